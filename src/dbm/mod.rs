@@ -1,0 +1,1 @@
+//! Bounds, zones and their operations. Imports no other room.

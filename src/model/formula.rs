@@ -1,0 +1,89 @@
+//! Goals, state formulas and queries over a network.
+
+use super::{ClockBound, ClockId, Expr};
+
+/// A clock-free state formula, such as a goal.
+#[derive(Clone, Debug)]
+pub struct Predicate {
+    /// As the user wrote it, or would write it.
+    pub text: String,
+    pub expr: Expr,
+}
+
+/// A state formula with negations pushed to the leaves. Its operands are evaluated in order, and
+/// an integer test that settles a list shields the operands after it.
+#[derive(Clone, Debug)]
+pub enum Formula {
+    /// The expression is not zero if `holds`, and zero otherwise.
+    Test {
+        expr: Expr,
+        holds: bool,
+    },
+    Clock(ClockBound),
+    Deadlock {
+        holds: bool,
+    },
+    All(Vec<Formula>),
+    Any(Vec<Formula>),
+}
+
+impl Formula {
+    /// The formula that holds exactly where this one fails.
+    pub fn negated(&self) -> Self {
+        match self {
+            Self::Test { expr, holds } => Self::Test { expr: expr.clone(), holds: !holds },
+            Self::Clock(bound) => {
+                Self::Clock(ClockBound { relation: bound.relation.negated(), ..bound.clone() })
+            }
+            Self::Deadlock { holds } => Self::Deadlock { holds: !holds },
+            Self::All(parts) => Self::Any(parts.iter().map(Self::negated).collect()),
+            Self::Any(parts) => Self::All(parts.iter().map(Self::negated).collect()),
+        }
+    }
+}
+
+/// A query before it is parsed, so that a bad one fails alone.
+#[derive(Clone, Debug)]
+pub struct QueryText {
+    /// On one line, without comments.
+    pub text: String,
+    pub comment: String,
+}
+
+/// A checked query.
+#[derive(Clone, Debug)]
+pub enum Query {
+    /// `E<> p`
+    Possibly(Formula),
+    /// `A[] p`
+    Invariantly(Formula),
+    /// `E[] p`
+    PotentiallyAlways(Formula),
+    /// `A<> p`
+    Eventually(Formula),
+    /// `p --> q`
+    LeadsTo(Formula, Formula),
+    /// `sup{p}: a, b` or `inf{p}: a, b`. Without `{p}`, `among` is an empty conjunction.
+    Extreme { end: End, among: Formula, items: Vec<Item> },
+}
+
+/// Which extreme a query asks for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum End {
+    Inf,
+    Sup,
+}
+
+/// One thing that `sup` or `inf` measures.
+#[derive(Clone, Debug)]
+pub struct Item {
+    pub text: String,
+    pub quantity: Quantity,
+}
+
+/// The value of an [`Item`].
+#[derive(Clone, Debug)]
+pub enum Quantity {
+    Integer(Expr),
+    Clock(ClockId),
+}

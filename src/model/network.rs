@@ -1,0 +1,253 @@
+//! The network that every input format is lowered to.
+//!
+//! A *discrete state* is a slice of `i32` cells. Cell `p` holds the location of process `p`, and
+//! the variables follow. Code that reads a state must accept extra cells at its end.
+
+use std::ops::{Range, RangeInclusive};
+
+use super::{Expr, Update};
+use crate::syntax::Span;
+
+macro_rules! index_type {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            /// The position in the list that this identifier points into.
+            #[inline]
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+
+index_type!(/// A process, in system order. Also the cell that holds its location.
+    ProcessId);
+index_type!(/// A location of one process.
+    LocationId);
+index_type!(/// An edge of one process, counted from 0 in file order.
+    EdgeId);
+index_type!(/// One clock. Arrays are flattened, and the reference clock has no identifier.
+    ClockId);
+index_type!(/// One channel, or one TChecker event. Arrays are flattened.
+    ChannelId);
+
+/// A network of timed automata, ready to run.
+#[derive(Debug)]
+pub struct Network {
+    pub processes: Vec<Process>,
+    /// One entry for each cell of a discrete state, the locations first.
+    pub cells: Vec<Cell>,
+    pub clocks: Vec<Clock>,
+    pub channels: Vec<Channel>,
+    /// TChecker's synchronisation vectors.
+    pub vectors: Vec<SyncVector>,
+    /// The channel priority of edges that do not synchronise.
+    pub default_priority: u32,
+    /// The queries stored in the file, without blank and comment-only ones.
+    pub queries: Vec<super::QueryText>,
+}
+
+/// One integer of the discrete state.
+#[derive(Clone, Copy, Debug)]
+pub struct Cell {
+    /// No reachable state has a smaller value. May be tighter than the declared range.
+    pub min: i32,
+    /// No reachable state has a larger value. May be tighter than the declared range.
+    pub max: i32,
+    /// For a location cell, the first initial location.
+    pub initial: i32,
+}
+
+/// A clock, named as a query would name it: `x`, `P(1).x`, `c[2]`.
+#[derive(Clone, Debug)]
+pub struct Clock {
+    pub name: String,
+    pub span: Span,
+}
+
+/// A channel, or a TChecker event.
+#[derive(Clone, Debug)]
+pub struct Channel {
+    pub name: String,
+    pub broadcast: bool,
+    pub urgent: bool,
+    /// Larger is more important.
+    pub priority: u32,
+    pub span: Span,
+}
+
+/// One instance of a template.
+#[derive(Debug)]
+pub struct Process {
+    /// As a query would name it: `Viking1`, `P(2)`.
+    pub name: String,
+    pub template: String,
+    /// Larger is more important.
+    pub priority: u32,
+    pub locations: Vec<Location>,
+    /// UPPAAL processes have one initial location, TChecker processes any number.
+    pub initial: Vec<LocationId>,
+    pub edges: Vec<Edge>,
+}
+
+/// A position in the drawing of a template.
+pub type Point = (i32, i32);
+
+/// A location of a process.
+#[derive(Debug)]
+pub struct Location {
+    pub name: String,
+    pub invariant: Vec<Conjunct>,
+    pub urgent: bool,
+    pub committed: bool,
+    pub position: Option<Point>,
+    pub span: Span,
+}
+
+/// An edge of a process. It stands for one edge per combination of `select` values.
+#[derive(Debug)]
+pub struct Edge {
+    pub source: LocationId,
+    pub target: LocationId,
+    pub select: Vec<Selection>,
+    pub guard: Vec<Conjunct>,
+    pub sync: Sync,
+    pub update: Update,
+    /// The bend points of the drawing, from source to target.
+    pub nails: Vec<Point>,
+    pub span: Span,
+    pub sync_span: Option<Span>,
+    pub update_span: Option<Span>,
+}
+
+impl Edge {
+    /// The number of combinations of `select` values: 1 if there is no `select`.
+    pub fn choices(&self) -> u32 {
+        self.select.iter().map(Selection::count).product()
+    }
+
+    /// Writes the `select` values of combination `choice`. The last name varies fastest.
+    #[inline]
+    pub fn bind(&self, mut choice: u32, values: &mut Vec<i32>) {
+        values.clear();
+        for selection in self.select.iter().rev() {
+            values.push(selection.values.start() + (choice % selection.count()) as i32);
+            choice /= selection.count();
+        }
+        values.reverse();
+    }
+}
+
+/// One name that a `select` label binds. Its range is never empty.
+#[derive(Clone, Debug)]
+pub struct Selection {
+    pub name: String,
+    pub values: RangeInclusive<i32>,
+}
+
+impl Selection {
+    /// The number of values.
+    pub fn count(&self) -> u32 {
+        self.values.end().abs_diff(*self.values.start()) + 1
+    }
+}
+
+/// How an edge joins others.
+#[derive(Debug)]
+pub enum Sync {
+    /// It fires alone. So does a TChecker edge whose event no vector pairs with its process.
+    Alone,
+    Send(Pick),
+    Receive(Pick),
+    /// It fires only through the [`SyncVector`]s that pair this event with its process.
+    Event(ChannelId),
+}
+
+/// A clock or channel that may depend on the state, as `x[n]` does.
+#[derive(Clone, Debug)]
+pub struct Pick {
+    /// Evaluates to the flattened identifier. A constant where the index is one.
+    pub id: Expr,
+    /// Holds every identifier that `id` can evaluate to.
+    pub among: Range<u32>,
+}
+
+/// A TChecker `sync` line. Updates run in the order of its entries.
+#[derive(Debug)]
+pub struct SyncVector {
+    pub entries: Vec<SyncEntry>,
+    pub span: Span,
+}
+
+/// One participant of a [`SyncVector`].
+#[derive(Clone, Copy, Debug)]
+pub struct SyncEntry {
+    pub process: ProcessId,
+    pub event: ChannelId,
+    /// Joins if its location has an edge with the event, and is left out otherwise.
+    pub weak: bool,
+}
+
+/// One conjunct of a guard or invariant. Conjuncts are evaluated in order, up to the first
+/// integer test that fails.
+#[derive(Clone, Debug)]
+pub struct Conjunct {
+    pub kind: ConjunctKind,
+    pub span: Span,
+}
+
+/// What a [`Conjunct`] demands.
+#[derive(Clone, Debug)]
+pub enum ConjunctKind {
+    /// The expression is not zero.
+    Test(Expr),
+    /// The bound holds. With `when`, it need hold only if that is not zero.
+    Clock { when: Option<Expr>, bound: ClockBound },
+}
+
+/// `clock relation limit`. An equality is lowered to two bounds with the same span.
+#[derive(Clone, Debug)]
+pub struct ClockBound {
+    pub clock: Pick,
+    pub relation: Relation,
+    pub limit: Expr,
+    /// `limit` is never larger than this in a reachable state. Extrapolation relies on it.
+    pub ceiling: i32,
+}
+
+/// How a clock compares with its limit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Relation {
+    Below,
+    AtMost,
+    AtLeast,
+    Above,
+}
+
+impl Relation {
+    /// Whether it bounds the clock from above.
+    #[inline]
+    pub fn is_upper(self) -> bool {
+        matches!(self, Self::Below | Self::AtMost)
+    }
+
+    /// Whether the limit itself is excluded.
+    #[inline]
+    pub fn is_strict(self) -> bool {
+        matches!(self, Self::Below | Self::Above)
+    }
+
+    /// The relation that holds exactly where this one fails.
+    pub fn negated(self) -> Self {
+        match self {
+            Self::Below => Self::AtLeast,
+            Self::AtMost => Self::Above,
+            Self::AtLeast => Self::Below,
+            Self::Above => Self::AtMost,
+        }
+    }
+}

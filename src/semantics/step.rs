@@ -1,0 +1,53 @@
+//! The identity of a step, and concrete runs made of steps.
+
+use crate::model::{EdgeId, LocationId, ProcessId};
+
+/// One edge that takes part in a step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Firing {
+    pub process: ProcessId,
+    pub edge: EdgeId,
+    /// The combination of `select` values, as [`crate::model::Edge::bind`] counts them.
+    pub choice: u32,
+}
+
+/// The stable identity of a symbolic step. It does not depend on the zone or the method.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Step {
+    /// In the order in which their updates run.
+    pub firings: Vec<Firing>,
+    /// Which convex piece, where priorities or receivers that stay out split the guard.
+    pub piece: u64,
+    /// Whether δ starts here, in a measurement that does not start at the outset.
+    pub starts: bool,
+}
+
+/// An exact point in time, or a delay.
+pub type Time = num_rational::Ratio<i128>;
+
+/// A wait, and then edges that fire together.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TimedStep {
+    pub delay: Time,
+    /// Empty if the step only waits.
+    pub firings: Vec<Firing>,
+}
+
+/// A concrete run from an initial state.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Run {
+    /// The location in which each process starts.
+    pub initial: Vec<LocationId>,
+    pub steps: Vec<TimedStep>,
+    /// The index of the first step whose delay is measured: 0 unless δ starts on the way.
+    pub measured_from: usize,
+    /// For a lasso, the index of the step at which the cycle starts.
+    pub loop_from: Option<usize>,
+}
+
+impl Run {
+    /// The sum of the measured delays.
+    pub fn duration(&self) -> Time {
+        self.steps.iter().skip(self.measured_from).map(|step| step.delay).sum()
+    }
+}
