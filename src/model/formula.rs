@@ -1,6 +1,7 @@
 //! Goals, state formulas and queries over a network.
 
 use super::{ClockBound, ClockId, Expr};
+use crate::syntax::{Source, Text, printable, query_lines};
 
 /// A clock-free state formula, such as a goal.
 #[derive(Clone, Debug)]
@@ -48,6 +49,27 @@ pub struct QueryText {
     /// On one line, without comments.
     pub text: String,
     pub comment: String,
+    pub(super) source: Source,
+    pub(super) body: Text,
+}
+
+impl QueryText {
+    /// A query from outside any file. Its errors name `origin` as their place.
+    pub fn new(origin: &str, text: &str) -> Self {
+        let source = Source::new(origin, text);
+        Self::within(&source, Text::whole(&source), "")
+    }
+
+    pub(super) fn within(source: &Source, body: Text, comment: &str) -> Self {
+        let comment = printable(comment).into_owned();
+        Self { text: body.one_line(), comment, source: source.clone(), body }
+    }
+}
+
+/// The queries of a `.q` file. Their errors point into that file.
+pub fn read_queries(source: &Source) -> Vec<QueryText> {
+    let lines = query_lines(source).into_iter();
+    lines.map(|(body, comment)| QueryText::within(source, body, &comment)).collect()
 }
 
 /// A checked query.

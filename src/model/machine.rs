@@ -1,21 +1,36 @@
 //! Runs compiled expressions and updates on a discrete state.
 
-use super::ClockId;
+use super::code::{MAX_STEPS, Routine, Window};
+use super::{ClockId, Fault};
 
 /// A compiled integer expression without side effects. Cheap to clone, `Send` and `Sync`.
 #[derive(Clone, Debug)]
-pub struct Expr(i32);
+pub struct Expr(pub(super) Form);
+
+/// The commonest expressions need no code.
+#[derive(Clone, Debug)]
+pub(super) enum Form {
+    Constant(i32),
+    Cell(u32),
+    Select(u32),
+    /// A cell compared with a constant.
+    Within(u32, Window),
+    Code(Routine),
+}
 
 impl Expr {
     /// The expression that always has this value.
     pub fn constant(value: i32) -> Self {
-        Self(value)
+        Self(Form::Constant(value))
     }
 
     /// The value, if it is the same in every state.
     #[inline]
     pub fn as_constant(&self) -> Option<i32> {
-        Some(self.0)
+        match self.0 {
+            Form::Constant(value) => Some(value),
+            _ => None,
+        }
     }
 }
 
@@ -30,6 +45,15 @@ pub struct Update {
     pub copies: Vec<(ClockId, ClockId)>,
     /// No value or copy offset that it gives to a clock is larger.
     pub ceiling: i32,
+    pub(super) action: Action,
+}
+
+/// An update is either constants to store or code.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Action {
+    pub cells: Box<[(u32, i32)]>,
+    pub clocks: Box<[ClockSet]>,
+    pub code: Option<Routine>,
 }
 
 /// `clock = source + value`, or `clock = value`. The value is never negative.
@@ -43,35 +67,59 @@ pub struct ClockSet {
 /// What updates did, in order. They only append to it.
 #[derive(Clone, Debug, Default)]
 pub struct Effects {
-    /// Each cell that was written, with its value before, so that the writes can be undone.
+    /// Each cell that was changed, with its value before, so that the writes can be undone.
     pub writes: Vec<(u32, i32)>,
     pub clocks: Vec<ClockSet>,
 }
 
-/// A run-time error in the model. One pointer wide, so that results stay in registers.
-#[derive(Clone, Debug)]
-pub struct Fault(Box<String>);
+impl Effects {
+    #[inline(always)]
+    pub(super) fn store(&mut self, state: &mut [i32], cell: u32, value: i32) {
+        let old = std::mem::replace(&mut state[cell as usize], value);
+        if old != value {
+            self.writes.push((cell, old));
+        }
+    }
+}
 
 /// The scratch memory of evaluation. Make one per thread and reuse it.
 #[derive(Debug, Default)]
-pub struct Machine {}
+pub struct Machine {
+    stack: Vec<i32>,
+}
 
 impl Machine {
     /// The value of `expr` in `state`, with the edge's `select` values.
     #[inline]
-    pub fn value(&mut self, expr: &Expr, _state: &[i32], _select: &[i32]) -> Result<i32, Fault> {
-        Ok(expr.0)
+    pub fn value(&mut self, expr: &Expr, state: &[i32], select: &[i32]) -> Result<i32, Fault> {
+        match &expr.0 {
+            Form::Constant(value) => Ok(*value),
+            Form::Cell(cell) => Ok(state[*cell as usize]),
+            Form::Select(index) => Ok(select[*index as usize]),
+            Form::Within(cell, window) => Ok(window.contains(state[*cell as usize]).into()),
+            Form::Code(routine) => routine.evaluate(&mut self.stack, state, select, MAX_STEPS),
+        }
     }
 
     /// Runs `update` on `state`. After a fault, `effects` still lists every write.
     #[inline]
     pub fn run(
         &mut self,
-        _update: &Update,
-        _state: &mut [i32],
-        _select: &[i32],
-        _effects: &mut Effects,
+        update: &Update,
+        state: &mut [i32],
+        select: &[i32],
+        effects: &mut Effects,
     ) -> Result<(), Fault> {
-        unimplemented!("the evaluator")
+        let Action { cells, clocks, code } = &update.action;
+        if let Some(routine) = code {
+            return routine.perform(&mut self.stack, state, select, effects);
+        }
+        for &(cell, value) in cells {
+            effects.store(state, cell, value);
+        }
+        for &set in clocks {
+            effects.clocks.push(set);
+        }
+        Ok(())
     }
 }

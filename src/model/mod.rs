@@ -1,9 +1,26 @@
 //! The network of timed automata, with names resolved and types checked.
+//!
+//! A document is lowered (`lower`, driven by `build`) to typed trees (`ir`), which are analysed
+//! and then compiled (`code`) for the [`Machine`].
 
+mod analysis;
+mod build;
+mod code;
+mod fault;
 mod formula;
+mod goal;
+mod ir;
+mod lint;
+mod lower;
 mod machine;
+mod names;
 mod network;
+mod tables;
+mod types;
 
+pub use build::{Loaded, load};
+pub use fault::Fault;
 pub use formula::*;
+pub use lint::lint;
 pub use machine::*;
 pub use network::*;

@@ -6,7 +6,7 @@
 use std::ops::{Range, RangeInclusive};
 
 use super::{Expr, Update};
-use crate::syntax::Span;
+use crate::syntax::{Format, Source, Span};
 
 macro_rules! index_type {
     ($(#[$doc:meta])* $name:ident) => {
@@ -49,6 +49,11 @@ pub struct Network {
     pub default_priority: u32,
     /// The queries stored in the file, without blank and comment-only ones.
     pub queries: Vec<super::QueryText>,
+    /// The text that every span of the network points into.
+    pub source: Source,
+    pub format: Format,
+    /// What goals and queries are resolved against.
+    pub(super) tables: super::tables::Tables,
 }
 
 /// One integer of the discrete state.

@@ -1,8 +1,190 @@
 //! Decoded source text and positions in it.
 
+use std::borrow::Cow;
+use std::fmt;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use super::{Diagnostic, decode, text, xml};
+
+/// The size of the largest file that is read.
+pub const MAX_BYTES: usize = 64 << 20;
+
 /// A range of bytes in a decoded source text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Span {
     pub start: u32,
     pub end: u32,
+}
+
+impl Span {
+    /// The span of these bytes.
+    pub fn of(bytes: Range<usize>) -> Self {
+        Self { start: bytes.start as u32, end: bytes.end as u32 }
+    }
+
+    /// From the start of this span to the end of `last`.
+    pub fn to(self, last: Self) -> Self {
+        Self { start: self.start, end: last.end.max(self.start) }
+    }
+
+    /// The bytes that it covers.
+    pub fn bytes(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// The kind of a model file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Xml,
+    Xta,
+    TChecker,
+}
+
+impl Format {
+    /// The name to show to a user.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Xml => "UPPAAL XML",
+            Self::Xta => "UPPAAL XTA",
+            Self::TChecker => "TChecker",
+        }
+    }
+
+    fn of(text: &str) -> Self {
+        const TCHECKER_KEYS: [&str; 8] =
+            ["system", "event", "clock", "int", "process", "location", "edge", "sync"];
+        if text.trim_start().starts_with('<') {
+            return Self::Xml;
+        }
+        let first = text.lines().map(str::trim).find(|l| !l.is_empty() && !l.starts_with('#'));
+        match first.and_then(|line| line.split_once(':')) {
+            Some((key, _)) if TCHECKER_KEYS.contains(&key.trim_end()) => Self::TChecker,
+            _ => Self::Xta,
+        }
+    }
+}
+
+/// A named text in UTF-8 whose lines end in `\n`. Cheap to clone.
+#[derive(Clone)]
+pub struct Source(Arc<Contents>);
+
+struct Contents {
+    name: String,
+    text: String,
+    format: Format,
+    line_starts: OnceLock<Vec<u32>>,
+}
+
+impl Source {
+    /// A text that is already decoded, such as a goal from the command line.
+    pub fn new(name: &str, text: &str) -> Self {
+        let text = text.trim_start_matches('\u{feff}');
+        let text = if text.contains('\r') {
+            // Converting a file twice leaves two carriage returns before each line feed.
+            text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+        } else {
+            text.to_owned()
+        };
+        let format = Format::of(&text);
+        Self(Arc::new(Contents { name: name.into(), text, format, line_starts: OnceLock::new() }))
+    }
+
+    /// Decodes a file however it was saved, or says why it is not a text to read.
+    pub fn decode(name: &str, bytes: &[u8]) -> Result<Self, Diagnostic> {
+        let refuse = |why: &str| Err(Diagnostic::error(format!("{name} {why}")));
+        if bytes.len() > MAX_BYTES {
+            return refuse(&format!("is larger than the limit of {} MiB", MAX_BYTES >> 20));
+        }
+        let text = decode::to_utf8(bytes);
+        // DOS editors end a file with Ctrl-Z, and some transfers pad it with zeros.
+        let text = text.trim_end_matches(['\u{1a}', '\0']);
+        if text.contains('\0') {
+            return refuse("is a binary file, not text");
+        }
+        if text.trim_start_matches('\u{feff}').trim().is_empty() {
+            return refuse("is empty");
+        }
+        Ok(Self::new(name, text))
+    }
+
+    /// The file's name, or where else the text came from.
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// The whole text, which spans point into.
+    pub fn text(&self) -> &str {
+        &self.0.text
+    }
+
+    /// The format that the text has if it is a model.
+    pub fn format(&self) -> Format {
+        self.0.format
+    }
+
+    /// The line and the column, in characters, at which `span` starts. Both count from 1.
+    pub fn position(&self, span: Span) -> (usize, usize) {
+        let offset = self.text().floor_char_boundary(span.start as usize);
+        let (line, start) = self.line_at(offset);
+        (line, self.text()[start..offset].chars().count() + 1)
+    }
+
+    /// The number of the line that holds `offset`, and the offset at which it starts.
+    pub(super) fn line_at(&self, offset: usize) -> (usize, usize) {
+        let starts = self.0.line_starts.get_or_init(|| {
+            let later = self.text().match_indices('\n').map(|(at, _)| at as u32 + 1);
+            std::iter::once(0).chain(later).collect()
+        });
+        let line = starts.partition_point(|&start| start as usize <= offset);
+        (line, starts[line - 1] as usize)
+    }
+
+    /// The text at `span` as its author meant it: entities decoded, without comments, on one line
+    /// and safe to print.
+    pub fn excerpt(&self, span: Span) -> String {
+        let raw = self.text().get(span.bytes()).unwrap_or_default();
+        match self.format() {
+            Format::Xml => text::one_line(&xml::plain(raw)),
+            Format::Xta | Format::TChecker => text::one_line(raw),
+        }
+    }
+
+    /// The excerpt in backticks, cut to a length that suits a message.
+    pub fn quote(&self, span: Span) -> String {
+        const LONGEST: usize = 60;
+        let end = self.text().floor_char_boundary(span.bytes().end.min(span.bytes().start + 4096));
+        let text = self.excerpt(Span { start: span.start, end: end as u32 });
+        match text.char_indices().nth(LONGEST) {
+            Some((cut, _)) => format!("`{}...`", &text[..cut]),
+            None => format!("`{text}`"),
+        }
+    }
+}
+
+impl fmt::Debug for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Source({:?})", self.name())
+    }
+}
+
+/// Spells out the characters that could move the cursor or reorder text, as in `\u{1b}`.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    fn is_harmful(c: char) -> bool {
+        c.is_control()
+            || matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    }
+    if !text.contains(is_harmful) {
+        return Cow::Borrowed(text);
+    }
+    let mut safe = String::with_capacity(text.len() + 8);
+    for c in text.chars() {
+        if is_harmful(c) {
+            safe.extend(c.escape_default());
+        } else {
+            safe.push(c);
+        }
+    }
+    Cow::Owned(safe)
 }

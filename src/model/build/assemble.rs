@@ -1,0 +1,117 @@
+//! Analyses and compiles the labels, and puts the network together.
+
+use super::{Builder, Role};
+use crate::model::analysis;
+use crate::model::code::Compiler;
+use crate::model::fault::Origin;
+use crate::model::ir::Term;
+use crate::model::{
+    Cell, ChannelId, Conjunct, ConjunctKind, EdgeId, LocationId, Network, ProcessId, QueryText,
+    Sync, SyncEntry, SyncVector, Update,
+};
+use crate::syntax::Span;
+use crate::syntax::ast::Vector;
+
+impl Builder<'_> {
+    pub(super) fn assemble(mut self) -> Network {
+        let findings =
+            analysis::analyse(&self.tables, &self.initial, self.clocks.len(), &mut self.labels);
+        for &variable in &findings.stale_meta {
+            let variable = &self.tables.variables[variable];
+            let message = format!(
+                "the `meta` variable `{}` may be read before a transition writes it",
+                variable.name
+            );
+            let warning = self.warning(variable.span, message);
+            self.report.add(warning.note(
+                "it is part of the state here, and in UPPAAL it is not, so answers may differ",
+            ));
+        }
+        self.compile(findings.updates);
+        let locations = self.processes.iter().map(|process| Cell {
+            min: 0,
+            max: process.locations.len().saturating_sub(1) as i32,
+            initial: process.initial.first().map_or(0, |location| location.0 as i32),
+        });
+        let variables = findings.cells.iter().zip(&self.initial).map(|(range, &initial)| Cell {
+            min: range.low,
+            max: range.high,
+            initial,
+        });
+        if let Some(priorities) = &self.priorities {
+            for (id, channel) in (0..).zip(&mut self.channels) {
+                channel.priority =
+                    priorities.listed.get(&id).copied().unwrap_or(priorities.default);
+            }
+        }
+        let queries = self
+            .document
+            .queries
+            .iter()
+            .map(|(body, comment)| QueryText::within(self.source, body.clone(), comment));
+        Network {
+            cells: locations.chain(variables).collect(),
+            processes: self.processes,
+            clocks: self.clocks,
+            channels: self.channels,
+            vectors: self.document.vectors.iter().map(vector).collect(),
+            default_priority: self.priorities.map_or(0, |priorities| priorities.default),
+            queries: queries.filter(|query| !query.text.is_empty()).collect(),
+            source: self.source.clone(),
+            format: self.source.format(),
+            tables: self.tables,
+        }
+    }
+
+    /// `updates` says what each edge of each process does to clocks.
+    fn compile(&mut self, updates: Vec<Update>) {
+        let mut compiler = Compiler::new(&self.tables);
+        let mut updates = updates.into_iter();
+        for ((id, process), labels) in
+            (0..).map(ProcessId).zip(&mut self.processes).zip(self.labels.drain(..))
+        {
+            for ((number, location), invariant) in
+                (0..).zip(&mut process.locations).zip(labels.invariants)
+            {
+                (compiler.origin, compiler.frame) =
+                    (Origin::Invariant(id, LocationId(number)), invariant.frame);
+                location.invariant = conjuncts(&mut compiler, &invariant.terms);
+            }
+            for (((number, edge), labels), update) in
+                (0..).zip(&mut process.edges).zip(labels.edges).zip(&mut updates)
+            {
+                (compiler.origin, compiler.frame) =
+                    (Origin::Edge(id, EdgeId(number)), labels.frame);
+                edge.guard = conjuncts(&mut compiler, &labels.guard);
+                edge.sync = match &labels.role {
+                    Role::Alone => Sync::Alone,
+                    Role::Send(channel) => Sync::Send(compiler.pick(channel)),
+                    Role::Receive(channel) => Sync::Receive(compiler.pick(channel)),
+                    Role::Event(event) => Sync::Event(ChannelId(*event)),
+                };
+                edge.update = Update { action: compiler.action(&labels.update), ..update };
+            }
+        }
+        compiler.finish(self.source, self.source);
+    }
+}
+
+fn conjuncts(compiler: &mut Compiler, terms: &[(Term, Span)]) -> Vec<Conjunct> {
+    let mut kind = |term: &Term| match term {
+        Term::Test(test) => ConjunctKind::Test(compiler.expression(test)),
+        Term::Clock { when, bound } => ConjunctKind::Clock {
+            when: when.as_ref().map(|when| compiler.expression(when)),
+            bound: compiler.bound(bound),
+        },
+    };
+    terms.iter().map(|(term, span)| Conjunct { kind: kind(term), span: *span }).collect()
+}
+
+fn vector(vector: &Vector) -> SyncVector {
+    let entry = |&(process, event, weak)| SyncEntry {
+        process: ProcessId(process),
+        event: ChannelId(event),
+        weak,
+    };
+    SyncVector { entries: vector.entries.iter().map(entry).collect(), span: vector.span }
+}

@@ -1,0 +1,272 @@
+//! Declarations outside functions: they take cells, clocks and channels of the network.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Builder;
+use crate::model::ir::Root;
+use crate::model::lower::Lowered;
+use crate::model::tables::{Entry, Object, Symbol, Variable};
+use crate::model::types::{Shape, Size, Space, Type};
+use crate::model::{Channel, Clock};
+use crate::syntax::ast::{self, Declaration, Declarator, Expr, Name};
+use crate::syntax::{Diagnostic, Span};
+
+/// How many cells all constant arrays and structs may have together.
+const MAX_CONSTANT_CELLS: usize = 32_000_000;
+
+/// What a `chan priority` declaration says.
+pub struct Priorities {
+    pub default: u32,
+    pub listed: FxHashMap<u32, u32>,
+}
+
+impl Builder<'_> {
+    pub(super) fn declare(&mut self, declaration: &Declaration) {
+        match declaration {
+            Declaration::Variables(variables) => {
+                for declarator in &variables.names {
+                    let symbol = self.variable(&variables.base, declarator);
+                    self.enter(&declarator.name, symbol.unwrap_or(Symbol::Broken));
+                }
+            }
+            Declaration::Types(types) => {
+                for declarator in &types.names {
+                    let symbol = self.lowerer().type_symbol(&types.base, declarator);
+                    self.enter(&declarator.name, symbol);
+                }
+            }
+            Declaration::Function(function) => {
+                let symbol = self.lowerer().function(function).map(|function| {
+                    self.tables.functions.push(function);
+                    Symbol::Function(self.tables.functions.len() as u32 - 1)
+                });
+                self.enter(&function.name, symbol.unwrap_or(Symbol::Broken));
+            }
+            Declaration::ChannelPriority(levels, span) => drop(self.prioritise(levels, *span)),
+            Declaration::Unsupported(feature, span) => {
+                self.report.add(feature.at(self.source, *span))
+            }
+        }
+    }
+
+    /// Adds a name to the current process, or to the global names.
+    pub(super) fn enter(&mut self, name: &Name, symbol: Symbol) {
+        let scope = if self.owner.is_some() { &mut self.scope } else { &mut self.tables.globals };
+        match scope.get(&name.text).map(|entry| entry.span) {
+            Some(first) => self.twice(name, first),
+            None => {
+                drop(scope.insert(
+                    name.text.clone(),
+                    Entry { symbol, order: scope.len(), span: name.span },
+                ))
+            }
+        }
+    }
+
+    pub(super) fn twice(&mut self, name: &Name, first: Span) {
+        let (line, _) = self.source.position(first);
+        let error = self.error(name.span, format!("`{}` is declared twice", name.text));
+        self.report.add(error.note(format!("the other declaration is on line {line}")));
+    }
+
+    fn variable(&mut self, base: &ast::Type, declarator: &Declarator) -> Lowered<Symbol> {
+        let name = &declarator.name;
+        let (ty, constant) = self.lowerer().resolve(base, &declarator.dimensions)?;
+        if constant
+            && self.owner.is_none()
+            && let Some(value) = self.override_for(name, &ty)
+        {
+            return value.map(Symbol::Value);
+        }
+        if !constant {
+            self.make_room(&ty, name.span)?;
+        }
+        let cells = match &declarator.value {
+            Some(initialiser) => self.lowerer().initial_cells(name, &ty, initialiser)?,
+            None if constant => {
+                return self.lowerer().blame(name.span, "is constant, so it needs a value");
+            }
+            None if ty.admits_zero() => vec![0; ty.cells() as usize],
+            None => {
+                let message =
+                    format!("`{}` has no initial value, and its range does not hold 0", name.text);
+                self.report.add(
+                    self.warning(name.span, message).note("it starts at the low end of its range"),
+                );
+                (0..ty.cells()).map(|offset| ty.default_at(offset)).collect()
+            }
+        };
+        if constant {
+            self.constant(name, ty, cells)
+        } else {
+            self.allocate(name, ty, cells, base.meta)
+        }
+    }
+
+    pub(super) fn constant(&mut self, name: &Name, ty: Type, cells: Vec<i32>) -> Lowered<Symbol> {
+        if ty.space() != Some(Space::Cells) {
+            return self.fail(name.span, "clocks and channels cannot be constant");
+        }
+        if ty.range().is_some() {
+            return Ok(Symbol::Value(cells[0]));
+        }
+        let first = self.tables.constants.len();
+        if first + cells.len() > MAX_CONSTANT_CELLS {
+            return self
+                .fail(name.span, "the model is past the limit of 32,000,000 constant cells");
+        }
+        Arc::make_mut(&mut self.tables.constants).extend(cells);
+        Ok(Symbol::Object(Object::new(ty, Root::Table, Size::cells(first as u32), false)))
+    }
+
+    /// Where the next object of this type would start, if the limits allow it.
+    fn make_room(&mut self, ty: &Type, span: Span) -> Lowered<Size> {
+        let used = Size(
+            [self.initial.len(), self.clocks.len(), self.channels.len()].map(|count| count as u32),
+        );
+        match used.plus(ty.size()).excess() {
+            Some(limit) => self.fail(span, format!("the model is past the limit of {limit}")),
+            None => Ok(used),
+        }
+    }
+
+    /// Makes an object part of the state.
+    pub(super) fn allocate(
+        &mut self,
+        name: &Name,
+        ty: Type,
+        cells: Vec<i32>,
+        meta: bool,
+    ) -> Lowered<Symbol> {
+        let (offset, span) = (self.make_room(&ty, name.span)?, name.span);
+        let full_name = match &self.owner {
+            Some(process) => format!("{process}.{}", name.text),
+            None => name.text.to_string(),
+        };
+        for space in [Space::Clocks, Space::Channels] {
+            for position in 0..ty.size()[space] {
+                let mut name = full_name.clone();
+                match *ty.leaf(space, position, Some(&mut name)).shape() {
+                    Shape::Channel { urgent, broadcast } => {
+                        self.channels.push(Channel { name, broadcast, urgent, priority: 0, span })
+                    }
+                    _ => self.clocks.push(Clock { name, span }),
+                }
+            }
+        }
+        if !cells.is_empty() {
+            let first = offset[Space::Cells];
+            self.tables.variables.push(Variable {
+                name: full_name,
+                ty: ty.clone(),
+                first,
+                meta,
+                span,
+            });
+            self.initial.extend(cells);
+        }
+        Ok(Symbol::Object(Object::new(ty, Root::State, offset, true)))
+    }
+
+    fn override_for(&mut self, name: &Name, ty: &Type) -> Option<Lowered<i32>> {
+        let (key, text) = self.overrides.iter().rfind(|(key, _)| *key.trim() == *name.text)?;
+        self.overridden.insert(key.trim());
+        let value = match text.trim() {
+            "true" => Some(1),
+            "false" => Some(0),
+            number => number.parse().ok(),
+        };
+        let problem = match (ty.range(), value) {
+            (Some(range), Some(value)) if range.contains(value) => return Some(Ok(value)),
+            (Some(range), Some(_)) => format!("the value is outside the range {range} of `{key}`"),
+            (Some(_), None) => "the value must be a 32-bit integer, `true` or `false`".into(),
+            (None, _) => {
+                format!("`{key}` is {}, and only integers and booleans can be set", ty.noun())
+            }
+        };
+        Some(self.fail(name.span, format!("cannot set {key}={text}: {problem}")))
+    }
+
+    pub(super) fn check_overrides(&mut self) {
+        for name in self
+            .overrides
+            .iter()
+            .map(|(name, _)| name.trim())
+            .filter(|name| !self.overridden.contains(name))
+        {
+            let constants = self
+                .tables
+                .globals
+                .iter()
+                .filter(|(_, entry)| matches!(entry.symbol, Symbol::Value(_)));
+            let error = Diagnostic::error(format!(
+                "cannot set `{name}`: the model has no global constant of that name"
+            ));
+            self.report.add(match self.tables.globals.get(name) {
+                Some(Entry { symbol: Symbol::Broken, .. }) => continue,
+                Some(entry) => {
+                    error.at(self.source, entry.span).note("this declaration is not of a constant")
+                }
+                None => error.suggest(name, constants.map(|(name, _)| &**name)),
+            });
+        }
+    }
+
+    fn prioritise(&mut self, levels: &[Vec<Option<Expr>>], span: Span) -> Lowered<()> {
+        if self.owner.is_some() || self.priorities.is_some() {
+            return self
+                .fail(span, "a model has one `chan priority` declaration, and that is global");
+        }
+        // Level 0 is kept for a `default` that is left out.
+        let mut priorities = Priorities { default: 0, listed: FxHashMap::default() };
+        for (level, item) in
+            (1..).zip(levels).flat_map(|(level, items)| items.iter().map(move |item| (level, item)))
+        {
+            let Some(expr) = item else {
+                if std::mem::replace(&mut priorities.default, level) != 0 {
+                    return self.fail(span, "`default` is listed twice");
+                }
+                continue;
+            };
+            let mut lowerer = self.lowerer();
+            let object = lowerer.object(expr, "a channel")?;
+            if object.ty.space() != Some(Space::Channels) || !object.indices.is_empty() {
+                return lowerer.blame(expr.span, "is not a fixed channel or an array of channels");
+            }
+            let first = object.offset[Space::Channels];
+            for channel in first..first + object.ty.size()[Space::Channels] {
+                if priorities.listed.insert(channel, level).is_some() {
+                    return lowerer.blame(expr.span, "is listed twice");
+                }
+            }
+        }
+        if priorities.default == 0 {
+            let warning =
+                self.warning(span, "`default` is not listed, so it has the lowest priority");
+            self.report
+                .add(warning.note(
+                    "it stands for the other channels and for edges that do not synchronise",
+                ));
+        }
+        self.priorities = Some(priorities);
+        Ok(())
+    }
+
+    /// TChecker's events become the channels.
+    pub(super) fn declare_events(&mut self) {
+        self.channels.extend(self.document.events.iter().map(|event| Channel {
+            name: event.text.to_string(),
+            broadcast: false,
+            urgent: false,
+            priority: 0,
+            span: event.span,
+        }));
+        for &(process, event, weak) in
+            self.document.vectors.iter().flat_map(|vector| &vector.entries)
+        {
+            *self.paired.entry((process, event)).or_default() |= weak;
+        }
+    }
+}

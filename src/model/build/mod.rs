@@ -1,0 +1,153 @@
+//! Loads a model: declares its names, instantiates its processes and assembles the network.
+
+mod assemble;
+mod declare;
+mod process;
+mod system;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::ir::{Interval, Node, Term};
+use super::lower::{Lowered, Lowerer, Reported, View};
+use super::tables::{Scope, Tables};
+use super::{Channel, Clock, Network, Process};
+use crate::syntax::ast::{Document, Item};
+use crate::syntax::{self, Diagnostic, Report, Source, Span};
+
+/// A model that has no errors.
+#[derive(Debug)]
+pub struct Loaded {
+    pub network: Network,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Reads a model in any format. Each override gives a global constant another value.
+pub fn load(source: Source, overrides: &[(String, String)]) -> Result<Loaded, Vec<Diagnostic>> {
+    syntax::with_deep_stack(|| {
+        let mut report = Report::default();
+        let document = syntax::parse(&source, &mut report);
+        let mut network = None;
+        if !report.has_errors() {
+            network = Builder::new(&source, &document, overrides, &mut report).build();
+        }
+        let warnings = report.finish()?;
+        let network = network.expect("a model without errors has a network");
+        Ok(Loaded { network, warnings })
+    })
+}
+
+/// The labels of a process, lowered but not compiled yet.
+#[derive(Default)]
+pub(super) struct Labels {
+    pub invariants: Vec<Invariant>,
+    pub edges: Vec<EdgeLabels>,
+}
+
+pub(super) struct Invariant {
+    pub terms: Vec<(Term, Span)>,
+    pub frame: u32,
+}
+
+pub(super) struct EdgeLabels {
+    pub select: Vec<Interval>,
+    pub guard: Vec<(Term, Span)>,
+    pub role: Role,
+    pub update: Node,
+    pub frame: u32,
+}
+
+/// How an edge synchronises. The nodes evaluate to a channel.
+pub(super) enum Role {
+    Alone,
+    Send(Node),
+    Receive(Node),
+    Event(u32),
+}
+
+struct Builder<'a> {
+    source: &'a Source,
+    document: &'a Document,
+    overrides: &'a [(String, String)],
+    overridden: FxHashSet<&'a str>,
+    report: &'a mut Report,
+    tables: Tables,
+    /// The process whose names are being declared, if they are not global.
+    owner: Option<String>,
+    scope: Scope,
+    /// How many global names the text at hand can see.
+    visible: usize,
+    /// The first value of each variable cell.
+    initial: Vec<i32>,
+    clocks: Vec<Clock>,
+    channels: Vec<Channel>,
+    priorities: Option<declare::Priorities>,
+    definitions: system::Definitions<'a>,
+    /// The processes and events that `sync` lines pair, and whether any does so weakly.
+    paired: FxHashMap<(u32, u32), bool>,
+    /// Without their labels, which are in `labels`.
+    processes: Vec<Process>,
+    labels: Vec<Labels>,
+}
+
+impl<'a> Builder<'a> {
+    fn new(
+        source: &'a Source,
+        document: &'a Document,
+        overrides: &'a [(String, String)],
+        report: &'a mut Report,
+    ) -> Self {
+        Self {
+            source,
+            document,
+            overrides,
+            overridden: FxHashSet::default(),
+            report,
+            tables: Tables::default(),
+            owner: None,
+            scope: Scope::default(),
+            visible: usize::MAX,
+            initial: Vec::new(),
+            clocks: Vec::new(),
+            channels: Vec::new(),
+            priorities: None,
+            definitions: system::Definitions::default(),
+            paired: FxHashMap::default(),
+            processes: Vec::new(),
+            labels: Vec::new(),
+        }
+    }
+
+    fn build(mut self) -> Option<Network> {
+        let document = self.document;
+        self.declare_events();
+        for item in &document.items {
+            match item {
+                _ if self.report.is_full() => return None,
+                Item::Declaration(declaration) => self.declare(declaration),
+                Item::Template(template) => self.define_template(template),
+                Item::Instance(instance) => self.define_instance(instance),
+            }
+        }
+        self.check_overrides();
+        self.instantiate_system();
+        (!self.report.has_errors()).then(|| self.assemble())
+    }
+
+    fn lowerer(&mut self) -> Lowerer<'_> {
+        let view = View::Model { process: &self.scope, globals: self.visible };
+        Lowerer::new(&self.tables, self.source, self.source, view, self.report)
+    }
+
+    fn error(&self, span: Span, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::error(message).at(self.source, span)
+    }
+
+    fn warning(&self, span: Span, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::warning(message).at(self.source, span)
+    }
+
+    fn fail<T>(&mut self, span: Span, message: impl Into<String>) -> Lowered<T> {
+        self.report.add(self.error(span, message));
+        Err(Reported)
+    }
+}

@@ -1,0 +1,299 @@
+//! From the system line, through instantiations, to templates with their parameters bound.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Builder;
+use crate::model::ir::{Interval, Node, Root};
+use crate::model::lower::{Lowered, Reported, Value, arguments_text};
+use crate::model::names::process_name;
+use crate::model::tables::{Object, Scope, Symbol};
+use crate::model::types::{Flavour, Shape, Space, Type};
+use crate::syntax::Span;
+use crate::syntax::ast::{Expr, Instance, Name, Parameter, Template};
+
+const MAX_PROCESSES: u64 = 10_000;
+
+/// The templates and instantiations by name.
+pub type Definitions<'a> = FxHashMap<Arc<str>, Definition<'a>>;
+
+#[derive(Clone)]
+pub struct Definition<'a> {
+    name: &'a Name,
+    parameters: &'a [Parameter],
+    body: Body<'a>,
+    /// How many global names were declared before it.
+    visible: usize,
+}
+
+#[derive(Clone)]
+enum Body<'a> {
+    /// With the number of each location.
+    Template(&'a Template, Arc<FxHashMap<Arc<str>, u32>>),
+    Instance(&'a Instance),
+    Broken,
+}
+
+impl<'a> Builder<'a> {
+    fn define(&mut self, name: &'a Name, parameters: &'a [Parameter], body: Body<'a>) {
+        let definition = Definition { name, parameters, body, visible: self.tables.globals.len() };
+        match self.definitions.get(&name.text) {
+            Some(first) => self.twice(name, first.name.span),
+            None => drop(self.definitions.insert(name.text.clone(), definition)),
+        }
+    }
+
+    pub(super) fn define_template(&mut self, template: &'a Template) {
+        let locations =
+            template.locations.iter().map(|location| location.name.text.clone()).zip(0..);
+        self.define(
+            &template.name,
+            &template.parameters,
+            Body::Template(template, Arc::new(locations.collect())),
+        );
+    }
+
+    pub(super) fn define_instance(&mut self, instance: &'a Instance) {
+        let Instance { name, parameters, template, arguments } = instance;
+        let body = self.definition(template).and_then(|target| {
+            if target.parameters.len() == arguments.len() {
+                return Ok(Body::Instance(instance));
+            }
+            let wanted = arguments_text(target.parameters.len());
+            self.fail(
+                template.span,
+                format!("`{}` takes {wanted}, not {}", template.text, arguments.len()),
+            )
+        });
+        self.define(name, parameters, body.unwrap_or(Body::Broken));
+    }
+
+    fn definition(&mut self, name: &Name) -> Lowered<Definition<'a>> {
+        match self.definitions.get(&name.text) {
+            Some(Definition { body: Body::Broken, .. }) => Err(Reported),
+            Some(definition) => Ok(definition.clone()),
+            None => {
+                let error = self
+                    .error(name.span, format!("there is no template or process `{}`", name.text));
+                self.report
+                    .add(error.suggest(&name.text, self.definitions.keys().map(|name| &**name)));
+                Err(Reported)
+            }
+        }
+    }
+
+    pub(super) fn instantiate_system(&mut self) {
+        // All are counted first, so that too many are refused before any is built.
+        let mut total: u64 = 0;
+        let mut families = Vec::new();
+        for (name, priority) in &self.document.system {
+            if self.report.is_full() {
+                return;
+            }
+            let Ok(definition) = self.definition(name) else { continue };
+            if self.tables.families.insert(name.text.clone(), Default::default()).is_some() {
+                self.report.add(
+                    self.error(name.span, format!("`{}` is on the system line twice", name.text)),
+                );
+                continue;
+            }
+            let Ok(ranges) = self.free_ranges(&definition) else { continue };
+            let count =
+                ranges.iter().fold(1, |count: u64, range| count.saturating_mul(range.count()));
+            total = total.saturating_add(count);
+            if total > MAX_PROCESSES {
+                return self.report.add(
+                    self.error(name.span, "the system is past the limit of 10,000 processes"),
+                );
+            }
+            families.push((name, *priority, definition, ranges, count));
+        }
+        for (name, priority, definition, ranges, count) in families {
+            for choice in 0..count {
+                let key = combination(&ranges, choice);
+                let process = self.processes.len() as u32;
+                let arguments =
+                    key.iter().map(|&value| (Value::Int(Node::constant(value)), name.span));
+                self.owner = Some(process_name(&name.text, &key));
+                let built = self.instantiate(definition.clone(), arguments.collect(), priority);
+                self.report.context = None;
+                if built.is_err() || self.report.has_errors() {
+                    break;
+                }
+                self.tables.families.entry(name.text.clone()).or_default().insert(key, process);
+            }
+        }
+    }
+
+    /// The values of each parameter that the system line leaves open.
+    fn free_ranges(&mut self, definition: &Definition) -> Lowered<Vec<Interval>> {
+        self.visible = definition.visible;
+        let mut ranges = Vec::new();
+        for parameter in definition.parameters {
+            let (ty, _) = self.lowerer().resolve(&parameter.base, &parameter.dimensions)?;
+            match ty.shape() {
+                Shape::Int(range, Flavour::Bounded) if !parameter.reference => ranges.push(*range),
+                _ => {
+                    let (template, name) = (&definition.name.text, &parameter.name);
+                    let message = format!(
+                        "`{template}` is on the system line, but its parameter `{}` has no value",
+                        name.text
+                    );
+                    self.report.add(self.error(name.span, message).help(format!(
+                        "instantiate it, as in `First = {template}(...);`, or make the parameter a bounded integer"
+                    )));
+                    return Err(Reported);
+                }
+            }
+        }
+        Ok(ranges)
+    }
+
+    fn instantiate(
+        &mut self,
+        mut definition: Definition<'a>,
+        mut arguments: Vec<(Value, Span)>,
+        priority: u32,
+    ) -> Lowered<()> {
+        loop {
+            (self.scope, self.visible) = (Scope::default(), definition.visible);
+            let is_template = matches!(definition.body, Body::Template(..));
+            for (parameter, (value, span)) in definition.parameters.iter().zip(arguments) {
+                let symbol = self.bind(parameter, value, span, is_template);
+                self.enter(&parameter.name, symbol.unwrap_or(Symbol::Broken));
+            }
+            match definition.body {
+                Body::Template(template, locations) => {
+                    return self.process(template, locations, priority);
+                }
+                Body::Instance(instance) => {
+                    let fixed: Vec<_> =
+                        instance.arguments.iter().map(|argument| self.fixed(argument)).collect();
+                    arguments = fixed.into_iter().collect::<Lowered<_>>()?;
+                    definition = self.definition(&instance.template)?;
+                }
+                Body::Broken => return Err(Reported),
+            }
+        }
+    }
+
+    /// An argument of an instantiation: a constant, or one fixed object.
+    fn fixed(&mut self, argument: &Expr) -> Lowered<(Value, Span)> {
+        let (mut lowerer, span) = (self.lowerer(), argument.span);
+        let value = match lowerer.value(argument)? {
+            Value::Object(mut object) if !matches!(object.root, Root::Pointer(_)) => {
+                for (index, size) in std::mem::take(&mut object.indices) {
+                    let range = index.check.range;
+                    let value = lowerer.evaluate(&index.value.checked(index.check), 0, span)?;
+                    object.offset =
+                        object.offset.plus(size.times(value.abs_diff(range.low).into()));
+                }
+                Value::Object(object)
+            }
+            value => {
+                let node = lowerer.as_integer(value, span)?;
+                Value::Int(Node::constant(lowerer.evaluate(&node, 0, span)?))
+            }
+        };
+        Ok((value, span))
+    }
+
+    fn bind(
+        &mut self,
+        parameter: &Parameter,
+        value: Value,
+        span: Span,
+        is_template: bool,
+    ) -> Lowered<Symbol> {
+        let name = &parameter.name;
+        let old_syntax = self.document.old_syntax;
+        let mut lowerer = self.lowerer();
+        let (ty, constant) = lowerer.resolve(&parameter.base, &parameter.dimensions)?;
+        let by_reference = parameter.reference || ty.space() != Some(Space::Cells);
+        match value {
+            // The process uses the argument itself, so its ranges are the ones that are checked.
+            Value::Object(object)
+                if by_reference
+                    && (constant || old_syntax)
+                    && object.writable
+                    && ty.resembles(&object.ty) =>
+            {
+                Ok(Symbol::Object(Object { writable: !constant, ..reindexed(object, &ty) }))
+            }
+            value if by_reference && !constant => {
+                let object = lowerer.referent(value, &name.text, &ty, span)?;
+                self.compare_channels(name, &ty, &object.ty, span)?;
+                Ok(Symbol::Object(reindexed(object, &ty)))
+            }
+            value => {
+                let cells = (0..).zip(lowerer.constant_cells(value, &ty, span)?);
+                let cells = cells
+                    .map(|(offset, value)| lowerer.fitted(&name.text, &ty, offset, value, span));
+                let cells = cells.collect::<Lowered<_>>()?;
+                if constant || !is_template {
+                    self.constant(name, ty, cells)
+                } else {
+                    self.allocate(name, ty, cells, parameter.base.meta)
+                }
+            }
+        }
+    }
+
+    /// A channel keeps its own kind, whatever the parameter says.
+    fn compare_channels(
+        &mut self,
+        name: &Name,
+        wanted: &Type,
+        given: &Type,
+        span: Span,
+    ) -> Lowered<()> {
+        let kind = |shape: &Shape| match shape {
+            Shape::Channel { urgent: true, broadcast: true } => (0, "an urgent broadcast"),
+            Shape::Channel { urgent: true, .. } => (0, "an urgent"),
+            Shape::Channel { broadcast: true, .. } => (1, "a broadcast"),
+            _ => (2, "a plain"),
+        };
+        let mut kinds = None;
+        wanted.matches(given, &mut |a, b| {
+            kinds = kinds.or((kind(a) != kind(b)).then(|| (kind(a), kind(b))));
+            true
+        });
+        let Some((wanted, given)) = kinds else { return Ok(()) };
+        let message = format!(
+            "this is {} channel, but the parameter `{}` is {} one",
+            given.1, name.text, wanted.1
+        );
+        if given.0 < wanted.0 {
+            return self.fail(span, message);
+        }
+        self.report.add(
+            self.warning(span, message)
+                .note("the channel keeps the kind that it was declared with"),
+        );
+        Ok(())
+    }
+}
+
+/// The object with the index ranges of the parameter's type.
+fn reindexed(object: Object, parameter: &Type) -> Object {
+    fn rebuild(own: &Type, parameter: &Type) -> Type {
+        match (own.shape(), parameter.shape()) {
+            (Shape::Array { element, .. }, Shape::Array { element: other, indices }) => {
+                Type::new(Shape::Array { element: rebuild(element, other), indices: *indices })
+            }
+            _ => own.clone(),
+        }
+    }
+    Object { ty: rebuild(&object.ty, parameter), ..object }
+}
+
+/// The values of combination number `choice`. The last range varies fastest.
+fn combination(ranges: &[Interval], mut choice: u64) -> Vec<i32> {
+    let mut values = vec![0; ranges.len()];
+    for (value, range) in values.iter_mut().zip(ranges).rev() {
+        *value = range.low + (choice % range.count()) as i32;
+        choice /= range.count();
+    }
+    values
+}

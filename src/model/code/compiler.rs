@@ -1,0 +1,197 @@
+//! Compiles labels, and then the functions that they call, to one program.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, OnceLock};
+
+use super::emit::Emitter;
+use super::{Op, Program, Routine, Window};
+use crate::model::fault::Origin;
+use crate::model::ir::{Bound, Kind, Node, Place, Root};
+use crate::model::machine::{Action, Form};
+use crate::model::tables::Tables;
+use crate::model::{ClockBound, ClockId, ClockSet, Expr, Fault, Pick};
+use crate::syntax::Source;
+use crate::syntax::ast::Operator;
+
+/// Hands out compiled labels, which can run after [`Compiler::finish`].
+pub struct Compiler<'a> {
+    emitter: Emitter<'a>,
+    program: Arc<OnceLock<Program>>,
+    origins: Vec<(u32, Origin)>,
+    labels: Vec<Unit>,
+    /// Whose labels are being compiled.
+    pub(in crate::model) origin: Origin,
+    /// How many slots the labels being compiled use for locals.
+    pub frame: u32,
+}
+
+/// The code of a label or a function.
+pub(super) struct Unit {
+    pub entry: u32,
+    pub slots: u32,
+    /// The instructions that call a function. Each holds its number until it is linked.
+    pub calls: Vec<usize>,
+}
+
+impl<'a> Compiler<'a> {
+    pub fn new(tables: &'a Tables) -> Self {
+        Self {
+            emitter: Emitter::new(tables),
+            program: Arc::default(),
+            origins: Vec::new(),
+            labels: Vec::new(),
+            origin: Origin::Elsewhere,
+            frame: 0,
+        }
+    }
+
+    /// The value of an expression that reads no state.
+    pub fn evaluate(
+        tables: &'a Tables,
+        sources: [&Source; 2],
+        node: &Node,
+        frame: u32,
+        steps: i64,
+    ) -> Result<i32, Fault> {
+        let mut compiler = Self { frame, ..Self::new(tables) };
+        let routine = compiler.routine(node, true);
+        compiler.finish(sources[0], sources[1]);
+        routine.evaluate(&mut Vec::new(), &[], &[], steps)
+    }
+
+    fn routine(&mut self, node: &Node, has_value: bool) -> Routine {
+        let unit = self.emitter.label(node, self.frame, has_value);
+        let routine = Routine { program: self.program.clone(), entry: unit.entry };
+        self.origins.push((unit.entry, self.origin));
+        self.labels.push(unit);
+        routine
+    }
+
+    pub fn expression(&mut self, node: &Node) -> Expr {
+        Expr(match node.kind {
+            Kind::Constant(value) => Form::Constant(value),
+            Kind::Select(index) => Form::Select(index),
+            _ => match (self.emitter.fixed_cell(node), self.comparison(node)) {
+                (Some(cell), _) => Form::Cell(cell),
+                (_, Some((cell, window))) => Form::Within(cell, window),
+                _ => Form::Code(self.routine(node, true)),
+            },
+        })
+    }
+
+    /// The cell and the window, if the node is 1 for a cell within a window and 0 otherwise.
+    fn comparison(&self, node: &Node) -> Option<(u32, Window)> {
+        match &node.kind {
+            Kind::At { process, location } => {
+                Some((*process, Window::comparing(Operator::Equal, *location as i32)?))
+            }
+            Kind::Not(inner) => match self.emitter.fixed_cell(inner) {
+                Some(cell) => Some((cell, Window::ZERO)),
+                None => self.comparison(inner).map(|(cell, window)| (cell, window.complement())),
+            },
+            Kind::Chain(first, links) if links.len() == 1 => {
+                let window = Window::comparing(links[0].operator, links[0].operand.as_constant()?)?;
+                Some((self.emitter.fixed_cell(first)?, window))
+            }
+            _ => None,
+        }
+    }
+
+    /// A clock or a channel, from the node for its identifier.
+    pub fn pick(&mut self, id: &Node) -> Pick {
+        Pick { id: self.expression(id), among: id.range.low as u32..id.range.high as u32 + 1 }
+    }
+
+    pub fn bound(&mut self, bound: &Bound) -> ClockBound {
+        ClockBound {
+            clock: self.pick(&bound.clock),
+            relation: bound.relation,
+            limit: self.expression(&bound.limit),
+            ceiling: bound.limit.range.high,
+        }
+    }
+
+    pub(in crate::model) fn action(&mut self, node: &Node) -> Action {
+        self.constant_stores(node).unwrap_or_else(|| Action {
+            code: Some(self.routine(node, false)),
+            ..Action::default()
+        })
+    }
+
+    fn constant_stores(&self, node: &Node) -> Option<Action> {
+        let steps = match &node.kind {
+            Kind::Sequence(steps) => steps.as_slice(),
+            _ => std::slice::from_ref(node),
+        };
+        let (mut cells, mut clocks) = (Vec::new(), Vec::new());
+        let clock = |place: &Place| {
+            (matches!(place.root, Root::Identity) && place.indices.is_empty())
+                .then_some(ClockId(place.offset))
+        };
+        for step in steps {
+            match &step.kind {
+                Kind::Constant(_) => {}
+                Kind::Assign(assign)
+                    if assign.operator.is_none() && assign.check.is_none() && !assign.to_bool =>
+                {
+                    cells
+                        .push((self.emitter.cell_of(&assign.target)?, assign.value.as_constant()?));
+                }
+                Kind::SetClock(set) if set.source.is_none() => {
+                    clocks.push(ClockSet {
+                        clock: clock(&set.clock)?,
+                        source: None,
+                        value: set.value.as_constant()?,
+                    });
+                }
+                _ => return None,
+            }
+        }
+        Some(Action { cells: cells.into(), clocks: clocks.into(), code: None })
+    }
+
+    /// Compiles the functions that are called. `labels` is the text that the labels came from.
+    pub fn finish(mut self, model: &Source, labels: &Source) {
+        let callee = |ops: &[Op], at: usize| match ops[at] {
+            Op::Call { jump, frame } => (jump, frame),
+            _ => unreachable!("only calls are listed as calls"),
+        };
+        let mut functions = BTreeMap::new();
+        let mut pending: Vec<usize> =
+            self.labels.iter().flat_map(|unit| &unit.calls).copied().collect();
+        while let Some(call) = pending.pop() {
+            let function = callee(&self.emitter.ops, call).0;
+            functions.entry(function).or_insert_with(|| {
+                let unit = self.emitter.function(function);
+                pending.extend(&unit.calls);
+                unit
+            });
+        }
+        // A function calls only earlier ones, so each is linked before its callers are.
+        let mut linked: BTreeMap<u32, (u32, u32)> = BTreeMap::new();
+        let mut stack = 0;
+        let Emitter { mut ops, sites, types, tables, .. } = self.emitter;
+        let functions = functions.into_iter().map(|(number, unit)| (Some(number), unit));
+        for (number, mut unit) in functions.chain(self.labels.into_iter().map(|unit| (None, unit)))
+        {
+            for call in unit.calls {
+                let (function, frame) = callee(&ops, call);
+                let (jump, slots) = linked[&function];
+                ops[call] = Op::Call { jump, frame };
+                unit.slots = unit.slots.max(frame + slots);
+            }
+            linked.extend(number.map(|number| (number, (unit.entry, unit.slots))));
+            stack = stack.max(unit.slots as usize);
+        }
+        self.program.get_or_init(|| Program {
+            ops,
+            constants: tables.constants.clone(),
+            types,
+            stack,
+            sites,
+            origins: self.origins,
+            model: model.clone(),
+            labels: labels.clone(),
+        });
+    }
+}

@@ -1,0 +1,108 @@
+//! What running code reads and writes besides its registers.
+
+use super::tag;
+use crate::model::{ClockSet, Effects};
+
+/// The discrete state. Code is run by one loop for guards and another for updates.
+pub trait State {
+    fn cells(&self) -> &[i32];
+    fn store(&mut self, cell: u32, value: i32);
+    fn set_clock(&mut self, set: ClockSet);
+}
+
+impl State for &[i32] {
+    #[inline(always)]
+    fn cells(&self) -> &[i32] {
+        self
+    }
+
+    fn store(&mut self, _: u32, _: i32) {
+        unreachable!("an expression with side effects is refused when it is lowered")
+    }
+
+    fn set_clock(&mut self, _: ClockSet) {
+        unreachable!("an expression with side effects is refused when it is lowered")
+    }
+}
+
+impl State for (&mut [i32], &mut Effects) {
+    #[inline(always)]
+    fn cells(&self) -> &[i32] {
+        self.0
+    }
+
+    #[inline(always)]
+    fn store(&mut self, cell: u32, value: i32) {
+        self.1.store(self.0, cell, value);
+    }
+
+    #[inline]
+    fn set_clock(&mut self, set: ClockSet) {
+        self.1.clocks.push(set);
+    }
+}
+
+#[inline(always)]
+fn offset(address: u32) -> usize {
+    (address & !tag::MASK) as usize
+}
+
+/// The `length` cells at an address.
+#[inline(always)]
+pub fn block<'a>(
+    address: u32,
+    length: u32,
+    cells: &'a [i32],
+    table: &'a [i32],
+    stack: &'a [i32],
+) -> &'a [i32] {
+    let memory = match address & tag::MASK {
+        tag::STATE => cells,
+        tag::TABLE => table,
+        _ => stack,
+    };
+    &memory[offset(address)..offset(address) + length as usize]
+}
+
+/// Writes one cell of the state or the stack.
+#[inline(always)]
+pub fn write(address: u32, value: i32, state: &mut impl State, stack: &mut [i32]) {
+    if address & tag::MASK == tag::STATE {
+        state.store(address, value);
+    } else {
+        stack[offset(address)] = value;
+    }
+}
+
+/// Copies between two objects of one shape, which are either the same or apart.
+#[inline]
+pub fn copy(
+    target: u32,
+    source: u32,
+    length: u32,
+    state: &mut impl State,
+    table: &[i32],
+    stack: &mut [i32],
+) {
+    let from = offset(source)..offset(source) + length as usize;
+    match (target & tag::MASK, source & tag::MASK) {
+        (tag::STATE, tag::STATE) => {
+            for (cell, source) in (target..).zip(from) {
+                state.store(cell, state.cells()[source]);
+            }
+        }
+        (tag::STATE, _) => {
+            for (cell, &value) in (target..).zip(block(source, length, &[], table, stack)) {
+                state.store(cell, value);
+            }
+        }
+        (_, tag::STACK) => stack.copy_within(from, offset(target)),
+        _ => stack[offset(target)..][..length as usize].copy_from_slice(block(
+            source,
+            length,
+            state.cells(),
+            table,
+            &[],
+        )),
+    }
+}

@@ -1,0 +1,113 @@
+//! Puts into words why an instruction could not run.
+
+use super::{Program, Site};
+use crate::model::Fault;
+use crate::model::fault::{Details, Origin};
+use crate::model::ir::{Failure, Interval, Subject, Undefined};
+use crate::model::types::{Space, Type};
+use crate::syntax::Source;
+
+/// Why the machine stopped.
+pub enum Trap {
+    Outside(i32, Interval),
+    /// A cell of a struct or an array, with the way to it.
+    PartOutside(i32, Interval, String),
+    Undefined(Undefined),
+    Limit(i64),
+    Steps,
+    Failed(Failure),
+}
+
+impl Trap {
+    /// The trap for the first of `values` that does not fit `ty`.
+    #[inline(never)]
+    pub fn of_misfit(values: &[i32], ty: &Type) -> Option<Self> {
+        let (offset, &value) =
+            (0..).zip(values).find(|&(at, &value)| !ty.range_at(at).contains(value))?;
+        let mut path = String::new();
+        ty.leaf(Space::Cells, offset, Some(&mut path));
+        Some(Self::PartOutside(value, ty.range_at(offset), path))
+    }
+
+    fn message(self, site: &Site, source: &Source) -> String {
+        let text = source.quote(site.span);
+        match self {
+            Self::Outside(value, range) => outside(value, range, "", site, source),
+            Self::PartOutside(value, range, path) => outside(value, range, &path, site, source),
+            Self::Undefined(Undefined::DivisionByZero) => format!("division by zero in {text}"),
+            Self::Undefined(Undefined::NegativeShift(count)) => {
+                format!("the shift count {count} in {text} is negative")
+            }
+            Self::Undefined(Undefined::NegativeExponent(exponent)) => {
+                format!("the exponent {exponent} in {text} is negative")
+            }
+            Self::Limit(value) => {
+                format!("the clock constant {value} in {text} is above the limit of {}", i32::MAX)
+            }
+            Self::Steps => format!("{text} did not end within the limit of 100,000,000 steps"),
+            Self::Failed(Failure::Assertion) => format!("the assertion {text} is false"),
+            Self::Failed(Failure::NoSuchProcess) => {
+                format!("the arguments of {text} are out of range: there is no such process")
+            }
+        }
+    }
+}
+
+fn outside(value: i32, range: Interval, path: &str, site: &Site, source: &Source) -> String {
+    match &site.subject {
+        Some(Subject::Index(array)) => {
+            format!("the index {value} is outside the range {range} of {}", source.quote(*array))
+        }
+        Some(Subject::Clock(clock)) => {
+            format!("the clock {} would be given the negative value {value}", source.quote(*clock))
+        }
+        Some(Subject::Variable(variable)) => {
+            let name = source.quote(*variable);
+            format!(
+                "`{}{path}` would become {value}, outside its range {range}",
+                name.trim_matches('`')
+            )
+        }
+        Some(Subject::Parameter(name)) => {
+            format!("the parameter `{name}{path}` would get {value}, outside its range {range}")
+        }
+        Some(Subject::Result(name)) => {
+            format!("`{name}(){path}` would return {value}, outside its range {range}")
+        }
+        None => format!("{value} is outside the range {range}"),
+    }
+}
+
+impl Program {
+    fn site(&self, op: usize) -> (&Site, &Source) {
+        let site = &self.sites[self.sites.partition_point(|site| (site.op as usize) < op)];
+        (site, if site.in_function { &self.model } else { &self.labels })
+    }
+
+    /// The fault for a trap at instruction `op` of the routine that starts at `entry`.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn fault(
+        &self,
+        trap: Trap,
+        entry: u32,
+        op: usize,
+        mut frame: usize,
+        stack: &[i32],
+    ) -> Fault {
+        let (site, source) = self.site(op);
+        let mut outermost = op;
+        while frame > 0 {
+            outermost = stack[frame - 2] as usize - 1;
+            frame = stack[frame - 1] as usize;
+        }
+        let call = self.site(outermost).0.call.map(|span| (self.labels.clone(), span));
+        let origin = self.origins.iter().find(|origin| origin.0 == entry);
+        Fault(Box::new(Details {
+            message: trap.message(site, source),
+            place: (source.clone(), site.span),
+            call: call.filter(|_| site.in_function),
+            origin: origin.map_or(Origin::Elsewhere, |origin| origin.1),
+        }))
+    }
+}

@@ -1,0 +1,250 @@
+//! Checks goals, state formulas and queries against a network.
+
+use super::code::Compiler;
+use super::ir::{Interval, Kind, Node};
+use super::lower::{Constraint, Lowered, Lowerer, Value, View};
+use super::names::spelt_alone;
+use super::types::{Shape, Space};
+use super::{
+    ClockId, End, Expr, Formula, Item, Network, Predicate, Process, Quantity, Query, QueryText,
+};
+use crate::syntax::{self, Diagnostic, Report, Source, Text, ast};
+
+/// Lowers and compiles the parts of one goal or query.
+struct Checker<'a> {
+    network: &'a Network,
+    source: &'a Source,
+    lowerer: Lowerer<'a>,
+    compiler: Compiler<'a>,
+}
+
+impl Network {
+    fn check<T>(
+        &self,
+        source: &Source,
+        work: impl FnOnce(&mut Checker) -> Lowered<T>,
+    ) -> Result<T, Diagnostic> {
+        syntax::with_deep_stack(|| {
+            let mut report = Report::default();
+            let lowerer =
+                Lowerer::new(&self.tables, &self.source, source, View::Query, &mut report);
+            let mut checker =
+                Checker { network: self, source, lowerer, compiler: Compiler::new(&self.tables) };
+            let result = work(&mut checker);
+            checker.compiler.finish(&self.source, source);
+            match report.finish() {
+                Ok(_) => Ok(result.expect("every failure is reported")),
+                Err(mut errors) => Err(errors.remove(0)),
+            }
+        })
+    }
+
+    /// A clock-free state formula. Its errors name `origin`, such as `--goal`, as their place.
+    pub fn predicate(&self, origin: &str, text: &str) -> Result<Predicate, Diagnostic> {
+        let source = Source::new(origin, text);
+        let body = Text::whole(&source);
+        self.check(&source, |checker| {
+            let expr = checker.parsed(syntax::parse_formula(&source, &body))?;
+            Ok(Predicate { text: body.one_line(), expr: checker.predicate(&expr)? })
+        })
+    }
+
+    /// A state formula that may bound clocks.
+    pub fn formula(&self, origin: &str, text: &str) -> Result<Formula, Diagnostic> {
+        let source = Source::new(origin, text);
+        self.check(&source, |checker| {
+            let expr = checker.parsed(syntax::parse_formula(&source, &Text::whole(&source)))?;
+            checker.formula(&expr)
+        })
+    }
+
+    /// Parses and checks a query. The kinds that are not supported are refused by name.
+    pub fn query(&self, query: &QueryText) -> Result<Query, Diagnostic> {
+        self.check(&query.source, |checker| {
+            let parsed = checker.parsed(syntax::parse_query(&query.source, &query.body))?;
+            checker.query(&parsed)
+        })
+    }
+
+    /// The condition of the first stored `inf` or `sup` query that can be a goal. Failing that:
+    /// every process that has locations without outgoing edges is in one.
+    pub fn default_goal(&self) -> Option<Predicate> {
+        self.stored_conditions(true)
+            .chain(self.all_finished())
+            .find_map(|text| self.predicate("the goal", &text).ok())
+    }
+
+    /// A few goals that make sense for this model, the likeliest first.
+    pub fn suggest_goals(&self) -> Vec<String> {
+        const MOST: usize = 5;
+        let labels = self.tables.labels.keys().map(|label| spelt_alone(label).into_owned());
+        let farthest = self.processes.iter().enumerate().filter_map(|(number, process)| {
+            farthest_location(process).map(|location| self.location_test(number, location))
+        });
+        let mut goals = Vec::new();
+        let stored = self.stored_conditions(true).chain(self.stored_conditions(false).take(3));
+        for text in stored.chain(self.all_finished()).chain(labels.take(3)).chain(farthest).take(50)
+        {
+            let is_goal = |goal: Predicate| goal.expr.as_constant().is_none();
+            if goals.len() < MOST
+                && !goals.contains(&text)
+                && self.predicate("the goal", &text).is_ok_and(is_goal)
+            {
+                goals.push(text);
+            }
+        }
+        goals
+    }
+
+    /// The conditions of the stored `inf` and `sup` queries, or of the `E<>` and `A<>` ones.
+    fn stored_conditions(&self, of_extremes: bool) -> impl Iterator<Item = String> {
+        self.queries.iter().filter_map(move |query| {
+            syntax::with_deep_stack(|| {
+                match (syntax::parse_query(&query.source, &query.body).ok()?, of_extremes) {
+                    (ast::Query::Extreme { among: Some(condition), .. }, true)
+                    | (
+                        ast::Query::Possibly(condition) | ast::Query::Eventually(condition),
+                        false,
+                    ) => Some(query.source.excerpt(condition.span)),
+                    _ => None,
+                }
+            })
+        })
+    }
+
+    fn all_finished(&self) -> Option<String> {
+        let mut parts = Vec::new();
+        for (number, process) in self.processes.iter().enumerate() {
+            let mut is_final = vec![true; process.locations.len()];
+            process.edges.iter().for_each(|edge| is_final[edge.source.index()] = false);
+            let finals = (0..is_final.len()).filter(|&location| is_final[location]);
+            parts.push(
+                finals.map(|location| self.location_test(number, location)).collect::<Vec<_>>(),
+            );
+        }
+        parts.retain(|tests| !tests.is_empty());
+        let either = |tests: &Vec<String>| match tests.join(" || ") {
+            text if tests.len() > 1 && parts.len() > 1 => format!("({text})"),
+            text => text,
+        };
+        (!parts.is_empty()).then(|| parts.iter().map(either).collect::<Vec<_>>().join(" && "))
+    }
+}
+
+/// The named location that takes the most edges to reach.
+fn farthest_location(process: &Process) -> Option<usize> {
+    let mut targets = vec![Vec::new(); process.locations.len()];
+    process.edges.iter().for_each(|edge| targets[edge.source.index()].push(edge.target.index()));
+    let mut order: Vec<usize> = process.initial.iter().map(|location| location.index()).collect();
+    let mut seen = vec![false; targets.len()];
+    order.iter().for_each(|&location| seen[location] = true);
+    let mut next = 0;
+    while let Some(&location) = order.get(next) {
+        order.extend(
+            targets[location].iter().filter(|&&target| !std::mem::replace(&mut seen[target], true)),
+        );
+        next += 1;
+    }
+    let later = &order[process.initial.len()..];
+    later
+        .iter()
+        .rfind(|&&location| !process.locations[location].name.starts_with('_'))
+        .or(later.last())
+        .copied()
+}
+
+impl Checker<'_> {
+    fn parsed<T>(&mut self, result: Result<T, Diagnostic>) -> Lowered<T> {
+        result.or_else(|error| self.lowerer.reject(error))
+    }
+
+    fn expression(&mut self, node: &Node) -> Expr {
+        self.compiler.frame = self.lowerer.frame;
+        self.compiler.expression(node)
+    }
+
+    fn predicate(&mut self, expr: &ast::Expr) -> Lowered<Expr> {
+        let mut constraint = self.lowerer.formula(expr, "a goal")?;
+        loop {
+            constraint = match constraint {
+                Constraint::Test(node, _) => return Ok(self.expression(&node)),
+                Constraint::Clock(_, span) => {
+                    let error = self.lowerer.error(span, "a goal cannot test a clock");
+                    return self.lowerer.reject(
+                        error.help("name locations and variables only; a query can bound clocks"),
+                    );
+                }
+                Constraint::Deadlock(_, span) => {
+                    return self
+                        .lowerer
+                        .fail(span, "a goal cannot use `deadlock`, which depends on the clocks");
+                }
+                Constraint::List(_, parts, _) => {
+                    let timed =
+                        parts.into_iter().find(|part| !matches!(part, Constraint::Test(..)));
+                    timed.expect("tests alone are joined into one")
+                }
+            };
+        }
+    }
+
+    fn formula(&mut self, expr: &ast::Expr) -> Lowered<Formula> {
+        let constraint = self.lowerer.formula(expr, "a query")?;
+        Ok(self.compile(constraint))
+    }
+
+    fn compile(&mut self, constraint: Constraint) -> Formula {
+        match constraint {
+            Constraint::Test(Node { kind: Kind::Not(inner), .. }, _) => {
+                Formula::Test { expr: self.expression(&inner), holds: false }
+            }
+            Constraint::Test(node, _) => {
+                Formula::Test { expr: self.expression(&node), holds: true }
+            }
+            Constraint::Clock(bound, _) => {
+                self.compiler.frame = self.lowerer.frame;
+                Formula::Clock(self.compiler.bound(&bound))
+            }
+            Constraint::Deadlock(holds, _) => Formula::Deadlock { holds },
+            Constraint::List(all, parts, _) => {
+                let parts = parts.into_iter().map(|part| self.compile(part)).collect();
+                if all { Formula::All(parts) } else { Formula::Any(parts) }
+            }
+        }
+    }
+
+    fn query(&mut self, query: &ast::Query) -> Lowered<Query> {
+        Ok(match query {
+            ast::Query::Possibly(p) => Query::Possibly(self.formula(p)?),
+            ast::Query::Invariantly(p) => Query::Invariantly(self.formula(p)?),
+            ast::Query::PotentiallyAlways(p) => Query::PotentiallyAlways(self.formula(p)?),
+            ast::Query::Eventually(p) => Query::Eventually(self.formula(p)?),
+            ast::Query::LeadsTo(p, q) => Query::LeadsTo(self.formula(p)?, self.formula(q)?),
+            ast::Query::Extreme { highest, among, items } => Query::Extreme {
+                end: if *highest { End::Sup } else { End::Inf },
+                among: among.as_ref().map_or(Ok(Formula::All(Vec::new())), |p| self.formula(p))?,
+                items: items.iter().map(|item| self.item(item)).collect::<Lowered<_>>()?,
+            },
+        })
+    }
+
+    fn item(&mut self, expr: &ast::Expr) -> Lowered<Item> {
+        let quantity = match self.lowerer.value(expr)? {
+            Value::Object(clock) if matches!(clock.ty.shape(), Shape::Clock) => {
+                if !clock.indices.is_empty() {
+                    return self.lowerer.blame(
+                        expr.span,
+                        "must name one clock: its index must be a constant in range",
+                    );
+                }
+                Quantity::Clock(ClockId(clock.offset[Space::Clocks]))
+            }
+            value => {
+                let node = self.lowerer.as_integer(value, expr.span)?;
+                self.lowerer.pure(&node, expr.span, "a query")?;
+                Quantity::Integer(self.expression(&node))
+            }
+        };
+        Ok(Item { text: self.source.excerpt(expr.span), quantity })
+    }
+}

@@ -1,0 +1,131 @@
+//! What a piece of code may touch, read off its text and the footprints of what it calls.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use super::{Argument, Call, Function, Kind, Node, Place, Root};
+use crate::model::types::Space;
+
+/// A coarse summary that takes linear time to find.
+#[derive(Clone, Debug, Default)]
+pub struct Footprint {
+    /// Whether it looks at a variable, a location or a `select` value.
+    pub reads_state: bool,
+    /// The variable cells that it may write.
+    pub cells: Ranges,
+    /// The clocks that it may set.
+    pub clocks: Ranges,
+    /// The clocks that it may copy from.
+    pub sources: Ranges,
+    /// The slots of the reference parameters that it may write through.
+    pub references: FxHashSet<u32>,
+    /// No value that it gives to a clock is larger.
+    pub ceiling: i32,
+    /// The number of nodes that it would have with every call inlined. Saturates.
+    pub weight: u32,
+    /// The most slots that the functions it calls need at one time.
+    pub stack: u64,
+}
+
+/// A set of numbers, which grows to a superset when it has too many gaps.
+#[derive(Clone, Debug, Default)]
+pub struct Ranges(Vec<Range<u32>>);
+
+impl Ranges {
+    const MOST: usize = 256;
+
+    fn insert(&mut self, mut new: Range<u32>) {
+        let first = self.0.partition_point(|range| range.end < new.start);
+        let after = self.0.partition_point(|range| range.start <= new.end);
+        if first < after {
+            new = new.start.min(self.0[first].start)..new.end.max(self.0[after - 1].end);
+        }
+        self.0.splice(first..after, [new]);
+        if self.0.len() > Self::MOST {
+            self.0 = self.0.chunks(2).map(|pair| pair[0].start..pair[pair.len() - 1].end).collect();
+        }
+    }
+
+    fn include(&mut self, other: &Self) {
+        other.0.iter().for_each(|range| self.insert(range.clone()));
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The members below `end`, in order.
+    pub fn below(&self, end: usize) -> impl Iterator<Item = u32> {
+        self.0.iter().flat_map(move |range| range.start..range.end.min(end as u32))
+    }
+}
+
+impl Footprint {
+    pub fn of(node: &Node, functions: &[Function]) -> Self {
+        let mut footprint = Self::default();
+        node.walk(&mut |node| footprint.add(node, functions));
+        footprint
+    }
+
+    /// Whether it may change anything but its own locals.
+    pub fn has_effects(&self) -> bool {
+        !(self.cells.is_empty() && self.clocks.is_empty() && self.references.is_empty())
+    }
+
+    fn add(&mut self, node: &Node, functions: &[Function]) {
+        self.weight = self.weight.saturating_add(1);
+        node.each_place(|place| self.reads_state |= matches!(place.root, Root::State));
+        match &node.kind {
+            Kind::Select(_) | Kind::At { .. } => self.reads_state = true,
+            Kind::Assign(assign) => self.write(&assign.target, 1),
+            Kind::Transfer(transfer) => self.write(&transfer.target, transfer.source.ty.cells()),
+            Kind::SetClock(set) => {
+                self.write(&set.clock, 1);
+                self.ceiling = self.ceiling.max(set.value.range.high);
+                match &set.source {
+                    Some(source @ Place { root: Root::Identity, .. }) => {
+                        self.sources.insert(source.extent(1))
+                    }
+                    Some(_) => self.sources.insert(0..u32::MAX),
+                    None => {}
+                }
+            }
+            Kind::Call(call) => self.call(call, &functions[call.function as usize]),
+            _ => {}
+        }
+    }
+
+    fn write(&mut self, place: &Place, length: u32) {
+        match place.root {
+            Root::State => self.cells.insert(place.extent(length)),
+            Root::Identity => self.clocks.insert(place.extent(length)),
+            Root::Reference(slot) => drop(self.references.insert(slot)),
+            Root::Table | Root::Local | Root::Pointer(_) => {}
+        }
+    }
+
+    fn call(&mut self, call: &Call, function: &Function) {
+        let callee = &function.footprint;
+        self.reads_state |= callee.reads_state;
+        self.cells.include(&callee.cells);
+        self.clocks.include(&callee.clocks);
+        self.sources.include(&callee.sources);
+        self.ceiling = self.ceiling.max(callee.ceiling);
+        self.weight = self.weight.saturating_add(callee.weight);
+        self.stack = self.stack.max(callee.stack + u64::from(function.frame));
+        // The place for a struct result comes last, and is always a local.
+        for (parameter, (slot, argument)) in function.parameters.iter().zip(&call.arguments) {
+            let (true, Argument::Value(value)) = (callee.references.contains(slot), argument)
+            else {
+                continue;
+            };
+            let length = parameter.ty.cells() + parameter.ty.size()[Space::Clocks];
+            match &value.kind {
+                Kind::Address(place) => self.write(place, length),
+                Kind::Constant(clock) => self.clocks.insert(*clock as u32..*clock as u32 + length),
+                _ => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,339 @@
+//! Typed trees with names resolved. Statements are nodes too, and their value is 0.
+//!
+//! Variable cells are numbered from 0 here: the compiler puts the locations before them.
+
+mod fold;
+mod footprint;
+mod interval;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+pub use fold::{exact_sum, limit_range};
+pub use footprint::Footprint;
+pub use interval::{Interval, Undefined, apply, mirrored, opposite};
+
+use super::Relation;
+use super::types::Type;
+use crate::syntax::Span;
+use crate::syntax::ast::{Operator, Quantifier};
+
+/// An expression or a statement.
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub kind: Kind,
+    /// Holds its value whenever the variables are within their declared ranges.
+    pub range: Interval,
+    /// Whether it may assign anything, a local included.
+    pub assigns: bool,
+}
+
+/// The forms of a [`Node`].
+#[derive(Clone, Debug)]
+pub enum Kind {
+    Constant(i32),
+    Select(u32),
+    At {
+        process: u32,
+        location: u32,
+    },
+    Load(Box<Place>),
+    /// A reference to a variable, or the identifier of a clock or channel.
+    Address(Box<Place>),
+    Not(Box<Node>),
+    /// Operators applied from the left. None of them short-circuits.
+    Chain(Box<Node>, Vec<Link>),
+    All(Vec<Node>),
+    Any(Vec<Node>),
+    /// The value of the first arm whose test holds, or else of the last node.
+    Choose(Vec<(Node, Node)>, Box<Node>),
+    /// The value, which must be within the interval.
+    Checked(Box<Node>, Box<Check>),
+    /// A clock's limit: a sum that does not wrap. A term is subtracted if its flag is set.
+    Limit(Vec<(bool, Node)>, Span),
+    /// Whether two stretches of this many cells are equal.
+    Same(Box<[Place; 2]>, u32),
+    Assign(Box<Assign>),
+    Transfer(Box<Transfer>),
+    /// Gives the locals from this slot on the default value of the type.
+    Reset(u32, Type),
+    SetClock(Box<SetClock>),
+    Call(Box<Call>),
+    /// The value of the last node.
+    Sequence(Vec<Node>),
+    Loop(Box<Loop>),
+    Over(Box<Over>),
+    Return(Box<Node>),
+    Fail(Failure, Span),
+}
+
+/// An operator of a chain with its right operand.
+#[derive(Clone, Debug)]
+pub struct Link {
+    pub operator: Operator,
+    pub operand: Node,
+    pub span: Span,
+}
+
+/// Where a cell, a clock or a channel is.
+#[derive(Clone, Debug)]
+pub struct Place {
+    pub root: Root,
+    pub offset: u32,
+    pub indices: Vec<Index>,
+}
+
+/// What the offset of a [`Place`] counts from.
+#[derive(Clone, Debug)]
+pub enum Root {
+    State,
+    /// The table of constant arrays and structs.
+    Table,
+    Local,
+    /// Identifier 0 of the clocks or the channels.
+    Identity,
+    /// The reference parameter in this slot.
+    Reference(u32),
+    /// An address that is computed, and only read from.
+    Pointer(Box<Node>),
+}
+
+/// An array index that is not known yet. It adds `(value - low) * stride` to a place.
+#[derive(Clone, Debug)]
+pub struct Index {
+    pub value: Node,
+    pub check: Check,
+    pub stride: u32,
+}
+
+/// A range that a value must be in, with what to say if it is not.
+#[derive(Clone, Debug)]
+pub struct Check {
+    pub range: Interval,
+    pub subject: Subject,
+    pub span: Span,
+}
+
+/// What a checked value is for.
+#[derive(Clone, Debug)]
+pub enum Subject {
+    Variable(Span),
+    Index(Span),
+    Clock(Span),
+    Parameter(Arc<str>),
+    Result(Arc<str>),
+}
+
+/// A fault that depends on no value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Failure {
+    Assertion,
+    NoSuchProcess,
+}
+
+/// Writes one cell. The place is found first, then the value, then the cell's old value.
+#[derive(Clone, Debug)]
+pub struct Assign {
+    pub target: Place,
+    pub value: Node,
+    /// Combines the old value with `value`.
+    pub operator: Option<Operator>,
+    /// Stores 1 for any value but 0.
+    pub to_bool: bool,
+    pub check: Option<Check>,
+    pub yields_old: bool,
+    pub span: Span,
+}
+
+/// Copies a struct or an array.
+#[derive(Clone, Debug)]
+pub struct Transfer {
+    pub target: Place,
+    pub source: Block,
+}
+
+/// The cells of a struct or an array, on their way to a place of type `ty`.
+#[derive(Clone, Debug)]
+pub struct Block {
+    pub place: Place,
+    pub ty: Type,
+    /// Set if the cells may not fit the ranges of `ty`.
+    pub check: Option<(Subject, Span)>,
+}
+
+/// `clock = source + value`. The value is never negative.
+#[derive(Clone, Debug)]
+pub struct SetClock {
+    pub clock: Place,
+    pub source: Option<Place>,
+    pub value: Node,
+}
+
+/// A call. Each argument goes to a slot of the callee.
+#[derive(Clone, Debug)]
+pub struct Call {
+    pub function: u32,
+    pub arguments: Vec<(u32, Argument)>,
+    pub span: Span,
+}
+
+/// What is passed to a parameter. A reference is a value: an address.
+#[derive(Clone, Debug)]
+pub enum Argument {
+    Value(Node),
+    Block(Block),
+}
+
+/// Repeats `body` while `test` holds.
+#[derive(Clone, Debug)]
+pub struct Loop {
+    pub test: Node,
+    pub tests_first: bool,
+    pub body: Node,
+    pub span: Span,
+}
+
+/// Runs `body` with each of `values` in a slot that it does not assign.
+#[derive(Clone, Debug)]
+pub struct Over {
+    /// `None` for a `for` statement.
+    pub quantifier: Option<Quantifier>,
+    pub slot: u32,
+    pub values: Interval,
+    pub body: Node,
+    pub span: Span,
+}
+
+/// A function of the model, or of one process. It can call only those before it.
+#[derive(Debug)]
+pub struct Function {
+    pub name: Arc<str>,
+    pub parameters: Vec<Parameter>,
+    /// A struct is returned through a reference in slot 0.
+    pub result: Option<Type>,
+    /// Its value is the result, unless a `Return` comes first.
+    pub body: Node,
+    /// The number of slots for parameters and locals.
+    pub frame: u32,
+    pub footprint: Footprint,
+}
+
+/// A parameter of a [`Function`].
+#[derive(Debug)]
+pub struct Parameter {
+    pub name: Arc<str>,
+    pub ty: Type,
+    pub slot: u32,
+    pub reference: bool,
+    pub constant: bool,
+}
+
+/// `clock relation limit`, where `clock` evaluates to an identifier.
+#[derive(Clone, Debug)]
+pub struct Bound {
+    pub clock: Node,
+    pub relation: Relation,
+    pub limit: Node,
+}
+
+/// One conjunct of a guard or an invariant.
+#[derive(Clone, Debug)]
+pub enum Term {
+    Test(Node),
+    Clock { when: Option<Node>, bound: Bound },
+}
+
+impl Place {
+    pub fn fixed(root: Root, offset: u32) -> Self {
+        Self { root, offset, indices: Vec::new() }
+    }
+
+    /// The offsets from the root that `length` cells at this place may cover.
+    pub fn extent(&self, length: u32) -> Range<u32> {
+        let (mut first, mut last) = (self.offset, self.offset);
+        for Index { value, check, stride } in &self.indices {
+            let used = value.range.meet(check.range).unwrap_or(check.range);
+            first += used.low.abs_diff(check.range.low) * stride;
+            last += used.high.abs_diff(check.range.low) * stride;
+        }
+        first..last + length
+    }
+
+    fn each_child(&self, visit: &mut impl FnMut(&Node)) {
+        if let Root::Pointer(address) = &self.root {
+            visit(address);
+        }
+        self.indices.iter().for_each(|index| visit(&index.value));
+    }
+
+    /// Whether finding it may assign anything.
+    pub fn assigns(&self) -> bool {
+        let mut assigns = false;
+        self.each_child(&mut |child| assigns |= child.assigns);
+        assigns
+    }
+}
+
+impl Node {
+    /// Visits the places that this node itself names.
+    pub fn each_place(&self, mut visit: impl FnMut(&Place)) {
+        match &self.kind {
+            Kind::Load(place) | Kind::Address(place) => visit(place),
+            Kind::Same(places, _) => places.iter().for_each(visit),
+            Kind::Assign(assign) => visit(&assign.target),
+            Kind::Transfer(transfer) => {
+                [&transfer.target, &transfer.source.place].into_iter().for_each(visit)
+            }
+            Kind::SetClock(set) => std::iter::once(&set.clock).chain(&set.source).for_each(visit),
+            Kind::Call(call) => {
+                for (_, argument) in &call.arguments {
+                    if let Argument::Block(block) = argument {
+                        visit(&block.place);
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Visits the nodes directly inside this one, those in its places included.
+    pub fn each_child(&self, visit: &mut impl FnMut(&Node)) {
+        self.each_place(|place| place.each_child(visit));
+        match &self.kind {
+            Kind::Not(inner) | Kind::Checked(inner, _) | Kind::Return(inner) => visit(inner),
+            Kind::Chain(first, links) => {
+                visit(first);
+                links.iter().for_each(|link| visit(&link.operand));
+            }
+            Kind::All(parts) | Kind::Any(parts) | Kind::Sequence(parts) => {
+                parts.iter().for_each(visit)
+            }
+            Kind::Choose(arms, otherwise) => {
+                for (test, value) in arms {
+                    visit(test);
+                    visit(value);
+                }
+                visit(otherwise);
+            }
+            Kind::Limit(terms, _) => terms.iter().for_each(|(_, term)| visit(term)),
+            Kind::Assign(assign) => visit(&assign.value),
+            Kind::SetClock(set) => visit(&set.value),
+            Kind::Call(call) => {
+                for (_, argument) in &call.arguments {
+                    if let Argument::Value(value) = argument {
+                        visit(value);
+                    }
+                }
+            }
+            Kind::Loop(repeat) => [&repeat.test, &repeat.body].into_iter().for_each(visit),
+            Kind::Over(over) => visit(&over.body),
+            _ => {}
+        }
+    }
+
+    /// Visits this node and every node inside it.
+    pub fn walk(&self, visit: &mut impl FnMut(&Node)) {
+        visit(self);
+        self.each_child(&mut |child| child.walk(visit));
+    }
+}

@@ -1,0 +1,156 @@
+//! Assignments to integers, structs, arrays and clocks.
+
+use super::{Lowered, Lowerer, Value};
+use crate::model::ir::{
+    Assign, Block, Check, Interval, Kind, Node, Place, Root, SetClock, Subject, Transfer,
+};
+use crate::model::tables::Object;
+use crate::model::types::{Shape, Size, Space, Type};
+use crate::syntax::ast::{Expr, Operator};
+use crate::syntax::{Span, Unsupported};
+
+/// Converts a value for a place of the integer type `ty`.
+pub fn converted(value: Node, ty: &Type, subject: Subject, span: Span) -> Node {
+    if ty.is_bool() {
+        return value.truth();
+    }
+    value.checked(Check { range: ty.range().unwrap_or(Interval::ANY), subject, span })
+}
+
+impl Lowerer<'_> {
+    pub(super) fn assignment(
+        &mut self,
+        target: &Expr,
+        operator: Option<Operator>,
+        value: &Expr,
+        yields_old: bool,
+        span: Span,
+    ) -> Lowered<Value> {
+        let (object, new) =
+            (self.object(target, "a variable, so it cannot be assigned"), self.value(value));
+        let (object, new) = (object?, new?);
+        if !object.writable {
+            return self.blame(target.span, "is constant, so it cannot be assigned");
+        }
+        let Some(operator) = operator else {
+            return self.store(object, (new, value.span), Subject::Variable(target.span), span);
+        };
+        let Some(range) = object.ty.range() else {
+            return self.blame(
+                target.span,
+                &format!("is {}, and can be set only with `=`", object.ty.noun()),
+            );
+        };
+        let value = self.as_integer(new, value.span)?;
+        let result = range.apply(operator, value.range);
+        let may_leave = !range.covers(result);
+        let to_bool = may_leave && object.ty.is_bool();
+        let check = (may_leave && !to_bool).then_some(Check {
+            range,
+            subject: Subject::Variable(target.span),
+            span,
+        });
+        let target = object.place(Space::Cells);
+        let assign =
+            Assign { target, value, operator: Some(operator), to_bool, check, yields_old, span };
+        Ok(Value::Int(Node::new(Kind::Assign(Box::new(assign)), range)))
+    }
+
+    /// `target = value`, whether or not the target is constant.
+    pub(super) fn store(
+        &mut self,
+        target: Object,
+        (value, value_span): (Value, Span),
+        subject: Subject,
+        span: Span,
+    ) -> Lowered<Value> {
+        let ty = target.ty.clone();
+        match (ty.shape(), &subject) {
+            (Shape::Int(..), _) => {
+                let value = converted(self.as_integer(value, value_span)?, &ty, subject, span);
+                let (target, range) = (target.place(Space::Cells), value.range);
+                let assign = Assign {
+                    target,
+                    value,
+                    operator: None,
+                    to_bool: false,
+                    check: None,
+                    yields_old: false,
+                    span,
+                };
+                Ok(Value::Int(Node::new(Kind::Assign(Box::new(assign)), range)))
+            }
+            (Shape::Clock, &Subject::Variable(name)) => {
+                let mut sum = self.linear(value, value_span)?;
+                let source = sum.clocks.pop();
+                if !sum.clocks.is_empty()
+                    || source.as_ref().is_some_and(|(subtracted, _)| *subtracted)
+                {
+                    return self.refuse(Unsupported::ClockAsNumber, value_span);
+                }
+                let check = Check { range: Interval::NATURAL, subject: Subject::Clock(name), span };
+                let value = Node::limit(sum.offsets, value_span).checked(check);
+                let set = SetClock {
+                    clock: target.place(Space::Clocks),
+                    source: source.map(|(_, clock)| clock),
+                    value,
+                };
+                Ok(Value::Void(Node::statement(Kind::SetClock(Box::new(set)))))
+            }
+            _ if ty.space() == Some(Space::Cells) => {
+                let source = self.block(value, &ty, subject, value_span)?;
+                let transfer = Transfer { target: target.place(Space::Cells), source };
+                Ok(Value::Void(Node::statement(Kind::Transfer(Box::new(transfer)))))
+            }
+            _ => self.fail(
+                span,
+                "channels, and whole arrays or structs with clocks, cannot be assigned",
+            ),
+        }
+    }
+
+    /// A struct or an array on its way to a place of type `ty`.
+    pub(super) fn block(
+        &mut self,
+        value: Value,
+        ty: &Type,
+        subject: Subject,
+        span: Span,
+    ) -> Lowered<Block> {
+        let object = match value {
+            Value::Object(object) if ty.resembles(&object.ty) => object,
+            _ => {
+                return self
+                    .blame(span, &format!("is not {} of the shape that is needed here", ty.noun()));
+            }
+        };
+        let fits = ty.holds(&object.ty);
+        let place = object.place(Space::Cells);
+        let known_to_fit = || {
+            let value = |offset: u32| self.tables.constants[(place.offset + offset) as usize];
+            matches!(place.root, Root::Table)
+                && place.indices.is_empty()
+                && ty.cells() <= 1024
+                && (0..ty.cells()).all(|offset| ty.range_at(offset).contains(value(offset)))
+        };
+        let check = (!fits && !known_to_fit()).then_some((subject, span));
+        Ok(Block { place, ty: ty.clone(), check })
+    }
+
+    /// A place to read a value of type `ty` from: its own, or a checked copy.
+    pub(super) fn addressable(&mut self, value: Value, ty: &Type, span: Span) -> Lowered<Place> {
+        match value {
+            Value::Object(object) if ty.holds(&object.ty) => Ok(object.place(Space::Cells)),
+            value => {
+                let slot = self.allocate(ty.cells(), span)?;
+                let copy = Object::new(ty.clone(), Root::Local, Size::cells(slot), true);
+                let stored = self.store(copy, (value, span), Subject::Variable(span), span)?;
+                let steps = vec![
+                    self.as_statement(stored, span)?,
+                    Node::address(Place::fixed(Root::Local, slot)),
+                ];
+                Ok(Place::fixed(Root::Pointer(Box::new(Node::sequence(steps))), 0))
+            }
+        }
+    }
+}

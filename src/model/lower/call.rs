@@ -1,0 +1,248 @@
+//! Functions and calls to them.
+
+use super::assign::converted;
+use super::{Lowered, Lowerer, Reported, Value};
+use crate::model::code::Compiler;
+use crate::model::ir::{
+    Argument, Call, Footprint, Function, Interval, Kind, Node, Parameter, Place, Root, Subject,
+};
+use crate::model::tables::{Object, Symbol};
+use crate::model::types::{Shape, Size, Space, Type};
+use crate::syntax::Span;
+use crate::syntax::ast::{self, Expr, Name, Operator, TypeKind};
+
+/// A call with constant arguments is tried at once if it has no more nodes than this, and is given
+/// up after as many steps.
+const FOLDED: u32 = 2_000;
+
+/// "1 argument", "2 arguments".
+pub fn arguments_text(count: usize) -> String {
+    format!("{count} argument{}", if count == 1 { "" } else { "s" })
+}
+
+impl Lowerer<'_> {
+    pub fn function(&mut self, function: &ast::Function) -> Lowered<Function> {
+        let result = match function.result.kind {
+            TypeKind::Void => None,
+            _ => Some(self.resolve(&function.result, &[])?.0),
+        };
+        if let Some(ty) = &result {
+            if matches!(ty.shape(), Shape::Array { .. }) || ty.space() != Some(Space::Cells) {
+                return self.fail(
+                    function.result.span,
+                    "a function can return an integer, a boolean or a struct of those",
+                );
+            }
+            self.allocate(ty.range().is_none().into(), function.name.span)?;
+        }
+        self.function = Some((function.name.text.clone(), result.clone()));
+        let parameters: Lowered<Vec<_>> =
+            function.parameters.iter().map(|p| self.parameter(p)).collect();
+        let parameters = parameters?;
+        let mut body = self.statements(&function.body)?;
+        if result.is_some() && !super::statement::all_return(&function.body) {
+            return self.blame(function.name.span, "can reach its end without returning a value");
+        }
+        return_by_value(&mut body);
+        let footprint = Footprint::of(&body, &self.tables.functions);
+        let (limit, name) = Space::Cells.limit();
+        if footprint.stack + u64::from(self.frame) > limit.into() {
+            return self.blame(
+                function.name.span,
+                &format!("and what it calls have locals past the limit of {name}"),
+            );
+        }
+        Ok(Function {
+            name: function.name.text.clone(),
+            parameters,
+            result,
+            body,
+            frame: self.frame,
+            footprint,
+        })
+    }
+
+    fn parameter(&mut self, parameter: &ast::Parameter) -> Lowered<Parameter> {
+        let (ty, constant) = self.resolve(&parameter.base, &parameter.dimensions)?;
+        let Some(space) = ty.space() else {
+            return self.fail(
+                parameter.name.span,
+                "a struct that mixes integers, clocks and channels cannot be passed to a function",
+            );
+        };
+        let reference = parameter.reference || space != Space::Cells;
+        let slot = self.allocate(if reference { 1 } else { ty.cells() }, parameter.name.span)?;
+        let (root, offset) =
+            if reference { (Root::Reference(slot), 0) } else { (Root::Local, slot) };
+        self.bind(
+            &parameter.name,
+            Symbol::Object(Object::new(ty.clone(), root, Size::cells(offset), !constant)),
+        );
+        Ok(Parameter { name: parameter.name.text.clone(), ty, slot, reference, constant })
+    }
+
+    pub(super) fn call(&mut self, name: &Name, arguments: &[Expr], span: Span) -> Lowered<Value> {
+        if self.find(&name.text).is_none() {
+            if let ("abs", [argument]) = (&*name.text, arguments) {
+                return self.absolute(argument, span);
+            }
+            if self.in_query() && self.tables.families.contains_key(&name.text) {
+                return self.named(&name.text, span);
+            }
+        }
+        match self.lookup(&name.text, name.span)? {
+            Symbol::Function(function) => self.apply(function, arguments, span),
+            _ => self.blame(name.span, "is not a function"),
+        }
+    }
+
+    fn absolute(&mut self, argument: &Expr, span: Span) -> Lowered<Value> {
+        let value = self.integer(argument)?;
+        if let Some(value) = value.as_constant() {
+            return Ok(Value::Int(Node::constant(value.wrapping_abs())));
+        }
+        let slot = self.allocate(1, span)?;
+        let held = Node::load(Place::fixed(Root::Local, slot), value.range);
+        let is_negative = held.clone().binary(Operator::Less, Node::constant(0), span);
+        let negated = Node::constant(0).binary(Operator::Subtract, held.clone(), span);
+        let mut choice = Node::choose(vec![(is_negative, negated)], held);
+        if value.range.low > i32::MIN {
+            choice.range.low = 0;
+        }
+        Ok(Value::Int(Node::sequence(vec![Node::store(slot, value), choice])))
+    }
+
+    pub(super) fn apply(&mut self, number: u32, arguments: &[Expr], span: Span) -> Lowered<Value> {
+        let function = &self.tables.functions[number as usize];
+        if arguments.len() != function.parameters.len() {
+            let wanted = arguments_text(function.parameters.len());
+            return self.fail(
+                span,
+                format!("`{}` takes {wanted}, not {}", function.name, arguments.len()),
+            );
+        }
+        let floor = self.top;
+        let passed: Vec<_> = function
+            .parameters
+            .iter()
+            .zip(arguments)
+            .map(|(p, a)| Ok((p.slot, self.argument(p, a)?)))
+            .collect();
+        let mut arguments = passed.into_iter().collect::<Result<Vec<_>, Reported>>()?;
+        let mut result = None;
+        if let Some(ty) = function.result.as_ref().filter(|ty| ty.range().is_none()) {
+            let address =
+                Node::address(Place::fixed(Root::Local, self.allocate(ty.cells(), span)?));
+            arguments.push((0, Argument::Value(address.clone())));
+            result = Some((ty.clone(), address));
+        }
+        let is_plain = |(_, argument): &(u32, Argument)| match argument {
+            Argument::Value(value) => matches!(value.kind, Kind::Constant(_) | Kind::Address(_)),
+            Argument::Block(_) => true,
+        };
+        let may_fold = function.footprint.weight <= FOLDED
+            && !function.footprint.reads_state
+            && arguments.iter().all(is_plain);
+        let range = function.result.as_ref().and_then(Type::range);
+        let call = Kind::Call(Box::new(Call { function: number, arguments, span }));
+        let mut node = Node::new(call, range.unwrap_or(Interval::point(0)));
+        node.assigns |= function.footprint.has_effects();
+        Ok(match (result, range) {
+            (Some((ty, address)), _) => {
+                let root = Root::Pointer(Box::new(Node::sequence(vec![node, address])));
+                Value::Object(Object::new(ty, root, Size::default(), false))
+            }
+            (None, Some(_)) if may_fold && self.is_closed(&node, floor) => {
+                let value = Compiler::evaluate(
+                    self.tables,
+                    [self.model, self.source],
+                    &node,
+                    self.frame,
+                    FOLDED.into(),
+                );
+                Value::Int(value.map_or(node, Node::constant))
+            }
+            (None, Some(_)) => Value::Int(node),
+            (None, None) => Value::Void(node),
+        })
+    }
+
+    fn argument(&mut self, parameter: &Parameter, expr: &Expr) -> Lowered<Argument> {
+        let (value, ty, span) = (self.value(expr)?, &parameter.ty, expr.span);
+        let subject = Subject::Parameter(parameter.name.clone());
+        if !parameter.reference {
+            return Ok(match ty.range() {
+                Some(_) => {
+                    Argument::Value(converted(self.as_integer(value, span)?, ty, subject, span))
+                }
+                None => Argument::Block(self.block(value, ty, subject, span)?),
+            });
+        }
+        let space = ty.space().ok_or(Reported)?;
+        let place = if parameter.constant && space == Space::Cells {
+            self.addressable(value, ty, span)?
+        } else {
+            self.referent(value, &parameter.name, ty, span)?.place(space)
+        };
+        Ok(Argument::Value(Node::address(place)))
+    }
+
+    /// The object for a reference parameter that is not constant.
+    pub fn referent(&mut self, value: Value, name: &str, ty: &Type, span: Span) -> Lowered<Object> {
+        let object =
+            match value {
+                Value::Object(object) if object.writable => object,
+                _ => return self.blame(
+                    span,
+                    &format!(
+                        "cannot be assigned, so it does not fit the reference parameter `{name}`"
+                    ),
+                ),
+            };
+        if !ty.resembles(&object.ty) {
+            return self.blame(
+                span,
+                &format!(
+                    "does not have the type of the parameter `{name}`, which is {}",
+                    ty.noun()
+                ),
+            );
+        }
+        let mut ranges = None;
+        ty.matches(&object.ty, &mut |a, b| {
+            if let (Shape::Int(a, _), Shape::Int(b, _)) = (a, b) {
+                ranges = ranges.or((a != b).then_some((*a, *b)));
+            }
+            true
+        });
+        match ranges {
+            Some((wanted, found)) => self.blame(
+                span,
+                &format!(
+                    "has the range {found}, but the reference parameter `{name}` has {wanted}"
+                ),
+            ),
+            None => Ok(object),
+        }
+    }
+}
+
+/// Turns the `return`s at the end of a body into its value, which needs no jump.
+fn return_by_value(node: &mut Node) {
+    match &mut node.kind {
+        Kind::Return(value) => *node = std::mem::replace(value, Node::constant(0)),
+        Kind::Sequence(steps) => {
+            if let Some(last) = steps.last_mut() {
+                return_by_value(last);
+                node.range = last.range;
+            }
+        }
+        Kind::Choose(arms, otherwise) => {
+            arms.iter_mut().for_each(|(_, value)| return_by_value(value));
+            return_by_value(otherwise);
+            node.range =
+                arms.iter().fold(otherwise.range, |range, (_, value)| range.hull(value.range));
+        }
+        _ => {}
+    }
+}

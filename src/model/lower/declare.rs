@@ -1,0 +1,261 @@
+//! Types and initialisers.
+
+use rustc_hash::FxHashMap;
+
+use super::{Lowered, Lowerer, Reported, Value};
+use crate::model::ir::{Interval, Node, Place, Root, Subject};
+use crate::model::tables::Symbol;
+use crate::model::types::{Field, Flavour, Shape, Size, Space, Type};
+use crate::syntax::ast::{
+    self, Binder, Declarator, Dimension, Expr, ExprKind, Initialiser, Name, TypeKind,
+};
+use crate::syntax::{MAX_NESTING, Span};
+
+/// Takes the expression for the part of an object that has this type and cell offset.
+type Fill<'f, L> = dyn FnMut(&mut L, &Type, u32, &Expr) -> Lowered<()> + 'f;
+
+impl Lowerer<'_> {
+    /// The type with its dimensions, and whether it is constant.
+    pub fn resolve(&mut self, base: &ast::Type, dimensions: &[Dimension]) -> Lowered<(Type, bool)> {
+        let (ty, constant) = self.base_type(base)?;
+        Ok((self.with_dimensions(ty, dimensions)?, constant))
+    }
+
+    fn with_dimensions(&mut self, mut ty: Type, dimensions: &[Dimension]) -> Lowered<Type> {
+        for dimension in dimensions.iter().rev() {
+            let (indices, span) = match dimension {
+                Dimension::Size(size) => (self.indices(size)?, size.span),
+                Dimension::Over(over) => (self.range_of(over)?, over.span),
+            };
+            ty = self.within_limits(Shape::Array { element: ty, indices }, span)?;
+        }
+        Ok(ty)
+    }
+
+    /// What a `typedef` declares.
+    pub fn type_symbol(&mut self, base: &ast::Type, declarator: &Declarator) -> Symbol {
+        let resolved = self.resolve(base, &declarator.dimensions);
+        resolved.map_or(Symbol::Broken, |(ty, constant)| Symbol::Type { ty, constant })
+    }
+
+    fn within_limits(&mut self, shape: Shape, span: Span) -> Lowered<Type> {
+        let ty = Type::new(shape);
+        match ty.size().excess() {
+            Some(limit) => self.fail(span, format!("this type is past the limit of {limit}")),
+            None if ty.depth() > MAX_NESTING => self
+                .fail(span, format!("this type is nested deeper than the limit of {MAX_NESTING}")),
+            None => Ok(ty),
+        }
+    }
+
+    fn base_type(&mut self, base: &ast::Type) -> Lowered<(Type, bool)> {
+        let shape = match &base.kind {
+            TypeKind::Void => return self.fail(base.span, "only a function can be `void`"),
+            TypeKind::Bool => Shape::Int(Interval::BOOL, Flavour::Bool),
+            TypeKind::Int(None) if base.constant => Shape::Int(Interval::ANY, Flavour::Plain),
+            TypeKind::Int(None) => {
+                Shape::Int(Interval::new(i16::MIN.into(), i16::MAX.into()), Flavour::Plain)
+            }
+            TypeKind::Int(Some(ends)) => {
+                let (low, high) = (self.constant(&ends.0), self.constant(&ends.1));
+                let range = Interval::new(low?, high?);
+                if range.low > range.high {
+                    return self.fail(base.span, format!("the range {range} is empty"));
+                }
+                Shape::Int(range, Flavour::Bounded)
+            }
+            TypeKind::Scalar(size) => Shape::Int(self.first_naturals(size)?, Flavour::Bounded),
+            TypeKind::Clock => Shape::Clock,
+            &TypeKind::Channel { urgent, broadcast } => Shape::Channel { urgent, broadcast },
+            TypeKind::Struct(groups) => self.structure(groups)?,
+            TypeKind::Named(name) => {
+                return match self.lookup(&name.text, name.span)? {
+                    Symbol::Type { ty, constant } => Ok((ty, constant || base.constant)),
+                    _ => self.blame(name.span, "is not a type"),
+                };
+            }
+            TypeKind::Unsupported(feature) => return self.refuse(*feature, base.span),
+        };
+        Ok((self.within_limits(shape, base.span)?, base.constant))
+    }
+
+    fn structure(&mut self, groups: &[ast::Variables]) -> Lowered<Shape> {
+        let (mut fields, mut by_name, mut offset) =
+            (Vec::new(), FxHashMap::default(), Size::default());
+        for group in groups {
+            // Resolved once for all its names: nested structs would otherwise take exponential time.
+            let (base, _) = self.base_type(&group.base)?;
+            for Declarator { name, dimensions, .. } in &group.names {
+                if by_name.insert(name.text.clone(), fields.len()).is_some() {
+                    return self.blame(name.span, "is declared twice");
+                }
+                let ty = self.with_dimensions(base.clone(), dimensions)?;
+                let next = offset.plus(ty.size());
+                fields.push(Field { name: name.text.clone(), ty, offset });
+                offset = next;
+            }
+        }
+        Ok(Shape::Struct { fields, by_name })
+    }
+
+    fn first_naturals(&mut self, size: &Expr) -> Lowered<Interval> {
+        match self.constant(size)? {
+            count @ 1.. => Ok(Interval::new(0, count - 1)),
+            count => {
+                self.fail(size.span, format!("a size must be at least 1, and this one is {count}"))
+            }
+        }
+    }
+
+    fn indices(&mut self, size: &Expr) -> Lowered<Interval> {
+        if let ExprKind::Name(name) = &size.kind
+            && let Some(Symbol::Type { ty, .. }) = self.find(name)
+        {
+            return ty.range().map_or_else(|| self.blame(size.span, "is not an integer type"), Ok);
+        }
+        self.first_naturals(size)
+    }
+
+    fn range_of(&mut self, over: &ast::Type) -> Lowered<Interval> {
+        let (ty, _) = self.base_type(over)?;
+        ty.range().map_or_else(|| self.blame(over.span, "is not an integer or scalar type"), Ok)
+    }
+
+    /// The values that a `select`, a `for` or a quantifier gives its name.
+    pub fn values_of(&mut self, binder: &Binder) -> Lowered<Interval> {
+        self.range_of(&binder.over)
+    }
+
+    /// Matches an initialiser with the parts of `ty`, whose cells start at `offset`.
+    pub(super) fn initialise(
+        &mut self,
+        ty: &Type,
+        offset: u32,
+        initialiser: &Initialiser,
+        fill: &mut Fill<Self>,
+    ) -> Lowered<()> {
+        let (items, span) = match initialiser {
+            Initialiser::Value(expr) => return fill(self, ty, offset, expr),
+            Initialiser::Each(expr) => {
+                return (0..ty.cells()).try_for_each(|cell| {
+                    fill(self, ty.leaf(Space::Cells, cell, None), offset + cell, expr)
+                });
+            }
+            Initialiser::List(items, span) => (items, *span),
+        };
+        match ty.shape() {
+            Shape::Array { element, indices } => {
+                if items.len() as u64 != indices.count() {
+                    return self.fail(
+                        span,
+                        format!(
+                            "the array has {} elements, but this list has {}",
+                            indices.count(),
+                            items.len()
+                        ),
+                    );
+                }
+                (0..).zip(items).try_for_each(|(position, (field, item))| match field {
+                    Some(field) => self.fail(field.span, "an array has no fields"),
+                    None => {
+                        self.initialise(element, offset + position * element.cells(), item, fill)
+                    }
+                })
+            }
+            Shape::Struct { fields, by_name } => {
+                let mut given = vec![false; fields.len()];
+                let mut next = 0;
+                for (name, item) in items {
+                    if let Some(Name { text, span }) = name {
+                        let Some(&position) = by_name.get(text) else {
+                            let error =
+                                self.error(*span, format!("the struct has no field `{text}`"));
+                            return self.reject(
+                                error.suggest(text, fields.iter().map(|field| &*field.name)),
+                            );
+                        };
+                        next = position;
+                    }
+                    let Some(field) = fields.get(next) else {
+                        return self.fail(span, "this list goes past the last field of the struct");
+                    };
+                    if std::mem::replace(&mut given[next], true) {
+                        return self
+                            .fail(span, format!("the field `{}` is given twice", field.name));
+                    }
+                    self.initialise(&field.ty, offset + field.offset[Space::Cells], item, fill)?;
+                    next += 1;
+                }
+                match given.iter().position(|given| !given) {
+                    Some(missing) => self.fail(
+                        span,
+                        format!("the field `{}` is given no value", fields[missing].name),
+                    ),
+                    None => Ok(()),
+                }
+            }
+            _ => self.fail(span, format!("{} takes no list in braces", ty.noun())),
+        }
+    }
+
+    /// The first values of the cells of a variable or a constant outside any function.
+    pub fn initial_cells(
+        &mut self,
+        name: &Name,
+        ty: &Type,
+        initialiser: &Initialiser,
+    ) -> Lowered<Vec<i32>> {
+        let mut cells = vec![0; ty.cells() as usize];
+        self.initialise(ty, 0, initialiser, &mut |this, part, offset, expr| {
+            if part.space() != Some(Space::Cells) {
+                return match (part.shape(), this.constant(expr)?) {
+                    (Shape::Clock, 0) => Ok(()),
+                    _ => this.fail(expr.span, "clocks start at 0: a non-zero clock initialiser is not supported, and a channel has none"),
+                };
+            }
+            let value = this.value(expr)?;
+            for (cell, value) in (offset..).zip(this.constant_cells(value, part, expr.span)?) {
+                cells[cell as usize] = this.fitted(&name.text, ty, cell, value, expr.span)?;
+            }
+            Ok(())
+        })?;
+        Ok(cells)
+    }
+
+    /// The cells of a constant value with the shape of `ty`, whatever its ranges.
+    pub fn constant_cells(&mut self, value: Value, ty: &Type, span: Span) -> Lowered<Vec<i32>> {
+        if ty.range().is_some() {
+            let node = self.as_integer(value, span)?;
+            return Ok(vec![self.evaluate(&node, 0, span)?]);
+        }
+        let place = self.block(value, ty, Subject::Variable(span), span)?.place;
+        if matches!(place.root, Root::Table) && place.indices.is_empty() {
+            return Ok(
+                self.tables.constants[place.offset as usize..][..ty.cells() as usize].to_vec()
+            );
+        }
+        let cell = |offset| {
+            Node::load(Place { offset: place.offset + offset, ..place.clone() }, Interval::ANY)
+        };
+        (0..ty.cells()).map(|offset| self.evaluate(&cell(offset), 0, span)).collect()
+    }
+
+    /// The value as cell `offset` of the object `name` stores it, if that is in range.
+    pub fn fitted(
+        &mut self,
+        name: &str,
+        ty: &Type,
+        offset: u32,
+        value: i32,
+        span: Span,
+    ) -> Lowered<i32> {
+        let leaf = ty.leaf(Space::Cells, offset, None);
+        let range = leaf.range().ok_or(Reported)?;
+        if leaf.is_bool() || range.contains(value) {
+            return Ok(if leaf.is_bool() { (value != 0).into() } else { value });
+        }
+        let mut path = name.to_owned();
+        ty.leaf(Space::Cells, offset, Some(&mut path));
+        self.fail(span, format!("{value} is outside the range {range} of `{path}`"))
+    }
+}

@@ -1,0 +1,297 @@
+//! Resolves names and checks types: syntax trees in, [`Node`]s out.
+
+mod assign;
+mod call;
+mod constraint;
+mod declare;
+mod expr;
+mod member;
+mod statement;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+pub use call::arguments_text;
+pub use constraint::Constraint;
+
+use super::code::{Compiler, MAX_STEPS};
+use super::ir::{Footprint, Node, Place, Root};
+use super::tables::{Object, Scope, Symbol, Tables, predeclared};
+use super::types::{Shape, Space, Type};
+use crate::syntax::ast::{self, Name};
+use crate::syntax::{Diagnostic, Format, Report, Source, Span, Unsupported};
+
+/// Stands for an error that is already in the report.
+#[derive(Clone, Copy, Debug)]
+pub struct Reported;
+
+/// The outcome of lowering something.
+pub type Lowered<T> = Result<T, Reported>;
+
+/// What an expression turns out to be.
+pub enum Value {
+    Int(Node),
+    Object(Object),
+    /// Something to run that has no value.
+    Void(Node),
+    Clocks(constraint::Linear),
+    Constraint(Constraint),
+}
+
+/// Which declared names a text can see.
+#[derive(Clone, Copy)]
+pub enum View<'a> {
+    /// A part of the model sees its process's names and the first `globals` global ones.
+    Model { process: &'a Scope, globals: usize },
+    /// A goal or a query sees all global names, the processes and the labels.
+    Query,
+}
+
+/// Lowers one declaration, or the labels of one edge, or one query.
+pub struct Lowerer<'a> {
+    tables: &'a Tables,
+    model: &'a Source,
+    /// The text that is being lowered.
+    source: &'a Source,
+    view: View<'a>,
+    pub report: &'a mut Report,
+    /// For each name, its meanings from the outermost block inwards, with their place in `trail`.
+    locals: FxHashMap<Arc<str>, Vec<(usize, Symbol)>>,
+    trail: Vec<Arc<str>>,
+    block_start: usize,
+    /// The first free slot.
+    top: u32,
+    /// The most slots that were in use.
+    pub frame: u32,
+    /// The name and result type of the function being lowered.
+    function: Option<(Arc<str>, Option<Type>)>,
+    /// How many times the text at hand is lowered, because quantifiers around it are unrolled.
+    copies: u64,
+    unrolled: u64,
+}
+
+impl<'a> Lowerer<'a> {
+    pub fn new(
+        tables: &'a Tables,
+        model: &'a Source,
+        source: &'a Source,
+        view: View<'a>,
+        report: &'a mut Report,
+    ) -> Self {
+        Self {
+            tables,
+            model,
+            source,
+            view,
+            report,
+            locals: FxHashMap::default(),
+            trail: Vec::new(),
+            block_start: 0,
+            top: 0,
+            frame: 0,
+            function: None,
+            copies: 1,
+            unrolled: 0,
+        }
+    }
+
+    fn in_query(&self) -> bool {
+        matches!(self.view, View::Query)
+    }
+
+    pub fn error(&self, span: Span, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::error(message).at(self.source, span)
+    }
+
+    pub fn reject<T>(&mut self, error: Diagnostic) -> Lowered<T> {
+        self.report.add(error);
+        Err(Reported)
+    }
+
+    pub fn fail<T>(&mut self, span: Span, message: impl Into<String>) -> Lowered<T> {
+        self.reject(self.error(span, message))
+    }
+
+    /// Fails with a message that starts with the text at `span`.
+    pub fn blame<T>(&mut self, span: Span, what: &str) -> Lowered<T> {
+        if self.report.is_full() {
+            return Err(Reported);
+        }
+        self.fail(span, format!("{} {what}", self.source.quote(span)))
+    }
+
+    pub fn refuse<T>(&mut self, feature: Unsupported, span: Span) -> Lowered<T> {
+        self.reject(feature.at(self.source, span))
+    }
+
+    /// Runs `lower` in a block of its own.
+    fn scoped<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = (self.block_start, self.top);
+        self.block_start = self.trail.len();
+        let result = lower(self);
+        for name in self.trail.drain(self.block_start..) {
+            self.locals.get_mut(&name).and_then(Vec::pop);
+        }
+        (self.block_start, self.top) = outer;
+        result
+    }
+
+    /// Declares a name in the current block.
+    pub fn bind(&mut self, name: &Name, symbol: Symbol) {
+        let is_tchecker = self.model.format() == Format::TChecker && !self.in_query();
+        let hides = is_tchecker && self.find(&name.text).is_some();
+        let meanings = self.locals.entry(name.text.clone()).or_default();
+        let repeats = meanings.last().is_some_and(|(position, _)| *position >= self.block_start);
+        meanings.push((self.trail.len(), symbol));
+        self.trail.push(name.text.clone());
+        if repeats || hides {
+            self.report.add(self.error(name.span, format!("`{}` is declared twice", name.text)));
+        }
+    }
+
+    /// The first of `count` free slots.
+    fn allocate(&mut self, count: u32, span: Span) -> Lowered<u32> {
+        let (limit, name) = Space::Cells.limit();
+        if self.top + count > limit {
+            return self.fail(span, format!("the locals here are past the limit of {name}"));
+        }
+        self.top += count;
+        self.frame = self.frame.max(self.top);
+        Ok(self.top - count)
+    }
+
+    fn find(&self, name: &str) -> Option<Symbol> {
+        if let Some((_, symbol)) = self.locals.get(name).and_then(|meanings| meanings.last()) {
+            return Some(symbol.clone());
+        }
+        let global = self.tables.globals.get(name);
+        let entry = match self.view {
+            View::Model { process, globals } => {
+                process.get(name).or(global.filter(|entry| entry.order < globals))
+            }
+            View::Query => global,
+        };
+        let built_in = || predeclared(name).filter(|_| self.model.format() != Format::TChecker);
+        entry.map(|entry| entry.symbol.clone()).or_else(built_in)
+    }
+
+    fn lookup(&mut self, name: &str, span: Span) -> Lowered<Symbol> {
+        match self.find(name) {
+            Some(Symbol::Broken) => Err(Reported),
+            Some(symbol) => Ok(symbol),
+            None if self.report.is_full() => Err(Reported),
+            None => self.reject(self.undeclared(name, span)),
+        }
+    }
+
+    fn undeclared(&self, name: &str, span: Span) -> Diagnostic {
+        let feature = match name {
+            "double" => Some(Unsupported::Double),
+            "string" => Some(Unsupported::String),
+            _ => Unsupported::of_builtin(name),
+        };
+        if let Some(feature) = feature.filter(|_| self.model.format() != Format::TChecker) {
+            return feature.at(self.source, span);
+        }
+        if self.function.as_ref().is_some_and(|(function, _)| **function == *name) {
+            return self
+                .error(span, format!("`{name}` calls itself, and recursion is not allowed"));
+        }
+        let error = self.error(span, format!("`{name}` is not declared"));
+        if let Some(entry) = self.tables.globals.get(name) {
+            let (line, _) = self.model.position(entry.span);
+            return error
+                .note(format!("a template cannot see the declaration after it, on line {line}"));
+        }
+        let mut known: Vec<&Arc<str>> =
+            self.trail.iter().chain(self.tables.globals.keys()).collect();
+        match self.view {
+            View::Model { process, .. } => known.extend(process.keys()),
+            View::Query => {
+                if let Some(owner) = self.process_with(name) {
+                    return error.help(format!("did you mean `{owner}.{name}`?"));
+                }
+                known.extend(self.tables.families.keys().chain(self.tables.labels.keys()));
+            }
+        }
+        error.suggest(name, known.into_iter().map(|name| &**name))
+    }
+
+    /// An expression that must be an integer or a boolean.
+    pub fn integer(&mut self, expr: &ast::Expr) -> Lowered<Node> {
+        let value = self.value(expr)?;
+        self.as_integer(value, expr.span)
+    }
+
+    pub fn as_integer(&mut self, value: Value, span: Span) -> Lowered<Node> {
+        match value {
+            Value::Int(node) => Ok(node),
+            Value::Object(object) => match *object.ty.shape() {
+                Shape::Int(range, _) => Ok(match object.place(Space::Cells) {
+                    Place { root: Root::Table, offset, indices } if indices.is_empty() => {
+                        Node::constant(self.tables.constants[offset as usize])
+                    }
+                    place => Node::load(place, range),
+                }),
+                Shape::Clock => self.refuse(Unsupported::ClockAsNumber, span),
+                _ => self.blame(span, &format!("is {}, not an integer", object.ty.noun())),
+            },
+            Value::Void(_) => self.blame(span, "has no value"),
+            Value::Clocks(linear) if linear.is_difference() => {
+                self.refuse(Unsupported::Diagonal, span)
+            }
+            Value::Constraint(Constraint::Deadlock(..)) => self.blame(span, "is not an integer"),
+            Value::Clocks(_) | Value::Constraint(_) => {
+                self.refuse(Unsupported::ClockAsNumber, span)
+            }
+        }
+    }
+
+    /// Demands that a node changes nothing. `what` names its role.
+    pub fn pure(&mut self, node: &Node, span: Span, what: &str) -> Lowered<()> {
+        if !node.assigns || !Footprint::of(node, &self.tables.functions).has_effects() {
+            return Ok(());
+        }
+        let error = self.error(span, format!("{what} must not have side effects"));
+        let text = self.source.excerpt(span);
+        self.reject(if text.contains(" = ") { error.help("to compare, write `==`") } else { error })
+    }
+
+    /// An expression that must be computable from constants.
+    pub fn constant(&mut self, expr: &ast::Expr) -> Lowered<i32> {
+        let floor = self.top;
+        let node = self.integer(expr)?;
+        self.evaluate(&node, floor, expr.span)
+    }
+
+    /// Whether the node depends on neither the state nor the slots below `floor`.
+    fn is_closed(&self, node: &Node, floor: u32) -> bool {
+        let mut is_closed = true;
+        node.walk(&mut |node| {
+            node.each_place(|place| match place.root {
+                Root::Local => is_closed &= place.offset >= floor,
+                Root::Reference(_) => is_closed = false,
+                _ => {}
+            });
+        });
+        let footprint = Footprint::of(node, &self.tables.functions);
+        is_closed && !footprint.reads_state && !footprint.has_effects()
+    }
+
+    /// The value of a node that must not depend on the state, or on the slots below `floor`.
+    pub fn evaluate(&mut self, node: &Node, floor: u32, span: Span) -> Lowered<i32> {
+        if let Some(value) = node.as_constant() {
+            return Ok(value);
+        }
+        if !self.is_closed(node, floor) {
+            return self
+                .blame(span, "must be computable from constants, but depends on a variable");
+        }
+        if self.report.is_full() {
+            return Err(Reported);
+        }
+        Compiler::evaluate(self.tables, [self.model, self.source], node, self.frame, MAX_STEPS)
+            .or_else(|fault| self.reject(fault.located()))
+    }
+}

@@ -1,0 +1,137 @@
+//! What the names of a model stand for.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::ir::{Function, Index, Interval, Place, Root};
+use super::types::{Size, Space, Type};
+use crate::syntax::{Span, with_deep_stack};
+
+/// Everything that is declared. It outlives loading, for goals and queries.
+#[derive(Debug, Default)]
+pub struct Tables {
+    pub globals: Scope,
+    /// The cells of all constant arrays and structs.
+    pub constants: Arc<Vec<i32>>,
+    pub functions: Vec<Function>,
+    /// In the order of their cells.
+    pub variables: Vec<Variable>,
+    pub processes: Vec<Members>,
+    /// Each name on the system line, with the arguments and the number of each process it stands for.
+    pub families: FxHashMap<Arc<str>, BTreeMap<Vec<i32>, u32>>,
+    /// Each TChecker label with the processes and locations that carry it.
+    pub labels: BTreeMap<Arc<str>, Vec<(u32, u32)>>,
+}
+
+impl Drop for Tables {
+    fn drop(&mut self) {
+        with_deep_stack(|| {
+            self.functions.clear();
+            self.variables.clear();
+            self.processes.clear();
+            self.globals.clear();
+        });
+    }
+}
+
+impl Tables {
+    /// The variable that owns a variable cell.
+    pub fn owner(&self, cell: u32) -> &Variable {
+        &self.variables[self.variables.partition_point(|variable| variable.first <= cell) - 1]
+    }
+}
+
+/// The names that `Process.` can be followed by.
+#[derive(Debug)]
+pub struct Members {
+    pub scope: Scope,
+    pub locations: Arc<FxHashMap<Arc<str>, u32>>,
+}
+
+/// A variable with at least one cell in the state.
+#[derive(Debug)]
+pub struct Variable {
+    /// As a query would name it.
+    pub name: String,
+    pub ty: Type,
+    pub first: u32,
+    pub meta: bool,
+    pub span: Span,
+}
+
+/// The names of the model or of one process.
+pub type Scope = FxHashMap<Arc<str>, Entry>;
+
+/// A declared name.
+#[derive(Clone, Debug)]
+pub struct Entry {
+    pub symbol: Symbol,
+    /// How many names of its scope came before it.
+    pub order: usize,
+    pub span: Span,
+}
+
+/// What a name stands for.
+#[derive(Clone, Debug)]
+pub enum Symbol {
+    Value(i32),
+    Select(u32, Interval),
+    Object(Object),
+    Type {
+        ty: Type,
+        constant: bool,
+    },
+    Function(u32),
+    /// Its declaration has an error, so uses of it are not reported.
+    Broken,
+}
+
+/// A variable, clock or channel, or a part of one.
+#[derive(Clone, Debug)]
+pub struct Object {
+    pub ty: Type,
+    /// The root of its cells.
+    pub root: Root,
+    pub offset: Size,
+    /// Each index with the size of its array's elements.
+    pub indices: Vec<(Index, Size)>,
+    pub writable: bool,
+}
+
+impl Object {
+    pub fn new(ty: Type, root: Root, offset: Size, writable: bool) -> Self {
+        Self { ty, root, offset, indices: Vec::new(), writable }
+    }
+
+    /// Where its part in `space` starts.
+    pub fn place(self, space: Space) -> Place {
+        let root = match self.root {
+            Root::State if space != Space::Cells => Root::Identity,
+            root => root,
+        };
+        let indices =
+            self.indices.into_iter().map(|(index, size)| Index { stride: size[space], ..index });
+        Place { root, offset: self.offset[space], indices: indices.collect() }
+    }
+}
+
+/// The names that UPPAAL declares by itself. A model may declare them again.
+pub fn predeclared(name: &str) -> Option<Symbol> {
+    let (stem, suffix) = name.rsplit_once('_')?;
+    let range = match stem {
+        "INT8" | "int8" => Interval::new(i8::MIN.into(), i8::MAX.into()),
+        "UINT8" | "uint8" => Interval::new(0, u8::MAX.into()),
+        "INT16" | "int16" => Interval::new(i16::MIN.into(), i16::MAX.into()),
+        "UINT16" | "uint16" => Interval::new(0, u16::MAX.into()),
+        "INT32" | "int32" => Interval::ANY,
+        _ => return None,
+    };
+    match (stem.contains("INT"), suffix) {
+        (true, "MIN") if range.low < 0 => Some(Symbol::Value(range.low)),
+        (true, "MAX") => Some(Symbol::Value(range.high)),
+        (false, "t") => Some(Symbol::Type { ty: Type::bounded(range), constant: false }),
+        _ => None,
+    }
+}

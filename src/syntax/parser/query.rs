@@ -1,0 +1,109 @@
+//! Queries and state formulas.
+
+use super::{Dialect, Parsed, Parser};
+use crate::syntax::ast::{Expr, Query};
+use crate::syntax::lexer::{Kind, Lexer};
+use crate::syntax::{Diagnostic, Report, Source, Text, Unsupported};
+
+/// Parses a state formula, such as a goal.
+pub fn parse_formula(source: &Source, text: &Text) -> Result<Expr, Diagnostic> {
+    let mut report = Report::default();
+    let mut parser = Parser::new(source, text, Dialect::Query, &mut report);
+    if parser.path_quantifier().is_some() {
+        let error = parser.error(parser.token().span, "expected a condition, found a query");
+        return Err(error.help("leave out the path quantifier"));
+    }
+    let formula = parser.expression()?;
+    parser.finish()?;
+    Ok(formula)
+}
+
+/// Parses a query. The kinds that are not supported are refused by name.
+pub fn parse_query(source: &Source, text: &Text) -> Result<Query, Diagnostic> {
+    let mut report = Report::default();
+    let mut parser = Parser::new(source, text, Dialect::Query, &mut report);
+    let query = parser.query().and_then(|query| parser.finish().map(|()| query));
+    query.map_err(|error| explain(source, text).unwrap_or(error))
+}
+
+/// A better reason than the first unexpected token for why `text` is not one of our queries.
+fn explain(source: &Source, text: &Text) -> Option<Diagnostic> {
+    let mut lexer = Lexer::new(text);
+    let mut window: [_; 3] = std::array::from_fn(|_| lexer.token());
+    let mut first = true;
+    while window[0].kind != Kind::End {
+        let feature = match window.map(|token| token.text) {
+            ["Pr", "[" | "(", _] | ["simulate", ..] => Some(Unsupported::Statistical),
+            ["E", "[", bound] if bound != "]" && first => Some(Unsupported::Statistical),
+            ["A" | "E", "[", inside] if inside != "]" && first => Some(Unsupported::Game),
+            ["control" | "control_t", ":" | "*", _]
+            | ["strategy", _, "="]
+            | ["minE" | "maxE" | "minPr" | "maxPr" | "loadStrategy" | "saveStrategy", ..] => {
+                Some(Unsupported::Game)
+            }
+            ["under", ..] if window[1].kind == Kind::Word => Some(Unsupported::Game),
+            ["sat", ":", _] => Some(Unsupported::Lsc),
+            ["bounds", "{" | ":", _] if first => Some(Unsupported::BoundsQuery),
+            ["A" | "E", "[", "]"] | ["A" | "E", "<", ">"] if !first => {
+                let message = "a path quantifier can stand only at the start of a query";
+                return Some(
+                    Diagnostic::error(message).at(source, window[0].span.to(window[2].span)),
+                );
+            }
+            _ => None,
+        };
+        if let Some(feature) = feature {
+            return Some(feature.at(source, window[0].span));
+        }
+        first = false;
+        window = [window[1], window[2], lexer.token()];
+    }
+    None
+}
+
+impl Parser<'_> {
+    fn path_quantifier(&self) -> Option<fn(Expr) -> Query> {
+        match self.ahead.map(|token| token.text) {
+            ["E", "<", ">", _] => Some(Query::Possibly),
+            ["A", "[", "]", _] => Some(Query::Invariantly),
+            ["E", "[", "]", _] => Some(Query::PotentiallyAlways),
+            ["A", "<", ">", _] => Some(Query::Eventually),
+            _ => None,
+        }
+    }
+
+    fn query(&mut self) -> Parsed<Query> {
+        if let Some(query) = self.path_quantifier() {
+            for _ in 0..3 {
+                self.advance();
+            }
+            return self.expression().map(query);
+        }
+        if (self.at("sup") || self.at("inf")) && matches!(self.ahead[1].text, "{" | ":") {
+            let highest = self.advance().text == "sup";
+            let mut among = None;
+            if self.eat("{") {
+                among = Some(self.expression()?);
+                self.expect("}")?;
+            }
+            self.expect(":")?;
+            return Ok(Query::Extreme {
+                highest,
+                among,
+                items: self.separated(",", Self::expression)?,
+            });
+        }
+        let premise = self.expression()?;
+        if self.at_end() {
+            return Err(self.error(premise.span, "this is a condition, not a query").help(
+                "start with `E<>`, `A[]`, `E[]`, `A<>`, `sup:` or `inf:`, or write `p --> q`",
+            ));
+        }
+        if !self.at_all(&["--", ">"]) {
+            return Err(self.expected("`-->`"));
+        }
+        self.advance();
+        self.advance();
+        Ok(Query::LeadsTo(premise, self.expression()?))
+    }
+}

@@ -1,0 +1,220 @@
+//! The elements of a UPPAAL XML file to a document.
+
+use rustc_hash::FxHashMap;
+
+use super::ast::{Declaration, Document, Edge, Item, Location, Name, Template};
+use super::parser::{Dialect, Parser};
+use super::xml::Element;
+use super::{Diagnostic, Report, Source, Span, Unsupported};
+
+/// Parses every label under `root` in one dialect.
+pub fn read(source: &Source, root: &Element, dialect: Dialect, report: &mut Report) -> Document {
+    let mut reader = Reader { source, dialect, report };
+    let mut document = Document { old_syntax: dialect == Dialect::Old, ..Document::default() };
+    if matches!(root.name, "nta" | "project") {
+        reader.model(root, &mut document);
+    } else {
+        let message = format!(
+            "this XML file is not a UPPAAL model: its root is `<{}>`, not `<nta>`",
+            root.name
+        );
+        reader.error(root.span, message);
+    }
+    document
+}
+
+struct Reader<'a> {
+    source: &'a Source,
+    dialect: Dialect,
+    report: &'a mut Report,
+}
+
+type Ids<'a> = FxHashMap<&'a str, u32>;
+
+fn name_of(element: &Element) -> Option<Name> {
+    let name = element.first("name").filter(|name| !name.is_blank())?;
+    Some(Name { text: name.text.as_str().trim().into(), span: name.text.trimmed_span() })
+}
+
+fn point(element: &Element) -> Option<(i32, i32)> {
+    let coordinate = |axis| Some(element.attribute(axis)?.parse::<f64>().ok()? as i32);
+    Some((coordinate("x")?, coordinate("y")?))
+}
+
+/// The labels of `element` that are not blank, with their kinds.
+fn labels<'a>(element: &'a Element) -> impl Iterator<Item = (&'a str, &'a Element<'a>)> {
+    let filled = element.all("label").filter(|label| !label.is_blank());
+    filled.map(|label| (label.attribute("kind").unwrap_or(""), label))
+}
+
+impl Reader<'_> {
+    fn parser<'p>(&'p mut self, element: &'p Element) -> Parser<'p> {
+        if let Some(child) = element.children.first() {
+            self.error(child.span, format!("`<{}>` holds text, not elements", element.name));
+        }
+        Parser::new(self.source, &element.text, self.dialect, self.report)
+    }
+
+    fn error(&mut self, span: Span, message: impl Into<String>) {
+        self.report.add(Diagnostic::error(message).at(self.source, span));
+    }
+
+    fn model(&mut self, root: &Element, document: &mut Document) {
+        for imports in root.all("imports").filter(|imports| !imports.is_blank()) {
+            self.report
+                .add(Diagnostic::warning("`<imports>` is ignored").at(self.source, imports.span));
+        }
+        for block in root.all("declaration") {
+            let declarations = self.parser(block).declarations();
+            document.items.extend(declarations.into_iter().map(Item::Declaration));
+        }
+        for element in root.all("template") {
+            document.items.extend(self.template(element).map(Item::Template));
+            self.report.context = None;
+        }
+        if let Some(chart) = root.first("lsc") {
+            // The rest of such a file instantiates the chart, which would only add noise.
+            let refusal = Declaration::Unsupported(Unsupported::Lsc, chart.span);
+            document.items = vec![Item::Declaration(refusal)];
+            return;
+        }
+        for block in root.all("instantiation") {
+            self.parser(block).items(document);
+        }
+        match root.first("system") {
+            Some(system) if !system.is_blank() => self.parser(system).system(document),
+            blank => self.error(blank.unwrap_or(root).span, "the model has no `system` line"),
+        }
+        for query in root.all("queries").flat_map(|queries| queries.all("query")) {
+            if let Some(formula) = query.first("formula").filter(|f| !f.text.one_line().is_empty())
+            {
+                let comment = query.first("comment").map_or("", |comment| comment.text.as_str());
+                let comment = comment.split_whitespace().collect::<Vec<_>>().join(" ");
+                document.queries.push((formula.text.clone(), comment));
+            }
+        }
+    }
+
+    fn template(&mut self, element: &Element) -> Option<Template> {
+        let Some(name) = name_of(element) else {
+            self.error(element.span, "this template has no name");
+            return None;
+        };
+        let context = Some(format!("in `{}`", name.text));
+        self.report.context.clone_from(&context);
+        let mut template = Template::named(name);
+        if let Some(parameters) = element.first("parameter") {
+            template.parameters =
+                self.parser(parameters).whole(Parser::parameters).unwrap_or_default();
+        }
+        for block in element.all("declaration") {
+            template.declarations.extend(self.parser(block).declarations());
+        }
+        let mut ids = Ids::default();
+        for child in element.all("location").chain(element.all("branchpoint")) {
+            if child.name == "branchpoint" {
+                template.unsupported.push((Unsupported::Probability, child.span));
+            }
+            let Some(id) = child.attribute("id") else {
+                self.error(child.span, "this location has no `id`");
+                continue;
+            };
+            if ids.insert(id, template.locations.len() as u32).is_some() {
+                self.error(child.span, format!("two locations of one template have the id `{id}`"));
+            }
+            template.locations.push(self.location(child, id));
+        }
+        template.initial.extend(self.referred(element, "init", &ids));
+        for transition in element.all("transition") {
+            if self.report.is_full() {
+                break;
+            }
+            self.edge(transition, &ids, &mut template);
+            self.report.context.clone_from(&context);
+        }
+        Some(template)
+    }
+
+    fn location(&mut self, element: &Element, id: &str) -> Location {
+        let unnamed = || Name { text: format!("_{id}").into(), span: element.span };
+        let mut location = Location::named(name_of(element).unwrap_or_else(unnamed));
+        location.urgent = element.first("urgent").is_some();
+        location.committed = element.first("committed").is_some();
+        location.position = point(element);
+        for (kind, label) in labels(element) {
+            if kind == "invariant" {
+                location
+                    .invariant
+                    .extend(self.parser(label).whole(Parser::conditions).into_iter().flatten());
+            } else {
+                self.ignore(kind, label, &["invariant"]);
+            }
+        }
+        location
+    }
+
+    /// The location that the child `role` of `element` refers to.
+    fn referred(&mut self, element: &Element, role: &'static str, ids: &Ids) -> Option<u32> {
+        let Some((child, id)) = element.first(role).and_then(|c| Some((c, c.attribute("ref")?)))
+        else {
+            let what = if role == "init" { "initial" } else { role };
+            self.error(element.span, format!("this {} has no {what} location", element.name));
+            return None;
+        };
+        let found = ids.get(id).copied();
+        if found.is_none() {
+            self.error(child.span, format!("no location has the id `{id}`"));
+        }
+        found
+    }
+
+    fn edge(&mut self, element: &Element, ids: &Ids, template: &mut Template) {
+        let ends = (self.referred(element, "source", ids), self.referred(element, "target", ids));
+        let (Some(source), Some(target)) = ends else { return };
+        let nails = element.all("nail").filter_map(point).collect();
+        let mut edge = Edge { source, target, nails, span: element.span, ..Edge::default() };
+        self.report.context = Some(template.describe_edge(&edge));
+        if element.attribute("controllable").is_some_and(|value| value != "true") {
+            template.unsupported.push((Unsupported::Game, element.span));
+        }
+        for (kind, label) in labels(element) {
+            match kind {
+                "select" => {
+                    edge.select
+                        .extend(self.parser(label).whole(Parser::selections).into_iter().flatten());
+                }
+                "guard" => {
+                    if let Some(guard) = self.parser(label).whole(Parser::conditions) {
+                        edge.guard = guard;
+                    }
+                }
+                "synchronisation" => {
+                    self.parser(label).whole(|parser| parser.synchronisation(&mut edge));
+                }
+                "assignment" => {
+                    self.parser(label).whole(|parser| parser.assignment(&mut edge));
+                }
+                "probability" => {
+                    template
+                        .unsupported
+                        .push((Unsupported::Probability, label.text.trimmed_span()));
+                }
+                _ => {
+                    self.ignore(kind, label, &["select", "guard", "synchronisation", "assignment"])
+                }
+            }
+        }
+        template.edges.push(edge);
+    }
+
+    /// Passes over a label. A misspelt kind would silently drop a guard, so that draws a warning.
+    fn ignore(&mut self, kind: &str, label: &Element, known: &[&str]) {
+        if !matches!(kind, "comments" | "comment" | "exponentialrate")
+            && !kind.starts_with("testcode")
+        {
+            let warning = Diagnostic::warning(format!("a label of kind `{kind}` is ignored here"));
+            self.report
+                .add(warning.at(self.source, label.span).suggest(kind, known.iter().copied()));
+        }
+    }
+}
