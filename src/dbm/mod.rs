@@ -1,1 +1,19 @@
 //! Bounds, zones and their operations. Imports no other room.
+//!
+//! Index 0 of a matrix is the reference clock, and entry `(i, j)` limits `clock i − clock j`.
+//! [`Zone`] is the fast form that searches use. [`Matrix`] is the plain form, which may be
+//! unclosed: the paper's algorithms run on it, and the explorer shows it.
+
+mod entry;
+mod extrapolate;
+mod matrix;
+mod paper;
+#[cfg(test)]
+mod tests;
+mod zone;
+
+pub use entry::{Entry, Star, Width, includes};
+pub use extrapolate::{Ceiling, Scratch};
+pub use matrix::Matrix;
+pub use paper::Widening;
+pub use zone::{Constraint, Origin, Parts, Zone};

@@ -1,8 +1,9 @@
 //! What the searches answer.
 
 use super::Stop;
-use crate::model::{ChannelId, EdgeId, Fault, LocationId, ProcessId};
-use crate::semantics::{Firing, Run, Step, Time};
+use crate::dbm::Star;
+use crate::model::{ChannelId, EdgeId, End, Fault, LocationId, ProcessId};
+use crate::semantics::{Failure, Firing, Run, Step, Time};
 use crate::syntax::Span;
 
 /// The infimum or supremum of a time or an integer.
@@ -84,8 +85,8 @@ pub struct Deadline {
     pub arrives: Option<bool>,
     pub halts: Option<bool>,
     pub spins: Option<bool>,
-    /// Shows the first fault among: too long, halts, spins (a lasso). Absent if the run would
-    /// have too many steps.
+    /// Shows the first fault among: too long, halts, spins (a lasso). A run that is too long
+    /// only after very many laps is a lasso too.
     pub run: Option<Run>,
     /// Set if `run` ends in a deadlock.
     pub stuck: Option<Stuck>,
@@ -188,4 +189,56 @@ pub enum SearchError {
     },
     /// The question is one that zonescope does not answer. The text says why.
     Refused(String),
+}
+
+impl SearchError {
+    /// The same error, with the steps that led to it.
+    pub(super) fn after(mut self, steps: Vec<Step>) -> Self {
+        if let Self::Fault { trail, .. } = &mut self {
+            *trail = steps;
+        }
+        self
+    }
+}
+
+impl From<Failure> for SearchError {
+    fn from(failure: Failure) -> Self {
+        match failure {
+            Failure::Fault(fault, firing) => Self::Fault { fault, firing, trail: Vec::new() },
+            Failure::TooManySteps => Self::Refused(format!(
+                "one state has more steps, or the model more initial states, than the limit of {}",
+                Failure::MOST_STEPS
+            )),
+        }
+    }
+}
+
+impl From<Fault> for SearchError {
+    fn from(fault: Fault) -> Self {
+        Failure::from(fault).into()
+    }
+}
+
+impl Bound {
+    /// The bound that the largest limit on `δ − 0` (for a supremum) or on `0 − δ` gives.
+    pub(super) fn from_entry(entry: Option<Star>, end: End) -> Self {
+        match entry.map(|entry| (entry.limit(), !entry.is_strict())) {
+            None => Self::Unreachable,
+            Some((None, _)) => Self::Unbounded,
+            Some((Some(limit), attained)) => {
+                Self::Finite { value: if end == End::Sup { limit } else { -limit }, attained }
+            }
+        }
+    }
+
+    /// What remains of the bound if the search that found it was cut off.
+    pub(super) fn unless(self, stopped: Option<Stop>) -> Self {
+        match (self, stopped) {
+            (Self::Finite { value, .. }, Some(reason)) => {
+                Self::Unknown { so_far: Some(value), reason }
+            }
+            (Self::Unreachable, Some(reason)) => Self::Unknown { so_far: None, reason },
+            _ => self,
+        }
+    }
 }

@@ -43,7 +43,11 @@ impl Stop {
 
 /// Limits, progress and cancellation of running searches. Clones share one state.
 #[derive(Clone, Debug)]
-pub struct Control(Arc<Shared>);
+pub struct Control {
+    shared: Arc<Shared>,
+    /// Ends the searches of one [`Control::team`], and no others.
+    abandoned: Arc<AtomicBool>,
+}
 
 #[derive(Debug)]
 struct Shared {
@@ -63,28 +67,39 @@ impl Default for Control {
 impl Control {
     /// Starts the clock of `limits.timeout`.
     pub fn new(limits: Limits) -> Self {
-        Self(Arc::new(Shared {
+        let shared = Arc::new(Shared {
             limits,
             started: Instant::now(),
             cancelled: AtomicBool::new(false),
             zones: AtomicU64::new(0),
             bytes: AtomicU64::new(0),
-        }))
+        });
+        Self { shared, abandoned: Arc::default() }
+    }
+
+    /// A control with the same limits, for searches that are of no use once one of them fails.
+    pub(super) fn team(&self) -> Self {
+        Self { shared: Arc::clone(&self.shared), abandoned: Arc::default() }
+    }
+
+    /// Ends the searches of this team.
+    pub(super) fn abandon(&self) {
+        self.abandoned.store(true, Relaxed);
     }
 
     /// Makes every search under this control end soon, as [`Stop::Interrupted`].
     pub fn cancel(&self) {
-        self.0.cancelled.store(true, Relaxed);
+        self.shared.cancelled.store(true, Relaxed);
     }
 
     /// The zones that searches under this control have stored so far.
     pub fn zones(&self) -> u64 {
-        self.0.zones.load(Relaxed)
+        self.shared.zones.load(Relaxed)
     }
 
     /// The memory that the running searches hold, in bytes.
     pub fn bytes(&self) -> u64 {
-        self.0.bytes.load(Relaxed)
+        self.shared.bytes.load(Relaxed)
     }
 
     /// A meter for one more search.
@@ -111,13 +126,13 @@ pub(super) struct Meter {
 }
 
 impl Meter {
-    /// Node identifiers are 32 bits wide, and one expansion may add many.
+    /// Node identifiers are 32 bits wide.
     const MOST_ZONES: u64 = 2_000_000_000;
 
-    /// Call before each expansion. `bytes` is asked only now and then.
+    /// Call before each successor. `bytes` is asked only now and then.
     #[inline]
     pub fn check(&mut self, zones: usize, bytes: impl FnOnce() -> usize) -> Result<(), Stop> {
-        let most = self.control.0.limits.max_states.unwrap_or(u64::MAX);
+        let most = self.control.shared.limits.max_states.unwrap_or(u64::MAX);
         if zones as u64 > most.min(Self::MOST_ZONES) {
             return Err(Stop::MaxStates);
         }
@@ -130,18 +145,18 @@ impl Meter {
 
     #[cold]
     fn report(&mut self, zones: u64, bytes: u64) -> Result<(), Stop> {
-        // Expansions take from nanoseconds to seconds, so aim at one report a millisecond.
+        // Successors take from nanoseconds to seconds, so aim at one report a millisecond.
         let now = Instant::now();
         let quick = now - self.last < Duration::from_millis(1);
-        self.stride = if quick { (self.stride * 2).min(256) } else { (self.stride / 4).max(1) };
+        self.stride = if quick { (self.stride * 2).min(1024) } else { (self.stride / 4).max(1) };
         (self.countdown, self.last) = (self.stride - 1, now);
 
-        let shared = &self.control.0;
+        let shared = &self.control.shared;
         shared.zones.fetch_add(zones.saturating_sub(self.zones), Relaxed);
         let change = bytes.wrapping_sub(self.bytes);
         let total = shared.bytes.fetch_add(change, Relaxed).wrapping_add(change);
         (self.zones, self.bytes) = (zones.max(self.zones), bytes);
-        if shared.cancelled.load(Relaxed) {
+        if shared.cancelled.load(Relaxed) || self.control.abandoned.load(Relaxed) {
             Err(Stop::Interrupted)
         } else if shared.limits.timeout.is_some_and(|limit| now - shared.started >= limit) {
             Err(Stop::Timeout)
@@ -155,6 +170,6 @@ impl Meter {
 
 impl Drop for Meter {
     fn drop(&mut self) {
-        self.control.0.bytes.fetch_sub(self.bytes, Relaxed);
+        self.control.shared.bytes.fetch_sub(self.bytes, Relaxed);
     }
 }

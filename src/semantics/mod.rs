@@ -1,5 +1,30 @@
 //! One symbolic step of a network, or why it is refused.
+//!
+//! A [`Setup`] says what is asked. [`Rules`] compiles the network for it, and a [`Stepper`] is the
+//! one successor function that the explorer, every method and every search share.
 
+mod atom;
+mod ceilings;
+mod eight_steps;
+mod frame;
+mod method;
+mod moves;
+mod priority;
+mod refusal;
+mod rules;
+mod satisfy;
+mod stage;
 mod step;
+mod stepper;
+mod words;
 
+pub use atom::{Atom, is_satisfiable};
+pub use frame::Frame;
+pub use method::{Extrapolation, Method};
+pub use moves::Failure;
+pub use rules::{Precision, Rules, Setup, Start};
+pub use satisfy::{boxes, can_hold};
+pub use stage::{Stage, Watcher};
 pub use step::*;
+pub use stepper::{Initial, Stepper};
+pub use words::{conjunction, describe, inequality, interval};

@@ -1,0 +1,124 @@
+//! A plain square matrix with δ as its last clock. It need not be closed.
+
+use std::ops::{Index, IndexMut};
+
+use super::extrapolate::is_past;
+use super::{Ceiling, Constraint, Entry, Origin, Star, Width, Zone};
+
+/// Every entry of a zone, dots and asterisks together.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Matrix {
+    size: usize,
+    entries: Vec<Star>,
+}
+
+impl Matrix {
+    fn from_fn(size: usize, entry: impl Fn(usize, usize) -> Star) -> Self {
+        Self { size, entries: (0..size * size).map(|k| entry(k / size, k % size)).collect() }
+    }
+
+    /// The entries of `zone`. Asterisks that it does not carry are ∞.
+    pub fn of<W: Width>(zone: &Zone<W>) -> Self {
+        let delta = zone.dim();
+        let star = |part: &[Star], k: usize| part.get(k).copied().unwrap_or(Star::INFINITE);
+        Self::from_fn(delta + 1, |i, j| match (i == delta, j == delta) {
+            (true, true) => Star::ZERO,
+            (true, false) => star(zone.row(), j),
+            (false, true) => star(zone.column(), i),
+            (false, false) => zone.dot(i, j).cast(),
+        })
+    }
+
+    /// Makes `zone` this matrix, which is closed and not empty. It keeps the parts it carries.
+    pub fn write_to<W: Width>(&self, zone: &mut Zone<W>) {
+        let dim = self.delta();
+        let dots: Vec<Entry<W>> = (0..dim * dim).map(|k| self[(k / dim, k % dim)].cast()).collect();
+        let carried = |part: &[Star]| if part.is_empty() { 0..0 } else { 0..dim };
+        let row: Vec<Star> = carried(zone.row()).map(|j| self[(dim, j)]).collect();
+        let column: Vec<Star> = carried(zone.column()).map(|i| self[(i, dim)]).collect();
+        zone.unpack(dim, &dots, &row, &column);
+    }
+
+    /// The number of rows: the reference clock, the model's clocks and δ.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// The index of δ, which is the last.
+    pub fn delta(&self) -> usize {
+        self.size - 1
+    }
+
+    /// Whether the entry involves δ.
+    pub fn is_asterisk(&self, i: usize, j: usize) -> bool {
+        i == self.delta() || j == self.delta()
+    }
+
+    /// Every position, row by row.
+    pub fn cells(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
+        let size = self.size;
+        (0..size * size).map(move |k| (k / size, k % size))
+    }
+
+    /// Whether a closed matrix has no points.
+    pub fn is_empty(&self) -> bool {
+        (0..self.size).any(|i| self[(i, i)] < Star::ZERO)
+    }
+
+    /// Drops every upper bound, δ's too.
+    pub fn delay(&mut self) {
+        for i in 1..self.size {
+            self[(i, 0)] = Star::INFINITE;
+        }
+    }
+
+    /// Writes the constraint into its entry if it is tighter, and changes no other.
+    pub fn intersect(&mut self, constraint: Constraint<i64>) {
+        let entry = &mut self[(constraint.plus, constraint.minus)];
+        *entry = constraint.limit.min(*entry);
+    }
+
+    /// The image of a closed matrix under an update, as [`Zone::gather`] gives it.
+    pub fn gather(&self, origins: &[Origin]) -> Self {
+        let delta = Origin { index: self.delta(), offset: 0 };
+        let origin = |k: usize| origins.get(k).copied().unwrap_or(delta);
+        Self::from_fn(origins.len() + 1, |i, j| {
+            let (from, to) = (origin(i), origin(j));
+            self[(from.index, to.index)] + Star::at_most(from.offset - to.offset)
+        })
+    }
+
+    /// The widening of [`Zone::extrapolate`] alone, entry by entry and without the closure.
+    pub fn widen_with_asterisks(&mut self, ceilings: &[Ceiling]) {
+        let old = self.clone();
+        let clock = |k: usize| ceilings.get(k).filter(|_| k > 0);
+        for (i, j) in old.cells().filter(|(i, j)| i != j) {
+            let row_goes = clock(i).is_some_and(|ceiling| {
+                is_past(old[(0, i)], ceiling.lower)
+                    || old[(i, j)] > Star::at_most(ceiling.lower.into())
+            });
+            match clock(j).filter(|ceiling| is_past(old[(0, j)], ceiling.upper)) {
+                Some(ceiling) if i == 0 => {
+                    self[(i, j)] = Star::below(-i64::from(ceiling.upper)).min(Star::ZERO);
+                }
+                Some(_) => self[(i, j)] = Star::INFINITE,
+                None if row_goes => self[(i, j)] = Star::INFINITE,
+                None => {}
+            }
+        }
+    }
+}
+
+impl Index<(usize, usize)> for Matrix {
+    type Output = Star;
+
+    fn index(&self, (i, j): (usize, usize)) -> &Star {
+        &self.entries[i * self.size + j]
+    }
+}
+
+impl IndexMut<(usize, usize)> for Matrix {
+    fn index_mut(&mut self, (i, j): (usize, usize)) -> &mut Star {
+        &mut self.entries[i * self.size + j]
+    }
+}

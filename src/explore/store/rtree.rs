@@ -1,0 +1,211 @@
+//! An R-tree over the zones of one discrete state, so that a long cycle takes near-linear time.
+//!
+//! Each branch holds the entrywise maximum of the zones below it and the newest of their numbers.
+//! A search descends only where the maximum includes its zone.
+
+use super::{NodeId, Store, View};
+use crate::dbm::{Entry, Parts, Star, Width};
+
+const FAN_OUT: usize = 8;
+
+#[derive(Clone, Copy)]
+struct Branch {
+    /// Nodes if this is a leaf, and branches otherwise. One spare place holds an overflow.
+    members: [u32; FAN_OUT + 1],
+    count: u8,
+    leaf: bool,
+    newest: NodeId,
+}
+
+impl Branch {
+    fn members(&self) -> &[u32] {
+        &self.members[..usize::from(self.count)]
+    }
+
+    fn add(&mut self, member: u32) {
+        self.members[usize::from(self.count)] = member;
+        self.count += 1;
+    }
+}
+
+/// The zones of one crowded discrete state.
+pub struct Tree<W> {
+    branches: Vec<Branch>,
+    root: usize,
+    /// The maxima, one after another. `lengths` has the size of one's dots, row and column.
+    dots: Vec<Entry<W>>,
+    stars: Vec<Star>,
+    lengths: [usize; 3],
+}
+
+/// A zone's entries as numbers whose differences cannot overflow.
+fn coordinates<'a, W: Width>(zone: &View<'a, W>) -> impl Iterator<Item = i64> + use<'a, W> {
+    let stars = zone.row.iter().chain(zone.column).map(|star| star.rank());
+    zone.dots.iter().map(|dot| dot.rank()).chain(stars).map(|rank| rank.clamp(-1 << 40, 1 << 40))
+}
+
+impl<W: Width> Tree<W> {
+    /// A tree of one node.
+    pub fn new(store: &Store<W>, node: NodeId) -> Self {
+        let zone = store.view(node);
+        let lengths = [zone.dots.len(), zone.row.len(), zone.column.len()];
+        let mut tree = Self { branches: vec![], root: 0, dots: vec![], stars: vec![], lengths };
+        tree.grow(store, true, &[node.0]);
+        tree
+    }
+
+    /// The memory in use.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.branches[..]) + size_of_val(&self.dots[..]) + size_of_val(&self.stars[..])
+    }
+
+    fn maximum(&self, branch: usize) -> View<'_, W> {
+        let [dots, row, column] = self.lengths;
+        let (row, column) = self.stars[branch * (row + column)..][..row + column].split_at(row);
+        View { dots: &self.dots[branch * dots..][..dots], row, column }
+    }
+
+    fn member<'a>(&'a self, store: &'a Store<W>, leaf: bool, member: u32) -> View<'a, W> {
+        if leaf { store.view(NodeId(member)) } else { self.maximum(member as usize) }
+    }
+
+    /// A node that `covers` accepts, among those newer than `after` that may include the zone.
+    pub fn find(
+        &self,
+        zone: &View<W>,
+        parts: Parts,
+        after: Option<NodeId>,
+        covers: &impl Fn(NodeId) -> bool,
+    ) -> Option<NodeId> {
+        self.leaves(self.root, zone, parts, after, &mut |leaf| {
+            self.branches[leaf].members().iter().rev().copied().map(NodeId).find(|&it| covers(it))
+        })
+    }
+
+    fn leaves<T>(
+        &self,
+        at: usize,
+        zone: &View<W>,
+        parts: Parts,
+        after: Option<NodeId>,
+        visit: &mut impl FnMut(usize) -> Option<T>,
+    ) -> Option<T> {
+        let branch = &self.branches[at];
+        if Some(branch.newest) <= after || !self.maximum(at).includes(zone, parts) {
+            None
+        } else if branch.leaf {
+            visit(at)
+        } else {
+            let mut below = branch.members().iter().rev();
+            below.find_map(|&child| self.leaves(child as usize, zone, parts, after, visit))
+        }
+    }
+
+    /// Takes a node out. The maxima stay as they are, which is safe.
+    pub fn remove(&mut self, store: &Store<W>, node: NodeId) {
+        let after = node.0.checked_sub(1).map(NodeId);
+        let found = self.leaves(self.root, &store.view(node), Parts::BOTH, after, &mut |leaf| {
+            Some((leaf, self.branches[leaf].members().iter().position(|&it| it == node.0)?))
+        });
+        if let Some((leaf, position)) = found {
+            let leaf = &mut self.branches[leaf];
+            leaf.members.copy_within(position + 1.., position);
+            leaf.count -= 1;
+        }
+    }
+
+    /// Adds a node.
+    pub fn insert(&mut self, store: &Store<W>, node: NodeId) {
+        if let Some(sibling) = self.insert_below(store, self.root, node, &store.view(node)) {
+            self.root = self.grow(store, false, &[self.root as u32, sibling]) as usize;
+        }
+    }
+
+    /// Returns the new sibling if the branch had to split.
+    fn insert_below(
+        &mut self,
+        store: &Store<W>,
+        at: usize,
+        node: NodeId,
+        zone: &View<W>,
+    ) -> Option<u32> {
+        self.absorb(at, node, zone);
+        let branch = self.branches[at];
+        let added = if branch.leaf {
+            node.0
+        } else {
+            let nearest = self.nearest(&branch, zone);
+            self.insert_below(store, nearest, node, zone)?
+        };
+        self.branches[at].add(added);
+        (usize::from(branch.count) == FAN_OUT).then(|| self.split(store, at))
+    }
+
+    /// The child whose maximum grows least, and among those the tightest.
+    fn nearest(&self, branch: &Branch, zone: &View<W>) -> usize {
+        let cost = |&child: &usize| {
+            let gaps = coordinates(zone).zip(coordinates(&self.maximum(child))).map(|(a, b)| a - b);
+            gaps.fold((0, 0), |(growth, slack), gap| (growth + gap.max(0), slack - gap.min(0)))
+        };
+        let children = branch.members().iter().map(|&child| child as usize);
+        children.min_by_key(cost).expect("an inner branch has children")
+    }
+
+    /// Halves a branch at the median of the entry in which its members differ most.
+    fn split(&mut self, store: &Store<W>, at: usize) -> u32 {
+        let Branch { mut members, leaf, .. } = self.branches[at];
+        let points =
+            members.map(|it| coordinates(&self.member(store, leaf, it)).collect::<Vec<_>>());
+        let spread = |&axis: &usize| {
+            let values = points.iter().map(|point| point[axis]);
+            values.clone().max().unwrap_or(0) - values.min().unwrap_or(0)
+        };
+        let axis = (0..points[0].len()).max_by_key(spread).unwrap_or(0);
+        let mut order: [usize; FAN_OUT + 1] = std::array::from_fn(|k| k);
+        order.sort_by_key(|&k| points[k][axis]);
+        members = order.map(|k| members[k]);
+        let (low, high) = members.split_at(FAN_OUT / 2 + 1);
+        self.fill(store, at, low);
+        self.grow(store, leaf, high)
+    }
+
+    fn grow(&mut self, store: &Store<W>, leaf: bool, members: &[u32]) -> u32 {
+        let [dots, row, column] = self.lengths;
+        self.branches.push(Branch { members: [0; FAN_OUT + 1], count: 0, leaf, newest: NodeId(0) });
+        self.dots.resize(self.dots.len() + dots, Entry::LEAST);
+        self.stars.resize(self.stars.len() + row + column, Star::LEAST);
+        self.fill(store, self.branches.len() - 1, members);
+        self.branches.len() as u32 - 1
+    }
+
+    /// Gives a branch these members, and their maximum.
+    fn fill(&mut self, store: &Store<W>, at: usize, members: &[u32]) {
+        let [dots, row, column] = self.lengths;
+        self.dots[at * dots..][..dots].fill(Entry::LEAST);
+        self.stars[at * (row + column)..][..row + column].fill(Star::LEAST);
+        (self.branches[at].count, self.branches[at].newest) = (0, NodeId(0));
+        for &member in members {
+            self.branches[at].add(member);
+            if self.branches[at].leaf {
+                self.absorb(at, NodeId(member), &store.view(NodeId(member)));
+            } else {
+                let View { dots, row, column } = self.maximum(member as usize);
+                let (dots, row, column) = (dots.to_vec(), row.to_vec(), column.to_vec());
+                let newest = self.branches[member as usize].newest;
+                self.absorb(at, newest, &View { dots: &dots, row: &row, column: &column });
+            }
+        }
+    }
+
+    fn absorb(&mut self, at: usize, newest: NodeId, zone: &View<W>) {
+        let [dots, row, column] = self.lengths;
+        self.branches[at].newest = self.branches[at].newest.max(newest);
+        for (most, &dot) in self.dots[at * dots..].iter_mut().zip(zone.dots) {
+            *most = dot.max(*most);
+        }
+        let stars = zone.row.iter().chain(zone.column);
+        for (most, &star) in self.stars[at * (row + column)..].iter_mut().zip(stars) {
+            *most = star.max(*most);
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! Bounds on one clock with their limits evaluated. A list of them is a box of clock values.
+
+use super::Time;
+use crate::dbm::{Entry, Width};
+use crate::model::{ClockBound, ClockId, ClockSet, Fault, Machine, Network, Relation};
+
+/// `clock relation value`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Atom {
+    pub clock: ClockId,
+    pub relation: Relation,
+    pub value: i32,
+    /// The conjunct that it comes from, for [`super::Rules::provenance`].
+    pub origin: u32,
+}
+
+impl Atom {
+    /// The origin of an atom that comes from the question, not the model.
+    pub const ASKED: u32 = u32::MAX;
+
+    #[inline]
+    pub(super) fn evaluate(
+        bound: &ClockBound,
+        origin: u32,
+        machine: &mut Machine,
+        state: &[i32],
+        select: &[i32],
+    ) -> Result<Self, Fault> {
+        let clock = ClockId(machine.value(&bound.clock.id, state, select)? as u32);
+        let value = machine.value(&bound.limit, state, select)?;
+        Ok(Self { clock, relation: bound.relation, value, origin })
+    }
+
+    /// Its truth, if that is the same for every value of the clock.
+    #[inline]
+    pub fn settled(self) -> Option<bool> {
+        match self.relation {
+            Relation::Below => (self.value <= 0).then_some(false),
+            Relation::AtMost => (self.value < 0).then_some(false),
+            Relation::AtLeast => (self.value <= 0).then_some(true),
+            Relation::Above => (self.value < 0).then_some(true),
+        }
+    }
+
+    /// Adds the atom to a box unless it always holds. Returns `false` if it never does.
+    #[inline]
+    pub(super) fn add_to(self, atoms: &mut Vec<Self>) -> bool {
+        self.settled().unwrap_or_else(|| {
+            atoms.push(self);
+            true
+        })
+    }
+
+    /// The atom that holds exactly where this one fails.
+    pub fn negated(self) -> Self {
+        Self { relation: self.relation.negated(), ..self }
+    }
+
+    /// The atom that also holds at the limit itself.
+    pub fn weakened(self) -> Self {
+        let relation = if self.relation.is_upper() { Relation::AtMost } else { Relation::AtLeast };
+        Self { relation, ..self }
+    }
+
+    /// Whether it holds at these clock values.
+    pub fn holds_at(self, clocks: &[Time]) -> bool {
+        let (value, limit) = (clocks[self.clock.index()], Time::from(i128::from(self.value)));
+        if value == limit {
+            !self.relation.is_strict()
+        } else {
+            (value < limit) == self.relation.is_upper()
+        }
+    }
+
+    /// The limit on `clock − 0` for an upper bound, and on `0 − clock` for a lower one.
+    #[inline]
+    pub fn entry<W: Width>(self) -> Entry<W> {
+        let value = i64::from(self.value);
+        Entry::new(if self.relation.is_upper() { value } else { -value }, self.relation.is_strict())
+    }
+
+    /// Adds to a box what must hold before the assignments for this atom to hold after them.
+    /// Returns `false` if nothing can make it hold.
+    pub(super) fn add_before(mut self, sets: &[ClockSet], atoms: &mut Vec<Self>) -> bool {
+        for set in sets.iter().rev() {
+            if set.clock == self.clock {
+                self.value = self.value.saturating_sub(set.value).max(-1);
+                match set.source {
+                    Some(source) => self.clock = source,
+                    None => return self.entry::<i64>() >= Entry::ZERO,
+                }
+            }
+        }
+        self.add_to(atoms)
+    }
+
+    /// As a reader would write it: `P.x ≤ 5`.
+    pub fn text(self, network: &Network) -> String {
+        let sign = match self.relation {
+            Relation::Below => '<',
+            Relation::AtMost => '≤',
+            Relation::AtLeast => '≥',
+            Relation::Above => '>',
+        };
+        format!("{} {sign} {}", network.clocks[self.clock.index()].name, self.value)
+    }
+}
+
+/// Whether a box has a point.
+pub fn is_satisfiable(atoms: &[Atom]) -> bool {
+    atoms.iter().filter(|upper| upper.relation.is_upper()).all(|upper| {
+        let lowers = atoms.iter().filter(|it| it.clock == upper.clock && !it.relation.is_upper());
+        lowers.into_iter().all(|lower| upper.entry::<i64>() + lower.entry() >= Entry::ZERO)
+    })
+}
+
+/// The points of `boxes` that are outside `hole`. Disjoint boxes stay disjoint.
+pub(super) fn subtract(boxes: Vec<Vec<Atom>>, hole: &[Atom]) -> Vec<Vec<Atom>> {
+    let mut rest = Vec::new();
+    for mut inside in boxes {
+        if !is_satisfiable(&[&inside, hole].concat()) {
+            rest.push(inside);
+            continue;
+        }
+        for &atom in hole {
+            let outside = [&inside[..], &[atom.negated()]].concat();
+            if is_satisfiable(&outside) {
+                rest.push(outside);
+                inside.push(atom);
+            }
+        }
+    }
+    rest
+}

@@ -1,0 +1,354 @@
+//! A network compiled for one question: its edges indexed, and the constants that matter.
+
+use rustc_hash::FxHashMap;
+
+use super::ceilings::{self, Ceilings, Local};
+use super::{Atom, Extrapolation, Method};
+use crate::dbm::{Ceiling, Parts};
+use crate::model::{
+    ChannelId, ClockBound, ClockId, Conjunct, ConjunctKind, EdgeId, Expr, Fault, Formula, Machine,
+    Network, ProcessId, Sync,
+};
+use crate::syntax::Span;
+
+/// What a search asks of the successor function.
+#[derive(Clone, Debug, Default)]
+pub struct Setup {
+    pub method: Method,
+    pub extrapolation: Extrapolation,
+    pub parts: Parts,
+    /// Once δ runs, a state that satisfies it has no delay and no successors.
+    pub goal: Option<Expr>,
+    pub start: Start,
+    /// The clock constants of the query. They count in every location.
+    pub asked: Vec<(ClockId, Ceiling)>,
+    /// L = U, as deadlock and liveness need.
+    pub symmetric: bool,
+    /// Keeps inactive clocks in the matrix, for a reader to see.
+    pub keep_inactive: bool,
+}
+
+impl Setup {
+    /// Makes the abstraction fine enough to decide the formula, and its negation, in any state.
+    pub fn observe(&mut self, formula: &Formula) {
+        match formula {
+            Formula::Test { .. } => {}
+            Formula::Clock(bound) => self.asked.extend(ceilings::of_bound(bound, true)),
+            Formula::Deadlock { .. } => self.symmetric = true,
+            Formula::All(parts) | Formula::Any(parts) => {
+                parts.iter().for_each(|part| self.observe(part));
+            }
+        }
+    }
+}
+
+/// When δ starts. Before it does, the search is in a first copy of the model.
+#[derive(Clone, Debug, Default)]
+pub enum Start {
+    /// At time 0.
+    #[default]
+    Outset,
+    /// At time 0 if this holds, and at any step that makes it true.
+    When(Expr),
+    /// At time 0 and at any assignment to this clock, which may then not be assigned again.
+    Assigned(ClockId),
+}
+
+/// The width of the dots.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Precision {
+    Bits16,
+    Bits32,
+    Bits64,
+}
+
+/// Where a conjunct stands in the model.
+#[derive(Clone, Copy, Debug)]
+pub struct Provenance {
+    pub process: ProcessId,
+    pub invariant: bool,
+    pub span: Span,
+}
+
+/// A compiled conjunct.
+pub(super) enum Check {
+    Test { expr: Expr, origin: u32 },
+    Fixed(Atom),
+    Varying { when: Option<Expr>, bound: Box<ClockBound>, origin: u32 },
+}
+
+impl Check {
+    pub fn origin(&self) -> u32 {
+        match *self {
+            Self::Test { origin, .. } | Self::Varying { origin, .. } => origin,
+            Self::Fixed(atom) => atom.origin,
+        }
+    }
+
+    /// Says whether it can hold in this discrete state, and adds what it asks of the clocks.
+    #[inline(always)]
+    pub fn apply(
+        &self,
+        machine: &mut Machine,
+        state: &[i32],
+        select: &[i32],
+        atoms: &mut Vec<Atom>,
+    ) -> Result<bool, Fault> {
+        match self {
+            Self::Test { expr, .. } => Ok(machine.value(expr, state, select)? != 0),
+            Self::Fixed(atom) => {
+                atoms.push(*atom);
+                Ok(true)
+            }
+            Self::Varying { when, bound, origin } => {
+                if let Some(when) = when
+                    && machine.value(when, state, select)? == 0
+                {
+                    return Ok(true);
+                }
+                Ok(Atom::evaluate(bound, *origin, machine, state, select)?.add_to(atoms))
+            }
+        }
+    }
+}
+
+/// An edge, as its source location lists it.
+pub(super) struct Exit {
+    pub edge: EdgeId,
+    pub choices: u32,
+    pub guard: Vec<Check>,
+}
+
+/// A compiled location.
+#[derive(Default)]
+pub(super) struct Place {
+    pub invariant: Vec<Check>,
+    pub ceilings: Local,
+    /// Edges that fire alone or send.
+    pub leads: Vec<Exit>,
+    pub receives: Vec<Exit>,
+    pub events: Vec<(ChannelId, Exit)>,
+    /// The vectors whose first strong entry is an event of this location.
+    pub vectors: Vec<u32>,
+    /// Urgent or committed.
+    pub frozen: bool,
+    pub committed: bool,
+    pub sends_urgently: bool,
+}
+
+/// A network compiled for one [`Setup`].
+pub struct Rules {
+    pub setup: Setup,
+    /// By process and location.
+    pub(super) places: Vec<Vec<Place>>,
+    /// The vectors without a strong entry.
+    pub(super) weak_vectors: Vec<u32>,
+    /// Bounds that hold in every state.
+    pub(super) standing: Local,
+    pub(super) has_priorities: bool,
+    pub(super) has_urgent_channels: bool,
+    has_copies: bool,
+    read_clocks: Vec<ClockId>,
+    precision: Precision,
+    provenance: Vec<Provenance>,
+}
+
+impl Rules {
+    /// Compiles `network` for `setup`.
+    pub fn new(network: &Network, setup: Setup) -> Self {
+        let has_priorities =
+            network.channels.iter().any(|c| c.priority != network.default_priority)
+                || network.processes.windows(2).any(|pair| pair[0].priority != pair[1].priority);
+        let by_paper = setup.method != Method::Exact;
+        // A priority blocks a step where another's guard and target invariants hold.
+        let symmetric =
+            setup.symmetric || has_priorities || (by_paper && !setup.extrapolation.has_lu());
+        let side = |ceiling: Ceiling| if symmetric { ceiling.symmetric() } else { ceiling };
+        let mut standing: Local = setup.asked.iter().map(|&(x, it)| (x, side(it))).collect();
+        let Ceilings { local, global } = Ceilings::new(network, &standing, symmetric);
+
+        let read = |clock: &ClockId| global[clock.index()] != Ceiling::NONE;
+        let read_clocks: Vec<_> = (0..global.len() as u32).map(ClockId).filter(read).collect();
+        if by_paper || setup.keep_inactive {
+            let most = global.iter().copied().fold(Ceiling::NONE, Ceiling::join);
+            standing.extend(read_clocks.iter().map(|&clock| match setup.extrapolation {
+                Extrapolation::Global if by_paper => (clock, most),
+                Extrapolation::PerClock if by_paper => (clock, global[clock.index()]),
+                _ => (clock, Ceiling::NONE),
+            }));
+        }
+
+        let mut edges = network.processes.iter().flat_map(|process| &process.edges);
+        let mut rules = Self {
+            precision: precision(network, &global, &setup),
+            has_copies: edges.any(|edge| !edge.update.copies.is_empty()),
+            setup,
+            places: Vec::new(),
+            weak_vectors: Vec::new(),
+            standing,
+            has_priorities,
+            has_urgent_channels: network.channels.iter().any(|channel| channel.urgent),
+            read_clocks,
+            provenance: Vec::new(),
+        };
+        for (process, ceilings) in local.into_iter().enumerate() {
+            let places = rules.compile_process(network, ProcessId(process as u32), ceilings);
+            rules.places.push(places);
+        }
+        rules.index_vectors(network);
+        rules
+    }
+
+    /// The narrowest width that holds every dot of this search.
+    pub fn precision(&self) -> Precision {
+        self.precision
+    }
+
+    /// Whether some edge copies a clock into another.
+    pub fn has_copies(&self) -> bool {
+        self.has_copies
+    }
+
+    /// The clocks that a guard, an invariant or the query reads. No matrix has any other.
+    pub fn read_clocks(&self) -> &[ClockId] {
+        &self.read_clocks
+    }
+
+    /// The clocks whose values can still matter in this state, in ascending order.
+    pub fn active_clocks(&self, state: &[i32]) -> Vec<ClockId> {
+        let local = self.current(state).flat_map(|place| &place.ceilings);
+        let mut clocks: Vec<_> = local.chain(&self.setup.asked).map(|&(clock, _)| clock).collect();
+        clocks.sort_unstable();
+        clocks.dedup();
+        clocks
+    }
+
+    /// The conjunct behind an atom's `origin`, unless it comes from the question.
+    pub fn provenance(&self, origin: u32) -> Option<Provenance> {
+        self.provenance.get(origin as usize).copied()
+    }
+
+    /// The current location of each process.
+    #[inline]
+    pub(super) fn current<'a>(&'a self, state: &[i32]) -> impl Iterator<Item = &'a Place> {
+        self.places.iter().zip(state).map(|(places, &location)| &places[location as usize])
+    }
+
+    #[inline]
+    pub(super) fn place(&self, process: ProcessId, state: &[i32]) -> &Place {
+        &self.places[process.index()][state[process.index()] as usize]
+    }
+
+    fn compile_process(
+        &mut self,
+        network: &Network,
+        id: ProcessId,
+        local: Vec<Local>,
+    ) -> Vec<Place> {
+        let process = &network.processes[id.index()];
+        let mut places: Vec<Place> = (process.locations.iter().zip(local))
+            .map(|(location, ceilings)| Place {
+                invariant: self.compile(&location.invariant, id, true),
+                ceilings,
+                frozen: location.urgent || location.committed,
+                committed: location.committed,
+                ..Place::default()
+            })
+            .collect();
+        for (index, edge) in process.edges.iter().enumerate() {
+            let guard = self.compile(&edge.guard, id, false);
+            let exit = Exit { edge: EdgeId(index as u32), choices: edge.choices(), guard };
+            let place = &mut places[edge.source.index()];
+            match &edge.sync {
+                Sync::Alone => place.leads.push(exit),
+                Sync::Send(channel) => {
+                    let mut among = channel.among.clone();
+                    place.sends_urgently |= among.any(|id| network.channels[id as usize].urgent);
+                    place.leads.push(exit);
+                }
+                Sync::Receive(_) => place.receives.push(exit),
+                Sync::Event(event) => place.events.push((*event, exit)),
+            }
+        }
+        places
+    }
+
+    fn compile(
+        &mut self,
+        conjuncts: &[Conjunct],
+        process: ProcessId,
+        invariant: bool,
+    ) -> Vec<Check> {
+        let compile = |conjunct: &Conjunct| {
+            let origin = self.provenance.len() as u32;
+            self.provenance.push(Provenance { process, invariant, span: conjunct.span });
+            match &conjunct.kind {
+                ConjunctKind::Test(expr) => Check::Test { expr: expr.clone(), origin },
+                ConjunctKind::Clock { when, bound } => {
+                    let constants = bound.clock.id.as_constant().zip(bound.limit.as_constant());
+                    let atom = constants.map(|(clock, value)| Atom {
+                        clock: ClockId(clock as u32),
+                        relation: bound.relation,
+                        value,
+                        origin,
+                    });
+                    match atom {
+                        Some(atom) if when.is_none() && atom.settled().is_none() => {
+                            Check::Fixed(atom)
+                        }
+                        _ => Check::Varying {
+                            when: when.clone(),
+                            bound: Box::new(bound.clone()),
+                            origin,
+                        },
+                    }
+                }
+            }
+        };
+        conjuncts.iter().map(compile).collect()
+    }
+
+    fn index_vectors(&mut self, network: &Network) {
+        let mut led: FxHashMap<(usize, ChannelId), Vec<u32>> = FxHashMap::default();
+        for (index, vector) in (0..).zip(&network.vectors) {
+            match vector.entries.iter().find(|entry| !entry.weak) {
+                Some(lead) => {
+                    led.entry((lead.process.index(), lead.event)).or_default().push(index)
+                }
+                None => self.weak_vectors.push(index),
+            }
+        }
+        for (process, places) in self.places.iter_mut().enumerate() {
+            for place in places {
+                let vectors =
+                    place.events.iter().filter_map(|(event, _)| led.get(&(process, *event)));
+                place.vectors = vectors.flatten().copied().collect();
+                place.vectors.sort_unstable();
+                place.vectors.dedup();
+            }
+        }
+    }
+}
+
+/// A closed entry is the length of a simple path. After extrapolation, the edge out of a clock is
+/// at most its L. A step adds a guard, assignments and an invariant.
+fn precision(network: &Network, global: &[Ceiling], setup: &Setup) -> Precision {
+    let constants = global.iter().map(|ceiling| i64::from(ceiling.symmetric().lower));
+    let (sum, most) = constants.fold((0, 0), |(sum, most), c| (sum + c.max(0), c.max(most)));
+    let updates = || network.processes.iter().flat_map(|p| &p.edges).map(|edge| &edge.update);
+    let assigned = updates().map(|update| i64::from(update.ceiling)).max().unwrap_or(0).max(0);
+    let mut largest = sum + 4 * most + 4 * assigned;
+    if setup.symmetric {
+        // Cutting out the values that are not stuck can put a longer edge on every clock.
+        largest += 2 * (most + assigned) * global.len() as i64;
+    }
+    // A loop in an update can add up the offsets of copies without a limit that we know.
+    let adds_up = updates().any(|update| !update.copies.is_empty() && update.ceiling > 0);
+    if setup.method != Method::Exact || adds_up || largest >= i64::from(i32::MAX / 2) {
+        Precision::Bits64
+    } else if largest >= i64::from(i16::MAX / 2) {
+        Precision::Bits32
+    } else {
+        Precision::Bits16
+    }
+}
