@@ -1,0 +1,212 @@
+//! What guards, invariants and updates say about one concrete state, as a function of the delay.
+
+use super::objection::{Failed, Objection, edge_of, location_of};
+use super::{Simulator, Window};
+use crate::model::{
+    ChannelId, ClockId, Conjunct, ConjunctKind, EdgeId, Effects, Fault, Location, LocationId,
+    Machine, Network, ProcessId, Relation, Sync,
+};
+use crate::semantics::{Firing, Time};
+
+/// A clock's value as a function of the delay before a step.
+#[derive(Clone, Copy)]
+pub(super) struct Reading {
+    pub value: Time,
+    /// Whether the delay adds to the value. It does not once the step has set the clock.
+    running: bool,
+}
+
+/// A state after some delay that is still open, and perhaps after a step.
+pub(super) struct Valuation {
+    pub cells: Vec<i32>,
+    pub clocks: Vec<Reading>,
+}
+
+/// An edge whose guard holds after the delays of `window`.
+#[derive(Clone, Copy)]
+pub(super) struct Ready {
+    pub firing: Firing,
+    pub channel: Option<ChannelId>,
+    pub window: Window,
+}
+
+/// Evaluates the labels of a network in one state.
+pub(super) struct Judge<'a> {
+    pub network: &'a Network,
+    pub state: &'a Simulator,
+    machine: Machine,
+    select: Vec<i32>,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(network: &'a Network, state: &'a Simulator) -> Self {
+        Self { network, state, machine: Machine::default(), select: Vec::new() }
+    }
+
+    pub fn processes(&self) -> impl Iterator<Item = ProcessId> + use<> {
+        (0..self.network.processes.len() as u32).map(ProcessId)
+    }
+
+    pub fn location(&self, process: ProcessId) -> &'a Location {
+        location_of(self.network, process, self.state.location(process))
+    }
+
+    /// The delays of `window` after which the conjuncts hold, in the current state or in `after`.
+    fn narrow(
+        &mut self,
+        conjuncts: &[Conjunct],
+        after: Option<&Valuation>,
+        mut window: Window,
+    ) -> Result<Result<Window, Failed>, Fault> {
+        let cells = after.map_or(&self.state.cells, |after| &after.cells);
+        let mut value = |expr| self.machine.value(expr, cells, &self.select);
+        for Conjunct { kind, span } in conjuncts {
+            let bound = match kind {
+                ConjunctKind::Test(test) if value(test)? == 0 => {
+                    return Ok(Err(Failed { span: *span, clock: None }));
+                }
+                ConjunctKind::Test(_) => continue,
+                ConjunctKind::Clock { when: Some(when), .. } if value(when)? == 0 => continue,
+                ConjunctKind::Clock { bound, .. } => bound,
+            };
+            let clock = ClockId(value(&bound.clock.id)? as u32);
+            let limit = Time::from(i128::from(value(&bound.limit)?));
+            let reading = match after {
+                Some(after) => after.clocks[clock.index()],
+                None => Reading { value: self.state.clocks[clock.index()], running: true },
+            };
+            let narrowed = if reading.running {
+                window.such_that(bound.relation, limit - reading.value)
+            } else {
+                compare(reading.value, bound.relation, limit).then_some(window)
+            };
+            let Some(narrowed) = narrowed else {
+                let at = if reading.running { reading.value + window.low() } else { reading.value };
+                return Ok(Err(Failed { span: *span, clock: Some((clock, at)) }));
+            };
+            window = narrowed;
+        }
+        Ok(Ok(window))
+    }
+
+    /// The delays of `window` after which every invariant holds, now or in `after`.
+    pub fn invariants(
+        &mut self,
+        after: Option<&Valuation>,
+        mut window: Window,
+    ) -> Result<Window, Objection> {
+        self.select.clear();
+        for process in self.processes() {
+            let location = match after {
+                Some(after) => LocationId(after.cells[process.index()] as u32),
+                None => self.state.location(process),
+            };
+            window = self
+                .narrow(&location_of(self.network, process, location).invariant, after, window)
+                .map_err(|fault| Objection::Fault { fault, firing: None })?
+                .map_err(|failed| Objection::Invariant { process, location, failed })?;
+        }
+        Ok(window)
+    }
+
+    /// The edge with its channel, and the delays of `window` after which its guard holds.
+    pub fn guard(&mut self, firing: Firing, window: Window) -> Result<Ready, Objection> {
+        let edge = edge_of(self.network, firing);
+        let location = self.state.location(firing.process);
+        if edge.source != location {
+            return Err(Objection::Elsewhere { firing, location });
+        }
+        let faulty = |fault| Objection::Fault { fault, firing: Some(firing) };
+        edge.bind(firing.choice, &mut self.select);
+        let window = self
+            .narrow(&edge.guard, None, window)
+            .map_err(faulty)?
+            .map_err(|failed| Objection::Guard { firing, failed })?;
+        let channel = match &edge.sync {
+            Sync::Alone => None,
+            Sync::Event(event) => Some(*event),
+            Sync::Send(pick) | Sync::Receive(pick) => {
+                let id = self.machine.value(&pick.id, &self.state.cells, &self.select);
+                Some(ChannelId(id.map_err(faulty)? as u32))
+            }
+        };
+        Ok(Ready { firing, channel, window })
+    }
+
+    /// The edges of a process that `wanted` accepts and whose guards hold somewhere in `window`.
+    pub fn ready(
+        &mut self,
+        process: ProcessId,
+        window: Window,
+        wanted: impl Fn(&Sync) -> bool,
+    ) -> Result<Vec<Ready>, Objection> {
+        let mut ready = Vec::new();
+        let location = self.state.location(process);
+        for (index, edge) in self.network.processes[process.index()].edges.iter().enumerate() {
+            if edge.source != location || !wanted(&edge.sync) {
+                continue;
+            }
+            for choice in 0..edge.choices() {
+                let firing = Firing { process, edge: EdgeId(index as u32), choice };
+                ready.extend(allowed(self.guard(firing, window))?);
+            }
+        }
+        Ok(ready)
+    }
+
+    /// The edges of a process that can receive on `channel` somewhere in `window`.
+    pub fn receivers(
+        &mut self,
+        process: ProcessId,
+        channel: ChannelId,
+        window: Window,
+    ) -> Result<Vec<Ready>, Objection> {
+        let listens =
+            |sync: &Sync| matches!(sync, Sync::Receive(pick) if pick.among.contains(&channel.0));
+        let mut ready = self.ready(process, window, listens)?;
+        ready.retain(|edge| edge.channel == Some(channel));
+        Ok(ready)
+    }
+
+    /// The state after the updates of the edges, in the order given.
+    pub fn updated(&mut self, firings: &[Firing]) -> Result<Valuation, Objection> {
+        let mut cells = self.state.cells.clone();
+        let mut effects = Effects::default();
+        for &firing in firings {
+            let edge = edge_of(self.network, firing);
+            edge.bind(firing.choice, &mut self.select);
+            self.machine
+                .run(&edge.update, &mut cells, &self.select, &mut effects)
+                .map_err(|fault| Objection::Fault { fault, firing: Some(firing) })?;
+            cells[firing.process.index()] = edge.target.0 as i32;
+        }
+        let mut clocks: Vec<_> =
+            self.state.clocks.iter().map(|&value| Reading { value, running: true }).collect();
+        for set in effects.clocks {
+            let value = Time::from(i128::from(set.value));
+            clocks[set.clock.index()] = match set.source.map(|source| clocks[source.index()]) {
+                Some(source) => Reading { value: source.value + value, ..source },
+                None => Reading { value, running: false },
+            };
+        }
+        Ok(Valuation { cells, clocks })
+    }
+}
+
+fn compare(value: Time, relation: Relation, limit: Time) -> bool {
+    match relation {
+        Relation::Below => value < limit,
+        Relation::AtMost => value <= limit,
+        Relation::AtLeast => value >= limit,
+        Relation::Above => value > limit,
+    }
+}
+
+/// Turns what the model merely forbids into `None`, and keeps errors.
+pub(super) fn allowed<T>(outcome: Result<T, Objection>) -> Result<Option<T>, Objection> {
+    match outcome {
+        Ok(value) => Ok(Some(value)),
+        Err(objection) if objection.is_error() => Err(objection),
+        Err(_) => Ok(None),
+    }
+}
