@@ -120,8 +120,10 @@ impl Lowerer<'_> {
         let object = match value {
             Value::Object(object) if ty.resembles(&object.ty) => object,
             _ => {
-                return self
-                    .blame(span, &format!("is not {} of the shape that is needed here", ty.noun()));
+                return self.blame(
+                    span,
+                    &format!("is not {} of the shape that is needed here", ty.noun()),
+                );
             }
         };
         let fits = ty.holds(&object.ty);

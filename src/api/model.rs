@@ -1,0 +1,105 @@
+//! A loaded model, and its bounds.
+
+use std::fmt;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{Error, Question};
+use crate::explore::{self, Bound, Control, Measured, Wanted};
+use crate::model::{self, Loaded, Network};
+use crate::report::search_diagnostic;
+use crate::syntax::{Diagnostic, MAX_BYTES, Source, with_deep_stack};
+
+/// A network of timed automata, read from an UPPAAL XML, XTA or TChecker file. Clones share it.
+#[derive(Clone)]
+pub struct Model {
+    pub(super) network: Arc<Network>,
+    warnings: Vec<String>,
+}
+
+/// The exact times to a goal.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Bounds {
+    /// The goal that was given or guessed.
+    pub goal: String,
+    /// The earliest arrival at the goal.
+    pub bcet: Bound,
+    /// The longest that any run lasts, whether or not it arrives.
+    pub wcet: Bound,
+    /// The latest arrival at the goal.
+    pub latest: Bound,
+}
+
+impl Model {
+    /// Reads a file. Its content tells the format.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::load_with(path, &[])
+    }
+
+    /// Reads a file, with other values for some global constants: `&[("N", "4")]`.
+    pub fn load_with(path: impl AsRef<Path>, constants: &[(&str, &str)]) -> Result<Self, Error> {
+        let (name, mut bytes) = (path.as_ref().display().to_string(), Vec::new());
+        File::open(path)
+            .and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
+            .map_err(|error| {
+                Error::one(Diagnostic::error(format!("cannot read {name}: {error}")))
+            })?;
+        Self::from_bytes_with(&name, bytes, constants)
+    }
+
+    /// Reads the content of a file. Errors call it `name`.
+    pub fn from_bytes(name: &str, bytes: impl AsRef<[u8]>) -> Result<Self, Error> {
+        Self::from_bytes_with(name, bytes, &[])
+    }
+
+    /// Reads the content of a file, with other values for some global constants.
+    pub fn from_bytes_with(
+        name: &str,
+        bytes: impl AsRef<[u8]>,
+        constants: &[(&str, &str)],
+    ) -> Result<Self, Error> {
+        let source = Source::decode(name, bytes.as_ref()).map_err(Error::one)?;
+        let constants: Vec<_> =
+            constants.iter().map(|&(name, to)| (name.into(), to.into())).collect();
+        let Loaded { network, warnings } = model::load(source, &constants).map_err(Error)?;
+        let warnings = warnings.iter().map(|warning| warning.render(false)).collect();
+        Ok(Self { network: Arc::new(network), warnings })
+    }
+
+    /// What may not be as the model's author meant it, each with the text underlined.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Searches for all three bounds. One that a limit cuts off is [`Bound::Unknown`].
+    pub fn bounds(&self, question: &Question) -> Result<Bounds, Error> {
+        with_deep_stack(|| {
+            let (network, control) = (&*self.network, Control::new(question.limits));
+            let question = question.resolve(network)?;
+            let Some(goal) = question.goal.as_ref().map(|goal| goal.text.clone()) else {
+                return Err(Error::one(Diagnostic::error(
+                    "no goal was given, and none can be guessed",
+                )));
+            };
+            let wanted = Wanted { bcet: true, wcet: true, latest: true, evidence: false };
+            let found = explore::bounds(network, &question, wanted, &control)
+                .map_err(|error| Error::one(search_diagnostic(network, &error)))?;
+            let bound = |found: Option<Measured>| found.expect("every bound was asked for").bound;
+            Ok(Bounds {
+                goal,
+                bcet: bound(found.bcet),
+                wcet: bound(found.wcet),
+                latest: bound(found.latest),
+            })
+        })
+    }
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Model").field("name", &self.network.source.name()).finish_non_exhaustive()
+    }
+}

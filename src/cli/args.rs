@@ -1,0 +1,280 @@
+//! The command line's grammar. Help, completions and the man page all come from here.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+
+use super::memory;
+use crate::explore::Limits;
+use crate::semantics::{Extrapolation, Method};
+
+const AFTER_HELP: &str = "\
+Examples:
+  zonescope                                  pick a bundled model or a guided tour
+  zonescope model.xml                        explore its zone graph
+  zonescope bounds model.xml --goal P.end    best and worst time to reach P.end
+  zonescope verify model.xml --witness       answer the model's own queries, with runs
+
+Exit status:
+  0  answered
+  1  a query is false, a deadline is missed, or a replayed run is not allowed
+  2  bad input, or a run-time error in the model
+  3  a limit or Ctrl-C ended a search before its answer";
+
+/// Explore timed automata in the terminal, and find their exact best- and worst-case times.
+///
+/// Reads UPPAAL XML, XTA and TChecker files. Without a command, it opens the explorer.
+#[derive(Debug, Parser)]
+#[command(name = "zonescope", version, args_conflicts_with_subcommands = true)]
+#[command(after_help = AFTER_HELP, max_term_width = 100)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub explorer: ExplorerArgs,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Find the best- and worst-case time to a goal, or check a deadline
+    Bounds(BoundsArgs),
+    /// Answer UPPAAL queries
+    Verify(VerifyArgs),
+    /// Report errors and warnings, and summarise a model
+    Check(CheckArgs),
+    /// Count the reachable states
+    Stats(StatsArgs),
+    /// Step through a saved run with concrete clock values
+    Replay(ReplayArgs),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell that will read the script
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    Man {
+        /// Print the page of this command instead
+        command: Option<String>,
+    },
+}
+
+#[derive(Debug, Args)]
+pub struct ExplorerArgs {
+    /// The model to explore [default: choose from a list]
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub model: Option<PathBuf>,
+    #[command(flatten)]
+    pub question: QuestionArgs,
+    /// Run the explorer commands in this file first
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub script: Option<PathBuf>,
+    /// Draw with ASCII characters only
+    #[arg(long)]
+    pub ascii: bool,
+    #[command(flatten)]
+    pub constants: ConstantArgs,
+    #[command(flatten)]
+    pub limits: LimitArgs,
+}
+
+#[derive(Debug, Args)]
+pub struct BoundsArgs {
+    #[command(flatten)]
+    pub model: ModelArgs,
+    #[command(flatten)]
+    pub question: QuestionArgs,
+    /// Compute only these bounds
+    #[arg(long, value_name = "BOUNDS", value_delimiter = ',')]
+    pub only: Vec<BoundName>,
+    /// Show a run for each finite bound, and the cause of each unbounded one
+    #[arg(long)]
+    pub witness: bool,
+    /// Exit with 1 unless every run reaches the goal within this time
+    #[arg(long, value_name = "T", allow_negative_numbers = true, value_parser = deadline)]
+    pub deadline: Option<i64>,
+    /// Let runs that take steps for ever in bounded time pass the deadline
+    #[arg(long, requires = "deadline")]
+    pub allow_zeno: bool,
+    /// Print the report as JSON
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub limits: LimitArgs,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum BoundName {
+    /// The earliest arrival at the goal
+    Bcet,
+    /// The longest that any run lasts, whether or not it arrives
+    Wcet,
+    /// The latest arrival at the goal
+    Latest,
+}
+
+#[derive(Debug, Args)]
+pub struct VerifyArgs {
+    #[command(flatten)]
+    pub model: ModelArgs,
+    /// A file with one query on each line [default: the queries stored in the model]
+    #[arg(value_name = "QUERIES.q", value_hint = ValueHint::FilePath)]
+    pub file: Option<PathBuf>,
+    /// A query such as 'A[] not deadlock'; may be repeated
+    #[arg(short, long, value_name = "QUERY")]
+    pub query: Vec<String>,
+    /// Show the run that decides each query
+    #[arg(long)]
+    pub witness: bool,
+    #[command(flatten)]
+    pub method: MethodArgs,
+    /// Print the report as JSON
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub limits: LimitArgs,
+}
+
+#[derive(Debug, Args)]
+pub struct CheckArgs {
+    #[command(flatten)]
+    pub model: ModelArgs,
+    /// Also search for dead locations, edges and channels, deadlocks and zero-time cycles
+    #[arg(long)]
+    pub explore: bool,
+    /// Print the report as JSON
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub limits: LimitArgs,
+}
+
+#[derive(Debug, Args)]
+pub struct StatsArgs {
+    #[command(flatten)]
+    pub model: ModelArgs,
+    /// Print the report as JSON
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub limits: LimitArgs,
+}
+
+#[derive(Debug, Args)]
+pub struct ReplayArgs {
+    #[command(flatten)]
+    pub model: ModelArgs,
+    /// An array of steps, as --witness --json prints under "run", or - for standard input
+    #[arg(value_name = "RUN.json", value_hint = ValueHint::FilePath)]
+    pub run: PathBuf,
+    /// Also demand that the run reaches this condition
+    #[arg(long, value_name = "EXPR")]
+    pub goal: Option<String>,
+    /// Print the report as JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct ModelArgs {
+    /// An UPPAAL XML, XTA or TChecker file, or - for standard input
+    #[arg(value_name = "MODEL", value_hint = ValueHint::FilePath)]
+    pub path: PathBuf,
+    #[command(flatten)]
+    pub constants: ConstantArgs,
+}
+
+#[derive(Debug, Args)]
+pub struct ConstantArgs {
+    /// Override a global constant; may be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    pub set: Vec<(String, String)>,
+}
+
+#[derive(Debug, Args)]
+pub struct QuestionArgs {
+    /// The clock-free condition that ends a run, such as P.end [default: guessed from the model]
+    #[arg(long, value_name = "EXPR")]
+    pub goal: Option<String>,
+    /// Measure from each moment at which this condition becomes true
+    #[arg(long, value_name = "EXPR")]
+    pub from: Option<String>,
+    #[command(flatten)]
+    pub method: MethodArgs,
+}
+
+#[derive(Clone, Copy, Debug, Args)]
+pub struct MethodArgs {
+    /// How to search. Only `exact` proves its results
+    #[arg(long, value_name = "M", default_value = Method::default().name(), value_parser = method())]
+    pub method: Method,
+    /// How the methods paper, naive and classic widen zones [default: m]
+    #[arg(long, value_name = "E", value_parser = extrapolation())]
+    pub extrapolation: Option<Extrapolation>,
+}
+
+#[derive(Clone, Copy, Debug, Args)]
+#[command(next_help_heading = "Limits")]
+pub struct LimitArgs {
+    /// Stop a search that has stored this many zones
+    #[arg(long, value_name = "N")]
+    pub max_states: Option<u64>,
+    /// Stop searching after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// Stop a search that takes this much memory [default: most of what is free]
+    #[arg(long, value_name = "MB")]
+    pub max_memory: Option<u64>,
+}
+
+impl LimitArgs {
+    /// The limits, with the machine's own where the user gave none.
+    pub fn limits(&self) -> Limits {
+        let given = self.max_memory.map(|megabytes| megabytes.saturating_mul(1 << 20));
+        let max_memory = given.or_else(memory::budget);
+        Limits { max_states: self.max_states, timeout: self.timeout, max_memory }
+    }
+}
+
+fn method() -> impl TypedValueParser<Value = Method> {
+    let values = Method::ALL.map(|method| PossibleValue::new(method.name()).help(method.summary()));
+    PossibleValuesParser::new(values)
+        .try_map(|name| Method::from_name(&name).ok_or("no such method"))
+}
+
+fn extrapolation() -> impl TypedValueParser<Value = Extrapolation> {
+    let values =
+        Extrapolation::ALL.map(|kind| PossibleValue::new(kind.name()).help(kind.summary()));
+    PossibleValuesParser::new(values)
+        .try_map(|name| Extrapolation::from_name(&name).ok_or("no such extrapolation"))
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    match text.split_once('=').map(|(name, value)| (name.trim(), value.trim())) {
+        Some((name, value)) if !name.is_empty() && !value.is_empty() => {
+            Ok((name.into(), value.into()))
+        }
+        _ => Err("expected a name and a value, as in N=3"),
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|value| Duration::try_from_secs_f64(value).ok());
+    duration.ok_or("expected a number of seconds, as in 30 or 0.5")
+}
+
+fn deadline(text: &str) -> Result<i64, &'static str> {
+    let limit = text.parse().ok().filter(|limit| (0..=1 << 60).contains(limit));
+    limit.ok_or("expected a whole number of time units, from 0 to the limit of 2^60")
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn the_grammar_is_consistent() {
+        super::Cli::command().debug_assert();
+    }
+}

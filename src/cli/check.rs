@@ -1,0 +1,81 @@
+//! `check`: errors, warnings and a summary.
+
+use serde_json::{Value, json};
+
+use super::args::CheckArgs;
+use super::output::{Output, diagnose};
+use super::watch::watch;
+use super::{Exit, Failure, input, stats, survey};
+use crate::explore;
+use crate::model::{self, Loaded, Network};
+use crate::report::{Object, counted, search_diagnostic};
+use crate::syntax::Diagnostic;
+
+pub(super) fn run(args: &CheckArgs, out: &mut Output) -> Result<Exit, Failure> {
+    let Loaded { network, mut warnings } =
+        input::load(&args.model).inspect_err(|Failure(all)| {
+            if args.json {
+                let (errors, warnings): (Vec<_>, Vec<_>) =
+                    all.iter().partition(|one| one.is_error());
+                out.json(&json!({"errors": messages(errors), "warnings": messages(warnings)}));
+            }
+        })?;
+    warnings.extend(model::lint(&network));
+    warnings.iter().for_each(diagnose);
+    let goal = network.default_goal().map(|goal| goal.text);
+    if !args.json {
+        let verdict = match warnings.len() {
+            0 => "no errors".into(),
+            count => format!("no errors, {}", counted(count as u64, "warning")),
+        };
+        let format = network.format.name();
+        out.headed(&input::name(&args.model.path), &format!(" ({format}): {verdict}"));
+        let sizes = sizes(&network).map(|(_, noun, count)| counted(count as u64, noun));
+        out.line(format!("  {}", sizes[..3].join(", ")));
+        out.line(format!("  {}", sizes[3..].join(", ")));
+        out.lines(goal.iter().map(|goal| format!("  guessed goal: {goal}")));
+        out.flush();
+    }
+
+    let search = || watch(args.limits.limits(), |control| explore::survey(&network, control));
+    let survey = args.explore.then(search).transpose();
+    let survey = survey.map_err(|error| search_diagnostic(&network, &error))?;
+    if args.json {
+        let object = Object::default().with("format", network.format.name());
+        let mut object = sizes(&network)
+            .into_iter()
+            .fold(object, |object, (key, _, count)| object.with(key, count))
+            .with("goal", goal)
+            .with("errors", json!([]))
+            .with("warnings", messages(&warnings));
+        if let Some(survey) = &survey {
+            object = object.with_object("explore", survey::json(&network, survey));
+        }
+        out.json(&object);
+    } else if let Some(survey) = &survey {
+        survey::print(&network, survey, out);
+    }
+    Ok(survey.map_or(Exit::Answered, |survey| stats::exit(survey.stats)))
+}
+
+/// The JSON key, the noun and the number of each kind of part.
+fn sizes(network: &Network) -> [(&'static str, &'static str, usize); 7] {
+    let processes = &network.processes;
+    [
+        ("processes", "process", processes.len()),
+        ("locations", "location", processes.iter().map(|process| process.locations.len()).sum()),
+        ("edges", "edge", processes.iter().map(|process| process.edges.len()).sum()),
+        ("clocks", "clock", network.clocks.len()),
+        ("variables", "variable", network.cells.len() - processes.len()),
+        ("channels", "channel", network.channels.len()),
+        ("queries", "query", network.queries.len()),
+    ]
+}
+
+fn messages<'a>(diagnostics: impl IntoIterator<Item = &'a Diagnostic>) -> Value {
+    let message = |one: &Diagnostic| {
+        let place = one.place().map(|(file, line, column)| format!("{file}:{line}:{column}"));
+        json!({"message": one.message(), "place": place})
+    };
+    diagnostics.into_iter().map(message).collect()
+}

@@ -1,0 +1,92 @@
+//! Reads the files and conditions that the arguments name.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::mem::ManuallyDrop;
+use std::path::Path;
+
+use super::Failure;
+use super::args::{MethodArgs, ModelArgs, QuestionArgs};
+use super::output::diagnose;
+use crate::explore::Question;
+use crate::model::{self, Loaded, Network};
+use crate::semantics::{Extrapolation, Method};
+use crate::syntax::{Diagnostic, MAX_BYTES, Source};
+
+/// Whether the path stands for standard input.
+pub(super) fn is_standard_input(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// What messages call the file.
+pub(super) fn name(path: &Path) -> String {
+    if is_standard_input(path) { "<stdin>".into() } else { path.display().to_string() }
+}
+
+/// The bytes of a file. Reading stops one byte past `most`, as a device may never end.
+pub(super) fn bytes(path: &Path, most: u64) -> Result<Vec<u8>, Diagnostic> {
+    let mut bytes = Vec::new();
+    let outcome = if is_standard_input(path) {
+        io::stdin().take(most + 1).read_to_end(&mut bytes)
+    } else {
+        File::open(path).and_then(|file| file.take(most + 1).read_to_end(&mut bytes))
+    };
+    match outcome {
+        Ok(_) => Ok(bytes),
+        Err(error) => Err(Diagnostic::error(format!("cannot read {}: {error}", name(path)))),
+    }
+}
+
+/// The decoded text of a model or a query file.
+pub(super) fn source(path: &Path) -> Result<Source, Diagnostic> {
+    Source::decode(&name(path), &bytes(path, MAX_BYTES as u64)?)
+}
+
+/// Fails if both files are standard input, where the second would seem to be empty.
+pub(super) fn distinct(model: &ModelArgs, other: &Path) -> Result<(), Diagnostic> {
+    if is_standard_input(&model.path) && is_standard_input(other) {
+        return Err(Diagnostic::error("only one file can come from standard input"));
+    }
+    Ok(())
+}
+
+/// The model with its warnings.
+pub(super) fn load(args: &ModelArgs) -> Result<Loaded, Failure> {
+    model::load(source(&args.path)?, &args.constants.set).map_err(Failure)
+}
+
+/// The model, after its warnings have been shown. The process ends sooner if it is never freed.
+pub(super) fn network(args: &ModelArgs) -> Result<ManuallyDrop<Network>, Failure> {
+    let Loaded { network, warnings } = load(args)?;
+    warnings.iter().for_each(diagnose);
+    Ok(ManuallyDrop::new(network))
+}
+
+/// The question that the flags ask. Without `--goal` it has the guessed goal, if there is one.
+pub(super) fn question(network: &Network, args: &QuestionArgs) -> Result<Question, Diagnostic> {
+    let parse = |flag, text: &Option<String>| {
+        text.as_deref().map(|text| network.predicate(flag, text)).transpose()
+    };
+    Ok(Question {
+        goal: parse("--goal", &args.goal)?.or_else(|| network.default_goal()),
+        from: parse("--from", &args.from)?,
+        method: args.method.method,
+        extrapolation: args.method.extrapolation.unwrap_or_default(),
+    })
+}
+
+/// Warns of flags that the method ignores. Gives the extrapolation, if the method takes one.
+pub(super) fn vet_method(args: MethodArgs, witness: bool) -> Option<Extrapolation> {
+    let ignored = |flag: &str| {
+        let method = args.method.name();
+        diagnose(&Diagnostic::warning(format!("{flag} has no effect with the method {method}")));
+    };
+    let takes_one = !matches!(args.method, Method::Exact | Method::None);
+    if args.extrapolation.is_some() && !takes_one {
+        ignored("--extrapolation");
+    }
+    if witness && args.method != Method::Exact {
+        ignored("--witness");
+    }
+    takes_one.then(|| args.extrapolation.unwrap_or_default())
+}

@@ -1,0 +1,94 @@
+//! Arguments, batch reports and exit codes.
+
+mod args;
+mod bounds;
+mod check;
+mod deadline;
+mod explorer;
+mod input;
+mod manual;
+mod memory;
+mod output;
+mod replay;
+mod stats;
+mod survey;
+mod verify;
+mod watch;
+
+use std::process::ExitCode;
+use std::thread;
+
+use clap::Parser;
+
+use self::args::{Cli, Command};
+use self::output::Output;
+use crate::syntax::Diagnostic;
+
+/// Enough for the deepest nesting that a model may have, also in a debug build.
+const STACK_BYTES: usize = 128 << 20;
+
+/// How a command ended. Where several apply, the greatest counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Exit {
+    Answered,
+    /// A query is false, a deadline is missed or a run is not allowed.
+    Refuted,
+    CutOff,
+    BadInput,
+}
+
+impl From<Exit> for ExitCode {
+    fn from(exit: Exit) -> Self {
+        Self::from(match exit {
+            Exit::Answered => 0,
+            Exit::Refuted => 1,
+            Exit::BadInput => 2,
+            Exit::CutOff => 3,
+        })
+    }
+}
+
+/// Why a command has no report.
+#[derive(Debug)]
+struct Failure(Vec<Diagnostic>);
+
+impl From<Diagnostic> for Failure {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self(vec![diagnostic])
+    }
+}
+
+/// Runs the `zonescope` command with the arguments of this process.
+///
+/// It takes over Ctrl-C and leaves its memory for the operating system to reclaim, so call it
+/// only as the whole of `main`.
+pub fn run_cli() -> ExitCode {
+    let cli = Cli::parse();
+    let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || run(&cli));
+    match worker.map(thread::JoinHandle::join) {
+        Ok(Ok(exit)) => exit.into(),
+        Ok(Err(panic)) => std::panic::resume_unwind(panic),
+        Err(error) => {
+            output::diagnose(&Diagnostic::error(format!("cannot start a thread: {error}")));
+            Exit::BadInput.into()
+        }
+    }
+}
+
+fn run(cli: &Cli) -> Exit {
+    let mut out = Output::new();
+    let outcome = match &cli.command {
+        None => explorer::run(&cli.explorer),
+        Some(Command::Bounds(args)) => bounds::run(args, &mut out),
+        Some(Command::Verify(args)) => verify::run(args, &mut out),
+        Some(Command::Check(args)) => check::run(args, &mut out),
+        Some(Command::Stats(args)) => stats::run(args, &mut out),
+        Some(Command::Replay(args)) => replay::run(args, &mut out),
+        Some(Command::Completions { shell }) => Ok(manual::completions(*shell, &mut out)),
+        Some(Command::Man { command }) => manual::page(command.as_deref(), &mut out),
+    };
+    out.finish().and(outcome).unwrap_or_else(|Failure(diagnostics)| {
+        diagnostics.iter().for_each(output::diagnose);
+        Exit::BadInput
+    })
+}

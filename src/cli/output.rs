@@ -1,0 +1,139 @@
+//! Standard output for results, and standard error for everything else.
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+
+use serde::Serialize;
+
+use super::Failure;
+use crate::syntax::{Diagnostic, printable};
+
+/// Standard output. After a write has failed the rest is dropped, so that the command still ends
+/// with the exit status of its answer when a reader such as `head` has gone away.
+pub(super) struct Output {
+    stream: BufWriter<io::Stdout>,
+    error: Option<io::Error>,
+    terminal: bool,
+}
+
+impl Output {
+    pub fn new() -> Self {
+        let terminal = io::stdout().is_terminal();
+        Self { stream: BufWriter::with_capacity(1 << 16, io::stdout()), error: None, terminal }
+    }
+
+    /// Writes bytes as they are.
+    pub fn write(&mut self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
+        if self.error.is_none() {
+            self.error = write(&mut self.stream).err();
+        }
+    }
+
+    /// Writes a line, with control characters made visible.
+    pub fn line(&mut self, text: impl AsRef<str>) {
+        self.write(|stream| writeln!(stream, "{}", printable(text.as_ref())));
+    }
+
+    pub fn lines(&mut self, lines: impl IntoIterator<Item = String>) {
+        lines.into_iter().for_each(|line| self.line(line));
+    }
+
+    /// Writes a line that starts in bold.
+    pub fn headed(&mut self, head: &str, rest: &str) {
+        let (on, off) = if colourful(self.terminal) { ("\x1b[1m", "\x1b[0m") } else { ("", "") };
+        self.write(|stream| writeln!(stream, "{on}{}{off}{}", printable(head), printable(rest)));
+    }
+
+    /// Writes a blank line, a heading, and lines under it.
+    pub fn section(&mut self, heading: &str, lines: Vec<String>) {
+        self.line("");
+        self.headed(heading, "");
+        self.lines(crate::report::indented(lines));
+    }
+
+    /// Writes a document: indented for a terminal, and otherwise on one line, so that the reports
+    /// of several commands can share a file.
+    pub fn json(&mut self, document: &impl Serialize) {
+        let pretty = self.terminal;
+        self.write(|stream| {
+            if pretty {
+                serde_json::to_writer_pretty(Escaping(stream), document)?;
+            } else {
+                serde_json::to_writer(Escaping(stream), document)?;
+            }
+            writeln!(stream)
+        });
+    }
+
+    /// Shows what has been written, before a search or a message on standard error.
+    pub fn flush(&mut self) {
+        self.write(|stream| stream.flush());
+    }
+
+    /// Fails if the report is incomplete for any reason but a reader that has left.
+    pub fn finish(mut self) -> Result<(), Failure> {
+        self.flush();
+        match self.error.filter(|error| error.kind() != io::ErrorKind::BrokenPipe) {
+            Some(error) => {
+                Err(Diagnostic::error(format!("cannot write the report: {error}")).into())
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+/// Escapes DEL and the C1 controls, which JSON allows in strings but terminals obey. The
+/// serialiser writes whole characters, so none is split between two calls.
+struct Escaping<'a>(&'a mut dyn Write);
+
+impl Write for Escaping<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let (control, length) = match *bytes {
+            [0x7f, ..] => (0x7f, 1),
+            [0xc2, code @ 0x80..=0x9f, ..] => (code, 2),
+            _ => {
+                let next = bytes.iter().skip(1).position(|byte| matches!(byte, 0x7f | 0xc2));
+                let plain = &bytes[..next.map_or(bytes.len(), |at| at + 1)];
+                return self.0.write_all(plain).map(|()| plain.len());
+            }
+        };
+        write!(self.0, "\\u{control:04x}").map(|()| length)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+fn colourful(terminal: bool) -> bool {
+    terminal
+        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+}
+
+/// Shows an error or a warning.
+pub(super) fn diagnose(diagnostic: &Diagnostic) {
+    let text = diagnostic.render(colourful(io::stderr().is_terminal()));
+    // There is nowhere left to report that standard error has failed.
+    let _ = writeln!(io::stderr(), "{}", text.trim_end());
+}
+
+/// Says something that only a person at a terminal wants to know.
+pub(super) fn aside(text: &str) {
+    if io::stderr().is_terminal() {
+        let (on, off) = if colourful(true) { ("\x1b[2m", "\x1b[0m") } else { ("", "") };
+        let _ = writeln!(io::stderr(), "{on}{}{off}", printable(text));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn json_holds_no_control_character_and_reads_back_the_same() {
+        let (text, mut bytes) = ("a\x1b[2J\u{9b}2J\x7f£δ", Vec::new());
+        serde_json::to_writer(Escaping(&mut bytes), text).unwrap();
+        assert_eq!(str::from_utf8(&bytes), Ok(r#""a\u001b[2J\u009b2J\u007f£δ""#));
+        assert_eq!(serde_json::from_slice::<String>(&bytes).unwrap(), text);
+    }
+}

@@ -1,0 +1,5 @@
+//! The `zonescope` command.
+
+fn main() -> std::process::ExitCode {
+    zonescope::run_cli()
+}

@@ -1,0 +1,177 @@
+//! Why a bound is what it is, why a state is stuck, and why a search failed.
+
+use rustc_hash::FxHashMap;
+
+use super::{counted, grouped, last_state, listed, locations_text, place_text, timeline};
+use crate::explore::{Ending, Evidence, Example, Remark, SearchError, Stuck, Term};
+use crate::model::Network;
+use crate::semantics::{Run, describe};
+use crate::syntax::{Diagnostic, printable};
+
+/// The same lines, two columns further right.
+pub fn indented(lines: impl IntoIterator<Item = String>) -> impl Iterator<Item = String> {
+    lines.into_iter().map(|line| if line.is_empty() { line } else { format!("  {line}") })
+}
+
+/// A run and the sum behind a finite bound, or the cause of an infinite one. A timeline has about
+/// `most` lines or fewer.
+pub fn evidence_lines(network: &Network, evidence: &Evidence, most: usize) -> Vec<String> {
+    match evidence {
+        Evidence::Run { run, terms } => {
+            let mut lines = timeline(network, run, most);
+            if !terms.is_empty() {
+                lines.extend([String::new(), "Why this number:".into()]);
+                lines.extend(indented(term_lines(network, terms, most)));
+            }
+            lines
+        }
+        Evidence::Cycles(lassos) => {
+            let mut lines = vec!["The run is too long to list. It repeats these cycles:".into()];
+            for lasso in lassos {
+                lines.push(String::new());
+                lines.extend(timeline(network, lasso, most));
+            }
+            lines
+        }
+        Evidence::Idle(run) => closed(timeline(network, run, most), [idle_text(network, run)]),
+        Evidence::Cycle { run, lap } => closed(
+            timeline(network, run, most),
+            [format!("The cycle can repeat for ever, and a lap can take {lap}.")],
+        ),
+    }
+}
+
+/// The run that decides a query, and how it ends.
+pub fn example_lines(network: &Network, example: &Example, most: usize) -> Vec<String> {
+    let lines = timeline(network, &example.run, most);
+    match &example.ending {
+        Ending::Reached => lines,
+        Ending::Loops => closed(lines, ["The cycle can repeat for ever.".into()]),
+        Ending::Idles => closed(lines, [idle_text(network, &example.run)]),
+        Ending::Stuck(stuck) => closed(lines, stuck_lines(network, stuck)),
+    }
+}
+
+/// The lines, a blank one, and what follows from them.
+pub fn closed(mut lines: Vec<String>, more: impl IntoIterator<Item = String>) -> Vec<String> {
+    lines.push(String::new());
+    lines.extend(more);
+    lines
+}
+
+fn idle_text(network: &Network, run: &Run) -> String {
+    match last_state(network, run) {
+        Ok(state) => format!(
+            "Time can pass for ever in {}: no invariant or urgency forces a step.",
+            locations_text(network, state.cells())
+        ),
+        Err(_) => "Time can pass for ever in the last state.".into(),
+    }
+}
+
+/// Each distinct term once, in the order of the run, with how often it occurs.
+pub fn tally(terms: &[Term]) -> Vec<(&Term, u64)> {
+    let (mut rows, mut index) = (Vec::<(&Term, u64)>::new(), FxHashMap::default());
+    for term in terms {
+        let key = (term.process, term.span, &term.text, term.amount);
+        let row = *index.entry(key).or_insert(rows.len());
+        match rows.get_mut(row) {
+            Some((_, times)) => *times += 1,
+            None => rows.push((term, 1)),
+        }
+    }
+    rows
+}
+
+/// The guards and invariants that add up to a bound, as a sum in columns.
+pub fn term_lines(network: &Network, terms: &[Term], most: usize) -> Vec<String> {
+    let tallied = tally(terms);
+    let amount = |&(term, times): &(&Term, u64)| i128::from(term.amount) * i128::from(times);
+    let row = |entry @ &(term, times): &(&Term, u64)| {
+        let mut origin = match term.process.map(|id| &network.processes[id.index()].name) {
+            Some(name) if term.invariant => format!("invariant of {name}"),
+            Some(name) => format!("guard of {name}"),
+            None => String::new(),
+        };
+        if let Some(span) = term.span.filter(|_| term.process.is_some()) {
+            origin += &format!(", {}", place_text(network, span));
+        }
+        let times = if times > 1 { format!(", {} times", grouped(times)) } else { String::new() };
+        [format!("{:+}", amount(entry)), format!("{}{times}", term.text), origin]
+    };
+    let (shown, rest) = tallied.split_at(most.min(tallied.len()));
+    let mut rows: Vec<_> = shown.iter().map(row).collect();
+    if !rest.is_empty() {
+        let sum = format!("{:+}", rest.iter().map(amount).sum::<i128>());
+        rows.push([sum, counted(rest.len() as u64, "more term"), String::new()]);
+    }
+    let total = format!("= {}", tallied.iter().map(amount).sum::<i128>());
+    rows.push([total, String::new(), String::new()]);
+    let width = |at: usize| rows.iter().map(|row| row[at].chars().count()).max().unwrap_or(0);
+    let (left, middle) = (width(0), width(1));
+    let line = |[amount, text, origin]: &[String; 3]| {
+        printable(format!("{amount:>left$}  {text:<middle$}  {origin}").trim_end()).into_owned()
+    };
+    rows.iter().map(line).collect()
+}
+
+/// Which clock values are stuck, what stops time, and why each edge is disabled.
+pub fn stuck_lines(network: &Network, stuck: &Stuck) -> Vec<String> {
+    const MOST_EDGES: usize = 40;
+    let remark =
+        |remark: &Remark| format!("{} ({})", remark.text, place_text(network, remark.span));
+    let values = stuck.values.join(" or ");
+    let mut lines = vec![if stuck.whole || values.is_empty() {
+        "This state is stuck, whatever values the clocks have on arrival.".into()
+    } else {
+        format!("This state is stuck where {values}.")
+    }];
+    if stuck.time.is_empty() {
+        lines.push("Time can pass for ever, but no step becomes possible.".into());
+    } else {
+        lines.push("What stops time:".into());
+        lines.extend(indented(stuck.time.iter().map(remark)));
+    }
+    if !stuck.edges.is_empty() {
+        lines.push("Why no edge fires:".into());
+    }
+    for edge in stuck.edges.iter().take(MOST_EDGES) {
+        lines.push(format!("  {}", edge.firing.label(network)));
+        lines.push(format!("    {}", remark(&edge.reason)));
+    }
+    if stuck.edges.len() > MOST_EDGES {
+        let more = (stuck.edges.len() - MOST_EDGES) as u64;
+        lines.push(format!("  and {}", counted(more, "more edge")));
+    }
+    if !stuck.finished.is_empty() {
+        let names = stuck.finished.iter().map(|id| network.processes[id.index()].name.clone());
+        lines.push(format!("No edge leaves the location of {}.", listed(names, 12)));
+    }
+    lines.iter().map(|line| printable(line).into_owned()).collect()
+}
+
+/// The error, with the edge on which it happened and the steps that led there.
+pub fn search_diagnostic(network: &Network, error: &SearchError) -> Diagnostic {
+    const MOST_STEPS: usize = 20;
+    let (fault, firing, trail) = match error {
+        SearchError::Refused(reason) => return Diagnostic::error(reason.clone()),
+        SearchError::Fault { fault, firing, trail } => (fault, firing, trail),
+    };
+    let mut diagnostic = fault.diagnostic(network);
+    if let Some(firing) = firing {
+        diagnostic = diagnostic.note(format!("on the edge {}", firing.label(network)));
+    }
+    let steps: Vec<_> = trail.iter().filter(|step| !step.firings.is_empty()).collect();
+    let skipped = steps.len().saturating_sub(MOST_STEPS);
+    let count = counted(steps.len() as u64, "step");
+    diagnostic = diagnostic.note(match (steps.len(), skipped) {
+        (0, _) => "in the initial state".into(),
+        (_, 0) => format!("after {count}:"),
+        _ => format!("after {count}, of which the last are:"),
+    });
+    for (index, step) in steps.iter().enumerate().skip(skipped) {
+        diagnostic =
+            diagnostic.note(format!("{:>3}. {}", index + 1, describe(network, &step.firings)));
+    }
+    diagnostic
+}

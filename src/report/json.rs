@@ -1,0 +1,152 @@
+//! Answers as JSON.
+
+use serde::{Serialize, Serializer};
+use serde_json::{Value, json};
+
+use super::run_file::{EdgeJson, RunJson};
+use super::{place_text, tally};
+use crate::explore::{Bound, Ending, Evidence, Example, Measured, Remark, Stuck, Term};
+use crate::model::Network;
+use crate::semantics::Run;
+
+/// A JSON object that keeps its keys in order. Its runs are simulated as they are written, so a
+/// run of a million steps is never held as a tree.
+#[derive(Default)]
+pub struct Object<'a>(Vec<(&'static str, Member<'a>)>);
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Member<'a> {
+    Value(Value),
+    Run(RunJson<'a>),
+    Object(Object<'a>),
+    List(Vec<Object<'a>>),
+}
+
+impl Serialize for Object<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(key, member)| (key, member)))
+    }
+}
+
+impl<'a> Object<'a> {
+    fn and(mut self, key: &'static str, member: Member<'a>) -> Self {
+        self.0.push((key, member));
+        self
+    }
+
+    /// Adds a plain value.
+    pub fn with(self, key: &'static str, value: impl Into<Value>) -> Self {
+        self.and(key, Member::Value(value.into()))
+    }
+
+    /// Adds a plain value if there is one.
+    pub fn with_some(self, key: &'static str, value: Option<impl Into<Value>>) -> Self {
+        value.into_iter().fold(self, |object, value| object.with(key, value))
+    }
+
+    /// Adds an object.
+    pub fn with_object(self, key: &'static str, object: Self) -> Self {
+        self.and(key, Member::Object(object))
+    }
+
+    /// Adds a list of objects.
+    pub fn with_list(self, key: &'static str, list: impl IntoIterator<Item = Self>) -> Self {
+        self.and(key, Member::List(list.into_iter().collect()))
+    }
+}
+
+/// Spells the answers to one question.
+#[derive(Clone, Copy)]
+pub struct Json<'a> {
+    pub network: &'a Network,
+    /// Whether the method only claims its bounds.
+    pub claimed: bool,
+    /// Whether time is measured from a condition, so that every run says where that starts.
+    pub from: bool,
+}
+
+impl<'a> Json<'a> {
+    /// For exact answers, measured from the outset.
+    pub fn new(network: &'a Network) -> Self {
+        Self { network, claimed: false, from: false }
+    }
+
+    /// A bound with its evidence.
+    pub fn bound(self, measured: &'a Measured) -> Object<'a> {
+        let kind = |kind: &str| Object::default().with("kind", kind);
+        let object = match measured.bound {
+            Bound::Finite { value, attained } => {
+                kind("finite").with("value", value).with("attained", attained)
+            }
+            Bound::Unbounded => kind("unbounded"),
+            Bound::Unreachable => kind("unreachable"),
+            Bound::Unknown { so_far, reason } => {
+                kind("unknown").with("so_far", so_far).with("reason", reason.name())
+            }
+        };
+        let object = object.with_some("claimed", self.claimed.then_some(true));
+        match &measured.evidence {
+            None => object,
+            Some(Evidence::Run { run, terms }) => {
+                self.run(object, run).with("terms", self.terms(terms))
+            }
+            Some(Evidence::Cycles(lassos)) => object
+                .with_list("cycles", lassos.iter().map(|run| self.run(Object::default(), run))),
+            Some(Evidence::Idle(run)) => object.with_object("cause", self.run(kind("idle"), run)),
+            Some(Evidence::Cycle { run, lap }) => object
+                .with_object("cause", self.run(kind("cycle").with("lap", lap.to_string()), run)),
+        }
+    }
+
+    /// Adds `run`, and `from_step` and `loop_from` where they apply.
+    pub fn run(self, object: Object<'a>, run: &'a Run) -> Object<'a> {
+        object
+            .and("run", Member::Run(RunJson { network: self.network, run }))
+            .with_some("from_step", Some(run.measured_from).filter(|&step| self.from || step > 0))
+            .with_some("loop_from", run.loop_from)
+    }
+
+    /// Adds the run of an example, and how it ends.
+    pub fn example(self, object: Object<'a>, example: &'a Example) -> Object<'a> {
+        let object = self.run(object, &example.run);
+        match &example.ending {
+            Ending::Reached => object.with("ending", "reached"),
+            Ending::Loops => object.with("ending", "loops"),
+            Ending::Idles => object.with("ending", "idles"),
+            Ending::Stuck(stuck) => object.with("ending", "stuck").with("stuck", self.stuck(stuck)),
+        }
+    }
+
+    /// Why a state is deadlocked.
+    pub fn stuck(self, stuck: &Stuck) -> Value {
+        let network = self.network;
+        let remark = |remark: &Remark| json!({"text": remark.text, "place": place_text(network, remark.span)});
+        let edges = stuck.edges.iter().map(|edge| {
+            json!({"edge": EdgeJson::new(network, edge.firing), "reason": remark(&edge.reason)})
+        });
+        let finished = stuck.finished.iter().map(|id| network.processes[id.index()].name.as_str());
+        json!({
+            "values": stuck.values,
+            "whole": stuck.whole,
+            "time": stuck.time.iter().map(remark).collect::<Value>(),
+            "edges": edges.collect::<Value>(),
+            "finished": finished.collect::<Value>(),
+        })
+    }
+
+    fn terms(self, terms: &[Term]) -> Value {
+        let term = |(term, times): (&Term, u64)| {
+            json!({
+                "text": term.text,
+                "amount": term.amount,
+                "times": times,
+                "step": term.step,
+                "process": term.process.map(|id| &self.network.processes[id.index()].name),
+                "invariant": term.invariant,
+                "place": term.process.and(term.span).map(|span| place_text(self.network, span)),
+            })
+        };
+        tally(terms).into_iter().map(term).collect()
+    }
+}

@@ -1,0 +1,98 @@
+//! Checks saved steps against a model.
+
+use crate::model::{LocationId, Network, Predicate};
+use crate::semantics::{Objection, Run, Simulator, Time, TimedStep};
+use crate::syntax::Diagnostic;
+
+/// A run does not say where a process that never moves starts. So many combinations are tried.
+const MOST_STARTS: usize = 100_000;
+
+/// How far a run gets.
+#[derive(Clone, Debug)]
+pub struct Replay {
+    /// The steps that are allowed.
+    pub run: Run,
+    /// The state after them.
+    pub state: Simulator,
+    /// Why the next step is not allowed, if one is left.
+    pub objection: Option<Objection>,
+    /// When the goal first held.
+    pub arrival: Option<Time>,
+}
+
+/// Takes the steps from the initial state that suits them best.
+pub fn replay(
+    network: &Network,
+    mut steps: Vec<TimedStep>,
+    goal: Option<&Predicate>,
+) -> Result<Replay, Diagnostic> {
+    let options = starts(network, &steps);
+    let count = options.iter().fold(1_usize, |count, some| count.saturating_mul(some.len()));
+    let merit = |(taken, replay): &(usize, Replay)| (*taken, replay.arrival.is_some());
+    let perfect = (steps.len(), goal.is_some());
+    let (mut best, mut unstarted) = (None, None);
+    for combination in 0..count.min(MOST_STARTS) {
+        let mut rest = combination;
+        let mut pick = |some: &Vec<LocationId>| {
+            let location = some[rest % some.len()];
+            rest /= some.len();
+            location
+        };
+        match attempt(network, options.iter().map(&mut pick).collect(), &steps, goal) {
+            Ok(tried) if best.as_ref().map(merit) < Some(merit(&tried)) => best = Some(tried),
+            Ok(_) => {}
+            Err(objection) => unstarted = Some(objection),
+        }
+        if best.as_ref().map(merit) == Some(perfect) {
+            break;
+        }
+    }
+    if count > MOST_STARTS && best.as_ref().map(merit) != Some(perfect) {
+        let limit = format!("the limit of {MOST_STARTS} initial states");
+        return Err(Diagnostic::error(format!("the run fits no initial state within {limit}")));
+    }
+    let Some((taken, mut replay)) = best else {
+        let error = Diagnostic::error("the model has no initial state");
+        return Err(unstarted
+            .into_iter()
+            .fold(error, |error, why| error.note(why.explain(network))));
+    };
+    steps.truncate(taken);
+    replay.run.steps = steps;
+    Ok(replay)
+}
+
+/// The locations in which each process may have started. Its first edge gives that away.
+fn starts(network: &Network, steps: &[TimedStep]) -> Vec<Vec<LocationId>> {
+    let mut sources = vec![None; network.processes.len()];
+    for firing in steps.iter().flat_map(|step| &step.firings) {
+        let edge = &network.processes[firing.process.index()].edges[firing.edge.index()];
+        sources[firing.process.index()].get_or_insert(edge.source);
+    }
+    let options = network.processes.iter().zip(sources).map(|(process, source)| match source {
+        Some(source) if process.initial.contains(&source) => vec![source],
+        _ => process.initial.clone(),
+    });
+    options.collect()
+}
+
+/// The number of steps that are allowed, and a replay that does not hold them yet.
+fn attempt(
+    network: &Network,
+    initial: Vec<LocationId>,
+    steps: &[TimedStep],
+    goal: Option<&Predicate>,
+) -> Result<(usize, Replay), Objection> {
+    let mut state = Simulator::start(network, &initial)?;
+    let (mut taken, mut arrival) = (0, None);
+    let mut go = || loop {
+        if let (None, Some(goal)) = (arrival, goal) {
+            arrival = state.satisfies(goal)?.then(|| state.now());
+        }
+        let Some(step) = steps.get(taken) else { return Ok(()) };
+        state.take(network, step)?;
+        taken += 1;
+    };
+    let objection = go().err();
+    Ok((taken, Replay { run: Run { initial, ..Run::default() }, state, objection, arrival }))
+}

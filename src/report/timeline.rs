@@ -1,0 +1,141 @@
+//! A run as a table of times and steps.
+
+use super::fold::{Stretch, fold};
+use super::{counted, listed, locations_text};
+use crate::model::Network;
+use crate::semantics::{Objection, Run, Simulator, Time, TimedStep, describe};
+use crate::syntax::printable;
+
+/// How many lines a timeline has at most, unless its reader can scroll.
+pub const PAGE: usize = 200;
+
+/// What a line shows, before the run is simulated.
+enum Entry {
+    Step,
+    MoreLaps(usize),
+    Mark(&'static str),
+    LeftOut,
+}
+
+struct Planned {
+    entry: Entry,
+    /// The number of folded cycles that it is inside.
+    depth: usize,
+    /// The index of the first step after it.
+    end: usize,
+}
+
+/// The run as a table of about `most` lines or fewer. Repeated laps are shown once.
+pub fn timeline(network: &Network, run: &Run, most: usize) -> Vec<String> {
+    let mut rows = vec![["time".to_string(), "wait".into(), "step".into()]];
+    if let Err(objection) = fill(network, run, plan(run, most), &mut rows) {
+        let text = format!("the simulator refuses to go on: {}", objection.explain(network));
+        rows.push([String::new(), String::new(), text]);
+    }
+    let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
+    let (left, middle) = (width(0), width(1));
+    let line = |[time, wait, text]: &[String; 3]| {
+        format!("{time:>left$}  {wait:>middle$}  {}", printable(text))
+    };
+    rows.iter().map(line).collect()
+}
+
+fn plan(run: &Run, most: usize) -> Vec<Planned> {
+    let start = Some(run.measured_from).filter(|&step| step > 0);
+    let marks = [(start, "the measurement starts"), (run.loop_from, "the cycle starts")];
+    let mut marks: Vec<_> = marks.iter().filter_map(|&(at, text)| Some((at?, text))).collect();
+    marks.sort_unstable();
+
+    let (mut planned, mut done) = (Vec::new(), 0);
+    let key = |step: usize| &run.steps[step].firings;
+    for (end, text) in marks {
+        flatten(&fold(done..end, key), 0, &mut planned);
+        planned.push(Planned { entry: Entry::Mark(text), depth: 0, end });
+        done = end;
+    }
+    flatten(&fold(done..run.steps.len(), key), 0, &mut planned);
+
+    if planned.len() > most.max(2) {
+        let middle = most / 2..planned.len() - most / 2;
+        let end = planned[middle.end - 1].end;
+        planned.splice(middle, [Planned { entry: Entry::LeftOut, depth: 0, end }]);
+    }
+    planned
+}
+
+fn flatten(stretches: &[Stretch], depth: usize, planned: &mut Vec<Planned>) {
+    for Stretch { steps, lap, laps } in stretches {
+        flatten(lap, depth + 1, planned);
+        let entry = if lap.is_empty() { Entry::Step } else { Entry::MoreLaps(laps - 1) };
+        planned.push(Planned { entry, depth, end: steps.end });
+    }
+}
+
+fn fill(
+    network: &Network,
+    run: &Run,
+    planned: Vec<Planned>,
+    rows: &mut Vec<[String; 3]>,
+) -> Result<(), Objection> {
+    let mut state = Simulator::start(network, &run.initial)?;
+    let start = format!("start in {}", locations_text(network, state.cells()));
+    rows.push(["0".into(), String::new(), start]);
+    let mut done = 0;
+    for Planned { entry, depth, end } in planned {
+        let (before, steps) = (state.clone(), &run.steps[done..end]);
+        steps.iter().try_for_each(|step| state.take(network, step))?;
+        done = end;
+        let text = match entry {
+            Entry::Step => step_text(network, &steps[0], &before, &state),
+            Entry::MoreLaps(laps) => format!("└ and {}", counted(laps as u64, "more lap")),
+            Entry::Mark(text) => format!("── {text} ──"),
+            Entry::LeftOut => format!("… {} left out", counted(steps.len() as u64, "step")),
+        };
+        let wait = state.now() - before.now();
+        let wait = if wait == Time::from(0) { String::new() } else { format!("+{wait}") };
+        rows.push([state.now().to_string(), wait, "│ ".repeat(depth) + &text]);
+    }
+    Ok(())
+}
+
+/// The edges of a step, and the variables and clocks that it changed.
+fn step_text(network: &Network, step: &TimedStep, before: &Simulator, after: &Simulator) -> String {
+    if step.firings.is_empty() {
+        return "time passes".into();
+    }
+    let changed = |cell: usize| before.cells()[cell] != after.cells()[cell];
+    let variables = network.variables().filter(|(cell, _)| changed(*cell));
+    let variables = variables
+        .map(|(cell, name)| format!("{name} = {}", network.cell_text(cell, after.cells()[cell])));
+    let clocks = network.clocks.iter().zip(before.clocks()).zip(after.clocks());
+    let clocks = clocks
+        .filter(|((_, before), after)| **before + step.delay != **after)
+        .map(|((clock, _), value)| format!("{} = {value}", clock.name));
+    match (describe(network, &step.firings), listed(variables.chain(clocks), 6)) {
+        (edges, changes) if changes.is_empty() => edges,
+        (edges, changes) => format!("{edges}  {{{changes}}}"),
+    }
+}
+
+/// The locations, variables and clocks of a state, a line for each kind that the model has.
+pub fn state_lines(network: &Network, state: &Simulator) -> Vec<String> {
+    let variables = network
+        .variables()
+        .map(|(cell, name)| format!("{name} = {}", network.cell_text(cell, state.cells()[cell])));
+    let clocks = network.clocks.iter().zip(state.clocks());
+    let clocks = clocks.map(|(clock, value)| format!("{} = {value}", clock.name));
+    let kinds = [
+        ("locations", locations_text(network, state.cells())),
+        ("variables", listed(variables, 12)),
+        ("clocks", listed(clocks, 12)),
+    ];
+    let present = kinds.iter().filter(|(_, text)| !text.is_empty());
+    present.map(|(kind, text)| format!("{kind:<9}  {}", printable(text))).collect()
+}
+
+/// The state in which a run ends.
+pub fn last_state(network: &Network, run: &Run) -> Result<Simulator, Objection> {
+    let mut state = Simulator::start(network, &run.initial)?;
+    run.steps.iter().try_for_each(|step| state.take(network, step))?;
+    Ok(state)
+}

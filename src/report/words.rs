@@ -1,0 +1,118 @@
+//! Bounds, counts and places in words.
+
+use crate::explore::{Bound, Stop};
+use crate::model::{End, LocationId, Network, ProcessId};
+use crate::semantics::Method;
+use crate::syntax::{Span, printable};
+
+/// A bound in a word or two: `5`, `< 5`, `unbounded`.
+pub fn bound_text(bound: Bound, end: End) -> String {
+    match (bound, end) {
+        (Bound::Finite { value, attained: true }, _) => value.to_string(),
+        (Bound::Finite { value, .. }, End::Inf) => format!("> {value}"),
+        (Bound::Finite { value, .. }, End::Sup) => format!("< {value}"),
+        (Bound::Unbounded, _) => "unbounded".into(),
+        (Bound::Unreachable, _) => "unreachable".into(),
+        (Bound::Unknown { .. }, _) => "unknown".into(),
+    }
+}
+
+/// What a search had seen when it was cut off: `at least 12 so far`.
+pub fn so_far_text(so_far: Option<i64>, end: End) -> String {
+    match (so_far, end) {
+        (None, _) => "no value so far".into(),
+        (Some(value), End::Inf) => format!("at most {value} so far"),
+        (Some(value), End::Sup) => format!("at least {value} so far"),
+    }
+}
+
+/// Why a search was cut off, as a clause.
+pub fn stop_text(stop: Stop) -> &'static str {
+    match stop {
+        Stop::MaxStates => "it reached the limit on zones (--max-states)",
+        Stop::Timeout => "its time ran out (--timeout)",
+        Stop::MaxMemory => "it reached the limit on memory (--max-memory)",
+        Stop::Interrupted => "it was interrupted",
+    }
+}
+
+/// Why more patience may not help, for a method that need not end.
+pub fn divergence_text(method: Method) -> Option<&'static str> {
+    match method {
+        Method::Naive => Some(
+            "It may never end: closing a zone through δ brings back the bounds that extrapolation \
+             removed, so each lap of a cycle that takes time gives a new zone.",
+        ),
+        Method::None => Some(
+            "It may never end: without extrapolation, each lap of a cycle that takes time gives a \
+             new zone.",
+        ),
+        Method::Exact | Method::Paper | Method::Classic => None,
+    }
+}
+
+/// A number with its digits in groups of three.
+pub fn grouped(number: u64) -> String {
+    match number {
+        0..1000 => number.to_string(),
+        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
+    }
+}
+
+/// `1 step`, `2,000 steps`, `3 processes`, `4 queries`.
+pub fn counted(number: u64, noun: &str) -> String {
+    let number_text = grouped(number);
+    match noun.strip_suffix('y') {
+        _ if number == 1 => format!("1 {noun}"),
+        Some(stem) => format!("{number_text} {stem}ies"),
+        None if noun.ends_with('s') => format!("{number_text} {noun}es"),
+        None => format!("{number_text} {noun}s"),
+    }
+}
+
+/// The first `most` names, and how many more there are.
+pub fn listed(names: impl IntoIterator<Item = String>, most: usize) -> String {
+    let mut names = names.into_iter();
+    let shown = names.by_ref().take(most).collect::<Vec<_>>().join(", ");
+    match names.count() {
+        0 => shown,
+        more => format!("{shown} and {} more", grouped(more as u64)),
+    }
+}
+
+/// `model.xml:12:5`
+pub fn place_text(network: &Network, span: Span) -> String {
+    let (line, column) = network.source.position(span);
+    format!("{}:{line}:{column}", printable(network.source.name()))
+}
+
+/// `P.idle`
+pub fn location_text(network: &Network, process: ProcessId, location: LocationId) -> String {
+    let process = &network.processes[process.index()];
+    printable(&format!("{}.{}", process.name, process.locations[location.index()].name)).into()
+}
+
+/// The locations of a discrete state: `P.idle, Q.busy`.
+pub fn locations_text(network: &Network, cells: &[i32]) -> String {
+    let name = |p: usize| location_text(network, ProcessId(p as u32), LocationId(cells[p] as u32));
+    listed((0..network.processes.len()).map(name), 12)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bound_that_is_only_approached_shows_its_side() {
+        let approached = Bound::Finite { value: 7, attained: false };
+        assert_eq!(bound_text(approached, End::Inf), "> 7");
+        assert_eq!(bound_text(approached, End::Sup), "< 7");
+    }
+
+    #[test]
+    fn counts_agree_with_their_nouns() {
+        assert_eq!(counted(1, "query"), "1 query");
+        assert_eq!(counted(0, "query"), "0 queries");
+        assert_eq!(counted(1_000_020, "process"), "1,000,020 processes");
+    }
+}
