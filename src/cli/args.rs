@@ -48,6 +48,8 @@ pub enum Command {
     Stats(StatsArgs),
     /// Step through a saved run with concrete clock values
     Replay(ReplayArgs),
+    /// Print the zone graph for Graphviz or as JSON
+    Graph(GraphArgs),
     /// Print a completion script for a shell
     Completions {
         /// The shell that will read the script
@@ -174,6 +176,28 @@ pub struct ReplayArgs {
     /// Print the report as JSON
     #[arg(long)]
     pub json: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct GraphArgs {
+    #[command(flatten)]
+    pub model: ModelArgs,
+    #[command(flatten)]
+    pub question: QuestionArgs,
+    /// The language of the output
+    #[arg(long, value_enum, default_value = "dot")]
+    pub format: GraphFormat,
+    /// The same as --format json
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub limits: LimitArgs,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum GraphFormat {
+    Dot,
+    Json,
 }
 
 #[derive(Debug, Args)]

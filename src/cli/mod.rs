@@ -5,6 +5,7 @@ mod bounds;
 mod check;
 mod deadline;
 mod explorer;
+mod graph;
 mod input;
 mod manual;
 mod memory;
@@ -84,6 +85,7 @@ fn run(cli: &Cli) -> Exit {
         Some(Command::Check(args)) => check::run(args, &mut out),
         Some(Command::Stats(args)) => stats::run(args, &mut out),
         Some(Command::Replay(args)) => replay::run(args, &mut out),
+        Some(Command::Graph(args)) => graph::run(args, &mut out),
         Some(Command::Completions { shell }) => Ok(manual::completions(*shell, &mut out)),
         Some(Command::Man { command }) => manual::page(command.as_deref(), &mut out),
     };

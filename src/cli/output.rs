@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use serde::Serialize;
 
 use super::Failure;
+use crate::report::Escaping;
 use crate::syntax::{Diagnostic, printable};
 
 /// Standard output. After a write has failed the rest is dropped, so that the command still ends
@@ -81,29 +82,6 @@ impl Output {
     }
 }
 
-/// Escapes DEL and the C1 controls, which JSON allows in strings but terminals obey. The
-/// serialiser writes whole characters, so none is split between two calls.
-struct Escaping<'a>(&'a mut dyn Write);
-
-impl Write for Escaping<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let (control, length) = match *bytes {
-            [0x7f, ..] => (0x7f, 1),
-            [0xc2, code @ 0x80..=0x9f, ..] => (code, 2),
-            _ => {
-                let next = bytes.iter().skip(1).position(|byte| matches!(byte, 0x7f | 0xc2));
-                let plain = &bytes[..next.map_or(bytes.len(), |at| at + 1)];
-                return self.0.write_all(plain).map(|()| plain.len());
-            }
-        };
-        write!(self.0, "\\u{control:04x}").map(|()| length)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
-    }
-}
-
 fn colourful(terminal: bool) -> bool {
     terminal
         && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
@@ -122,18 +100,5 @@ pub(super) fn aside(text: &str) {
     if io::stderr().is_terminal() {
         let (on, off) = if colourful(true) { ("\x1b[2m", "\x1b[0m") } else { ("", "") };
         let _ = writeln!(io::stderr(), "{on}{}{off}", printable(text));
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn json_holds_no_control_character_and_reads_back_the_same() {
-        let (text, mut bytes) = ("a\x1b[2J\u{9b}2J\x7f£δ", Vec::new());
-        serde_json::to_writer(Escaping(&mut bytes), text).unwrap();
-        assert_eq!(str::from_utf8(&bytes), Ok(r#""a\u001b[2J\u009b2J\u007f£δ""#));
-        assert_eq!(serde_json::from_slice::<String>(&bytes).unwrap(), text);
     }
 }

@@ -30,15 +30,7 @@ pub fn claim(
     }
 
     let mut graph = ZoneGraph::with_setup(network, setup)?;
-    let (mut meter, mut stopped) = (control.meter(), None);
-    let needs_all = from_graph.bcet || among.is_some();
-    graph.search(|progress| {
-        if !needs_all && progress.unbounded {
-            return false;
-        }
-        stopped = meter.check(progress.nodes, || progress.bytes).err();
-        stopped.is_none()
-    })?;
+    let stopped = graph.complete(control, !from_graph.bcet && among.is_none())?;
     let read = |end: End| {
         let bound = match among {
             Some(formula) => Bound::from_entry(graph.extreme_among(formula, end)?, end),

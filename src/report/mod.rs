@@ -3,7 +3,9 @@
 //! Lines are plain and free of control characters, so the command line and the explorer can both
 //! show them.
 
+mod escaping;
 mod explain;
+pub mod export;
 mod fold;
 mod json;
 mod replay;
@@ -11,6 +13,7 @@ mod run_file;
 mod timeline;
 mod words;
 
+pub use escaping::Escaping;
 pub use explain::*;
 pub use json::*;
 pub use replay::*;

@@ -19,7 +19,7 @@ pub use laps::{LapVerdict, Laps};
 pub use stages::StageView;
 
 use super::store::{Cursor, NodeId};
-use super::{Bound, Question, SearchError};
+use super::{Bound, Control, Question, SearchError, Stop};
 use crate::dbm::{Parts, Star};
 use crate::model::{End, Network};
 use crate::semantics::{Initial, Method, Rules, Run, Setup, Step, Time};
@@ -244,6 +244,23 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
             growth.visit(&mut cursor, node)?;
         }
         Ok(())
+    }
+
+    /// Searches until the end or a limit, which it returns. With `wcet_only`, a WCET of ∞ ends it.
+    pub fn complete(
+        &mut self,
+        control: &Control,
+        wcet_only: bool,
+    ) -> Result<Option<Stop>, SearchError> {
+        let (mut meter, mut stopped) = (control.meter(), None);
+        self.search(|progress| {
+            if wcet_only && progress.unbounded {
+                return false;
+            }
+            stopped = meter.check(progress.nodes, || progress.bytes).err();
+            stopped.is_none()
+        })?;
+        Ok(stopped)
     }
 
     /// The successor by this step, for which the node is expanded if need be.

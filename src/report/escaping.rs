@@ -1,0 +1,39 @@
+//! Keeps control characters out of JSON.
+
+use std::io::{self, Write};
+
+/// Escapes DEL and the C1 controls, which JSON allows in strings but terminals obey. The
+/// serialiser writes whole characters, so none is split between two calls.
+pub struct Escaping<'a>(pub &'a mut dyn Write);
+
+impl Write for Escaping<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let (control, length) = match *bytes {
+            [0x7f, ..] => (0x7f, 1),
+            [0xc2, code @ 0x80..=0x9f, ..] => (code, 2),
+            _ => {
+                let next = bytes.iter().skip(1).position(|byte| matches!(byte, 0x7f | 0xc2));
+                let plain = &bytes[..next.map_or(bytes.len(), |at| at + 1)];
+                return self.0.write_all(plain).map(|()| plain.len());
+            }
+        };
+        write!(self.0, "\\u{control:04x}").map(|()| length)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn json_holds_no_control_character_and_reads_back_the_same() {
+        let (text, mut bytes) = ("a\x1b[2J\u{9b}2J\x7f£δ", Vec::new());
+        serde_json::to_writer(Escaping(&mut bytes), text).unwrap();
+        assert_eq!(str::from_utf8(&bytes), Ok(r#""a\u001b[2J\u009b2J\u007f£δ""#));
+        assert_eq!(serde_json::from_slice::<String>(&bytes).unwrap(), text);
+    }
+}

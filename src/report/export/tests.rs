@@ -1,0 +1,52 @@
+//! Each format, on a model whose names would break a careless export.
+
+use serde_json::Value;
+
+use super::*;
+use crate::explore::{NodeId, Question, ZoneGraph};
+use crate::model::{Network, load};
+use crate::syntax::Source;
+
+const HOSTILE: &str = "a\"]; \\N &lt; \u{1b}[2J\u{9b}";
+
+fn graph() -> ZoneGraph<Network> {
+    let text = "clock x_$1; int n; process P() { state a {x_$1 <= 5}, b; init a; trans \
+        a -> a { guard x_$1 > 2 && n == 0; assign n = 1; }, a -> a { }, a -> b { guard n == 1; }; } system P;";
+    let mut network = load(Source::new("test", text), &[]).expect("the model loads").network;
+    network.processes[0].locations[1].name = HOSTILE.into();
+    let mut graph = ZoneGraph::new(network, &Question::default()).expect("it has an initial state");
+    graph.search(|_| true).expect("it has no fault");
+    graph
+}
+
+#[test]
+fn dot_keeps_a_name_inside_its_quotes() {
+    let text = dot(&graph());
+    assert!(text.contains(r#"P.a\"]; \\N &amp;lt; "#), "{text}");
+    assert!(!text.chars().any(|it| it.is_control() && it != '\n'));
+    insta::assert_snapshot!(text);
+}
+
+#[test]
+fn json_gives_a_name_back_as_it_was() {
+    let text = json(&graph(), &Question::default());
+    assert!(!text.chars().any(|it| it.is_control() && it != '\n'));
+    let value: Value = serde_json::from_str(&text).expect("it is JSON");
+    let nodes = value["nodes"].as_array().expect("a list of nodes");
+    assert!(nodes.iter().any(|node| node["locations"]["P"] == HOSTILE));
+    assert_eq!(value["complete"], true);
+    assert_eq!(value["edges"].as_array().map(Vec::len), Some(nodes.len() - 1));
+    assert_eq!(nodes[0]["matrix"][2][0], "<=5");
+    assert_eq!(value["covers"][0]["by"], 0);
+}
+
+#[test]
+fn latex_spells_out_special_characters() {
+    let graph = graph();
+    insta::assert_snapshot!(latex(&graph.matrix(NodeId(1)), &graph.names()));
+    let names = ["0", "}\\input{a}%\u{1b}", "δ"].map(String::from);
+    let text = latex(&graph.matrix(NodeId(0)), &names);
+    assert!(text.contains(
+        r"\texttt{\symbol{125}\symbol{92}input\symbol{123}a\symbol{125}\symbol{37}<U+001B>}"
+    ));
+}
