@@ -1,5 +1,6 @@
 //! Checks goals, state formulas and queries against a network.
 
+use super::analysis::Narrower;
 use super::code::Compiler;
 use super::ir::{Interval, Kind, Node};
 use super::lower::{Constraint, Lowered, Lowerer, Value, View};
@@ -201,7 +202,16 @@ impl Checker<'_> {
             Constraint::Test(node, _) => {
                 Formula::Test { expr: self.expression(&node), holds: true }
             }
-            Constraint::Clock(bound, _) => {
+            Constraint::Clock(mut bound, _) => {
+                let variables = &self.network.cells[self.network.processes.len()..];
+                let cell = |cell: u32| {
+                    Interval::new(variables[cell as usize].min, variables[cell as usize].max)
+                };
+                Narrower::new(&self.network.tables, &cell).bound(
+                    &mut bound,
+                    &[],
+                    self.lowerer.frame,
+                );
                 self.compiler.frame = self.lowerer.frame;
                 Formula::Clock(self.compiler.bound(&bound))
             }

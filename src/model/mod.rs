@@ -16,6 +16,8 @@ mod machine;
 mod names;
 mod network;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod types;
 
 pub use build::{Loaded, load};

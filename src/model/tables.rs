@@ -37,6 +37,12 @@ impl Drop for Tables {
 }
 
 impl Tables {
+    /// The range that a variable cell is declared with.
+    pub fn declared(&self, cell: u32) -> Interval {
+        let variable = self.owner(cell);
+        variable.ty.range_at(cell - variable.first)
+    }
+
     /// The variable that owns a variable cell.
     pub fn owner(&self, cell: u32) -> &Variable {
         &self.variables[self.variables.partition_point(|variable| variable.first <= cell) - 1]

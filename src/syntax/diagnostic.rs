@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use rustc_hash::FxHashSet;
 
 use super::{Source, Span, printable};
@@ -92,21 +92,27 @@ impl Diagnostic {
     pub fn render(&self, colour: bool) -> String {
         let level = if self.is_error() { Level::ERROR } else { Level::WARNING };
         let mut group = Group::with_title(level.primary_title(self.message()));
+        let mut correction = None;
         if let Some((source, span)) = &self.0.place {
-            let (line, column) = source.position(*span);
+            let (name, (line, column)) = (printable(source.name()), source.position(*span));
             let (text, marked) = window(source, *span);
-            let origin = Origin::path(printable(source.name())).line(line).char_column(column);
+            let shown = text[..marked.start].chars().count() + 1;
+            correction = Some([shown, column].map(|column| format!(" {name}:{line}:{column}\n")));
             let mark = AnnotationKind::Primary.span(marked);
-            group = group
-                .element(origin)
-                .element(Snippet::source(text).line_start(line).annotation(mark));
+            group =
+                group.element(Snippet::source(text).path(name).line_start(line).annotation(mark));
         }
         let group = group
             .elements(self.0.notes.iter().map(|note| Level::NOTE.message(note)))
             .elements(self.0.helps.iter().map(|help| Level::HELP.message(help)));
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
         // The window is already cut to size.
-        renderer.term_width(4096).render(&[group])
+        let text = renderer.term_width(4096).render(&[group]);
+        // The renderer counts the column in the window, which may be cut and has tabs expanded.
+        match correction {
+            Some([shown, real]) => text.replacen(&shown, &real, 1),
+            None => text,
+        }
     }
 }
 

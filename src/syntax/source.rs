@@ -75,6 +75,7 @@ struct Contents {
     text: String,
     format: Format,
     line_starts: OnceLock<Vec<u32>>,
+    cdata: OnceLock<Vec<Span>>,
 }
 
 impl Source {
@@ -88,7 +89,13 @@ impl Source {
             text.to_owned()
         };
         let format = Format::of(&text);
-        Self(Arc::new(Contents { name: name.into(), text, format, line_starts: OnceLock::new() }))
+        Self(Arc::new(Contents {
+            name: name.into(),
+            text,
+            format,
+            line_starts: OnceLock::new(),
+            cdata: OnceLock::new(),
+        }))
     }
 
     /// Decodes a file however it was saved, or says why it is not a text to read.
@@ -146,7 +153,15 @@ impl Source {
     pub fn excerpt(&self, span: Span) -> String {
         let raw = self.text().get(span.bytes()).unwrap_or_default();
         match self.format() {
-            Format::Xml => text::one_line(&xml::plain(raw)),
+            Format::Xml => {
+                let sections = self.0.cdata.get_or_init(|| xml::cdata_sections(self.text()));
+                let next =
+                    sections.get(sections.partition_point(|section| section.end <= span.start));
+                text::one_line(&xml::plain(
+                    raw,
+                    next.is_some_and(|section| section.start <= span.start),
+                ))
+            }
             Format::Xta | Format::TChecker => text::one_line(raw),
         }
     }

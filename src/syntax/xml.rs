@@ -121,7 +121,7 @@ fn element<'a>(tag: &BytesStart, raw: &'a str, span: Span) -> Result<Element<'a>
     let mut attributes = Vec::new();
     for attribute in tag.attributes().with_checks(false) {
         let attribute = attribute.map_err(|_| "an attribute is not of the form name=\"value\"")?;
-        attributes.push((attribute.key.as_ref().to_owned(), plain(&attribute.value)));
+        attributes.push((attribute.key.as_ref().to_owned(), plain(&attribute.value, false)));
     }
     Ok(Element { name, attributes, span, ..Element::default() })
 }
@@ -169,12 +169,29 @@ fn entity(name: &str) -> Option<char> {
     }
 }
 
-/// Decodes a stretch of an element's content that may start or end inside a CDATA section.
-pub fn plain(raw: &str) -> String {
+/// The contents of each CDATA section of a file, in order.
+pub fn cdata_sections(text: &str) -> Vec<Span> {
+    let mut sections = Vec::new();
+    let mut at = 0;
+    while let Some(found) = text[at..].find("<!") {
+        let start = at + found;
+        let (open, close) = match &text[start..] {
+            rest if rest.starts_with("<![CDATA[") => ("<![CDATA[", "]]>"),
+            rest if rest.starts_with("<!--") => ("<!--", "-->"),
+            _ => ("<!", ""),
+        };
+        let inside = start + open.len();
+        at = text[inside..].find(close).map_or(text.len(), |length| inside + length);
+        sections.extend((close == "]]>").then(|| Span::of(inside..at)));
+    }
+    sections
+}
+
+/// Decodes a stretch of an element's content, which may start or end inside a CDATA section.
+pub fn plain(raw: &str, mut in_cdata: bool) -> String {
     let mut text = String::with_capacity(raw.len());
     let mut rest = raw;
-    // Outside a CDATA section, `]]>` is most likely the code `a[b[i]]>0`.
-    let mut in_cdata = false;
+
     while let Some(c) = rest.chars().next() {
         let reference = || {
             let end = rest.bytes().take(12).position(|byte| byte == b';')?;

@@ -1,34 +1,134 @@
 //! Finds the values that cells can take, and what updates do to clocks.
+//!
+//! Each cell gets one interval for all reachable states. Every edge is run on those intervals,
+//! through its calls, and what it writes is added to them until nothing grows. Locations and clocks
+//! are ignored. The work is bounded: an edge that would take too long is judged by its
+//! [`Footprint`], which costs precision and never soundness.
 
-use super::build::Labels;
-use super::ir::{Footprint, Interval, Kind, Node, Root};
+mod env;
+mod flow;
+mod interpret;
+mod solve;
+
+use std::collections::BTreeSet;
+
+use super::build::{Labels, Role};
+use super::ir::{Bound, Footprint, Interval, Kind, Node, Root, Term};
 use super::tables::Tables;
 use super::{ClockId, Update};
+use crate::syntax::Span;
+use interpret::Interpreter;
+use solve::{Solver, Visited};
 
+/// What holds in every reachable state.
 pub struct Findings {
+    /// The values of each variable cell.
     pub cells: Vec<Interval>,
     /// For each edge of each process, without its code.
     pub updates: Vec<Update>,
-    /// The `meta` variables whose values outlive a transition.
-    pub stale_meta: Vec<usize>,
+    /// The first cells of the `meta` variables whose values may outlive a transition.
+    pub stale_meta: BTreeSet<u32>,
 }
 
-pub fn analyse(
-    tables: &Tables,
-    _initial: &[i32],
-    clocks: usize,
-    labels: &mut [Labels],
-) -> Findings {
-    let declared =
-        tables.variables.iter().flat_map(|v| (0..v.ty.cells()).map(|at| v.ty.range_at(at)));
-    let edges = labels.iter().flat_map(|labels| &labels.edges);
-    let updates = edges.map(|edge| coarse_update(&edge.update, tables, clocks)).collect();
-    Findings { cells: declared.collect(), updates, stale_meta: Vec::new() }
+/// Also narrows the ranges of the clock limits, clocks and channels in `labels`.
+pub fn analyse(tables: &Tables, initial: &[i32], clocks: usize, labels: &mut [Labels]) -> Findings {
+    let mut solver = Solver::new(tables, initial, labels);
+    solver.solve(initial);
+    let updates = solver.edges.iter().map(|edge| update(edge, clocks)).collect();
+    let stale_meta = stale_meta(&solver, tables);
+    let cells = solver.cells;
+    let cell = |cell: u32| cells[cell as usize];
+    let mut narrower = Narrower::new(tables, &cell);
+    for labels in labels {
+        for invariant in &mut labels.invariants {
+            narrower.terms(&mut invariant.terms, &[], invariant.frame);
+        }
+        for edge in &mut labels.edges {
+            narrower.terms(&mut edge.guard, &edge.select, edge.frame);
+            if let Role::Send(channel) | Role::Receive(channel) = &mut edge.role {
+                narrower.node(channel, &edge.select, edge.frame);
+            }
+        }
+    }
+    Findings { cells, updates, stale_meta }
+}
+
+/// Narrows the ranges of nodes to the values that they have in reachable states.
+pub struct Narrower<'a> {
+    tables: &'a Tables,
+    cells: &'a dyn Fn(u32) -> Interval,
+    budget: i64,
+}
+
+impl<'a> Narrower<'a> {
+    /// `cells` gives the values of each variable cell.
+    pub fn new(tables: &'a Tables, cells: &'a dyn Fn(u32) -> Interval) -> Self {
+        Self { tables, cells, budget: 2_000_000 }
+    }
+
+    fn terms(&mut self, terms: &mut [(Term, Span)], select: &[Interval], frame: u32) {
+        for (term, _) in terms {
+            if let Term::Clock { bound, .. } = term {
+                self.bound(bound, select, frame);
+            }
+        }
+    }
+
+    /// Narrows a bound of a label with these `select` ranges and this many slots.
+    pub fn bound(&mut self, bound: &mut Bound, select: &[Interval], frame: u32) {
+        self.node(&mut bound.clock, select, frame);
+        self.node(&mut bound.limit, select, frame);
+    }
+
+    fn node(&mut self, node: &mut Node, select: &[Interval], frame: u32) {
+        if node.as_constant().is_some() {
+            return;
+        }
+        let borrowed = self.budget.min(100_000);
+        let mut interpreter = Interpreter::new(self.tables, self.cells, borrowed + 64);
+        if let Ok(values) = interpreter.begin(select, frame).and_then(|()| interpreter.value(node))
+        {
+            node.range = values.meet(node.range).unwrap_or(node.range);
+        }
+        self.budget -= (borrowed - interpreter.budget).max(0);
+    }
+}
+
+fn stale_meta(solver: &Solver, tables: &Tables) -> BTreeSet<u32> {
+    let mut stale = BTreeSet::new();
+    for edge in &solver.edges {
+        for &cell in edge.observed.iter().flat_map(|observed| &observed.reads) {
+            let variable = tables.owner(cell);
+            // A receiver may rely on what its sender wrote.
+            if variable.meta
+                && solver.cells[cell as usize].count() > 1
+                && !solver.is_disturbed(edge, cell)
+            {
+                stale.insert(variable.first);
+            }
+        }
+    }
+    stale
+}
+
+fn update(edge: &Visited, clocks: usize) -> Update {
+    let (Some(observed), Some(set_clocks)) = (&edge.observed, &edge.set_clocks) else {
+        return coarse_update(&edge.labels.update, &edge.footprint, clocks);
+    };
+    let mut update = Update {
+        always_sets: set_clocks.iter().copied().map(ClockId).collect(),
+        may_set: observed.clocks.iter().copied().map(ClockId).collect(),
+        copies: observed.copies.iter().map(|&(to, from)| (ClockId(to), ClockId(from))).collect(),
+        ceiling: observed.ceiling,
+        ..Update::default()
+    };
+    update.may_set.sort_unstable();
+    update.copies.sort_unstable();
+    update
 }
 
 /// What an update does to clocks, judging by its text alone.
-fn coarse_update(update: &Node, tables: &Tables, clocks: usize) -> Update {
-    let footprint = Footprint::of(update, &tables.functions);
+fn coarse_update(update: &Node, footprint: &Footprint, clocks: usize) -> Update {
     let steps = match &update.kind {
         Kind::Sequence(steps) => steps.as_slice(),
         _ => std::slice::from_ref(update),

@@ -16,8 +16,8 @@ impl Builder<'_> {
     pub(super) fn assemble(mut self) -> Network {
         let findings =
             analysis::analyse(&self.tables, &self.initial, self.clocks.len(), &mut self.labels);
-        for &variable in &findings.stale_meta {
-            let variable = &self.tables.variables[variable];
+        for &cell in &findings.stale_meta {
+            let variable = self.tables.owner(cell);
             let message = format!(
                 "the `meta` variable `{}` may be read before a transition writes it",
                 variable.name
@@ -38,12 +38,7 @@ impl Builder<'_> {
             max: range.high,
             initial,
         });
-        if let Some(priorities) = &self.priorities {
-            for (id, channel) in (0..).zip(&mut self.channels) {
-                channel.priority =
-                    priorities.listed.get(&id).copied().unwrap_or(priorities.default);
-            }
-        }
+        let default_priority = self.priorities.apply(&mut self.channels);
         let queries = self
             .document
             .queries
@@ -55,7 +50,7 @@ impl Builder<'_> {
             clocks: self.clocks,
             channels: self.channels,
             vectors: self.document.vectors.iter().map(vector).collect(),
-            default_priority: self.priorities.map_or(0, |priorities| priorities.default),
+            default_priority,
             queries: queries.filter(|query| !query.text.is_empty()).collect(),
             source: self.source.clone(),
             format: self.source.format(),

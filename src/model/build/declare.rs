@@ -2,25 +2,17 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 use super::Builder;
 use crate::model::ir::Root;
 use crate::model::lower::Lowered;
 use crate::model::tables::{Entry, Object, Symbol, Variable};
 use crate::model::types::{Shape, Size, Space, Type};
 use crate::model::{Channel, Clock};
-use crate::syntax::ast::{self, Declaration, Declarator, Expr, Name};
+use crate::syntax::ast::{self, Declaration, Declarator, Name};
 use crate::syntax::{Diagnostic, Span};
 
 /// How many cells all constant arrays and structs may have together.
 const MAX_CONSTANT_CELLS: usize = 32_000_000;
-
-/// What a `chan priority` declaration says.
-pub struct Priorities {
-    pub default: u32,
-    pub listed: FxHashMap<u32, u32>,
-}
 
 impl Builder<'_> {
     pub(super) fn declare(&mut self, declaration: &Declaration) {
@@ -212,46 +204,6 @@ impl Builder<'_> {
                 None => error.suggest(name, constants.map(|(name, _)| &**name)),
             });
         }
-    }
-
-    fn prioritise(&mut self, levels: &[Vec<Option<Expr>>], span: Span) -> Lowered<()> {
-        if self.owner.is_some() || self.priorities.is_some() {
-            return self
-                .fail(span, "a model has one `chan priority` declaration, and that is global");
-        }
-        // Level 0 is kept for a `default` that is left out.
-        let mut priorities = Priorities { default: 0, listed: FxHashMap::default() };
-        for (level, item) in
-            (1..).zip(levels).flat_map(|(level, items)| items.iter().map(move |item| (level, item)))
-        {
-            let Some(expr) = item else {
-                if std::mem::replace(&mut priorities.default, level) != 0 {
-                    return self.fail(span, "`default` is listed twice");
-                }
-                continue;
-            };
-            let mut lowerer = self.lowerer();
-            let object = lowerer.object(expr, "a channel")?;
-            if object.ty.space() != Some(Space::Channels) || !object.indices.is_empty() {
-                return lowerer.blame(expr.span, "is not a fixed channel or an array of channels");
-            }
-            let first = object.offset[Space::Channels];
-            for channel in first..first + object.ty.size()[Space::Channels] {
-                if priorities.listed.insert(channel, level).is_some() {
-                    return lowerer.blame(expr.span, "is listed twice");
-                }
-            }
-        }
-        if priorities.default == 0 {
-            let warning =
-                self.warning(span, "`default` is not listed, so it has the lowest priority");
-            self.report
-                .add(warning.note(
-                    "it stands for the other channels and for edges that do not synchronise",
-                ));
-        }
-        self.priorities = Some(priorities);
-        Ok(())
     }
 
     /// TChecker's events become the channels.

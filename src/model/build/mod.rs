@@ -2,6 +2,7 @@
 
 mod assemble;
 mod declare;
+mod priority;
 mod process;
 mod system;
 
@@ -80,7 +81,7 @@ struct Builder<'a> {
     initial: Vec<i32>,
     clocks: Vec<Clock>,
     channels: Vec<Channel>,
-    priorities: Option<declare::Priorities>,
+    priorities: priority::Priorities,
     definitions: system::Definitions<'a>,
     /// The processes and events that `sync` lines pair, and whether any does so weakly.
     paired: FxHashMap<(u32, u32), bool>,
@@ -109,7 +110,7 @@ impl<'a> Builder<'a> {
             initial: Vec::new(),
             clocks: Vec::new(),
             channels: Vec::new(),
-            priorities: None,
+            priorities: priority::Priorities::default(),
             definitions: system::Definitions::default(),
             paired: FxHashMap::default(),
             processes: Vec::new(),

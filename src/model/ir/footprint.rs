@@ -47,12 +47,22 @@ impl Ranges {
         }
     }
 
-    fn include(&mut self, other: &Self) {
+    pub fn include(&mut self, other: &Self) {
         other.0.iter().for_each(|range| self.insert(range.clone()));
     }
 
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
+    }
+
+    pub fn contains(&self, member: u32) -> bool {
+        self.0
+            .get(self.0.partition_point(|range| range.end <= member))
+            .is_some_and(|range| range.start <= member)
+    }
+
+    pub fn ranges(self) -> impl Iterator<Item = Range<u32>> {
+        self.0.into_iter()
     }
 
     /// The members below `end`, in order.

@@ -10,7 +10,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub use fold::{exact_sum, limit_range};
-pub use footprint::Footprint;
+pub use footprint::{Footprint, Ranges};
 pub use interval::{Interval, Undefined, apply, mirrored, opposite};
 
 use super::Relation;

@@ -27,7 +27,7 @@ impl Lowerer<'_> {
         span: Span,
     ) -> Lowered<Value> {
         let (object, new) =
-            (self.object(target, "a variable, so it cannot be assigned"), self.value(value));
+            (self.object(target, "a variable that can be assigned"), self.value(value));
         let (object, new) = (object?, new?);
         if !object.writable {
             return self.blame(target.span, "is constant, so it cannot be assigned");

@@ -226,7 +226,7 @@ impl Parser<'_> {
                     ExprKind::Index(inner, Box::new(index))
                 }
                 "." => {
-                    let name = self.quoted_name().map_or_else(|| self.word(), Ok)?;
+                    let name = self.member_name()?;
                     if self.at("(") {
                         ExprKind::Method(inner, Box::new(name), self.arguments()?)
                     } else {
@@ -242,6 +242,15 @@ impl Parser<'_> {
             };
             expr = Expr { kind, span: self.since(start) };
         }
+    }
+
+    fn member_name(&mut self) -> Parsed<Name> {
+        // A TChecker name such as `cs.1` is read as members, and put together again later.
+        if matches!(self.token().kind, Kind::Number | Kind::Decimal) {
+            let token = self.advance();
+            return Ok(Name { text: token.text.into(), span: token.span });
+        }
+        self.quoted_name().map_or_else(|| self.word(), Ok)
     }
 
     /// In a query, any name may be written in double quotes.
