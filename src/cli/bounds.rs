@@ -23,7 +23,7 @@ pub(super) fn run(args: &BoundsArgs, out: &mut Output) -> Result<Exit, Failure> 
     let extrapolation = input::vet_method(args.question.method, args.witness);
 
     let started = Instant::now();
-    let (gate, bounds) = watch(args.limits.limits(), |control| -> Result<_, SearchError> {
+    let (gate, mut bounds) = watch(args.limits.limits(), |control| -> Result<_, SearchError> {
         // The deadline decides the exit status, so it has the first claim on the time limit.
         let check = |limit| {
             let facts = explore::deadline(network, &question, limit, control);
@@ -34,6 +34,10 @@ pub(super) fn run(args: &BoundsArgs, out: &mut Output) -> Result<Exit, Failure> 
     })
     .map_err(|error| search_diagnostic(network, &error))?;
 
+    if agree(&bounds) {
+        // A longest run that also arrives tells more than one that only waits.
+        bounds.wcet.clone_from(&bounds.latest);
+    }
     let guessed = args.question.goal.is_none();
     let report = Report {
         network,
@@ -82,6 +86,16 @@ fn wanted(args: &BoundsArgs) -> Result<Wanted, Diagnostic> {
         latest: exact && asked(BoundName::Latest),
         evidence: exact && args.witness,
     })
+}
+
+/// Whether the WCET and the latest arrival are one finite bound, so that one run shows both.
+fn agree(bounds: &Bounds) -> bool {
+    match (&bounds.wcet, &bounds.latest) {
+        (Some(wcet), Some(latest)) => {
+            matches!(wcet.bound, Bound::Finite { .. }) && wcet.bound == latest.bound
+        }
+        _ => false,
+    }
 }
 
 fn no_goal(network: &Network) -> Diagnostic {
@@ -180,7 +194,7 @@ impl Report<'_> {
                     (_, Bound::Unbounded) => format!("Why {} is unbounded", name.label()),
                     (BoundName::Bcet, _) => "The fastest run".into(),
                     (BoundName::Wcet, _) => "The longest run".into(),
-                    (BoundName::Latest, _) if self.latest_is_wcet() => continue,
+                    (BoundName::Latest, _) if agree(&self.bounds) => continue,
                     (BoundName::Latest, _) => "The slowest run that arrives".into(),
                 };
                 out.section(&heading, evidence_lines(self.network, evidence, PAGE));
@@ -189,17 +203,6 @@ impl Report<'_> {
         if let Some(gate) = &self.gate {
             gate.print(self.network, out);
         }
-    }
-
-    /// Whether the two bounds have one and the same run, which need not be shown twice.
-    fn latest_is_wcet(&self) -> bool {
-        let run = |measured| match measured {
-            &Some(Measured { evidence: Some(explore::Evidence::Run { ref run, .. }), .. }) => {
-                Some(run)
-            }
-            _ => None,
-        };
-        run(&self.bounds.latest).is_some_and(|latest| run(&self.bounds.wcet) == Some(latest))
     }
 
     /// A run that outlasts every arrival cannot arrive itself.

@@ -120,6 +120,6 @@ pub(super) fn print(network: &Network, survey: &Survey, out: &mut Output) {
     let clean: Vec<_> =
         clean.iter().filter(|(holds, _)| *holds).map(|(_, text)| text.to_string()).collect();
     if survey.stats.stopped.is_none() && !clean.is_empty() {
-        out.section("In order", clean);
+        out.section("What is fine", clean);
     }
 }

@@ -94,7 +94,20 @@ pub(super) fn show_effort(out: &mut Output, zones: u64, started: Instant) {
 pub(super) fn cut_off_lines(stop: Stop, method: Method) -> Vec<String> {
     let mut lines = vec![format!("The search was cut off: {}.", stop_text(stop))];
     if let Some(reason) = divergence_text(method) {
-        lines.extend([reason.into(), "The default method, exact, ends on every model.".into()]);
+        lines.extend(wrapped(&format!("{reason} The default method, exact, has no such fault.")));
+    }
+    lines
+}
+
+/// A paragraph as lines that fit a narrow terminal.
+fn wrapped(text: &str) -> Vec<String> {
+    const COLUMNS: usize = 76;
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split(' ') {
+        match lines.last_mut().filter(|line| line.len() + word.len() < COLUMNS) {
+            Some(line) => line.extend([" ", word]),
+            None => lines.push(word.into()),
+        }
     }
     lines
 }

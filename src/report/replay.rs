@@ -26,7 +26,21 @@ pub fn replay(
     mut steps: Vec<TimedStep>,
     goal: Option<&Predicate>,
 ) -> Result<Replay, Diagnostic> {
-    let options = starts(network, &steps);
+    // If the locations that the steps imply make no initial state, any other shows where they fail.
+    let (taken, mut replay) = best_attempt(network, &starts(network, &steps), &steps, goal)
+        .or_else(|_| best_attempt(network, &starts(network, &[]), &steps, goal))?;
+    steps.truncate(taken);
+    replay.run.steps = steps;
+    Ok(replay)
+}
+
+/// The attempt that gets furthest, over every choice of one of its `options` for each process.
+fn best_attempt(
+    network: &Network,
+    options: &[Vec<LocationId>],
+    steps: &[TimedStep],
+    goal: Option<&Predicate>,
+) -> Result<(usize, Replay), Diagnostic> {
     let count = options.iter().fold(1_usize, |count, some| count.saturating_mul(some.len()));
     let merit = |(taken, replay): &(usize, Replay)| (*taken, replay.arrival.is_some());
     let perfect = (steps.len(), goal.is_some());
@@ -38,7 +52,7 @@ pub fn replay(
             rest /= some.len();
             location
         };
-        match attempt(network, options.iter().map(&mut pick).collect(), &steps, goal) {
+        match attempt(network, options.iter().map(&mut pick).collect(), steps, goal) {
             Ok(tried) if best.as_ref().map(merit) < Some(merit(&tried)) => best = Some(tried),
             Ok(_) => {}
             Err(objection) => unstarted = Some(objection),
@@ -51,15 +65,10 @@ pub fn replay(
         let limit = format!("the limit of {MOST_STARTS} initial states");
         return Err(Diagnostic::error(format!("the run fits no initial state within {limit}")));
     }
-    let Some((taken, mut replay)) = best else {
+    best.ok_or_else(|| {
         let error = Diagnostic::error("the model has no initial state");
-        return Err(unstarted
-            .into_iter()
-            .fold(error, |error, why| error.note(why.explain(network))));
-    };
-    steps.truncate(taken);
-    replay.run.steps = steps;
-    Ok(replay)
+        unstarted.into_iter().fold(error, |error, why| error.note(why.explain(network)))
+    })
 }
 
 /// The locations in which each process may have started. Its first edge gives that away.

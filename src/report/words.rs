@@ -40,8 +40,8 @@ pub fn stop_text(stop: Stop) -> &'static str {
 pub fn divergence_text(method: Method) -> Option<&'static str> {
     match method {
         Method::Naive => Some(
-            "It may never end: closing a zone through δ brings back the bounds that extrapolation \
-             removed, so each lap of a cycle that takes time gives a new zone.",
+            "It may never end: δ is never extrapolated, and closing a zone through δ brings back \
+             the bounds that were. So each lap of a cycle that takes time gives a new zone.",
         ),
         Method::None => Some(
             "It may never end: without extrapolation, each lap of a cycle that takes time gives a \
