@@ -1,0 +1,72 @@
+//! `replay`, and the run files that users keep.
+
+use serde_json::json;
+
+use crate::{piped, zonescope};
+
+const MODEL: &str = "tests/fixtures/run-1.xta";
+
+#[test]
+fn a_run_saved_in_version_1_is_still_read() {
+    let report =
+        zonescope(&format!("replay {MODEL} tests/fixtures/run-1.json --goal P.end --json"));
+    let report = report.exits(0).json();
+    let saved: serde_json::Value =
+        serde_json::from_str(include_str!("../fixtures/run-1.json")).unwrap();
+    assert_eq!((&report["time"], &report["state"]), (&json!("13/2"), &saved[2]["state"]));
+}
+
+#[test]
+fn a_witness_replays_and_arrives() {
+    let report = zonescope("bounds models/retry.xml --witness --json").json();
+    piped("replay models/retry.xml - --goal Sender.done", report["wcet"]["run"].to_string())
+        .exits(0)
+        .prints("It reaches Sender.done at time 27.");
+}
+
+#[test]
+fn arrival_is_demanded_only_with_a_goal() {
+    piped("replay models/retry.xml -", "[]").exits(0);
+    piped("replay models/retry.xml - --goal Sender.done", "[]").exits(1).prints("never reaches");
+}
+
+#[test]
+fn the_first_step_that_is_not_allowed_is_named_with_its_reason() {
+    let run = r#"[{"delay": 1}, {"delay": "1.5"}, {"delay": "9"}]"#;
+    piped("replay models/retry.xml -", run)
+        .exits(1)
+        .prints("Step 2 of 3 is not allowed")
+        .prints("`x <= 2` is false at x = 5/2");
+}
+
+#[test]
+fn a_process_that_never_moves_may_start_in_any_initial_location() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, r#"[{"delay": "5"}]"#).unwrap();
+    let model = "system:s\nclock:1:x\nprocess:P\nlocation:P:a{initial: : invariant:x<=2}\n\
+        location:P:b{initial: : invariant:x<=8}\n";
+    let report =
+        crate::feed(crate::command("replay --json -").arg(file.path()), model).exits(0).json();
+    assert_eq!(report["state"]["locations"]["P"], "b");
+}
+
+#[test]
+fn a_malformed_run_is_bad_input() {
+    let edge = |edge: &str| format!(r#"[{{"delay": "0", "edges": [{edge}]}}]"#);
+    let runs = [
+        (String::new(), "empty"),
+        ("[{".into(), "line 1"),
+        (r#"{"bcet": {}}"#.into(), "an array of steps"),
+        (r#"[{"edges": []}]"#.into(), "missing field `delay`"),
+        (r#"[{"delay": "0"}, {"delay": "1/0"}]"#.into(), "step 2"),
+        (r#"[{"delay": "-1"}]"#.into(), "never negative"),
+        (format!(r#"[{{"delay": "1/{}"}}]"#, i128::MAX), "limit"),
+        ("[".repeat(100_000), "not a run"),
+        (edge(r#"{"process": "R", "index": 0}"#), "no process `R`"),
+        (edge(r#"{"process": "P", "index": 9}"#), "no edge with index 9"),
+        (edge(r#"{"process": "P", "index": 0, "select": {"k": 7}}"#), "`k` from 1 to 3"),
+    ];
+    for (run, message) in runs {
+        piped(&format!("replay {MODEL} -"), run).refuses(message);
+    }
+}
