@@ -174,7 +174,7 @@ fn window(source: &Source, span: Span) -> (String, std::ops::Range<usize>) {
 }
 
 /// The known name that `name` is most likely a slip for.
-pub fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST: usize = 100;
     let allowed = (name.len() + 1) / 3;
     known

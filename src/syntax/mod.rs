@@ -12,7 +12,7 @@ mod unsupported;
 mod uppaal;
 mod xml;
 
-pub use diagnostic::{Diagnostic, Report, closest};
+pub use diagnostic::{Diagnostic, Report};
 pub use lexer::is_identifier;
 pub use parser::{parse_formula, parse_query};
 pub use source::{Format, MAX_BYTES, Source, Span, printable};
