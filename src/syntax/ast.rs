@@ -4,13 +4,24 @@
 
 use std::sync::Arc;
 
-use super::{Span, Text, Unsupported};
+use super::{Diagnostic, Source, Span, Text, Unsupported};
 
 /// A name where it is written.
 #[derive(Clone, Debug)]
 pub struct Name {
     pub text: Arc<str>,
     pub span: Span,
+}
+
+impl Name {
+    /// Names are repeated in those of processes, cells and messages, so their length is limited.
+    pub(super) fn new(text: &str, source: &Source, span: Span) -> Result<Self, Diagnostic> {
+        if text.len() > 4_000 {
+            return Err(Diagnostic::error("this name is longer than the limit of 4,000 bytes")
+                .at(source, span));
+        }
+        Ok(Self { text: text.into(), span })
+    }
 }
 
 /// An expression.
@@ -270,6 +281,8 @@ pub enum Item {
 pub struct Instance {
     pub name: Name,
     pub parameters: Vec<Parameter>,
+    /// Written with `:=`, as UPPAAL 3.x has it.
+    pub old_style: bool,
     pub template: Name,
     pub arguments: Vec<Expr>,
 }

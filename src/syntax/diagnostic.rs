@@ -234,6 +234,10 @@ impl Report {
         self.errors.len() >= Self::MOST
     }
 
+    pub(super) fn error_count(&self) -> usize {
+        self.errors.len()
+    }
+
     /// The offset of the earliest error.
     pub(super) fn first_error(&self) -> Option<u32> {
         self.errors.iter().map(|error| error.span().map_or(0, |span| span.start)).min()

@@ -33,38 +33,41 @@ pub fn with_deep_stack<T>(work: impl FnOnce() -> T) -> T {
 
 /// Parses a model in any of the three formats. The document is whole only if `report` has no errors.
 pub fn parse(source: &Source, report: &mut Report) -> ast::Document {
+    let document = parse_in(Dialect::Current, source, report);
+    if !report.has_errors() || source.format() == Format::TChecker {
+        return document;
+    }
+    // Nothing in a file says which UPPAAL syntax it uses. If both fail, the reading with fewer
+    // errors is the one that the author meant. In XTA an error hides the rest of its process, so a
+    // tie goes to the reading that got further.
+    drop(document);
+    let mut old_report = Report::default();
+    let mut document = parse_old(source, &mut old_report);
+    let got_further =
+        source.format() == Format::Xta && old_report.first_error() > report.first_error();
+    if old_report.error_count() < report.error_count() + usize::from(got_further) {
+        *report = old_report;
+    } else {
+        document = ast::Document::default();
+    }
+    document
+}
+
+/// Parses a model in the syntax of UPPAAL 3.x.
+pub fn parse_old(source: &Source, report: &mut Report) -> ast::Document {
+    parse_in(Dialect::Old, source, report)
+}
+
+fn parse_in(dialect: Dialect, source: &Source, report: &mut Report) -> ast::Document {
     match source.format() {
         Format::TChecker => tchecker::read(source, report),
-        Format::Xta => in_either_dialect(report, |dialect, report| {
-            parser::Parser::new(source, &Text::whole(source), dialect, report).xta()
-        }),
+        Format::Xta => parser::Parser::new(source, &Text::whole(source), dialect, report).xta(),
         Format::Xml => match xml::read(source) {
-            Ok(root) => in_either_dialect(report, |dialect, report| {
-                uppaal::read(source, &root, dialect, report)
-            }),
+            Ok(root) => uppaal::read(source, &root, dialect, report),
             Err(error) => {
                 report.add(error);
                 ast::Document::default()
             }
         },
     }
-}
-
-/// Nothing in a file says which UPPAAL syntax it uses, so try today's and then that of 3.x.
-fn in_either_dialect(
-    report: &mut Report,
-    read: impl Fn(Dialect, &mut Report) -> ast::Document,
-) -> ast::Document {
-    let document = read(Dialect::Current, report);
-    if !report.has_errors() {
-        return document;
-    }
-    drop(document);
-    let mut old_report = Report::default();
-    let document = read(Dialect::Old, &mut old_report);
-    // If both fail, the reading that got further is the one that the author meant.
-    if old_report.first_error().is_none_or(|old| Some(old) > report.first_error()) {
-        *report = old_report;
-    }
-    document
 }

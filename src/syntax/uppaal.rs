@@ -31,11 +31,6 @@ struct Reader<'a> {
 
 type Ids<'a> = FxHashMap<&'a str, u32>;
 
-fn name_of(element: &Element) -> Option<Name> {
-    let name = element.first("name").filter(|name| !name.is_blank())?;
-    Some(Name { text: name.text.as_str().trim().into(), span: name.text.trimmed_span() })
-}
-
 fn point(element: &Element) -> Option<(i32, i32)> {
     let coordinate = |axis| Some(element.attribute(axis)?.parse::<f64>().ok()? as i32);
     Some((coordinate("x")?, coordinate("y")?))
@@ -57,6 +52,13 @@ impl Reader<'_> {
 
     fn error(&mut self, span: Span, message: impl Into<String>) {
         self.report.add(Diagnostic::error(message).at(self.source, span));
+    }
+
+    fn name_of(&mut self, element: &Element) -> Option<Name> {
+        let text = &element.first("name").filter(|name| !name.is_blank())?.text;
+        Name::new(text.as_str().trim(), self.source, text.trimmed_span())
+            .map_err(|error| self.report.add(error))
+            .ok()
     }
 
     fn model(&mut self, root: &Element, document: &mut Document) {
@@ -96,7 +98,7 @@ impl Reader<'_> {
     }
 
     fn template(&mut self, element: &Element) -> Option<Template> {
-        let Some(name) = name_of(element) else {
+        let Some(name) = self.name_of(element) else {
             self.error(element.span, "this template has no name");
             return None;
         };
@@ -137,7 +139,7 @@ impl Reader<'_> {
 
     fn location(&mut self, element: &Element, id: &str) -> Location {
         let unnamed = || Name { text: format!("_{id}").into(), span: element.span };
-        let mut location = Location::named(name_of(element).unwrap_or_else(unnamed));
+        let mut location = Location::named(self.name_of(element).unwrap_or_else(unnamed));
         location.urgent = element.first("urgent").is_some();
         location.committed = element.first("committed").is_some();
         location.position = point(element);

@@ -1,7 +1,6 @@
 //! Grows the values of the cells until no edge can add to them.
 
 use std::collections::{BTreeSet, VecDeque};
-use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -46,7 +45,7 @@ pub struct Solver<'a> {
     landmarks: BTreeSet<(u32, i32)>,
     changes: FxHashMap<u32, u32>,
     /// Cells that were given their declared range because an edge could not be followed.
-    given_up: FxHashSet<Range<u32>>,
+    given_up: Ranges,
     queue: VecDeque<u32>,
     is_queued: Vec<bool>,
     budget: i64,
@@ -63,10 +62,8 @@ impl<'a> Solver<'a> {
                 if !matches!(labels.role, Role::Alone) {
                     shared.include(&footprint.cells);
                 }
-                let mut size = labels.select.len() as i64;
-                tests(labels)
-                    .chain([&labels.update])
-                    .for_each(|node| node.walk(&mut |_| size += 1));
+                let nodes: usize = tests(labels).chain([&labels.update]).map(Node::size).sum();
+                let size = (labels.select.len() + nodes) as i64;
                 edges.push(Visited {
                     labels,
                     process,
@@ -86,7 +83,7 @@ impl<'a> Solver<'a> {
             readers: FxHashMap::default(),
             landmarks: BTreeSet::new(),
             changes: FxHashMap::default(),
-            given_up: FxHashSet::default(),
+            given_up: Ranges::default(),
             queue: (0..edges.len() as u32).collect(),
             is_queued: vec![true; edges.len()],
             edges,
@@ -120,9 +117,8 @@ impl<'a> Solver<'a> {
             let cell = cell as usize;
             self.cells[cell] = self.cells[cell].hull(values).meet(wide[cell]).unwrap_or(wide[cell]);
         }
-        for cells in &self.given_up {
-            let cells = cells.start as usize..cells.end as usize;
-            self.cells[cells.clone()].copy_from_slice(&wide[cells]);
+        for cell in self.given_up.below(wide.len()) {
+            self.cells[cell as usize] = wide[cell as usize];
         }
         // What the updates give to clocks may be less now too.
         for number in 0..self.edges.len() {
@@ -184,10 +180,10 @@ impl<'a> Solver<'a> {
     fn give_up(&mut self, number: usize) {
         let edge = &mut self.edges[number];
         (edge.observed, edge.set_clocks) = (None, None);
-        for cells in edge.footprint.cells.clone().ranges() {
-            if self.given_up.insert(cells.clone()) {
-                cells.for_each(|cell| self.set(cell, self.tables.declared(cell)));
-            }
+        let before = self.given_up.clone();
+        self.given_up.include(&edge.footprint.cells);
+        for cell in self.given_up.without(&before).into_iter().flatten() {
+            self.set(cell, self.tables.declared(cell));
         }
     }
 

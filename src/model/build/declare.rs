@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::Builder;
 use crate::model::ir::Root;
-use crate::model::lower::Lowered;
+use crate::model::lower::{Base, Lowered};
 use crate::model::tables::{Entry, Object, Symbol, Variable};
 use crate::model::types::{Shape, Size, Space, Type};
 use crate::model::{Channel, Clock};
-use crate::syntax::ast::{self, Declaration, Declarator, Name};
+use crate::syntax::ast::{Declaration, Declarator, Name};
 use crate::syntax::{Diagnostic, Span};
 
 /// How many cells all constant arrays and structs may have together.
@@ -18,14 +18,16 @@ impl Builder<'_> {
     pub(super) fn declare(&mut self, declaration: &Declaration) {
         match declaration {
             Declaration::Variables(variables) => {
+                let base = self.lowerer().base_type(&variables.base);
                 for declarator in &variables.names {
-                    let symbol = self.variable(&variables.base, declarator);
+                    let symbol = self.variable(&base, variables.base.meta, declarator);
                     self.enter(&declarator.name, symbol.unwrap_or(Symbol::Broken));
                 }
             }
             Declaration::Types(types) => {
+                let base = self.lowerer().base_type(&types.base);
                 for declarator in &types.names {
-                    let symbol = self.lowerer().type_symbol(&types.base, declarator);
+                    let symbol = self.lowerer().type_symbol(&base, declarator);
                     self.enter(&declarator.name, symbol);
                 }
             }
@@ -63,9 +65,9 @@ impl Builder<'_> {
         self.report.add(error.note(format!("the other declaration is on line {line}")));
     }
 
-    fn variable(&mut self, base: &ast::Type, declarator: &Declarator) -> Lowered<Symbol> {
+    fn variable(&mut self, base: &Base, meta: bool, declarator: &Declarator) -> Lowered<Symbol> {
         let name = &declarator.name;
-        let (ty, constant) = self.lowerer().resolve(base, &declarator.dimensions)?;
+        let (ty, constant) = self.lowerer().extend(base, &declarator.dimensions)?;
         if constant
             && self.owner.is_none()
             && let Some(value) = self.override_for(name, &ty)
@@ -90,11 +92,7 @@ impl Builder<'_> {
                 (0..ty.cells()).map(|offset| ty.default_at(offset)).collect()
             }
         };
-        if constant {
-            self.constant(name, ty, cells)
-        } else {
-            self.allocate(name, ty, cells, base.meta)
-        }
+        if constant { self.constant(name, ty, cells) } else { self.allocate(name, ty, cells, meta) }
     }
 
     pub(super) fn constant(&mut self, name: &Name, ty: Type, cells: Vec<i32>) -> Lowered<Symbol> {
@@ -139,7 +137,11 @@ impl Builder<'_> {
         };
         for space in [Space::Clocks, Space::Channels] {
             for position in 0..ty.size()[space] {
-                let mut name = full_name.clone();
+                // Nothing looks a channel up by its name, and there may be a million.
+                let mut name = match space {
+                    Space::Channels => full_name[..full_name.floor_char_boundary(200)].to_owned(),
+                    _ => full_name.clone(),
+                };
                 match *ty.leaf(space, position, Some(&mut name)).shape() {
                     Shape::Channel { urgent, broadcast } => {
                         self.channels.push(Channel { name, broadcast, urgent, priority: 0, span })

@@ -27,14 +27,50 @@ pub fn load(source: Source, overrides: &[(String, String)]) -> Result<Loaded, Ve
     syntax::with_deep_stack(|| {
         let mut report = Report::default();
         let document = syntax::parse(&source, &mut report);
-        let mut network = None;
-        if !report.has_errors() {
-            network = Builder::new(&source, &document, overrides, &mut report).build();
-        }
-        let warnings = report.finish()?;
-        let network = network.expect("a model without errors has a network");
-        Ok(Loaded { network, warnings })
+        let is_ambiguous = !report.has_errors() && may_be_old(&document);
+        finish(&source, &document, overrides, report).or_else(|mut errors| {
+            if document.old_syntax {
+                errors[0] = errors[0].clone().note("the file is read in the syntax of UPPAAL 3.x");
+            }
+            is_ambiguous.then(|| load_old(&source, overrides)).flatten().ok_or(errors)
+        })
     })
+}
+
+/// Whether a file that parses in today's syntax instantiates its templates as UPPAAL 3.x does.
+fn may_be_old(document: &Document) -> bool {
+    !document.old_syntax
+        && document
+            .items
+            .iter()
+            .any(|item| matches!(item, Item::Instance(instance) if instance.old_style))
+}
+
+fn load_old(source: &Source, overrides: &[(String, String)]) -> Option<Loaded> {
+    let mut report = Report::default();
+    let document = syntax::parse_old(source, &mut report);
+    report.add(
+        Diagnostic::warning(format!(
+            "{} makes sense only in the syntax of UPPAAL 3.x",
+            source.name()
+        ))
+        .note("there, every parameter that is not `const` is a reference"),
+    );
+    finish(source, &document, overrides, report).ok()
+}
+
+fn finish(
+    source: &Source,
+    document: &Document,
+    overrides: &[(String, String)],
+    mut report: Report,
+) -> Result<Loaded, Vec<Diagnostic>> {
+    let mut network = None;
+    if !report.has_errors() {
+        network = Builder::new(source, document, overrides, &mut report).build();
+    }
+    let warnings = report.finish()?;
+    Ok(Loaded { network: network.expect("a model without errors has a network"), warnings })
 }
 
 /// The labels of a process, lowered but not compiled yet.

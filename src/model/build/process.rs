@@ -5,12 +5,12 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{Builder, EdgeLabels, Invariant, Labels, Role};
-use crate::model::ir::{Interval, Term};
+use crate::model::ir::{Interval, Node, Term};
 use crate::model::lower::{Lowered, Lowerer, Reported};
 use crate::model::tables::{Members, Symbol};
 use crate::model::{Edge, Location, LocationId, Process, Selection, Sync, Update};
 use crate::syntax::ast::{self, Template};
-use crate::syntax::{Format, Unsupported, printable};
+use crate::syntax::{Format, Span, Unsupported, printable};
 
 const MAX_CHOICES: u64 = 1_000_000;
 
@@ -95,8 +95,11 @@ impl Builder<'_> {
 
     fn edge(&mut self, edge: &ast::Edge) -> Lowered<EdgeLabels> {
         let mut lowerer = self.lowerer();
-        let select = selections(&mut lowerer, &edge.select)?;
-        let guard = lowerer.conjuncts(&edge.guard, "a guard");
+        let (select, empty) = selections(&mut lowerer, &edge.select)?;
+        let mut guard = lowerer.conjuncts(&edge.guard, "a guard");
+        if let Some(span) = empty {
+            guard = vec![(Term::Test(Node::constant(0)), span)];
+        }
         let role = match &edge.sync {
             None => Ok(Role::Alone),
             Some((ast::Sync::Send(channel), _)) => lowerer.channel(channel).map(Role::Send),
@@ -142,12 +145,20 @@ impl Builder<'_> {
     }
 }
 
-/// Binds the names of a `select` label, and gives their ranges.
-fn selections(lowerer: &mut Lowerer, binders: &[ast::Binder]) -> Lowered<Vec<Interval>> {
+/// Binds the names of a `select` label, and gives their ranges. An empty one is given as a single
+/// value, with its place: the edge must then be disabled.
+fn selections(
+    lowerer: &mut Lowerer,
+    binders: &[ast::Binder],
+) -> Lowered<(Vec<Interval>, Option<Span>)> {
+    let mut empty = None;
     let mut choices: u64 = 1;
     let mut ranges = Vec::new();
     for (index, binder) in (0..).zip(binders) {
-        let values = lowerer.values_of(binder)?;
+        let values = lowerer.values_of(binder)?.unwrap_or_else(|| {
+            empty = Some(binder.name.span.to(binder.over.span));
+            Interval::point(0)
+        });
         choices *= values.count();
         if choices > MAX_CHOICES {
             return lowerer.fail(
@@ -158,7 +169,7 @@ fn selections(lowerer: &mut Lowerer, binders: &[ast::Binder]) -> Lowered<Vec<Int
         lowerer.bind(&binder.name, Symbol::Select(index, values));
         ranges.push(values);
     }
-    Ok(ranges)
+    Ok((ranges, empty))
 }
 
 /// The edge without the labels that are compiled later.

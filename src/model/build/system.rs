@@ -55,7 +55,7 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn define_instance(&mut self, instance: &'a Instance) {
-        let Instance { name, parameters, template, arguments } = instance;
+        let Instance { name, parameters, template, arguments, .. } = instance;
         let body = self.definition(template).and_then(|target| {
             if target.parameters.len() == arguments.len() {
                 return Ok(Body::Instance(instance));

@@ -61,8 +61,19 @@ impl Ranges {
             .is_some_and(|range| range.start <= member)
     }
 
-    pub fn ranges(self) -> impl Iterator<Item = Range<u32>> {
-        self.0.into_iter()
+    /// The members that `subset` lacks.
+    pub fn without(&self, subset: &Self) -> Vec<Range<u32>> {
+        let mut holes = subset.0.iter().peekable();
+        let mut rest = Vec::new();
+        for range in &self.0 {
+            let mut start = range.start;
+            while let Some(hole) = holes.next_if(|hole| hole.end <= range.end) {
+                rest.push(start..hole.start);
+                start = hole.end;
+            }
+            rest.push(start..range.end);
+        }
+        rest
     }
 
     /// The members below `end`, in order.

@@ -331,6 +331,13 @@ impl Node {
         }
     }
 
+    /// The number of nodes in it.
+    pub fn size(&self) -> usize {
+        let mut size = 0;
+        self.walk(&mut |_| size += 1);
+        size
+    }
+
     /// Visits this node and every node inside it.
     pub fn walk(&self, visit: &mut impl FnMut(&Node)) {
         visit(self);

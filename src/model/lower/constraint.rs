@@ -41,6 +41,14 @@ impl Value {
 }
 
 impl Constraint {
+    fn span(&self) -> Span {
+        let (Self::Test(_, span)
+        | Self::Clock(_, span)
+        | Self::Deadlock(_, span)
+        | Self::List(_, _, span)) = self;
+        *span
+    }
+
     pub fn into_value(self) -> Value {
         match self {
             Self::Test(node, _) => Value::Int(node),
@@ -211,6 +219,7 @@ impl Lowerer<'_> {
     pub fn conjuncts(&mut self, exprs: &[Expr], what: &str) -> Vec<(Term, Span)> {
         let mut terms = Vec::new();
         exprs.iter().for_each(|expr| self.split(expr, what, &mut terms));
+        terms.shrink_to_fit();
         terms
     }
 
@@ -235,6 +244,9 @@ impl Lowerer<'_> {
         when: Option<&Node>,
         what: &str,
     ) -> Lowered<Vec<Term>> {
+        if let Some(when) = when {
+            self.expand(when.size(), constraint.span())?;
+        }
         match constraint {
             Constraint::Test(test, _) => {
                 let test = match when {

@@ -14,10 +14,20 @@ use crate::syntax::{MAX_NESTING, Span};
 /// Takes the expression for the part of an object that has this type and cell offset.
 type Fill<'f, L> = dyn FnMut(&mut L, &Type, u32, &Expr) -> Lowered<()> + 'f;
 
+/// A resolved type and whether it is constant, unless it has an error.
+pub type Base = Lowered<(Type, bool)>;
+
 impl Lowerer<'_> {
     /// The type with its dimensions, and whether it is constant.
-    pub fn resolve(&mut self, base: &ast::Type, dimensions: &[Dimension]) -> Lowered<(Type, bool)> {
-        let (ty, constant) = self.base_type(base)?;
+    pub fn resolve(&mut self, base: &ast::Type, dimensions: &[Dimension]) -> Base {
+        let base = self.base_type(base);
+        self.extend(&base, dimensions)
+    }
+
+    /// Adds dimensions to a base type. That is resolved once for all the names declared with it, as
+    /// it may be a large struct.
+    pub fn extend(&mut self, base: &Base, dimensions: &[Dimension]) -> Base {
+        let (ty, constant) = base.clone()?;
         Ok((self.with_dimensions(ty, dimensions)?, constant))
     }
 
@@ -33,8 +43,8 @@ impl Lowerer<'_> {
     }
 
     /// What a `typedef` declares.
-    pub fn type_symbol(&mut self, base: &ast::Type, declarator: &Declarator) -> Symbol {
-        let resolved = self.resolve(base, &declarator.dimensions);
+    pub fn type_symbol(&mut self, base: &Base, declarator: &Declarator) -> Symbol {
+        let resolved = self.extend(base, &declarator.dimensions);
         resolved.map_or(Symbol::Broken, |(ty, constant)| Symbol::Type { ty, constant })
     }
 
@@ -48,7 +58,7 @@ impl Lowerer<'_> {
         }
     }
 
-    fn base_type(&mut self, base: &ast::Type) -> Lowered<(Type, bool)> {
+    pub fn base_type(&mut self, base: &ast::Type) -> Base {
         let shape = match &base.kind {
             TypeKind::Void => return self.fail(base.span, "only a function can be `void`"),
             TypeKind::Bool => Shape::Int(Interval::BOOL, Flavour::Bool),
@@ -83,7 +93,6 @@ impl Lowerer<'_> {
         let (mut fields, mut by_name, mut offset) =
             (Vec::new(), FxHashMap::default(), Size::default());
         for group in groups {
-            // Resolved once for all its names: nested structs would otherwise take exponential time.
             let (base, _) = self.base_type(&group.base)?;
             for Declarator { name, dimensions, .. } in &group.names {
                 if by_name.insert(name.text.clone(), fields.len()).is_some() {
@@ -121,9 +130,16 @@ impl Lowerer<'_> {
         ty.range().map_or_else(|| self.blame(over.span, "is not an integer or scalar type"), Ok)
     }
 
-    /// The values that a `select`, a `for` or a quantifier gives its name.
-    pub fn values_of(&mut self, binder: &Binder) -> Lowered<Interval> {
-        self.range_of(&binder.over)
+    /// The values that a `select`, a `for` or a quantifier gives its name. There may be none, as in
+    /// `int[0, id - 1]` for the first process.
+    pub fn values_of(&mut self, binder: &Binder) -> Lowered<Option<Interval>> {
+        match &binder.over.kind {
+            TypeKind::Int(Some(ends)) => Ok(Interval::clipped(
+                self.constant(&ends.0)?.into(),
+                self.constant(&ends.1)?.into(),
+            )),
+            _ => self.range_of(&binder.over).map(Some),
+        }
     }
 
     /// Matches an initialiser with the parts of `ty`, whose cells start at `offset`.

@@ -5,15 +5,18 @@ use super::{Lowered, Lowerer, Reported, Value};
 use crate::model::ir::{Assign, Interval, Kind, Node, Over, Place, Root};
 use crate::model::tables::{Object, Symbol};
 use crate::model::types::{Size, Space, Type};
-use crate::syntax::ast::{Binder, Expr, ExprKind, Link, Operator, Quantifier};
+use crate::syntax::ast::{Binder, Expr, ExprKind, Link, Operator, Quantifier, TypeKind};
 use crate::syntax::{MAX_NESTING, Span, Unsupported};
 
-/// How many copies of quantifier bodies one label or query may have.
-pub const MAX_UNROLLED: u64 = 1_000_000;
+/// A quantifier is unrolled for speed alone if that makes no more copies of its body than this.
+const FEW_COPIES: u64 = 32;
 
 impl Lowerer<'_> {
     pub fn value(&mut self, expr: &Expr) -> Lowered<Value> {
         let span = expr.span;
+        if self.copies > FEW_COPIES {
+            self.expand(1, span)?;
+        }
         match &expr.kind {
             ExprKind::Number(value) => Ok(Value::Int(Node::constant(*value))),
             ExprKind::Name(name) => self.named(name, span),
@@ -257,9 +260,14 @@ impl Lowerer<'_> {
         body: &Expr,
         span: Span,
     ) -> Lowered<Value> {
-        let values = self.values_of(binder)?;
-        let is_small = values.count() <= 8 && self.copies * values.count() <= 32;
-        if is_small || self.function.is_none() && self.mentions_clocks(body) {
+        let Some(values) = self.values_of(binder)? else {
+            return Ok(Value::Int(Node::constant((quantifier == Quantifier::Forall).into())));
+        };
+        let is_small = values.count() <= 8 && self.copies * values.count() <= FEW_COPIES;
+        if is_small
+            || bounds_a_range(binder, body)
+            || self.function.is_none() && self.mentions_clocks(body)
+        {
             return self.unroll(quantifier, binder, values, body, span);
         }
         // The slot is not given back: the result may be a part of a larger expression.
@@ -295,17 +303,10 @@ impl Lowerer<'_> {
     ) -> Lowered<Value> {
         let outer = self.copies;
         // A single copy still counts as more, as it may have dead parts too.
-        self.copies = outer.saturating_mul(values.count().max(2)).min(MAX_UNROLLED);
+        self.copies = outer.saturating_mul(values.count().max(2)).min(u32::MAX.into());
         let all = quantifier == Quantifier::Forall;
         let start = Constraint::Test(Node::constant(all.into()), span);
         let whole = (values.low..=values.high).try_fold(start, |whole, value| {
-            self.unrolled += u64::from(self.copies > 32);
-            if self.unrolled > MAX_UNROLLED {
-                return self.fail(
-                    span,
-                    "quantifiers over clocks or processes are past the limit of 1,000,000 cases",
-                );
-            }
             let part = self.scoped(|this| {
                 this.bind(&binder.name, Symbol::Value(value));
                 this.condition(body)
@@ -338,6 +339,18 @@ impl Lowerer<'_> {
                 || matches!(self.find(name), Some(Symbol::Object(object)) if object.ty.size()[Space::Clocks] > 0)
         })
     }
+}
+
+/// Whether the binder's name is in the range of a quantifier in `body`, which must be constant.
+fn bounds_a_range(binder: &Binder, body: &Expr) -> bool {
+    let is_name =
+        |expr: &Expr| matches!(&expr.kind, ExprKind::Name(name) if *name == binder.name.text);
+    body.any(&|part| match &part.kind {
+        ExprKind::Quantified(_, inner, _) => {
+            matches!(&inner.over.kind, TypeKind::Int(Some(ends)) if ends.0.any(&is_name) || ends.1.any(&is_name))
+        }
+        _ => false,
+    })
 }
 
 impl Node {

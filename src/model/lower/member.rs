@@ -191,15 +191,10 @@ impl Lowerer<'_> {
                 }
             });
         }
-        // The arguments are copied for each process, so they must not hold such copies themselves.
-        let mut size = 0;
-        values.iter().for_each(|value| value.walk(&mut |_| size += family.len()));
-        self.unrolled += size as u64;
-        if self.unrolled > super::expr::MAX_UNROLLED {
-            return Some(self.fail(
-                expr.span,
-                "the choice of this process is past the limit of 1,000,000 cases",
-            ));
+        if let Err(reported) =
+            self.expand(family.len() * values.iter().map(Node::size).sum::<usize>(), expr.span)
+        {
+            return Some(Err(reported));
         }
         let test = |key: &[i32]| {
             let equal = values.iter().zip(key).map(|(value, &wanted)| {
@@ -224,7 +219,10 @@ impl Lowerer<'_> {
         }
         let mut arms = Vec::new();
         for (test, process) in processes {
-            let value = member(self, process)?;
+            let outer = std::mem::replace(&mut self.copies, u32::MAX.into());
+            let value = member(self, process);
+            self.copies = outer;
+            let value = value?;
             if matches!(&value, Value::Object(object) if object.ty.range().is_none()) {
                 return self
                     .blame(span, "needs constant arguments to name a clock, an array or a struct");

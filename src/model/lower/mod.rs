@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 
 pub use call::arguments_text;
 pub use constraint::Constraint;
+pub use declare::Base;
 
 use super::code::{Compiler, MAX_STEPS};
 use super::ir::{Footprint, Node, Place, Root};
@@ -68,7 +69,8 @@ pub struct Lowerer<'a> {
     function: Option<(Arc<str>, Option<Type>)>,
     /// How many times the text at hand is lowered, because quantifiers around it are unrolled.
     copies: u64,
-    unrolled: u64,
+    /// How many nodes were made by copying.
+    expanded: usize,
 }
 
 impl<'a> Lowerer<'a> {
@@ -92,7 +94,7 @@ impl<'a> Lowerer<'a> {
             frame: 0,
             function: None,
             copies: 1,
-            unrolled: 0,
+            expanded: 0,
         }
     }
 
@@ -161,6 +163,21 @@ impl<'a> Lowerer<'a> {
         Ok(self.top - count)
     }
 
+    /// Accounts for nodes that are copies, so that a short text cannot fill the memory.
+    fn expand(&mut self, nodes: usize, span: Span) -> Lowered<()> {
+        const MOST: usize = 4_000_000;
+        let had_room = self.expanded <= MOST;
+        self.expanded += nodes;
+        match (had_room, self.expanded <= MOST) {
+            (_, true) => Ok(()),
+            (true, _) => self.reject(
+                self.error(span, "this expands past the limit of 4,000,000 terms")
+                    .note("a formula over clocks or processes is written out for each case"),
+            ),
+            _ => Err(Reported),
+        }
+    }
+
     fn find(&self, name: &str) -> Option<Symbol> {
         if let Some((_, symbol)) = self.locals.get(name).and_then(|meanings| meanings.last()) {
             return Some(symbol.clone());
@@ -189,6 +206,10 @@ impl<'a> Lowerer<'a> {
         let feature = match name {
             "double" => Some(Unsupported::Double),
             "string" => Some(Unsupported::String),
+            // Only a quantifier's range gets here with the name of a process.
+            _ if self.in_query() && self.tables.families.contains_key(name) => {
+                Some(Unsupported::Spawning)
+            }
             _ => Unsupported::of_builtin(name),
         };
         if let Some(feature) = feature.filter(|_| self.model.format() != Format::TChecker) {

@@ -1,7 +1,7 @@
 //! Statements and the locals that they declare.
 
 use super::assign::converted;
-use super::{Lowered, Lowerer, Reported, Value};
+use super::{Base, Lowered, Lowerer, Reported, Value};
 use crate::model::ir::{Failure, Kind, Loop, Node, Over, Root, Subject};
 use crate::model::tables::{Object, Symbol};
 use crate::model::types::{Size, Space};
@@ -24,7 +24,7 @@ fn returns(statement: &Statement) -> bool {
             repeat.test.as_ref().is_none_or(|test| matches!(test.kind, ExprKind::Number(1..)))
                 || !repeat.tests_first && returns(&repeat.body)
         }
-        Statement::ForEach(_, body) => returns(body),
+
         _ => false,
     }
 }
@@ -77,8 +77,8 @@ impl Lowerer<'_> {
             }
             Statement::Loop(repeat) => self.scoped(|this| this.repeat(repeat)),
             Statement::ForEach(binder, body) => self.scoped(|this| {
-                let (values, span) =
-                    (this.values_of(binder)?, binder.name.span.to(binder.over.span));
+                let Some(values) = this.values_of(binder)? else { return Ok(Node::constant(0)) };
+                let span = binder.name.span.to(binder.over.span);
                 let slot = this.allocate(1, span)?;
                 this.bind_counter(binder, slot, values);
                 let over = Over { quantifier: None, slot, values, body: this.inner(body)?, span };
@@ -134,18 +134,20 @@ impl Lowerer<'_> {
     fn local_declaration(&mut self, declaration: &Declaration) -> Lowered<Node> {
         match declaration {
             Declaration::Variables(variables) => {
+                let base = self.base_type(&variables.base);
                 let mut steps = Vec::new();
                 let mut outcome = Ok(());
                 for declarator in &variables.names {
-                    let symbol = self.local(&variables.base, declarator, &mut steps);
+                    let symbol = self.local(&base, declarator, &mut steps);
                     outcome = outcome.and(symbol.as_ref().map(drop).map_err(|&reported| reported));
                     self.bind(&declarator.name, symbol.unwrap_or(Symbol::Broken));
                 }
                 outcome.map(|()| Node::sequence(steps))
             }
             Declaration::Types(types) => {
+                let base = self.base_type(&types.base);
                 for declarator in &types.names {
-                    let symbol = self.type_symbol(&types.base, declarator);
+                    let symbol = self.type_symbol(&base, declarator);
                     self.bind(&declarator.name, symbol);
                 }
                 Ok(Node::constant(0))
@@ -163,12 +165,12 @@ impl Lowerer<'_> {
     /// Declares one local, and adds what gives it its first value to `steps`.
     fn local(
         &mut self,
-        base: &ast::Type,
+        base: &Base,
         declarator: &Declarator,
         steps: &mut Vec<Node>,
     ) -> Lowered<Symbol> {
         let name = &declarator.name;
-        let (ty, constant) = self.resolve(base, &declarator.dimensions)?;
+        let (ty, constant) = self.extend(base, &declarator.dimensions)?;
         if ty.space() != Some(Space::Cells) {
             return self.fail(name.span, "clocks and channels cannot be declared in a function");
         }

@@ -128,3 +128,8 @@ fn what_is_not_text_is_refused() {
     assert_eq!(message(b"\xef\xbb\xbf \r\n"), "f is empty");
     assert_eq!(message(b"PK\x03\x04\0\0\x08"), "f is a binary file, not text");
 }
+
+#[test]
+fn a_comma_in_a_modern_guard_is_not_taken_for_old_syntax() {
+    refused(&XML.replace("&amp;&amp;", ","), "found `,`");
+}

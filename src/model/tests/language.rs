@@ -335,3 +335,13 @@ fn what_goes_beyond_timed_automata_is_refused_by_name() {
     }
     refused("process P() { state a; init a; trans a -u-> a {}; } system P;", "game");
 }
+
+#[test]
+fn a_range_to_go_through_may_be_empty_or_depend_on_an_outer_quantifier() {
+    assert_eq!(value("", "(forall (i : int[0,-1]) false) + (exists (i : int[1,0]) true)"), 1);
+    assert_eq!(value("int f() { for (i : int[1,0]) return 1; return 2; }", "f()"), 2);
+    assert_eq!(value("", "sum (i : int[0,19]) sum (j : int[0,i - 1]) 1"), 190);
+    let network = network(&with_edge("", "select i : int[0,-1];"));
+    assert_eq!(conjunct_texts(&network, &edge(&network).guard), ["false"]);
+    refused(&with("int[1,0] n;"), "is empty");
+}

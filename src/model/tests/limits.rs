@@ -110,3 +110,14 @@ fn calls_that_double_at_each_level_load_at_once() {
     ));
     assert_eq!(network.cells.len(), 2);
 }
+
+#[test]
+fn a_short_formula_cannot_expand_without_limit() {
+    let guard = format!(
+        "guard ({}n == 2) imply ({}x > 2);",
+        "n == 1 || ".repeat(1_000),
+        "x > 1 && ".repeat(2_000)
+    );
+    refused(&with_edge("clock x; int n;", &guard), "limit of 4,000,000 terms");
+    refused(&with(&format!("int {};", "n".repeat(4_001))), "limit of 4,000 bytes");
+}

@@ -154,3 +154,11 @@ fn lint_names_a_location_that_nothing_forces_its_process_to_leave() {
         lint(&network).iter().map(|warning| warning.message().to_owned()).collect();
     assert_eq!(messages, ["`P(0).lazy` has no invariant, so time can pass there for ever"]);
 }
+
+#[test]
+fn a_file_that_makes_sense_only_in_old_syntax_is_read_so_with_a_warning() {
+    let model = |sign| format!("int v = 6; process T(int n) {IDLE} P {sign} T(v); system P;");
+    warned(&model(":="), "UPPAAL 3.x");
+    assert_eq!(network(&model(":=")).variables().count(), 1);
+    refused(&model("="), "computable from constants");
+}

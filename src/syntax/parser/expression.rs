@@ -106,7 +106,7 @@ impl Parser<'_> {
     fn operators(&mut self, loosest: u8) -> Parsed<Expr> {
         let mut left = self.prefixed()?;
         while let Some((_, level)) = self.operator().filter(|&(_, level)| level >= loosest) {
-            let mut links = Vec::new();
+            let mut links = Vec::with_capacity(1);
             while let Some((operator, _)) = self.operator().filter(|&(_, next)| next == level) {
                 let spelt_out = self.advance().kind == Kind::Word;
                 links.push(Link { operator, spelt_out, operand: self.operators(level + 1)? });

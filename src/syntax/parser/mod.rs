@@ -198,7 +198,7 @@ impl<'a> Parser<'a> {
             return Err(self.expected("a name"));
         }
         let token = self.advance();
-        Ok(Name { text: token.text.into(), span: token.span })
+        Name::new(token.text, self.source, token.span)
     }
 
     /// From `start` to the last token that was taken.
@@ -211,6 +211,7 @@ impl<'a> Parser<'a> {
         while self.eat(by) {
             items.push(rule(self)?);
         }
+        items.shrink_to_fit();
         Ok(items)
     }
 

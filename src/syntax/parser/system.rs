@@ -35,13 +35,14 @@ impl Parser<'_> {
     fn instance(&mut self) -> Parsed<Instance> {
         let name = self.name()?;
         let parameters = if self.at("(") { self.bracketed_parameters()? } else { Vec::new() };
-        if !self.eat(":=") {
+        let old_style = self.eat(":=");
+        if !old_style {
             self.expect("=")?;
         }
         let template = self.name()?;
         let arguments = self.arguments()?;
         self.expect(";")?;
-        Ok(Instance { name, parameters, template, arguments })
+        Ok(Instance { name, parameters, old_style, template, arguments })
     }
 
     /// Reads items, the system line and what may follow it.

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ast::{
     Declaration, Declarator, Dimension, Document, Edge, Expr, ExprKind, Initialiser, Item,
-    Location, Sync, Template, Type, TypeKind, Variables, Vector,
+    Location, Name, Sync, Template, Type, TypeKind, Variables, Vector,
 };
 use super::parser::{Dialect, Parser};
 use super::{Diagnostic, Report, Source, Span};
@@ -78,7 +78,7 @@ fn check_name(source: &Source, name: Field) -> Read {
             Diagnostic::error(format!("`{}` is not a name", name.text)).at(source, name.span)
         );
     }
-    Ok(())
+    Name::new(name.text, source, name.span).map(drop)
 }
 
 fn enter<'a>(source: &Source, names: &mut Names<'a>, what: &str, name: Field<'a>) -> Read {
