@@ -21,7 +21,7 @@ pub fn lint(network: &Network) -> Vec<Diagnostic> {
                 continue;
             }
             let message = format!(
-                "`{}.{}` has no invariant, so time can pass there for ever",
+                "`{}.{}` has no invariant on a clock, so time may pass there for ever",
                 process.name, location.name
             );
             let warning = Diagnostic::warning(message).at(&network.source, location.span);

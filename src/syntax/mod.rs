@@ -27,8 +27,8 @@ pub const MAX_NESTING: u32 = 500;
 /// Runs `work` on a stack that holds any recursion over a tree within [`MAX_NESTING`], whatever
 /// the stack of the calling thread. Only the pages that are touched cost memory.
 pub fn with_deep_stack<T>(work: impl FnOnce() -> T) -> T {
-    const SIZE: usize = if cfg!(debug_assertions) { 192 << 20 } else { 48 << 20 };
-    stacker::maybe_grow(SIZE / 2, SIZE, work)
+    const SIZE: usize = if cfg!(debug_assertions) { 256 << 20 } else { 64 << 20 };
+    stacker::maybe_grow(SIZE / 4 * 3, SIZE, work)
 }
 
 /// Parses a model in any of the three formats. The document is whole only if `report` has no errors.

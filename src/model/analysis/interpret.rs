@@ -78,12 +78,13 @@ pub struct Interpreter<'a> {
     pub budget: i64,
     /// How many rounds of a loop are followed one by one.
     pub unrolling: u64,
+    nesting: u32,
 }
 
 impl<'a> Interpreter<'a> {
     pub fn new(tables: &'a Tables, cells: &'a dyn Fn(u32) -> Interval, budget: i64) -> Self {
         let (env, frame, observed) = Default::default();
-        Self { tables, cells, env, frame, observed, budget, unrolling: 1_000 }
+        Self { tables, cells, env, frame, observed, budget, unrolling: 1_000, nesting: 0 }
     }
 
     /// Starts a label that has these `select` ranges and this many slots.
@@ -104,7 +105,16 @@ impl<'a> Interpreter<'a> {
     }
 
     pub fn value(&mut self, node: &Node) -> Flow<Interval> {
+        // Calls stack one tree on another, so the limit on nesting does not bound the recursion.
+        const DEEPEST: u32 = 1_000;
         self.spend(1)?;
+        self.nesting += 1;
+        let value = if self.nesting > DEEPEST { Err(Stop::Exhausted) } else { self.step(node) };
+        self.nesting -= 1;
+        value
+    }
+
+    fn step(&mut self, node: &Node) -> Flow<Interval> {
         Ok(match &node.kind {
             Kind::Constant(_) | Kind::At { .. } => node.range,
             Kind::Select(index) => self.env.stack[*index as usize],

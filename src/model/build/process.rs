@@ -23,7 +23,12 @@ impl Builder<'_> {
         priority: u32,
     ) -> Lowered<()> {
         let name = self.owner.clone().unwrap_or_default();
-        self.report.context = Some(format!("in `{}`", template.name.text));
+        let instance = if *name == *template.name.text {
+            String::new()
+        } else {
+            format!(", for the process `{name}`")
+        };
+        self.report.context = Some(format!("in `{}`{instance}", template.name.text));
         if let Some(&(feature, span)) = template.unsupported.first() {
             self.report.add(feature.at(self.source, span));
             return Err(Reported);
@@ -50,7 +55,7 @@ impl Builder<'_> {
             if self.report.is_full() {
                 return Err(Reported);
             }
-            self.report.context = Some(template.describe_edge(edge));
+            self.report.context = Some(template.describe_edge(edge) + &instance);
             if let Ok(lowered) = self.edge(edge) {
                 edges.push(bare_edge(edge, &lowered.select));
                 labels.edges.push(lowered);

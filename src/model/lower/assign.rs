@@ -17,6 +17,20 @@ pub fn converted(value: Node, ty: &Type, subject: Subject, span: Span) -> Node {
     value.checked(Check { range: ty.range().unwrap_or(Interval::ANY), subject, span })
 }
 
+/// In `a = b = c`, the copy to `b` stands for `b` afterwards.
+fn assigned_object(value: Value) -> Value {
+    let Value::Void(node) = value else { return value };
+    match &node.kind {
+        Kind::Transfer(transfer) if transfer.target.indices.is_empty() => {
+            let (ty, address) =
+                (transfer.source.ty.clone(), Node::address(transfer.target.clone()));
+            let root = Root::Pointer(Box::new(Node::sequence(vec![node, address])));
+            Value::Object(Object::new(ty, root, Size::default(), false))
+        }
+        _ => Value::Void(node),
+    }
+}
+
 impl Lowerer<'_> {
     pub(super) fn assignment(
         &mut self,
@@ -81,6 +95,7 @@ impl Lowerer<'_> {
                 Ok(Value::Int(Node::new(Kind::Assign(Box::new(assign)), range)))
             }
             (Shape::Clock, &Subject::Variable(name)) => {
+                let (mut steps, value) = self.after_clock_set(value, value_span)?;
                 let mut sum = self.linear(value, value_span)?;
                 let source = sum.clocks.pop();
                 if !sum.clocks.is_empty()
@@ -95,7 +110,8 @@ impl Lowerer<'_> {
                     source: source.map(|(_, clock)| clock),
                     value,
                 };
-                Ok(Value::Void(Node::statement(Kind::SetClock(Box::new(set)))))
+                steps.push(Node::statement(Kind::SetClock(Box::new(set))));
+                Ok(Value::Void(Node::sequence(steps)))
             }
             _ if ty.space() == Some(Space::Cells) => {
                 let source = self.block(value, &ty, subject, value_span)?;
@@ -109,6 +125,28 @@ impl Lowerer<'_> {
         }
     }
 
+    /// For the right side of `x = y = 0`: what to run first, and the value that is left for `x`.
+    fn after_clock_set(&mut self, value: Value, span: Span) -> Lowered<(Vec<Node>, Value)> {
+        let Value::Void(node) = value else { return Ok((Vec::new(), value)) };
+        let mut steps = match node.kind {
+            Kind::Sequence(steps) => steps,
+            _ => vec![node],
+        };
+        let Some(Node { kind: Kind::SetClock(set), .. }) = steps.last_mut() else {
+            return self.blame(span, "has no value");
+        };
+        if set.source.is_some() {
+            return self.blame(span, "copies a clock, so it cannot be assigned in turn");
+        }
+        let mut given = set.value.clone();
+        if given.as_constant().is_none() {
+            let slot = self.allocate(1, span)?;
+            let held = Node::load(Place::fixed(Root::Local, slot), given.range);
+            set.value = Node::store(slot, std::mem::replace(&mut given, held));
+        }
+        Ok((steps, Value::Int(given)))
+    }
+
     /// A struct or an array on its way to a place of type `ty`.
     pub(super) fn block(
         &mut self,
@@ -117,7 +155,7 @@ impl Lowerer<'_> {
         subject: Subject,
         span: Span,
     ) -> Lowered<Block> {
-        let object = match value {
+        let object = match assigned_object(value) {
             Value::Object(object) if ty.resembles(&object.ty) => object,
             _ => {
                 return self.blame(

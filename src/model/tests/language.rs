@@ -345,3 +345,13 @@ fn a_range_to_go_through_may_be_empty_or_depend_on_an_outer_quantifier() {
     assert_eq!(conjunct_texts(&network, &edge(&network).guard), ["false"]);
     refused(&with("int[1,0] n;"), "is empty");
 }
+
+#[test]
+fn assignments_to_clocks_and_arrays_can_be_chained() {
+    let names = "clock x, y, z; int n = 4, a[2], b[2], c[2] = {5, 6};";
+    let network = network(&with_edge(names, "assign x = y = z = n++, x = y = 0, a = b = c;"));
+    let (state, effects) = fire(&network).unwrap();
+    let sets: Vec<_> = effects.clocks.iter().map(|set| (set.clock.0, set.value)).collect();
+    assert_eq!(sets, [(2, 4), (1, 4), (0, 4), (1, 0), (0, 0)]);
+    assert_eq!(state[1..], [5, 5, 6, 5, 6, 5, 6]);
+}

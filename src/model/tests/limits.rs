@@ -30,8 +30,9 @@ fn every_way_to_nest_is_limited() {
 
 #[test]
 fn the_deepest_expression_runs_and_is_dropped_on_a_small_stack() {
-    let level = "0 || 1 && n | 0 ^ 0 & 1 == 1 < 2 <? 3 << 0 + 0 * 1 ** (";
-    let body = format!("{}n{}", level.repeat(495), ")".repeat(495));
+    let level = "0 || 1 && n | 0 ^ 0 & 1 == 1 < 2 <? 3 << 0 + 0 * 1 ** ";
+    let both = format!("{level}({level}forall (i : int[0,0]) ");
+    let body = format!("{}n{}", both.repeat(495), ")".repeat(495));
     let run = move || {
         value(&format!("int n = 1; int f() {{ return {body}; }}"), &format!("f() + ({body})"))
     };

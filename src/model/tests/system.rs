@@ -152,7 +152,10 @@ fn lint_names_a_location_that_nothing_forces_its_process_to_leave() {
     );
     let messages: Vec<_> =
         lint(&network).iter().map(|warning| warning.message().to_owned()).collect();
-    assert_eq!(messages, ["`P(0).lazy` has no invariant, so time can pass there for ever"]);
+    assert_eq!(
+        messages,
+        ["`P(0).lazy` has no invariant on a clock, so time may pass there for ever"]
+    );
 }
 
 #[test]

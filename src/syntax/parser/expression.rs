@@ -63,7 +63,7 @@ impl Parser<'_> {
             _ => return Ok(target),
         };
         self.advance();
-        let value = self.nested(Self::expression)?;
+        let value = self.operand(Self::expression)?;
         let span = target.span.to(value.span);
         if has_word_operator(&value) {
             self.warn_of_word_operator(span);
@@ -76,7 +76,7 @@ impl Parser<'_> {
         let start = last.span;
         let mut arms = Vec::new();
         while self.eat("?") {
-            let value = self.nested(Self::expression)?;
+            let value = self.operand(Self::expression)?;
             self.expect(":")?;
             arms.push((last, value));
             last = self.operators(OR)?;
@@ -182,9 +182,9 @@ impl Parser<'_> {
             return Ok(Expr { kind: ExprKind::Number(i32::MIN), span: self.since(token.span) });
         }
         let operand = Box::new(if tchecker && token.text == "!" {
-            self.nested(|parser| parser.operators(EQUALITY))?
+            self.operand(|parser| parser.operators(EQUALITY))?
         } else {
-            self.nested(Self::prefixed)?
+            self.operand(Self::prefixed)?
         });
         let span = self.since(token.span);
         if token.text == "not"
@@ -217,7 +217,8 @@ impl Parser<'_> {
                 return Ok(expr);
             }
             self.advance();
-            self.deepen()?;
+            self.depth.brackets += 1;
+            self.check_depth()?;
             let inner = Box::new(expr);
             let kind = match text {
                 "[" => {
@@ -309,11 +310,12 @@ impl Parser<'_> {
                     return Ok(ExprKind::Number((self.advance().text == "true").into()));
                 }
                 "forall" | "exists" | "sum" | "foreach" if binds => {
-                    return self.nested(Self::quantified);
+                    return self.operand(Self::quantified);
                 }
                 "spawn" if self.ahead[1].kind == Kind::Word && self.ahead[2].text == "(" => {
                     self.advance();
-                    self.primary()?;
+                    self.advance();
+                    self.arguments()?;
                     return Ok(ExprKind::Unsupported(Unsupported::Spawning));
                 }
                 _ => {}

@@ -26,6 +26,14 @@ pub enum Dialect {
     TChecker,
 }
 
+/// How far the parser has recursed. Operators are counted apart from brackets, so that `!(` is one
+/// level as it looks.
+#[derive(Clone, Copy, Default)]
+struct Depth {
+    brackets: u32,
+    operators: u32,
+}
+
 /// Parses one text. Errors that it can recover from go to the report.
 pub struct Parser<'a> {
     source: &'a Source,
@@ -34,7 +42,7 @@ pub struct Parser<'a> {
     lexer: Lexer<'a>,
     ahead: [Token<'a>; 4],
     previous: Span,
-    depth: u32,
+    depth: Depth,
     /// Braces that were opened and not closed yet, to find the end of a broken declaration.
     open_braces: u32,
 }
@@ -50,7 +58,16 @@ impl<'a> Parser<'a> {
         let mut lexer = Lexer::new(text);
         let ahead = std::array::from_fn(|_| lexer.token());
         let previous = ahead[0].span;
-        Self { source, dialect, report, lexer, ahead, previous, depth: 0, open_braces: 0 }
+        Self {
+            source,
+            dialect,
+            report,
+            lexer,
+            ahead,
+            previous,
+            depth: Depth::default(),
+            open_braces: 0,
+        }
     }
 
     /// Parses the whole text with `rule`. `None` if the text is blank or an error was reported.
@@ -215,17 +232,26 @@ impl<'a> Parser<'a> {
         Ok(items)
     }
 
-    /// Every rule that recurses does so through this one.
+    /// Runs `rule` inside a bracket or a block.
     fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        let depth = self.depth;
-        let result = self.deepen().and_then(|()| rule(self));
-        self.depth = depth;
+        self.deeper(Depth { brackets: self.depth.brackets + 1, ..self.depth }, rule)
+    }
+
+    /// Runs `rule` for the operand of an operator that groups to the right.
+    fn operand<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        self.deeper(Depth { operators: self.depth.operators + 1, ..self.depth }, rule)
+    }
+
+    /// Every rule that recurses does so through this one.
+    fn deeper<T>(&mut self, depth: Depth, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let outer = std::mem::replace(&mut self.depth, depth);
+        let result = self.check_depth().and_then(|()| rule(self));
+        self.depth = outer;
         result
     }
 
-    fn deepen(&mut self) -> Parsed<()> {
-        self.depth += 1;
-        if self.depth > MAX_NESTING {
+    fn check_depth(&self) -> Parsed<()> {
+        if self.depth.brackets.max(self.depth.operators) > MAX_NESTING {
             let message = format!("this is nested deeper than the limit of {MAX_NESTING}");
             return Err(self.error(self.previous, message));
         }
