@@ -16,10 +16,11 @@ mod survey;
 mod verify;
 mod watch;
 
+use std::path::Path;
 use std::process::ExitCode;
 use std::thread;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use self::args::{Cli, Command};
 use self::output::Output;
@@ -64,7 +65,16 @@ impl From<Diagnostic> for Failure {
 /// It takes over Ctrl-C and leaves its memory for the operating system to reclaim, so call it
 /// only as the whole of `main`.
 pub fn run_cli() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(error) => {
+            let Some(slip) = mistyped_command().filter(|_| error.use_stderr()) else {
+                error.exit()
+            };
+            output::diagnose(&slip);
+            return Exit::BadInput.into();
+        }
+    };
     let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || run(&cli));
     match worker.map(thread::JoinHandle::join) {
         Ok(Ok(exit)) => exit.into(),
@@ -74,6 +84,20 @@ pub fn run_cli() -> ExitCode {
             Exit::BadInput.into()
         }
     }
+}
+
+/// The first argument may be a model, so clap takes a mistyped command for one and blames the next.
+fn mistyped_command() -> Option<Diagnostic> {
+    let word = std::env::args_os().nth(1)?.into_string().ok()?;
+    let grammar = Cli::command();
+    if grammar.find_subcommand(&word).is_some()
+        || word.starts_with('-')
+        || Path::new(&word).exists()
+    {
+        return None;
+    }
+    let error = Diagnostic::error(format!("`{word}` is neither a command nor a file"));
+    Some(error.suggest(&word, grammar.get_subcommands().map(clap::Command::get_name)))
 }
 
 fn run(cli: &Cli) -> Exit {

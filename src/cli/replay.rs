@@ -31,11 +31,7 @@ pub(super) fn run(args: &ReplayArgs, out: &mut Output) -> Result<Exit, Failure> 
 
     if let Some(objection) = replay.objection.as_ref().filter(|objection| objection.is_error()) {
         let diagnostic = match objection {
-            Objection::Fault { fault, firing } => {
-                firing.iter().fold(fault.diagnostic(network), |error, firing| {
-                    error.note(format!("on the edge {}", firing.label(network)))
-                })
-            }
+            Objection::Fault { fault, firing } => report::fault_diagnostic(network, fault, *firing),
             _ => Diagnostic::error(objection.explain(network)),
         };
         let taken = counted(replay.run.steps.len() as u64, "step");

@@ -16,23 +16,27 @@ use crate::semantics::Method;
 /// What Ctrl-C acts on.
 struct Interrupt {
     running: Option<Control>,
-    /// Once set, it also ends the searches that have yet to start.
-    pressed: bool,
+    /// When it was first pressed. That also ends the searches that have yet to start.
+    pressed: Option<Instant>,
 }
 
 fn interrupt() -> MutexGuard<'static, Interrupt> {
-    static INTERRUPT: Mutex<Interrupt> = Mutex::new(Interrupt { running: None, pressed: false });
+    static INTERRUPT: Mutex<Interrupt> = Mutex::new(Interrupt { running: None, pressed: None });
     INTERRUPT.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Ends the search, so that what is known is printed. With no search to end, it ends the process.
+/// Ends the search, so that what is known is printed. With no search to end, or when pressed
+/// again, it ends the process.
 fn on_interrupt() {
+    // `timeout` and some shells deliver one interrupt twice, which must not cost the report.
+    const ECHO: Duration = Duration::from_secs(1);
     let mut interrupt = interrupt();
-    interrupt.pressed = true;
-    match &interrupt.running {
-        Some(control) => control.cancel(),
-        None => std::process::exit(3),
+    match (interrupt.pressed, &interrupt.running) {
+        (None, Some(control)) => control.cancel(),
+        (Some(first), _) if first.elapsed() < ECHO => {}
+        _ => std::process::exit(3),
     }
+    interrupt.pressed.get_or_insert_with(Instant::now);
 }
 
 /// The result of `search`, which gets a control with these limits.
@@ -41,7 +45,7 @@ pub(super) fn watch<T>(limits: Limits, search: impl FnOnce(&Control) -> T) -> T 
     let control = Control::new(limits);
     {
         let mut interrupt = interrupt();
-        if interrupt.pressed {
+        if interrupt.pressed.is_some() {
             control.cancel();
         }
         interrupt.running = Some(control.clone());

@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::{counted, grouped, last_state, listed, locations_text, place_text, timeline};
 use crate::explore::{Ending, Evidence, Example, Remark, SearchError, Stuck, Term};
-use crate::model::Network;
-use crate::semantics::{Run, describe};
+use crate::model::{Fault, Network};
+use crate::semantics::{Firing, Run, describe};
 use crate::syntax::{Diagnostic, printable};
 
 /// The same lines, two columns further right.
@@ -150,6 +150,19 @@ pub fn stuck_lines(network: &Network, stuck: &Stuck) -> Vec<String> {
     lines.iter().map(|line| printable(line).into_owned()).collect()
 }
 
+/// A run-time error, with the `select` values that it happened for.
+pub fn fault_diagnostic(network: &Network, fault: &Fault, firing: Option<Firing>) -> Diagnostic {
+    let diagnostic = fault.diagnostic(network);
+    let named = diagnostic.remarks().any(|remark| remark.starts_with("on the edge"));
+    let selects = |firing: &Firing| {
+        !network.processes[firing.process.index()].edges[firing.edge.index()].select.is_empty()
+    };
+    match firing.filter(|firing| !named || selects(firing)) {
+        Some(firing) => diagnostic.note(format!("while taking {}", firing.label(network))),
+        None => diagnostic,
+    }
+}
+
 /// The error, with the edge on which it happened and the steps that led there.
 pub fn search_diagnostic(network: &Network, error: &SearchError) -> Diagnostic {
     const MOST_STEPS: usize = 20;
@@ -157,10 +170,7 @@ pub fn search_diagnostic(network: &Network, error: &SearchError) -> Diagnostic {
         SearchError::Refused(reason) => return Diagnostic::error(reason.clone()),
         SearchError::Fault { fault, firing, trail } => (fault, firing, trail),
     };
-    let mut diagnostic = fault.diagnostic(network);
-    if let Some(firing) = firing {
-        diagnostic = diagnostic.note(format!("on the edge {}", firing.label(network)));
-    }
+    let mut diagnostic = fault_diagnostic(network, fault, *firing);
     let steps: Vec<_> = trail.iter().filter(|step| !step.firings.is_empty()).collect();
     let skipped = steps.len().saturating_sub(MOST_STEPS);
     let count = counted(steps.len() as u64, "step");

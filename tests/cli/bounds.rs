@@ -88,6 +88,8 @@ fn a_long_run_is_folded_into_a_few_lines() {
 fn a_run_time_error_names_the_edge_and_the_steps_before_it() {
     let model =
         "int[0,2] n; process P() { state a, end; init a; trans a -> a { assign n++; }; } system P;";
-    let outcome = piped("stats -", model).refuses("on the edge P: a → a").refuses("after 2 steps");
+    let outcome = piped("stats -", model).refuses("on the edge a").refuses("after 2 steps");
     assert_eq!(outcome.stdout, "");
+    piped("stats -", model.replace("assign n++", "select k : int[2,3]; assign n = k"))
+        .refuses("[k=3]");
 }

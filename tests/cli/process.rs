@@ -12,6 +12,7 @@ fn bad_arguments_are_named() {
         ("bounds models/retry.xml --deadline -1", "a whole number"),
         ("bounds models/retry.xml --allow-zeno", "--deadline"),
         ("bounds models/retry.xml --method fast", "classic"),
+        ("bound models/retry.xml", "`bounds`"),
         ("replay - -", "only one file"),
         ("man nothing", "no command `nothing`"),
     ] {
