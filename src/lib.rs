@@ -42,6 +42,10 @@ mod explore;
 
 mod report;
 
+mod session;
+
+mod tui;
+
 mod api;
 
 mod cli;

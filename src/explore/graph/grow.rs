@@ -17,6 +17,13 @@ use crate::semantics::Method;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Mark(usize);
 
+impl Mark {
+    /// The mark at most `most` expansions before this one, on the way back to an earlier one.
+    pub fn back_towards(self, earlier: Self, most: usize) -> Self {
+        Self(self.0.saturating_sub(most).max(earlier.0))
+    }
+}
+
 /// How far a search has come.
 #[derive(Clone, Copy, Debug)]
 pub struct Progress {

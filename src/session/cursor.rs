@@ -1,0 +1,287 @@
+//! The cursors of the panels: what moving and Enter do in each, and what a view needs at hand.
+
+use std::time::Instant;
+
+use super::{
+    Census, Comparison, MODELS, Motion, Outcome, Overlay, Panel, Session, Simulation, TOURS, View,
+    Way, refuse,
+};
+use crate::dbm::Matrix;
+use crate::explore::{StageView, Status};
+use crate::model::ProcessId;
+use crate::semantics::Method;
+use crate::syntax::{Diagnostic, printable};
+
+/// A position from 0 to `last` after a motion. Up and left lead towards 0.
+fn moved(position: usize, last: usize, motion: Motion, page: usize) -> usize {
+    last.min(match motion {
+        Motion::Up | Motion::Left => position.min(last).saturating_sub(1),
+        Motion::Down | Motion::Right => position + 1,
+        Motion::PageUp => position.min(last).saturating_sub(page),
+        Motion::PageDown => position + page,
+        Motion::First => 0,
+        Motion::Last => last,
+    })
+}
+
+impl Session {
+    /// The stage that is being looked at, inside a step.
+    pub fn stage(&self) -> Option<&StageView> {
+        self.stages.get(self.item)
+    }
+
+    /// The matrix on screen: a stage's, or the selected node's.
+    pub fn matrix(&self) -> Matrix {
+        self.stage()
+            .map_or_else(|| self.now.graph.matrix(self.now.selected), |it| it.matrix.clone())
+    }
+
+    /// The indices of the matrix that are shown.
+    pub fn shown_clocks(&self) -> Vec<usize> {
+        let active = self.now.graph.active(self.now.selected);
+        let shows_all = !self.zone.hides_inactive || self.stage().is_some();
+        (0..active.len()).filter(|&index| shows_all || active[index]).collect()
+    }
+
+    /// The process to draw: the chosen one, or else the one that led the last step.
+    pub fn process(&self) -> ProcessId {
+        let leader = || Some(self.now.graph.step(self.now.selected)?.firings.first()?.process);
+        self.process.or_else(leader).unwrap_or_default()
+    }
+
+    /// The index in the matrix of the clock with this name.
+    pub(super) fn clock(&self, name: &str) -> Outcome<usize> {
+        let names = self.now.graph.names();
+        let index = names.iter().position(|it| it == name);
+        index.or((name == "delta").then(|| names.len() - 1)).ok_or_else(|| {
+            let error = Diagnostic::error(format!("the matrix has no clock `{}`", printable(name)));
+            error.suggest(name, names.iter().map(|it| &**it))
+        })
+    }
+
+    /// Puts a view into the detail panel. The views that have a cursor take the keys.
+    pub(super) fn show(&mut self, view: View) {
+        let follows_tree = matches!(view, View::Node | View::Why | View::Laps | View::Automaton);
+        self.focus = if follows_tree { Panel::Tree } else { Panel::Detail };
+        if self.view == view {
+            return;
+        }
+        if self.view == View::Simulate || view == View::Simulate {
+            self.zone.is_plot = view == View::Simulate;
+        }
+        (self.view, self.item, self.scroll, self.prepared) = (view, 0, 0, None);
+        (self.comparison, self.census, self.simulation) = (None, None, None);
+        (self.stages, self.is_zoomed) = (Vec::new(), false);
+    }
+
+    pub(super) fn open_view(&mut self, view: View) -> Outcome {
+        let now = &self.now;
+        match view {
+            View::Run if now.story.is_none() => return self.show_run(None),
+            View::Inside if now.graph.parent(now.selected).is_none() => {
+                return refuse("no step leads to an initial node: select one below it");
+            }
+            _ => self.show(view),
+        }
+        self.prepare_view(Instant::now())
+    }
+
+    /// Brings the open view up to date with the selection. One that cannot be shown is closed.
+    pub(super) fn prepare_view(&mut self, deadline: Instant) -> Outcome {
+        let has_moved = self.prepared.replace(self.now.selected) != Some(self.now.selected);
+        let outcome = if has_moved { self.follow_selection() } else { Ok(()) };
+        if outcome.is_err() {
+            self.show(View::Node);
+        }
+        if self.view == View::Processes {
+            let census = self.census.get_or_insert_with(|| Census::new(&self.now.graph));
+            census.count_until(&self.now.graph, deadline);
+        }
+        self.comparison.iter_mut().for_each(Comparison::collect);
+        self.item = self.item.min(self.last_item());
+
+        let shown = self.shown_clocks();
+        let nearest = |index| shown[shown.partition_point(|&it| it < index).min(shown.len() - 1)];
+        let delta = shown[shown.len() - 1];
+        self.zone.cell = (nearest(self.zone.cell.0), nearest(self.zone.cell.1));
+        self.zone.axes = (self.zone.axes.0.min(delta), self.zone.axes.1.min(delta));
+        outcome
+    }
+
+    fn follow_selection(&mut self) -> Outcome {
+        let now = &self.now;
+        match self.view {
+            View::Inside => {
+                self.stages = now.graph.stages(now.selected).map_err(|error| now.explain(error))?;
+                self.choose(self.item);
+            }
+            View::Compare => match &mut self.comparison {
+                Some(comparison) => comparison.walk(now)?,
+                None => self.comparison.insert(Comparison::new(now, None)?).walk(now)?,
+            },
+            View::Simulate => {
+                (self.simulation, self.item) = (Some(Simulation::at_selection(now)?), 0)
+            }
+            View::Node | View::Why | View::Laps => self.scroll = 0,
+            View::Processes | View::Run | View::Queries | View::Automaton => {}
+        }
+        Ok(())
+    }
+
+    fn last_item(&self) -> usize {
+        let count = match self.view {
+            View::Inside => self.stages.len(),
+            View::Processes => self.census.iter().flat_map(|it| &it.tallies).map(Vec::len).sum(),
+            View::Run => self.now.story.as_ref().map_or(0, |story| story.run.steps.len() + 1),
+            View::Queries => self.queries.len(),
+            View::Simulate => self.simulation.as_ref().map_or(0, |it| it.offers.len()),
+            View::Node | View::Why | View::Laps | View::Compare | View::Automaton => 0,
+        };
+        count.saturating_sub(1)
+    }
+
+    /// Puts the cursor of the picker or the detail panel on an item.
+    pub(super) fn choose(&mut self, item: usize) {
+        if self.overlay == Some(Overlay::Picker) {
+            self.overlay_line = item.min(TOURS.len() + MODELS.len() - 1);
+            return;
+        }
+        self.item = item.min(self.last_item());
+        match self.view {
+            View::Inside => {
+                let telling = self.stage().and_then(|stage| stage.changes.first());
+                (self.zone.cell, self.scroll) = (telling.map_or(self.zone.cell, |it| it.0), 0);
+            }
+            View::Run => {
+                let node = self.now.story.as_ref().and_then(|story| story.node_after(self.item));
+                self.now.select(node.unwrap_or(self.now.selected));
+            }
+            View::Simulate => self.simulation.iter_mut().for_each(|it| it.choose(self.item)),
+            _ => {}
+        }
+    }
+
+    pub(super) fn move_cursor(&mut self, motion: Motion) -> Outcome {
+        let (page, line) = (self.extent.page, self.overlay_line);
+        match (&self.overlay, self.focus) {
+            (Some(Overlay::Picker), _) => self.choose(moved(line, usize::MAX, motion, page)),
+            (Some(_), _) => self.overlay_line = moved(line, self.extent.overlay, motion, page),
+            (None, Panel::Tree) => return self.move_in_tree(motion),
+            (None, Panel::Zone) => self.move_in_zone(motion),
+            (None, Panel::Detail) => return self.move_in_detail(motion),
+        }
+        Ok(())
+    }
+
+    fn move_in_tree(&mut self, motion: Motion) -> Outcome {
+        let (now, page) = (&self.now, self.extent.page);
+        let node = match motion {
+            Motion::Up => now.neighbour(now.selected, Way::Previous),
+            Motion::Down => now.neighbour(now.selected, Way::Next),
+            Motion::PageUp => now.rows(now.selected, Way::Previous).take(page + 1).last(),
+            Motion::PageDown => now.rows(now.selected, Way::Next).take(page + 1).last(),
+            Motion::First => now.graph.roots().next(),
+            Motion::Last => now.graph.roots().next_back().map(|root| now.last_row_under(root)),
+            Motion::Left => now.graph.parent(now.selected),
+            Motion::Right => {
+                if now.graph.status(now.selected) == Status::Open {
+                    self.expand()?;
+                }
+                self.now.graph.children(self.now.selected).next()
+            }
+        };
+        self.now.select(node.unwrap_or(self.now.selected));
+        Ok(())
+    }
+
+    fn move_in_zone(&mut self, motion: Motion) {
+        let (shown, is_across) =
+            (self.shown_clocks(), matches!(motion, Motion::Left | Motion::Right));
+        let zone = &mut self.zone;
+        let (index, among) = match (zone.is_plot, is_across) {
+            (true, true) => (&mut zone.axes.0, &shown[1..]),
+            (true, false) => (&mut zone.axes.1, &shown[1..]),
+            (false, true) => (&mut zone.cell.1, &shown[..]),
+            (false, false) => (&mut zone.cell.0, &shown[..]),
+        };
+        let position = among.partition_point(|it| it < index);
+        *index = among[moved(position, among.len() - 1, motion, self.extent.page)];
+    }
+
+    fn move_in_detail(&mut self, motion: Motion) -> Outcome {
+        let way = match motion {
+            Motion::Left => Some(Way::Previous),
+            Motion::Right => Some(Way::Next),
+            _ => None,
+        };
+        let (page, is_end) = (self.extent.page, matches!(motion, Motion::First | Motion::Last));
+        let item = moved(self.item, self.last_item(), motion, page);
+        match (self.view, way) {
+            (View::Simulate, Some(way)) => self.simulation.iter_mut().for_each(|it| it.nudge(way)),
+            (View::Automaton, Some(way)) => {
+                let count = self.now.network().processes.len();
+                self.process = Some(ProcessId(way.around(self.process().index(), count) as u32));
+            }
+            (View::Compare, Some(way)) => {
+                let other = self.comparison.as_ref().map(|it| it.other.method());
+                let own = self.now.question.method;
+                let methods: Vec<_> = Method::ALL.into_iter().filter(|&it| it != own).collect();
+                let position = methods.iter().position(|&it| Some(it) == other).unwrap_or(0);
+                return self.compare(methods[way.around(position, methods.len())]);
+            }
+            (View::Inside | View::Run, _) if way.is_some() || is_end => self.choose(item),
+            (View::Processes | View::Queries | View::Simulate, None) => self.choose(item),
+            (_, Some(_)) => {}
+            (_, None) => self.scroll = moved(self.scroll, self.extent.detail, motion, page),
+        }
+        Ok(())
+    }
+
+    pub(super) fn compare(&mut self, method: Method) -> Outcome {
+        self.open_view(View::Compare)?;
+        self.comparison.as_mut().map_or(Ok(()), |comparison| comparison.switch(&self.now, method))
+    }
+
+    pub(super) fn enter(&mut self) -> Outcome {
+        match (&self.overlay, self.overlay_line.checked_sub(TOURS.len())) {
+            (Some(Overlay::Picker), None) => return self.tour(self.overlay_line),
+            (Some(Overlay::Picker), Some(model)) => {
+                self.player = None;
+                return self.open(MODELS[model].source(), None);
+            }
+            (Some(_), _) => {
+                self.back();
+                return Ok(());
+            }
+            (None, _) => {}
+        }
+        match self.view {
+            _ if self.focus != Panel::Detail => self.enter_node()?,
+            View::Inside | View::Run => {
+                self.choose(Way::Next.around(self.item, self.last_item() + 1))
+            }
+            View::Queries if self.queries.is_empty() => {
+                return refuse("the model stores no query: try :query A[] not deadlock");
+            }
+            View::Queries => self.query(&(self.item + 1).to_string())?,
+            View::Simulate => self.fire(self.item)?,
+            View::Processes => {
+                let place = self.census.as_ref().and_then(|it| it.places().nth(self.item));
+                place.into_iter().for_each(|(process, at)| self.find_location(process, at));
+            }
+            View::Node | View::Why | View::Laps | View::Compare | View::Automaton => {
+                self.enter_node()?;
+            }
+        }
+        Ok(())
+    }
+
+    fn enter_node(&mut self) -> Outcome {
+        match self.now.graph.status(self.now.selected) {
+            Status::Open | Status::Goal => self.expand(),
+            Status::Expanded => self.move_in_tree(Motion::Right),
+            Status::Covered | Status::Infinite => self.go_to_coverer(),
+            Status::Deadlock => self.open_view(View::Why),
+        }
+    }
+}

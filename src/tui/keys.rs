@@ -1,0 +1,209 @@
+//! The one table of keys. It feeds dispatch, the hint bar, the help page and the manual.
+
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+
+use crate::session::{Overlay, Panel, Session, View};
+
+/// When a binding applies. The first one in the table that does takes the key.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scope {
+    /// The explorer asks whether to replace a file.
+    Question,
+    Picker,
+    /// Any page lies over the panels.
+    Page,
+    Busy,
+    Tour,
+    /// The detail panel has the keys, and shows this view.
+    Detail(View),
+    Zone,
+    Panels,
+    Anywhere,
+}
+
+/// Keys that belong together, such as those for up and for down.
+pub struct Binding {
+    pub scope: Scope,
+    /// Names of keys, parted by spaces, and their command. One that starts with `:` is only typed.
+    pub actions: &'static [(&'static str, &'static str)],
+    /// For the hint bar, which leaves out a binding without one.
+    pub hint: &'static str,
+    pub help: &'static str,
+}
+
+/// The action that stops the process. No script has a use for it, so it is not a command.
+pub const SUSPEND: &str = "suspend";
+
+macro_rules! bindings {
+    ($($scope:expr => $($keys:literal $command:expr),+; $hint:literal, $help:literal;)*) => {
+        &[$(Binding { scope: $scope, actions: &[$(($keys, $command)),+], hint: $hint, help: $help }),*]
+    };
+}
+
+use Scope::{Anywhere, Busy, Detail, Page, Panels, Picker, Question, Tour, Zone};
+
+pub static BINDINGS: &[Binding] = bindings! {
+    Question => "y" "replace"; "replace", "replace the file";
+    Question => "n" "back"; "keep", "keep the file as it is";
+    Picker => "Enter" "enter"; "open", "start the tour or open the model";
+    Page => "Up" "move up", "Down" "move down"; "move", "move or scroll";
+    Page => "Esc" "back"; "close", "close the page";
+    Busy => "Esc Ctrl-C" "back"; "cancel", "cancel the search";
+    Tour => "Enter" "page next"; "next", "go on";
+    Tour => "Backspace" "page previous"; "back", "go back a page";
+    Tour => "e" "expand"; "expand", "expand, while Enter is taken";
+    Tour => "Esc" "back"; "leave", "leave the tour, and keep its graph";
+    Detail(View::Inside) => "Left" "move left", "Right" "move right"; "stage", "the stage before or after";
+    Detail(View::Run) => "Left" "move left", "Right" "move right"; "step", "walk along the run, and the tree with it";
+    Detail(View::Run) => "Up" "move up", "Down" "move down"; "scroll", "scroll the explanation";
+    Detail(View::Compare) => "Left" "move left", "Right" "move right"; "other method", "choose the second method";
+    Detail(View::Automaton) => "Left" "move left", "Right" "move right"; "process", "choose the process";
+    Detail(View::Processes) => "Enter" "enter"; "next zone here", "select the next node at this location";
+    Detail(View::Queries) => "Enter" "enter"; "check", "check the query, and open its run";
+    Detail(View::Simulate) => "Enter" "enter"; "take", "wait, and take the chosen step";
+    Detail(View::Simulate) => "Left" "move left", "Right" "move right"; "delay", "shorten or lengthen the delay";
+    Detail(View::Simulate) => "Space" "random"; "random", "take a random step";
+    Detail(View::Simulate) => "u" "undo"; "back", "take the last step back";
+    Zone => "p" "plot"; "plot", "switch between matrix and plot; in the plot, arrows choose the clocks";
+    Zone => "i" "inactive"; "inactive", "hide or show inactive clocks";
+    Zone => "P" "pin"; "pin", "compare with this node instead of the parent";
+
+    Panels => "Enter" "enter"; "expand", "expand the node; if that is done, go to its first child or its coverer";
+    Panels => "e" "expand"; "", "expand the node, even a covered one";
+    Panels => "Space" "search"; "search", "take one step of the search";
+    Panels => "S" "solve"; "solve", "find the bounds in the background";
+    Panels => "u Backspace" "undo"; "undo", "undo";
+    Panels => "U Ctrl-R" "redo"; "", "redo";
+    Panels => "m" "method"; "method", "switch to the next method, keeping the path";
+    Panels => "L" "lap"; "lap again", "take the cycle again";
+    Panels => "Tab" "tab next", "Shift-Tab" "tab previous"; "panel", "give the next or previous panel the keys";
+    Panels => "=" ":goal "; "", "type a goal";
+    Panels => "/" ":find "; "find", "find a node";
+    Panels => "n" "match next", "N" "match previous"; "", "go to the next or previous match";
+    Panels => "J" "sibling next", "K" "sibling previous"; "", "go to the next or previous sibling";
+    Panels => "f" "fold"; "", "fold or unfold the branch";
+    Panels => "c" "coverer"; "", "go to the node that covers this one";
+    Panels => "b" "jump bcet", "w" "jump wcet"; "", "go to the node that sets the BCET or the WCET";
+    Panels => "B" "run bcet", "W" "run wcet"; "runs", "show the fastest or slowest run, and why it takes that long";
+    Panels => "r" "run"; "", "show the earliest run to the node";
+    Panels => "1" "view node"; "", "show the node's step and state";
+    Panels => "2 y" "view why"; "why not", "show why edges are disabled, and what is stuck";
+    Panels => "3 t" "view processes"; "", "list the processes, their locations and the variables";
+    Panels => "4 s" "view inside"; "step inside", "step inside the transition into the node";
+    Panels => "5" "view laps"; "", "show the visits to the node's locations";
+    Panels => "6" "view run"; "", "show the last run again";
+    Panels => "7 M" "view compare"; "", "set methods side by side";
+    Panels => "8 v" "view queries"; "", "list the model's queries";
+    Panels => "9 x" "view simulate"; "", "simulate with concrete clock values, from the node";
+    Panels => "0 a" "view automaton"; "", "draw the process that moved last";
+    Panels => "p" "plot"; "plot", "switch between the matrix and a plot of two clocks";
+    Panels => "i" "inactive"; "", "hide or show inactive clocks";
+    Panels => "P" "pin"; "", "pin the node to compare others with";
+    Panels => "z" "zoom"; "zoom", "let the focused panel fill the screen";
+    Panels => "o" "open"; "", "list the tours and the bundled models";
+
+    Anywhere => "Up k" "move up", "Down j" "move down"; "", "move up or down";
+    Anywhere => "Left h" "move left", "Right l" "move right"; "", "move sideways; in the tree, to the parent or the first child";
+    Anywhere => "PageUp" "move page-up", "PageDown" "move page-down"; "", "move by a page";
+    Anywhere => "Home g" "move first", "End G" "move last"; "", "move to the start or the end";
+    Anywhere => "Enter" "enter"; "", "act on what the cursor is on";
+    Anywhere => "Esc" "back"; "", "back out; it never quits";
+    Anywhere => "Ctrl-Z" SUSPEND; "", "go back to the shell, until `fg`";
+    Anywhere => ":" ":"; "command", "type a command: Tab completes it, Up recalls earlier ones";
+    Anywhere => "?" "help"; "help", "list the keys and commands";
+    Anywhere => "q Ctrl-C" "quit"; "quit", "quit";
+};
+
+impl Scope {
+    fn applies(self, session: &Session) -> bool {
+        let (overlay, is_clear) = (&session.overlay, session.overlay.is_none());
+        match self {
+            Question => matches!(overlay, Some(Overlay::Replace { .. })),
+            Picker => *overlay == Some(Overlay::Picker),
+            Page => !is_clear,
+            Busy => session.progress().is_some(),
+            Tour => is_clear && session.caption().is_some(),
+            Detail(view) => is_clear && session.focus == Panel::Detail && session.view == view,
+            Zone => is_clear && session.focus == Panel::Zone,
+            Panels => is_clear,
+            Anywhere => true,
+        }
+    }
+
+    /// Where it applies, for the help page.
+    pub fn title(self) -> String {
+        use crate::session::Named;
+        match self {
+            Question => "Before a file is replaced".into(),
+            Picker => "In the list of tours and models".into(),
+            Page => "On a page over the panels".into(),
+            Busy => "During a search".into(),
+            Tour => "In a tour".into(),
+            Detail(view) => format!("In the view {}", view.name()),
+            Zone => "In the zone panel".into(),
+            Panels => "Exploring".into(),
+            Anywhere => "Anywhere".into(),
+        }
+    }
+}
+
+impl Binding {
+    /// Every key: `Up k / Down j`.
+    pub fn keys(&self) -> String {
+        self.actions.iter().map(|(keys, _)| *keys).collect::<Vec<_>>().join(" / ")
+    }
+
+    /// The first key of the first action.
+    pub fn main_key(&self) -> &'static str {
+        self.actions[0].0.split(' ').next().unwrap_or_default()
+    }
+
+    /// As short as can be: `←/→`.
+    pub fn short_keys(&self) -> String {
+        let short = |(keys, _): &(&'static str, _)| match keys.split(' ').next()? {
+            "Left" => Some("←"),
+            "Right" => Some("→"),
+            "Up" => Some("↑"),
+            "Down" => Some("↓"),
+            "Shift-Tab" => None,
+            key => Some(key),
+        };
+        self.actions.iter().filter_map(short).collect::<Vec<_>>().join("/")
+    }
+}
+
+/// The bindings in the order in which a reader wants them: the general ones first.
+pub fn for_reading() -> impl Iterator<Item = &'static Binding> {
+    let general = BINDINGS.iter().position(|binding| binding.scope == Panels).unwrap_or(0);
+    BINDINGS[general..].iter().chain(BINDINGS[..general].iter())
+}
+
+/// The name that the table has for a key.
+pub fn name(key: KeyEvent) -> String {
+    match key.code {
+        KeyCode::Char(letter) if key.modifiers.contains(KeyModifiers::CONTROL) => {
+            format!("Ctrl-{}", letter.to_ascii_uppercase())
+        }
+        KeyCode::Char(' ') => "Space".into(),
+        KeyCode::Char(letter) => letter.into(),
+        KeyCode::BackTab => "Shift-Tab".into(),
+        code => format!("{code:?}"),
+    }
+}
+
+/// The binding that takes a key now, and its action.
+pub fn lookup(session: &Session, key: &str) -> Option<(&'static Binding, &'static str)> {
+    BINDINGS.iter().find_map(|binding| {
+        let has_key = |(keys, _): &&(&str, _)| keys.split(' ').any(|it| it == key);
+        let (_, action) = binding.actions.iter().find(has_key)?;
+        binding.scope.applies(session).then_some((binding, *action))
+    })
+}
+
+/// The bindings that have a hint and are in force, the most particular first.
+pub fn hinted(session: &Session) -> impl Iterator<Item = &'static Binding> {
+    BINDINGS.iter().filter(|binding| {
+        let taker = || lookup(session, binding.main_key());
+        !binding.hint.is_empty() && taker().is_some_and(|(it, _)| std::ptr::eq(it, *binding))
+    })
+}

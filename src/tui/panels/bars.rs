@@ -1,0 +1,158 @@
+//! The lines above and below the panels.
+
+use std::path::Path;
+
+use ratatui::layout::{Position, Rect};
+
+use crate::report::{counted, grouped};
+use crate::semantics::{Extrapolation, Method};
+use crate::session::{Command, Session, USAGE, View};
+use crate::tui::canvas::{Canvas, Target, split_columns};
+use crate::tui::keys::{self, Binding, Scope};
+use crate::tui::prompt::Prompt;
+use crate::tui::text::Line;
+use crate::tui::theme::Tone;
+
+/// The model, the question and the size of the graph.
+pub fn title(canvas: &mut Canvas, session: &Session, area: Rect) {
+    let (now, question) = (&session.now, &session.now.question);
+    let (nodes, open) = (now.graph.len() as u64, now.graph.open_count() as u64);
+    let size = format!("  {}, {} open ", counted(nodes, "node"), grouped(open));
+    let area = canvas.put_right(area, &size, Tone::Plain);
+    let name = Path::new(now.network().source.name()).file_name().unwrap_or_default();
+    let mut line: Line = vec![(format!(" {}", name.display()), Tone::Strong)];
+    if area.width >= 90 {
+        line.insert(0, (" zonescope ".into(), Tone::Accent));
+    }
+    let mut field = |label: &str, value: &str| {
+        line.extend([(format!("  {label} "), Tone::Faint), (value.to_owned(), Tone::Plain)]);
+    };
+    field("method", question.method.name());
+    let widens = !matches!(question.method, Method::Exact | Method::None);
+    if widens && question.extrapolation != Extrapolation::default() {
+        field("with", question.extrapolation.name());
+    }
+    question.from.iter().for_each(|from| field("from", &from.text));
+    match &question.goal {
+        Some(goal) => field(if now.is_guessed { "guessed goal" } else { "goal" }, &goal.text),
+        None => field("goal", "none"),
+    }
+    canvas.line(area, &line);
+}
+
+/// The views of the detail panel, under the digits that open them.
+pub fn tabs(canvas: &mut Canvas, session: &Session, mut area: Rect) {
+    let is_wide = area.width >= 100;
+    for (keys, action) in keys::BINDINGS.iter().flat_map(|binding| binding.actions) {
+        let Ok(Command::View(view)) = action.parse() else { continue };
+        let name = match view {
+            View::Processes if !is_wide => "procs",
+            View::Simulate if !is_wide => "sim",
+            View::Automaton if !is_wide => "autom",
+            _ => action.trim_start_matches("view "),
+        };
+        let start = canvas.put(area, if is_wide { "  " } else { " " }, Tone::Plain);
+        area = canvas.put(start, &keys[..1], Tone::Accent);
+        area = match view == session.view {
+            true => canvas.put(area, &format!("▸{name}"), Tone::Strong),
+            false => canvas.put(area, &format!(" {name}"), Tone::Faint),
+        };
+        canvas.on_click(Rect { width: start.width - area.width, ..start }, Command::View(view));
+    }
+}
+
+/// What a tour says. It has the same height on most pages, so that the panels stay put.
+pub fn caption(canvas: &Canvas, session: &Session) -> Vec<Line> {
+    let Some(caption) = session.caption() else { return Vec::new() };
+    let mut page = canvas.page(canvas.buffer.area);
+    let place = format!("  {} of {}", caption.page, caption.pages);
+    page.lines.push(vec![(format!(" {}", caption.title), Tone::Accent), (place, Tone::Faint)]);
+    page.hanging(" ", Tone::Plain, &caption.text, Tone::Plain);
+    page.lines.resize(page.lines.len().max(4), Line::new());
+    page.lines
+}
+
+/// Help with the line that is being typed, or else progress, or else the last message.
+pub fn status(canvas: &Canvas, session: &Session, prompt: Option<&Prompt>) -> Vec<Line> {
+    let mut page = canvas.page(canvas.buffer.area);
+    let mut say = |text: &str, tone| page.hanging(" ", Tone::Plain, text, tone);
+    match (prompt, session.progress(), &session.message) {
+        (Some(prompt), ..) => return vec![advice(canvas, prompt)],
+        (_, _, Some(message)) if message.is_error => say(&format!("✗ {}", message.text), Tone::Bad),
+        (_, Some(progress), _) => {
+            say(
+                &format!("{progress} … {}", session.divergence().unwrap_or_default()),
+                Tone::Accent,
+            );
+        }
+        (_, _, Some(message)) => say(&message.text, Tone::Plain),
+        _ => {}
+    }
+    page.lines
+}
+
+fn advice(canvas: &Canvas, prompt: &Prompt) -> Line {
+    if let Some(menu) = &prompt.menu {
+        let mut room = usize::from(canvas.buffer.area.width) * 2 / 3;
+        let fits =
+            |word: &&String| room.checked_sub(canvas.width(word) + 2).map(|it| room = it).is_some();
+        let before = menu.words[..=menu.chosen].iter().rev().take_while(fits).count().max(1);
+        let words = menu.words.iter().enumerate().skip(menu.chosen + 1 - before).take(50);
+        let word = |(index, word): (usize, &String)| match index == menu.chosen {
+            true => (format!("▸{word} "), Tone::Accent),
+            false => (format!(" {word} "), Tone::Plain),
+        };
+        return words.map(word).collect();
+    }
+    let typed = prompt.input.value().trim_start();
+    let name = typed.split(' ').next().unwrap_or_default();
+    let starting: Vec<_> = USAGE.iter().filter(|usage| usage.name.starts_with(name)).collect();
+    match starting.iter().find(|usage| usage.name == name || starting.len() == 1) {
+        Some(usage) => {
+            vec![
+                (format!(" {}  ", usage.synopsis()), Tone::Strong),
+                (usage.help.into(), Tone::Faint),
+            ]
+        }
+        None => starting.iter().map(|usage| (format!(" {} ", usage.name), Tone::Faint)).collect(),
+    }
+}
+
+/// Draws the line that is being typed, and returns where its cursor is.
+pub fn command_line(canvas: &mut Canvas, prompt: &Prompt, area: Rect) -> Position {
+    let area = canvas.put(area, ":", Tone::Accent);
+    let text = prompt.input.value();
+    let cursor = text.char_indices().nth(prompt.input.cursor()).map_or(text.len(), |(at, _)| at);
+    let mut room = usize::from(area.width).saturating_sub(2);
+    let fits = |&(_, letter): &(usize, char)| {
+        room.checked_sub(canvas.width(letter.encode_utf8(&mut [0; 4])))
+            .map(|it| room = it)
+            .is_some()
+    };
+    let start =
+        text[..cursor].char_indices().rev().take_while(fits).last().map_or(cursor, |it| it.0);
+    let rest = canvas.put(area, &text[start..cursor], Tone::Plain);
+    canvas.put(rest, &text[cursor..], Tone::Plain);
+    rest.as_position()
+}
+
+/// The keys that matter most now. Those that lead to all the others always have room.
+pub fn hints(canvas: &mut Canvas, session: &Session, area: Rect) {
+    let (always, others): (Vec<_>, Vec<_>) =
+        keys::hinted(session).partition(|binding| binding.scope == Scope::Anywhere);
+    let width = |canvas: &Canvas, it: &Binding| canvas.width(&it.short_keys()) + it.hint.len() + 3;
+    let reserved: usize = always.iter().map(|binding| width(canvas, binding)).sum();
+    let (left, right) = split_columns(area, usize::from(area.width).saturating_sub(reserved));
+    for (mut area, bindings) in [(left, others), (right, always)] {
+        for binding in bindings {
+            let (own, rest) = split_columns(area, width(canvas, binding));
+            if usize::from(own.width) < width(canvas, binding) {
+                break;
+            }
+            let label = canvas.put(own, &format!(" {} ", binding.short_keys()), Tone::Accent);
+            canvas.put(label, binding.hint, Tone::Plain);
+            canvas.viewport.targets.push((own, Target::Key(binding.main_key())));
+            area = rest;
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! The bounds, each with what it is: so far, proved or claimed.
+
+use ratatui::layout::Rect;
+
+use crate::explore::Bound;
+use crate::report::{bound_text, divergence_text};
+use crate::semantics::Method;
+use crate::session::{Command, Exploration, Session, Which, growing_entry};
+use crate::tui::canvas::{Canvas, row};
+use crate::tui::text::{Line, Page};
+use crate::tui::theme::Tone;
+
+/// The panel's lines, laid out first since their number decides its height.
+pub struct Summary {
+    page: Page,
+    /// The bound on each of the first lines.
+    bounds: &'static [Which],
+}
+
+impl Summary {
+    pub fn new(canvas: &Canvas, session: &Session, width: u16) -> Self {
+        let (now, width) = (&session.now, width.saturating_sub(2));
+        let has_latest = now.question.method == Method::Exact && now.question.goal.is_some();
+        let bounds = &[Which::Bcet, Which::Wcet, Which::Latest][..2 + usize::from(has_latest)];
+        let mut page = Page::new(width, canvas.theme);
+        page.lines.extend(bounds.iter().map(|&which| line(now, which)));
+        page.lines.push(scale(now, width.into()));
+        let may_diverge = divergence_text(now.question.method).is_some();
+        if let Some(entry) = may_diverge.then(|| growing_entry(&now.graph)).flatten() {
+            page.hanging(" grows  ", Tone::Strong, &entry, Tone::Changed);
+        }
+        Self { page, bounds }
+    }
+
+    pub fn height(&self) -> usize {
+        self.page.lines.len() + 2
+    }
+
+    pub fn draw(&self, canvas: &mut Canvas, area: Rect) {
+        let inside = canvas.frame(area, "Bounds", false);
+        canvas.show(inside, &self.page.lines);
+        for (y, &which) in self.bounds.iter().enumerate() {
+            canvas.on_click(row(inside, y), Command::Jump(which));
+        }
+    }
+}
+
+fn line(now: &Exploration, which: Which) -> Line {
+    let (reading, is_exact) = (now.reading(which), now.question.method == Method::Exact);
+    let mut line = vec![(format!(" {:<7}", which.title()), Tone::Strong)];
+    let mut add = |text: &str, tone| line.push((text.into(), tone));
+    match reading.bound {
+        _ if which != Which::Wcet && now.question.goal.is_none() => {
+            add("no goal; = sets one", Tone::Faint)
+        }
+        bound if reading.settled => {
+            add(&bound_text(bound, which.end()), Tone::Strong);
+            if is_exact { add(" proved", Tone::Good) } else { add(" claimed", Tone::Changed) }
+        }
+        Bound::Finite { value, .. } => {
+            let side = if which == Which::Bcet { "≤ " } else { "≥ " };
+            add(&format!("{}{value}", if is_exact { side } else { "" }), Tone::Strong);
+            add(" so far", Tone::Plain);
+        }
+        _ if which == Which::Wcet => add("nothing read so far", Tone::Faint),
+        _ => add("no arrival so far", Tone::Faint),
+    }
+    line.extend(reading.node.map(|node| (format!(" at #{}", node.0), Tone::Faint)));
+    line
+}
+
+/// Time from 0 to the WCET, heavy from the BCET on, and dotted where it may go on.
+fn scale(now: &Exploration, width: usize) -> Line {
+    let value = |which| match now.reading(which).bound {
+        Bound::Finite { value, .. } => Some(value),
+        _ => None,
+    };
+    let (wcet, bcet) = (now.reading(Which::Wcet), value(Which::Bcet));
+    let (end, tail) = match (wcet.bound, wcet.settled) {
+        (Bound::Unbounded, _) => (None, "▸ ∞"),
+        (_, true) => (value(Which::Wcet), ""),
+        (_, false) => (value(Which::Wcet), "┄┄┄▸"),
+    };
+    let mark = bcet.filter(|&bcet| bcet > 0 && Some(bcet) != end);
+    let [mark_text, end_text] = [mark, end].map(|it| it.map_or(String::new(), |it| it.to_string()));
+    let room = width.saturating_sub(mark_text.len() + end_text.len() + 9);
+    let before = match (bcet, end) {
+        (Some(0), _) => 0,
+        (Some(bcet), Some(end)) if bcet < end => {
+            ((bcet as f64 / end as f64 * room as f64) as usize).min(room.saturating_sub(1))
+        }
+        (Some(_), None) => room / 2,
+        _ => room,
+    };
+    let is_zero =
+        end.is_none_or(|end| end == 0) && bcet.is_none() && wcet.bound != Bound::Unbounded;
+    if is_zero {
+        return vec![(format!(" 0 {tail}"), Tone::Faint)];
+    }
+    vec![
+        (format!(" 0 {}", "─".repeat(before)), Tone::Faint),
+        (mark_text, Tone::Plain),
+        ("━".repeat(room - before), Tone::Accent),
+        (end_text, Tone::Plain),
+        (tail.into(), Tone::Faint),
+    ]
+}

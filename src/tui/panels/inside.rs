@@ -1,0 +1,50 @@
+//! The stages of one step. The zone panel shows the matrix of the one that is chosen.
+
+use ratatui::layout::Rect;
+
+use super::{frame, scroll};
+use crate::semantics::describe;
+use crate::session::{Command, Session};
+use crate::tui::canvas::{Canvas, row, split_rows};
+use crate::tui::theme::Tone;
+
+const MOST_CHANGES: usize = 500;
+
+pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
+    let now = &session.now;
+    let step = now.graph.step(now.selected).map(|step| describe(now.network(), &step.firings));
+    let inside = frame(canvas, session, area, &format!("Inside {}", step.unwrap_or_default()));
+    let (strip, below) = split_rows(inside, 1);
+    let mut page = canvas.page(below);
+    let Some(stage) = session.stage() else {
+        page.text(" No step leads to an initial node.", Tone::Faint);
+        return canvas.show(inside, &page.lines);
+    };
+    stages(canvas, session, row(strip, 0));
+    page.text(&format!(" {}", stage.summary), Tone::Plain);
+    for (cell, reason) in stage.changes.iter().take(MOST_CHANGES) {
+        let tone = if *cell == session.zone.cell { Tone::Changed } else { Tone::Plain };
+        page.hanging(" ! ", Tone::Changed, reason, tone);
+    }
+    if stage.changes.is_empty() && session.item > 0 {
+        page.text(" No entry changes.", Tone::Faint);
+    }
+    scroll(canvas, session, below, &page);
+}
+
+/// The stages in a row: all by name if they fit, and otherwise the others by number.
+fn stages(canvas: &mut Canvas, session: &Session, mut area: Rect) {
+    let names: usize = session.stages.iter().map(|it| it.stage.name().len() + 2).sum();
+    let fits = names <= usize::from(area.width);
+    for (index, stage) in session.stages.iter().enumerate() {
+        let (name, start) = (stage.stage.name(), area);
+        let tone = if stage.changes.is_empty() { Tone::Faint } else { Tone::Plain };
+        area = match (index == session.item, fits) {
+            (true, _) => canvas.put(area, &format!("[{name}]"), Tone::Accent),
+            (false, true) => canvas.put(area, &format!(" {name} "), tone),
+            (false, false) => canvas.put(area, &format!(" {} ", index + 1), tone),
+        };
+        canvas
+            .on_click(Rect { width: start.width - area.width, ..start }, Command::Item(index + 1));
+    }
+}

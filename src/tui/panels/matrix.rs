@@ -1,0 +1,137 @@
+//! A matrix as a grid. The headers and δ's row and column stay put while the dots scroll.
+
+use ratatui::layout::Rect;
+use rustc_hash::FxHashSet;
+
+use super::words::abbreviated;
+use crate::dbm::Matrix;
+use crate::session::Command;
+use crate::tui::canvas::{Canvas, row, scrolled, strip};
+use crate::tui::theme::Tone;
+
+/// The widest that a clock's name may be in a header.
+const LONGEST_NAME: usize = 16;
+
+pub struct Grid<'a> {
+    pub matrix: &'a Matrix,
+    /// Entries that differ from this one's are marked.
+    pub other: Option<&'a Matrix>,
+    pub names: &'a [String],
+    /// The indices to show. The last is δ's.
+    pub shown: &'a [usize],
+    pub cursor: Option<(usize, usize)>,
+    pub is_focused: bool,
+}
+
+impl Grid<'_> {
+    /// The rows that it takes if nothing scrolls.
+    pub fn height(shown: usize) -> usize {
+        shown + 2
+    }
+
+    /// Returns a note on what is scrolled out of sight.
+    pub fn draw(&self, canvas: &mut Canvas, area: Rect) -> String {
+        let Some((&delta, dots)) = self.shown.split_last() else { return String::new() };
+        let place = |index| dots.partition_point(|&it| it < index).min(dots.len() - 1);
+        let mut first = if self.cursor.is_some() { canvas.viewport.matrix } else { (0, 0) };
+        let follow = |first: usize, index: Option<usize>, room| {
+            scrolled(first, index.filter(|&it| it != delta).map_or(first, place), dots.len(), room)
+        };
+        let down = usize::from(area.height).saturating_sub(3).clamp(1, dots.len());
+        first.0 = follow(first.0, self.cursor.map(|cell| cell.0), down);
+        let rows: Vec<_> = dots[first.0..].iter().take(down).copied().chain([delta]).collect();
+
+        let entry_width = |i: usize, j: usize| canvas.width(&self.matrix[(i, j)].to_string());
+        let entries = rows.iter().flat_map(|&i| self.shown.iter().map(move |&j| (i, j)));
+        let entry = entries.map(|(i, j)| entry_width(i, j)).max().unwrap_or(0) + 4;
+        let (names, header, cell, across) = self.columns(canvas, area, entry);
+        first.1 = follow(first.1, self.cursor.map(|cell| cell.1), across);
+        let columns: Vec<_> = dots[first.1..].iter().take(across).copied().chain([delta]).collect();
+        if self.cursor.is_some() {
+            canvas.viewport.matrix = first;
+        }
+
+        let rule = header + across * cell;
+        let x = |column: usize| header + column * cell + usize::from(column == across);
+        let name_tone = |is_cursor| if is_cursor { Tone::Accent } else { Tone::Strong };
+        for (column, &j) in columns.iter().enumerate() {
+            let tone = name_tone(self.cursor.is_some_and(|cursor| cursor.1 == j));
+            let indent = if canvas.width(&names[j]) + 2 <= cell { 2 } else { 1 };
+            canvas.put(strip(area, x(column) + indent, 0, cell - indent), &names[j], tone);
+        }
+        canvas.fill(strip(area, 1, down + 1, rule + cell), "─", Tone::Faint);
+        for y in 0..down + 3 {
+            canvas.put(strip(area, rule, y, 1), if y == down + 1 { "┼" } else { "│" }, Tone::Faint);
+        }
+        for (y, &i) in rows.iter().enumerate() {
+            let line = row(area, y + 1 + usize::from(i == delta));
+            let tone = name_tone(self.cursor.is_some_and(|cursor| cursor.0 == i));
+            canvas.put(strip(line, 1, 0, header - 1), &names[i], tone);
+            for (column, &j) in columns.iter().enumerate() {
+                self.entry(canvas, strip(line, x(column), 0, cell), (i, j));
+            }
+        }
+        let out_of_sight = [
+            ("↑", first.0),
+            ("↓", dots.len() - first.0 - down),
+            ("←", first.1),
+            ("→", dots.len() - first.1 - across),
+        ];
+        let notes = out_of_sight
+            .iter()
+            .filter(|it| it.1 > 0)
+            .map(|(arrow, count)| format!("{arrow}{count}"));
+        notes.collect::<Vec<_>>().join(" ")
+    }
+
+    /// The names to use, the width of the row headers and of a cell, and how many dots fit across.
+    fn columns(
+        &self,
+        canvas: &Canvas,
+        area: Rect,
+        entry: usize,
+    ) -> (Vec<String>, usize, usize, usize) {
+        let dots = self.shown.len() - 1;
+        let lay_out = |names: Vec<String>| {
+            let longest = self.shown.iter().map(|&it| canvas.width(&names[it])).max().unwrap_or(0);
+            let (header, cell) =
+                (longest.min(LONGEST_NAME) + 1, entry.max(longest.min(LONGEST_NAME) + 1));
+            let across =
+                (usize::from(area.width).saturating_sub(header + 1) / cell).saturating_sub(1);
+            (names, header, cell, across.clamp(1, dots))
+        };
+        let whole = lay_out(self.names.to_vec());
+        let short: Vec<_> = self.names.iter().map(|name| abbreviated(name)).collect();
+        let is_clear = short.iter().collect::<FxHashSet<_>>().len() == short.len();
+        if whole.3 < dots && is_clear { lay_out(short) } else { whole }
+    }
+
+    fn entry(&self, canvas: &mut Canvas, area: Rect, cell: (usize, usize)) {
+        let (value, is_asterisk) = (self.matrix[cell], self.matrix.is_asterisk(cell.0, cell.1));
+        let is_changed = self.other.is_some_and(|other| other[cell] != value);
+        let tone = match (is_changed, is_asterisk) {
+            (true, _) => Tone::Changed,
+            _ if cell.0 == cell.1 => Tone::Faint,
+            (_, true) => Tone::Asterisk,
+            (_, false) => Tone::Plain,
+        };
+        let is_cursor = self.cursor == Some(cell);
+        let rest = canvas.put(area, if is_cursor { "[" } else { " " }, Tone::Accent);
+        let rest = canvas.put(
+            rest,
+            if is_asterisk { "*" } else { "·" },
+            if is_asterisk { Tone::Asterisk } else { Tone::Faint },
+        );
+        let rest = canvas.put(rest, &format!("{value}{}", if is_changed { "!" } else { "" }), tone);
+        if is_cursor {
+            let rest = canvas.put(rest, "]", Tone::Accent);
+            canvas.highlight(Rect { width: area.width - rest.width, ..area }, self.is_focused);
+        }
+        if self.cursor.is_some() {
+            canvas.on_click(
+                area,
+                Command::Cell(self.names[cell.0].clone(), self.names[cell.1].clone()),
+            );
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! The selected node in words: its step and state, and what cannot happen in it.
+
+use ratatui::layout::Rect;
+
+use super::{frame, scroll, words};
+use crate::dbm::Parts;
+use crate::explore::{Obstacles, Status};
+use crate::report::{counted, place_text, stuck_lines};
+use crate::semantics::Method;
+use crate::session::{Exploration, Session};
+use crate::tui::canvas::Canvas;
+use crate::tui::text::Page;
+use crate::tui::theme::Tone;
+
+/// The deepest node that is examined for stuck values in passing, which replays its path.
+const DEEPEST_GLANCE: usize = 200;
+const MOST_LISTED: usize = 200;
+
+pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
+    let (now, graph, node) = (&session.now, &session.now.graph, session.now.selected);
+    let inside = frame(canvas, session, area, &format!("Node #{}", node.0));
+    let (mut page, network, cells) = (canvas.page(inside), now.network(), graph.cells(node));
+    let (standing, tone) = standing(now);
+    page.text(&format!(" {standing}"), tone);
+    let is_cheap = graph.depth(node) <= DEEPEST_GLANCE && graph.clocks().len() <= 32;
+    if is_cheap
+        && graph.status(node) != Status::Deadlock
+        && let Ok(Obstacles { stuck: Some(stuck), .. }) = graph.obstacles(node)
+    {
+        let part = if stuck.whole {
+            String::new()
+        } else {
+            format!(" where {}", stuck.values.join(" or "))
+        };
+        page.text(&format!(" Stuck{part}. y says why."), Tone::Bad);
+    }
+    if graph.is_pumped(node) {
+        page.text(" The pump set entries to ∞. s shows how.", Tone::Changed);
+    }
+
+    let mut field = |label: &str, text: &str| {
+        if !text.is_empty() {
+            page.hanging(&format!(" {label:<7}"), Tone::Faint, text, Tone::Plain);
+        }
+    };
+    for firing in graph.step(node).into_iter().flat_map(|step| &step.firings).take(MOST_LISTED) {
+        let edge = words::edge(network, firing);
+        let [sync, update] =
+            [edge.sync_span, edge.update_span].map(|it| it.map(|it| network.text(it)));
+        field("edge", &format!("{}  {}", firing.label(network), sync.unwrap_or_default()));
+        field(" guard", &words::conjuncts(network, &edge.guard));
+        field(" does", &update.unwrap_or_default());
+    }
+    field("in", &words::locations(graph, node, MOST_LISTED));
+    let places =
+        network.processes.iter().zip(&cells).map(|(it, &at)| (it, &it.locations[at as usize]));
+    let limits = places.filter_map(|(process, location)| {
+        let limit = match words::conjuncts(network, &location.invariant) {
+            _ if location.committed => "committed".into(),
+            _ if location.urgent => "urgent".into(),
+            invariant => Some(invariant).filter(|it| !it.is_empty())?,
+        };
+        Some(if network.processes.len() == 1 {
+            limit
+        } else {
+            format!("{}: {limit}", process.name)
+        })
+    });
+    field("while", &limits.take(MOST_LISTED).collect::<Vec<_>>().join(", "));
+
+    let before = graph.parent(node).map_or_else(|| cells.clone(), |parent| graph.cells(parent));
+    let (changed, same): (Vec<_>, Vec<_>) = network
+        .variables()
+        .take(10 * MOST_LISTED)
+        .partition(|(cell, _)| before[*cell] != cells[*cell]);
+    for (label, variables) in [("now", changed), ("with", same)] {
+        let value = |(cell, name): &(usize, String)| {
+            format!("{name}={}", network.cell_text(*cell, cells[*cell]))
+        };
+        field(label, &crate::report::listed(variables.iter().map(value), MOST_LISTED));
+    }
+    scroll(canvas, session, inside, &page);
+}
+
+/// Where the node stands in the search, and what can be done about it.
+fn standing(now: &Exploration) -> (String, Tone) {
+    let (graph, node) = (&now.graph, now.selected);
+    let coverers = graph.coverers(node);
+    let text = match graph.status(node) {
+        Status::Open => "Open: not expanded yet.".into(),
+        Status::Expanded => {
+            format!("Expanded, with {}.", counted(graph.children(node).len() as u64, "successor"))
+        }
+        Status::Deadlock => "Deadlock: no step is possible. y says why.".into(),
+        Status::Goal => "Goal: a run stops here.".into(),
+        Status::Infinite => match coverers.first() {
+            Some((ancestor, _)) => format!(
+                "The dots are those of #{} and δ has grown, so the method claims ∞ (C4).",
+                ancestor.0
+            ),
+            None => "δ has no upper bound, so the method claims ∞.".into(),
+        },
+        Status::Covered => {
+            let names = coverers.iter().map(|&(coverer, parts)| match parts {
+                Parts::ROW => format!("#{} for how late", coverer.0),
+                Parts::COLUMN => format!("#{} for how early", coverer.0),
+                Parts::NONE if graph.method() == Method::Classic => {
+                    format!("#{}, leaving δ aside", coverer.0)
+                }
+                _ => format!("#{}", coverer.0),
+            });
+            format!("Covered by {}. c goes there.", names.collect::<Vec<_>>().join(" and "))
+        }
+    };
+    (
+        text,
+        match words::status(graph, node).1 {
+            Tone::Faint | Tone::Accent => Tone::Plain,
+            tone => tone,
+        },
+    )
+}
+
+pub fn draw_why(canvas: &mut Canvas, session: &Session, area: Rect) {
+    let now = &session.now;
+    let inside = frame(canvas, session, area, &format!("Why not, in #{}", now.selected.0));
+    let mut page = canvas.page(inside);
+    match now.graph.obstacles(now.selected) {
+        _ if now.graph.status(now.selected) == Status::Goal => {
+            page.text(
+                " A run stops at the goal, so no edge is tried. :goal none looks beyond it.",
+                Tone::Plain,
+            );
+        }
+        Ok(obstacles) => why_not(&mut page, now, &obstacles),
+        Err(error) => page.text(&format!(" {}", now.explain(error).message()), Tone::Bad),
+    }
+    scroll(canvas, session, inside, &page);
+}
+
+fn why_not(page: &mut Page, now: &Exploration, obstacles: &Obstacles) {
+    let network = now.network();
+    if let Some(stuck) = &obstacles.stuck {
+        for (index, line) in stuck_lines(network, stuck).iter().enumerate() {
+            page.text(&format!(" {line}"), if index == 0 { Tone::Bad } else { Tone::Plain });
+        }
+        if stuck.whole || obstacles.disabled.is_empty() {
+            return;
+        }
+    } else if obstacles.complete {
+        page.text(" No clock values are stuck here.", Tone::Good);
+    } else {
+        page.text(" The path is too long to look for stuck clock values.", Tone::Faint);
+    }
+    page.heading(match obstacles.disabled.len() {
+        0 => " Every edge can fire somewhere in the zone.",
+        _ => " Disabled in the whole zone:",
+    });
+    for edge in obstacles.disabled.iter().take(MOST_LISTED) {
+        page.text(&format!(" {}", edge.firing.label(network)), Tone::Accent);
+        page.text(
+            &format!("   {} ({})", edge.reason.text, place_text(network, edge.reason.span)),
+            Tone::Plain,
+        );
+    }
+    if let Some(more @ 1..) = obstacles.disabled.len().checked_sub(MOST_LISTED) {
+        page.text(&format!(" and {}", counted(more as u64, "more edge")), Tone::Faint);
+    }
+}

@@ -1,0 +1,97 @@
+//! The pages that lie over the panels: help, the picker, errors and questions.
+
+use ratatui::layout::Rect;
+
+use super::{item, window};
+use crate::session::{MODELS, Overlay, Session, TOURS, USAGE};
+use crate::tui::canvas::{Canvas, row, split_rows};
+use crate::tui::keys;
+use crate::tui::text::Page;
+use crate::tui::theme::Tone;
+
+pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
+    let Some(overlay) = &session.overlay else { return };
+    let title = match overlay {
+        Overlay::Help => "Keys and commands",
+        Overlay::Picker => "zonescope",
+        Overlay::Notice(_) => "Error",
+        Overlay::Replace { .. } => "Replace the file?",
+    };
+    let inside = canvas.frame(area, title, true);
+    canvas.viewport.extent.page = usize::from(inside.height).saturating_sub(1).max(1);
+    let mut page = canvas.page(inside);
+    match overlay {
+        Overlay::Picker => return picker(canvas, session, inside),
+        Overlay::Help => help(&mut page),
+        Overlay::Notice(text) => {
+            text.lines().for_each(|line| page.text(&format!(" {line}"), Tone::Plain))
+        }
+        Overlay::Replace { path, .. } => {
+            page.text(
+                &format!(" {} exists. y replaces it, and n keeps it.", path.display()),
+                Tone::Plain,
+            );
+        }
+    }
+    canvas.viewport.extent.overlay = canvas.scroll(inside, &page, session.overlay_line);
+}
+
+/// What the marks in the tree and the matrix mean.
+const LEGEND: &[(&str, &str)] = &[
+    ("δ", "the time since the start; a clock that zonescope adds"),
+    ("· and *", "entries of the matrix without and with δ: dots and asterisks"),
+    ("!", "differs from the parent, the pinned node or the stage before"),
+    ("○ ▾ ▸", "a node that is open, expanded, folded"),
+    ("↩ in #7", "covered by #7, so it need not be expanded"),
+    ("◆ ✗", "a goal, a deadlock"),
+];
+
+fn help(page: &mut Page) {
+    let mut scope = None;
+    for binding in keys::for_reading() {
+        if scope.replace(binding.scope) != Some(binding.scope) {
+            page.heading(&format!(" {}", binding.scope.title()));
+        }
+        page.hanging(&format!("  {:<19}", binding.keys()), Tone::Accent, binding.help, Tone::Plain);
+    }
+    page.heading(" Marks");
+    for (mark, meaning) in LEGEND {
+        page.hanging(&format!("  {mark:<19}"), Tone::Accent, meaning, Tone::Plain);
+    }
+    page.heading(" Commands, after :");
+    for usage in USAGE {
+        page.hanging(&format!("  {:<28}", usage.synopsis()), Tone::Accent, usage.help, Tone::Plain);
+    }
+}
+
+fn picker(canvas: &mut Canvas, session: &Session, area: Rect) {
+    let heading = |text: &str| (None, vec![(format!(" {text}"), Tone::Strong)]);
+    let tours = TOURS.iter().enumerate().map(|(index, tour)| {
+        (
+            Some(index),
+            vec![(format!("{}  ", index + 1), Tone::Accent), (tour.summary.into(), Tone::Plain)],
+        )
+    });
+    let models = MODELS.iter().enumerate().map(|(index, model)| {
+        let line = vec![
+            (format!("{:<20}", model.name), Tone::Accent),
+            (model.summary.into(), Tone::Plain),
+        ];
+        (Some(TOURS.len() + index), line)
+    });
+    let rows: Vec<_> =
+        [heading("Guided tours of three minutes each. Enter is the only key you need.")]
+            .into_iter()
+            .chain(tours)
+            .chain([heading("Bundled models. :open FILE opens your own.")])
+            .chain(models)
+            .collect();
+    let area = split_rows(area, (usize::from(area.height) > rows.len()).into()).1;
+    let cursor = rows.iter().position(|row| row.0 == Some(session.overlay_line)).unwrap_or(0);
+    for (y, (index, line)) in rows[window(canvas, area, cursor, rows.len())].iter().enumerate() {
+        match index {
+            Some(index) => item(canvas, row(area, y), line, *index, session.overlay_line, true),
+            None => _ = canvas.line(row(area, y), line),
+        }
+    }
+}

@@ -1,0 +1,198 @@
+//! A concrete run as a timeline with a lane for each process, above what it explains.
+
+use std::ops::Range;
+
+use num_traits::Zero;
+use ratatui::layout::Rect;
+
+use super::{frame, scroll, words};
+use crate::model::{LocationId, Network};
+use crate::semantics::{Run, Time, describe};
+use crate::session::{Command, Session};
+use crate::tui::canvas::{Canvas, row, split_columns, split_rows, strip};
+use crate::tui::theme::Tone;
+
+/// The states to either side of the cursor that are laid out.
+const NEARBY: usize = 60;
+const LONGEST_LABEL: usize = 14;
+
+/// The stay in one state of the run. State `k` is the one after `k` steps.
+struct Stay {
+    index: usize,
+    since: Time,
+    delay: Time,
+    /// The processes that took part in the step into it.
+    movers: Vec<usize>,
+    locations: Vec<LocationId>,
+    width: usize,
+}
+
+pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
+    let (Some(story), network) = (&session.now.story, session.now.network()) else {
+        frame(canvas, session, area, "Run");
+        return;
+    };
+    let inside = frame(canvas, session, area, &story.title);
+    let (run, cursor) = (&*story.run, session.item.min(story.run.steps.len()));
+    let mut stays = stays(network, run, cursor);
+    let lanes =
+        lanes(network, &stays, cursor, (usize::from(inside.height) / 2).saturating_sub(2).max(1));
+    let (chart, below) = split_rows(inside, lanes.len() + 2);
+    let name = |&process: &usize| &network.processes[process].name;
+    let margin =
+        lanes.iter().map(|it| canvas.width(name(it))).max().unwrap_or(0).clamp(4, LONGEST_LABEL);
+    let (names, chart) = split_columns(chart, margin + 2);
+    let labels = ["time", "wait"].into_iter().chain(lanes.iter().map(|it| name(it).as_str()));
+    for (y, label) in labels.enumerate() {
+        canvas.put(
+            strip(names, 1, y, margin),
+            label,
+            if y < 2 { Tone::Faint } else { Tone::Strong },
+        );
+    }
+    let shown = measure(canvas, network, &mut stays, cursor, chart.width.into());
+    draw_stays(canvas, network, &stays[shown], &lanes, cursor, chart);
+
+    let (line, below) = split_rows(below, 2);
+    let hidden = network.processes.len() - lanes.len();
+    let hidden = if hidden > 0 { format!("  +{hidden} lanes ") } else { String::new() };
+    let rest = canvas.put_right(row(line, 0), &hidden, Tone::Faint);
+    canvas.put(rest, &position(network, run, cursor), Tone::Accent);
+    canvas.fill(row(line, 1), "─", Tone::Faint);
+    let mut page = canvas.page(below);
+    story.lines.iter().for_each(|line| page.text(&format!(" {line}"), Tone::Plain));
+    scroll(canvas, session, below, &page);
+}
+
+fn position(network: &Network, run: &Run, cursor: usize) -> String {
+    let what = match cursor.checked_sub(1).map(|step| &run.steps[step].firings) {
+        None => "the start".into(),
+        Some(firings) if firings.is_empty() => "time has passed".into(),
+        Some(firings) => describe(network, firings),
+    };
+    let mark = match run.loop_from {
+        Some(start) if cursor > start => " in the cycle",
+        _ if cursor < run.measured_from => " before δ starts",
+        _ => "",
+    };
+    format!(" ▶ step {cursor} of {}{mark}: {what}", run.steps.len())
+}
+
+fn stays(network: &Network, run: &Run, cursor: usize) -> Vec<Stay> {
+    let (mut locations, mut since, mut stays) = (run.initial.clone(), Time::zero(), Vec::new());
+    for index in 0..=run.steps.len().min(cursor + NEARBY) {
+        let mut firings = [].iter();
+        if let Some(step) = index.checked_sub(1).map(|before| &run.steps[before]) {
+            (since, firings) = (since + step.delay, step.firings.iter());
+        }
+        firings
+            .clone()
+            .for_each(|it| locations[it.process.index()] = words::edge(network, it).target);
+        if index + NEARBY >= cursor {
+            let delay = run.steps.get(index).map_or(Time::zero(), |step| step.delay);
+            let movers = firings.map(|it| it.process.index()).collect();
+            stays.push(Stay {
+                index,
+                since,
+                delay,
+                movers,
+                locations: locations.clone(),
+                width: 0,
+            });
+        }
+    }
+    stays
+}
+
+/// The processes to give a lane: if not all have room, those that move nearest to the cursor.
+fn lanes(network: &Network, stays: &[Stay], cursor: usize, room: usize) -> Vec<usize> {
+    let mut lanes: Vec<usize> = (0..network.processes.len()).collect();
+    lanes.sort_by_cached_key(|process| {
+        let moves = stays.iter().filter(|stay| stay.movers.contains(process));
+        moves.map(|stay| stay.index.abs_diff(cursor)).min().unwrap_or(usize::MAX)
+    });
+    lanes.truncate(room);
+    lanes.sort_unstable();
+    lanes
+}
+
+fn location<'a>(network: &'a Network, stay: &Stay, process: usize) -> &'a str {
+    &network.processes[process].locations[stay.locations[process].index()].name
+}
+
+/// Gives each stay room for its labels, and what is left in proportion to its delay. Returns those
+/// around the cursor that fit.
+fn measure(
+    canvas: &Canvas,
+    network: &Network,
+    stays: &mut [Stay],
+    cursor: usize,
+    room: usize,
+) -> Range<usize> {
+    for stay in stays.iter_mut() {
+        let all = 0..if stay.index == 0 { stay.locations.len() } else { 0 };
+        let names = stay
+            .movers
+            .iter()
+            .copied()
+            .chain(all)
+            .map(|it| canvas.width(location(network, stay, it)));
+        let numbers = [stay.since, stay.delay].map(|time| time.to_string().len());
+        stay.width =
+            names.max().unwrap_or(0).min(LONGEST_LABEL).max(numbers[0]).max(numbers[1]) + 2;
+    }
+    let own = stays.iter().position(|stay| stay.index == cursor).unwrap_or(0);
+    let (mut shown, mut used) = (own..own + 1, stays[own].width);
+    loop {
+        let before = shown.clone();
+        if shown.start > 0 && used + stays[shown.start - 1].width <= room {
+            (shown.start, used) = (shown.start - 1, used + stays[shown.start - 1].width);
+        }
+        if shown.end < stays.len() && used + stays[shown.end].width <= room {
+            (shown.end, used) = (shown.end + 1, used + stays[shown.end].width);
+        }
+        if shown == before {
+            break;
+        }
+    }
+    let length = |stay: &Stay| words::roughly(stay.delay);
+    let total: f64 = stays[shown.clone()].iter().map(length).sum();
+    for stay in stays[shown.clone()].iter_mut().filter(|_| total > 0.0) {
+        stay.width += (length(stay) / total * room.saturating_sub(used) as f64) as usize;
+    }
+    shown
+}
+
+fn draw_stays(
+    canvas: &mut Canvas,
+    network: &Network,
+    stays: &[Stay],
+    lanes: &[usize],
+    cursor: usize,
+    mut area: Rect,
+) {
+    for (column, stay) in stays.iter().enumerate() {
+        let (own, rest) = split_columns(area, stay.width);
+        let is_cursor = stay.index == cursor;
+        let time = format!("{}{}", if is_cursor { '▾' } else { ' ' }, stay.since);
+        canvas.put(row(own, 0), &time, if is_cursor { Tone::Accent } else { Tone::Plain });
+        if !stay.delay.is_zero() {
+            canvas.put(row(own, 1), &format!("+{}", stay.delay), Tone::Asterisk);
+        }
+        for (y, &process) in lanes.iter().enumerate() {
+            let (mut line, moves) = (row(own, y + 2), stay.movers.contains(&process));
+            if moves || column == 0 {
+                let tone = if is_cursor && moves { Tone::Accent } else { Tone::Plain };
+                line = canvas.put(line, if moves { "●" } else { " " }, tone);
+                line = canvas.put(line, location(network, stay, process), tone);
+            }
+            // A heavy line is time that passes, and a light one is a moment drawn out.
+            match stay.delay.is_zero() {
+                true => canvas.fill(line, "┄", Tone::Faint),
+                false => canvas.fill(line, "━", Tone::Asterisk),
+            }
+        }
+        canvas.on_click(own, Command::Item(stay.index + 1));
+        area = rest;
+    }
+}

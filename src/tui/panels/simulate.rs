@@ -1,0 +1,74 @@
+//! The concrete state of a simulation, and the window in which each step is enabled.
+
+use ratatui::layout::Rect;
+
+use super::words::roughly;
+use super::{frame, list};
+use crate::semantics::{Offer, Time, Window, describe};
+use crate::session::{Session, Simulation};
+use crate::tui::canvas::{Canvas, split_rows};
+use crate::tui::theme::Tone;
+
+pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
+    let (Some(simulation), network) = (&session.simulation, session.now.network()) else { return };
+    let Simulation { state, delay, delays, offers, .. } = simulation;
+    let inside = frame(canvas, session, area, &format!("Simulation at time {}", state.now()));
+    let mut page = canvas.page(inside);
+    page.lines.push(vec![
+        (" wait ".into(), Tone::Plain),
+        (format!("◂ {delay} ▸"), Tone::Accent),
+        (format!("  of {delays}"), Tone::Faint),
+    ]);
+    let clocks = network.clocks.iter().zip(state.clocks()).take(200);
+    page.facts(
+        &clocks
+            .map(|(clock, value)| format!("{} = {}", clock.name, value + delay))
+            .collect::<Vec<_>>(),
+    );
+    page.lines.truncate((usize::from(inside.height) / 3).max(2));
+    if simulation.node.is_none() {
+        page.text(" The run is past the goal, where the graph ends.", Tone::Faint);
+    }
+    if offers.is_empty() {
+        page.text(" No step is possible, now or later. y says why.", Tone::Bad);
+    }
+    let (above, below) = split_rows(inside, page.lines.len());
+    canvas.show(above, &page.lines);
+
+    let ends =
+        offers.iter().flat_map(|offer| &offer.windows).map(|it| it.high().unwrap_or(it.low()));
+    let horizon =
+        delays.high().unwrap_or_else(|| ends.chain([*delay]).max().unwrap_or_default() * 5 / 4 + 1);
+    let text =
+        |offer: &Offer| offer.windows.iter().map(Window::to_string).collect::<Vec<_>>().join(" ");
+    let widest = offers.iter().take(200).map(|offer| canvas.width(&text(offer))).max().unwrap_or(0);
+    let (cells, theme) = (usize::from(below.width) / 6, canvas.theme);
+    list(canvas, session, below, offers.len(), |index| {
+        let offer = &offers[index];
+        let is_enabled = offer.windows.iter().any(|window| window.contains(*delay));
+        let (bar_tone, tone) =
+            if is_enabled { (Tone::Good, Tone::Plain) } else { (Tone::Faint, Tone::Faint) };
+        vec![
+            (bar(offer, *delay, horizon, cells), bar_tone),
+            (format!(" {:widest$} ", theme.spell(&text(offer))), tone),
+            (describe(network, &offer.firings), tone),
+        ]
+    });
+}
+
+/// The delays up to the horizon: heavy where the step is enabled, with a mark at the chosen one.
+fn bar(offer: &Offer, delay: Time, horizon: Time, cells: usize) -> String {
+    let last = cells.max(2) - 1;
+    let share = |time: Time| roughly(time) / roughly(horizon).max(f64::MIN_POSITIVE);
+    let cell = |time: Time| ((share(time) * last as f64).round() as usize).min(last);
+    let covers = |x| {
+        offer.windows.iter().any(|it| (cell(it.low())..=it.high().map_or(last, cell)).contains(&x))
+    };
+    let glyph = |x: usize| match x == cell(delay) {
+        true if offer.windows.iter().any(|window| window.contains(delay)) => '●',
+        true => '○',
+        false if covers(x) => '━',
+        false => '┄',
+    };
+    (0..=last).map(glyph).collect()
+}

@@ -1,0 +1,106 @@
+//! Nodes and steps in the few words that a row has room for.
+
+use crate::explore::{NodeId, Status, ZoneGraph};
+use crate::model::{Conjunct, Edge, Network};
+use crate::report::listed;
+use crate::semantics::{Firing, Time};
+use crate::tui::theme::Tone;
+
+/// The edge that a firing takes.
+pub fn edge<'a>(network: &'a Network, firing: &Firing) -> &'a Edge {
+    &network.processes[firing.process.index()].edges[firing.edge.index()]
+}
+
+/// A location, with its process unless there is only one.
+pub fn place(network: &Network, process: usize, location: usize) -> String {
+    let owner = &network.processes[process];
+    match &owner.locations[location].name {
+        name if network.processes.len() == 1 => name.clone(),
+        name => format!("{}.{name}", owner.name),
+    }
+}
+
+/// The locations of a node.
+pub fn locations(graph: &ZoneGraph, node: NodeId, most: usize) -> String {
+    let (network, cells) = (graph.network(), graph.cells(node));
+    listed((0..network.processes.len()).map(|it| place(network, it, cells[it] as usize)), most)
+}
+
+/// Where the step into a node led. For an initial node, its locations.
+pub fn arrival(graph: &ZoneGraph, node: NodeId) -> String {
+    let network = graph.network();
+    let Some(step) = graph.step(node) else { return locations(graph, node, 6) };
+    let moves = |it: &&Firing| edge(network, it).source != edge(network, it).target;
+    let any_moves = step.firings.iter().any(|it| moves(&it));
+    let shown = step.firings.iter().filter(|it| moves(it) || !any_moves).take(6);
+    let target = |it: &Firing| place(network, it.process.index(), edge(network, it).target.index());
+    shown.map(target).collect::<Vec<_>>().join(" ")
+}
+
+/// A guard or an invariant as it is written.
+pub fn conjuncts(network: &Network, conjuncts: &[Conjunct]) -> String {
+    let mut spans: Vec<_> = conjuncts.iter().map(|conjunct| conjunct.span).collect();
+    spans.dedup();
+    spans.into_iter().map(|span| network.text(span)).collect::<Vec<_>>().join(" && ")
+}
+
+/// What tells a step from its siblings: its `select` values and channel, or its guard and update.
+pub fn cause(network: &Network, firings: &[Firing]) -> String {
+    let Some(first) = firings.first() else { return String::new() };
+    let (edge, mut values) = (edge(network, first), Vec::new());
+    edge.bind(first.choice, &mut values);
+    let mut parts: Vec<_> =
+        edge.select.iter().zip(values).map(|(it, value)| format!("{}={value}", it.name)).collect();
+    match first.channel(network) {
+        Some(channel) => parts.push(channel),
+        None => {
+            let update = edge.update_span.map(|span| network.text(span).replace(" = ", ":="));
+            let labels = [conjuncts(network, &edge.guard)].into_iter().chain(update);
+            let tight = |text: String| text.replace("<=", "≤").replace(">=", "≥").replace(' ', "");
+            parts.extend(labels.filter(|text| !text.is_empty()).map(tight));
+        }
+    }
+    parts.join(" ")
+}
+
+/// δ's range in a node: `=3`, `[2,5)`, `≥4`. It is empty before δ starts.
+pub fn delta(graph: &ZoneGraph, node: NodeId) -> String {
+    let (floor, top) = graph.delta(node);
+    let (open, close) =
+        (if floor.is_strict() { '(' } else { '[' }, if top.is_strict() { ')' } else { ']' });
+    match (floor.limit().map(|limit| -limit), top.limit()) {
+        (None, None) => String::new(),
+        (Some(low), Some(high)) if low == high => format!("={low}"),
+        (Some(low), Some(high)) => format!("{open}{low},{high}{close}"),
+        (Some(low), None) => format!("{}{low}", if floor.is_strict() { '>' } else { '≥' }),
+        (None, Some(_)) => top.to_string(),
+    }
+}
+
+/// A node's status in a word. An expanded node needs none.
+pub fn status(graph: &ZoneGraph, node: NodeId) -> (String, Tone) {
+    match graph.status(node) {
+        Status::Open => ("open".into(), Tone::Accent),
+        Status::Expanded => (String::new(), Tone::Plain),
+        Status::Covered => {
+            let coverers = graph.coverers(node).into_iter().map(|(it, _)| format!("#{}", it.0));
+            (format!("in {}", coverers.collect::<Vec<_>>().join(",")), Tone::Faint)
+        }
+        Status::Deadlock => ("deadlock".into(), Tone::Bad),
+        Status::Goal => ("goal".into(), Tone::Good),
+        Status::Infinite => ("claims ∞".into(), Tone::Changed),
+    }
+}
+
+/// A clock's name cut down to what tells it from its like: `Viking1.y` becomes `V1.y`.
+pub fn abbreviated(name: &str) -> String {
+    let Some((process, clock)) = name.split_once('.') else { return name.into() };
+    let telling =
+        process.chars().skip(1).filter(|it| it.is_ascii_digit() || it.is_uppercase() || *it == ',');
+    format!("{}.{clock}", process.chars().take(1).chain(telling).collect::<String>())
+}
+
+/// A time as a number to place things by, never to show.
+pub fn roughly(time: Time) -> f64 {
+    *time.numer() as f64 / *time.denom() as f64
+}

@@ -1,0 +1,109 @@
+//! The selected zone: its matrix with the cursor's entry in words, or a plot of two clocks.
+
+use ratatui::layout::Rect;
+
+use super::matrix::Grid;
+use super::words;
+use crate::dbm::Matrix;
+use crate::semantics::{conjunction, inequality};
+use crate::session::{Panel, Session};
+use crate::tui::canvas::{Canvas, split_rows};
+use crate::tui::theme::Tone;
+
+/// Finding a short conjunction takes cubic time, and one for more clocks is not short.
+const MOST_CLOCKS_IN_WORDS: usize = 64;
+
+/// The rows that the panel would like.
+pub fn height(session: &Session) -> usize {
+    let shown = session.shown_clocks().len();
+    if session.zone.is_plot { usize::MAX } else { Grid::height(shown) + 5 + shown / 6 }
+}
+
+pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
+    let (now, graph, matrix) = (&session.now, &session.now.graph, session.matrix());
+    let (title, other) = match session.stage() {
+        Some(stage) => {
+            let before = session.item.checked_sub(1).map(|it| &session.stages[it]);
+            let title = format!(
+                "Into #{}, stage {}: {}",
+                now.selected.0,
+                session.item + 1,
+                stage.stage.name()
+            );
+            (title, before.map(|it| (it.matrix.clone(), "the stage before".to_owned())))
+        }
+        None => {
+            let title =
+                format!("Zone #{} at {}", now.selected.0, words::locations(graph, now.selected, 8));
+            (title, now.reference().map(|it| (graph.matrix(it), format!("#{}", it.0))))
+        }
+    };
+    let inside = canvas.frame(area, &title, session.focus == Panel::Zone);
+    let other = other.as_ref().map(|(matrix, name)| (matrix, name.as_str()));
+    if session.zone.is_plot {
+        plot(canvas, session, inside, &matrix, other);
+    } else {
+        entries(canvas, session, inside, &matrix, other);
+    }
+}
+
+fn entries(
+    canvas: &mut Canvas,
+    session: &Session,
+    area: Rect,
+    matrix: &Matrix,
+    other: Option<(&Matrix, &str)>,
+) {
+    let (names, shown, cell) =
+        (session.now.graph.names(), session.shown_clocks(), session.zone.cell);
+    let mut page = canvas.page(area);
+    let reason = session.stage().and_then(|stage| stage.changes.iter().find(|it| it.0 == cell));
+    let spelt = inequality(&names, cell, matrix[cell]);
+    match (reason, other.filter(|(other, _)| other[cell] != matrix[cell])) {
+        (Some((_, reason)), _) => page.text(&format!(" {reason}"), Tone::Changed),
+        (None, Some((other, name))) => {
+            let was = format!("  {} in {name}", inequality(&names, cell, other[cell]));
+            page.lines.push(vec![(format!(" {spelt}"), Tone::Changed), (was, Tone::Faint)]);
+        }
+        (None, None) => page.text(&format!(" {spelt}"), Tone::Strong),
+    }
+    let least = page.lines.len() + usize::from(session.stage().is_none());
+    // The matrix of a stage need not be closed, and a conjunction is read off a closed one.
+    if session.stage().is_none() && matrix.size() <= MOST_CLOCKS_IN_WORDS {
+        match conjunction(matrix, &names) {
+            facts if facts.is_empty() => page.text(" any clock values", Tone::Plain),
+            facts => page.facts(&facts),
+        }
+    }
+
+    let rows = Grid::height(shown.len()).min(usize::from(area.height).saturating_sub(least).max(4));
+    let (above, below) = split_rows(area, rows);
+    let (cursor, is_focused) = (Some(cell), session.focus == Panel::Zone);
+    let grid = Grid {
+        matrix,
+        other: other.map(|it| it.0),
+        names: &names,
+        shown: &shown,
+        cursor,
+        is_focused,
+    };
+    let mut notes = vec![grid.draw(canvas, above)];
+    canvas.show(below, &page.lines);
+    if page.lines.len() > usize::from(below.height) && !session.is_zoomed {
+        notes.push("…".into());
+    }
+    notes.extend(
+        (shown.len() < names.len()).then(|| format!("{} inactive", names.len() - shown.len())),
+    );
+    notes.extend(other.map(|(_, name)| format!("! differs from {name}")));
+    canvas.footnote(area, notes.join("  ").trim());
+}
+
+fn plot(
+    _canvas: &mut Canvas,
+    _session: &Session,
+    _area: Rect,
+    _matrix: &Matrix,
+    _other: Option<(&Matrix, &str)>,
+) {
+}

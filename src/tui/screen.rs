@@ -1,0 +1,87 @@
+//! Shares the screen out among the panels.
+
+use ratatui::layout::{Position, Rect};
+
+use super::canvas::{Canvas, Target, split_columns, split_rows};
+use super::panels::{bars, bounds, detail, overlay, tree, zone};
+use super::prompt::Prompt;
+use super::theme::Tone;
+use crate::session::{Panel, Session, View};
+
+/// Draws everything, and returns where the terminal's cursor belongs, if anywhere.
+pub fn draw(canvas: &mut Canvas, session: &Session, prompt: Option<&Prompt>) -> Option<Position> {
+    let screen = canvas.buffer.area;
+    if screen.width < 24 || screen.height < 8 {
+        let mut page = canvas.page(screen);
+        page.text("Too small. q quits.", Tone::Plain);
+        canvas.show(screen, &page.lines);
+        return None;
+    }
+    let take_bottom =
+        |area: Rect, rows| split_rows(area, usize::from(area.height).saturating_sub(rows));
+    let (title, body) = split_rows(screen, 1);
+    let (body, keys) = take_bottom(body, 1);
+    let (caption, status) = (bars::caption(canvas, session), bars::status(canvas, session, prompt));
+    let (body, status_area) = take_bottom(body, status.len().max(caption.is_empty().into()).min(4));
+    let (body, caption_area) = take_bottom(body, caption.len().min(usize::from(body.height) / 2));
+
+    if session.overlay.is_some() {
+        overlay::draw(canvas, session, title.union(body).union(caption_area));
+    } else {
+        let (tabs, body) = split_rows(body, (body.height > 20).into());
+        bars::title(canvas, session, title);
+        bars::tabs(canvas, session, tabs);
+        panels(canvas, session, body);
+        canvas.show(caption_area, &caption);
+    }
+    canvas.show(status_area, &status);
+    match prompt {
+        Some(prompt) => return Some(bars::command_line(canvas, prompt, keys)),
+        None => bars::hints(canvas, session, keys),
+    }
+    None
+}
+
+fn panels(canvas: &mut Canvas, session: &Session, body: Rect) {
+    if session.is_zoomed || body.width < 60 || body.height < 12 {
+        return panel(canvas, session, session.focus, body);
+    }
+    let (width, height) = (usize::from(body.width), usize::from(body.height));
+    let is_detailed = session.focus == Panel::Detail;
+    if is_detailed && width < 120 && matches!(session.view, View::Run | View::Compare) {
+        return panel(canvas, session, Panel::Detail, body);
+    }
+    let (left, right) = split_columns(body, (width * 9 / 20).min(80));
+    let summary = bounds::Summary::new(canvas, session, left.width);
+    let (tree, below) = split_rows(left, height - summary.height().min(height / 2));
+    panel(canvas, session, Panel::Tree, tree);
+    summary.draw(canvas, below);
+
+    // On a low screen, a view that does not speak of the matrix takes its place.
+    let needs_zone =
+        matches!(session.view, View::Node | View::Inside | View::Laps | View::Simulate);
+    let (wanted, least) = (zone::height(session), if needs_zone { 7 } else { 16 });
+    let zone_rows = match height.saturating_sub(least) {
+        _ if session.view == View::Simulate => height / 2,
+        ..12 if !needs_zone && session.focus != Panel::Zone => 0,
+        room => wanted.min(room.max(height / 2)).min(height * 2 / 3),
+    };
+    let (zone, detail) = split_rows(right, zone_rows);
+    panel(canvas, session, Panel::Zone, zone);
+    panel(canvas, session, Panel::Detail, detail);
+}
+
+fn panel(canvas: &mut Canvas, session: &Session, panel: Panel, area: Rect) {
+    if area.height < 3 {
+        return;
+    }
+    canvas.viewport.targets.push((area, Target::Panel(panel)));
+    if session.focus == panel {
+        canvas.viewport.extent.page = usize::from(area.height).saturating_sub(4).max(1);
+    }
+    match panel {
+        Panel::Tree => tree::draw(canvas, session, area),
+        Panel::Zone => zone::draw(canvas, session, area),
+        Panel::Detail => detail(canvas, session, area),
+    }
+}
