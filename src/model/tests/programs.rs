@@ -200,7 +200,21 @@ impl Writer {
                 self.expression(inner)
             ),
             11 | 12 => self.call(depth),
-            13 | 14 if self.in_function || !self.pure => format!("({})", self.assignment(inner)),
+            13 if self.in_function || !self.pure => format!("({})", self.assignment(inner)),
+            // The order of evaluation shows only if one operand changes another.
+            14 if self.in_function || !self.pure => {
+                let (name, array) = (self.int(), self.array());
+                match self.below(4) {
+                    0 => format!(
+                        "({name} {} ({name} = {}))",
+                        self.pick(OPERATORS),
+                        self.expression(inner)
+                    ),
+                    1 => format!("({name} += {name}++)"),
+                    2 => format!("(({name} = 1) + ({array}[{name}] = ++{name}))"),
+                    _ => format!("({name} {} ++{name} ? 1 : 2)", self.pick(COMPARISONS)),
+                }
+            }
             15 => {
                 let (name, outer) = (self.name(), (self.pure, self.in_function));
                 (self.pure, self.in_function) = (true, false);
