@@ -58,7 +58,7 @@ fn document<'a>(network: &Network, replay: &Replay, goal: Option<&Predicate>) ->
         .with("allowed", refusal.is_none())
         .with("steps", replay.run.steps.len())
         .with("time", replay.state.now().to_string())
-        .with("state", json!(state_json(network, &replay.state)))
+        .with("state", state_json(network, &replay.state))
         .with_some("refused", refusal)
         .with_some("goal", goal.map(|goal| goal.text.as_str()))
         .with_some("arrives", goal.map(|_| replay.arrival.is_some()))

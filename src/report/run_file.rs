@@ -6,12 +6,16 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 use serde::ser::{Error as _, SerializeSeq};
 use serde::{Deserialize, Serialize, Serializer};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::{counted, listed};
 use crate::model::{EdgeId, Network, ProcessId};
 use crate::semantics::{Firing, Objection, Run, Simulator, Time, TimedStep};
 use crate::syntax::Diagnostic;
+
+/// Past this many variables, each step but the first lists only those that it changed. The runs of
+/// a model with a memory in an array would otherwise take gigabytes.
+const MOST_VARIABLES: usize = 1000;
 
 /// The pairs that a function yields, as an object.
 struct Pairs<F>(F);
@@ -51,19 +55,39 @@ impl<'a> EdgeJson<'a> {
 }
 
 /// The locations, variables and clocks of a state.
-pub fn state_json<'a>(network: &'a Network, state: &'a Simulator) -> impl Serialize + 'a {
+pub fn state_json(network: &Network, state: &Simulator) -> Value {
+    let variables: Vec<_> = network.variables().collect();
+    json!(listing(network, &variables, state, None))
+}
+
+/// A state, without the variables that have the same value in the cells `before`.
+fn listing<'a>(
+    network: &'a Network,
+    variables: &'a [(usize, String)],
+    state: &'a Simulator,
+    before: Option<&'a [i32]>,
+) -> impl Serialize + 'a {
     #[derive(Serialize)]
     struct State<L, V, C> {
         locations: L,
         variables: V,
         clocks: C,
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        partial: bool,
     }
     State {
         locations: Pairs(|| {
             let located = network.processes.iter().zip(state.cells());
             located.map(|(process, &at)| (&process.name, &process.locations[at as usize].name))
         }),
-        variables: Pairs(|| network.variables().map(|(cell, name)| (name, state.cells()[cell]))),
+        partial: before.is_some(),
+        variables: Pairs(move || {
+            let cells = state.cells();
+            let shown = variables
+                .iter()
+                .filter(move |&&(cell, _)| before.is_none_or(|before| before[cell] != cells[cell]));
+            shown.map(|(cell, name)| (name, cells[*cell]))
+        }),
         clocks: Pairs(|| {
             let valued = network.clocks.iter().zip(state.clocks());
             valued.map(|(clock, value)| (&clock.name, value.to_string()))
@@ -95,13 +119,16 @@ impl Serialize for RunJson<'_> {
         };
         let mut state = Simulator::start(network, &self.run.initial).map_err(refused)?;
         let mut steps = serializer.serialize_seq(Some(self.run.steps.len()))?;
-        for step in &self.run.steps {
+        let variables: Vec<_> = network.variables().collect();
+        for (index, step) in self.run.steps.iter().enumerate() {
+            let partial = index > 0 && variables.len() > MOST_VARIABLES;
+            let before = partial.then(|| state.cells().to_vec());
             state.take(network, step).map_err(refused)?;
             steps.serialize_element(&Written {
                 delay: step.delay.to_string(),
                 edges: step.firings.iter().map(|&firing| EdgeJson::new(network, firing)).collect(),
                 time: state.now().to_string(),
-                state: state_json(network, &state),
+                state: listing(network, &variables, &state, before.as_deref()),
             })?;
         }
         steps.end()

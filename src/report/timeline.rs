@@ -80,13 +80,13 @@ fn fill(
     let mut state = Simulator::start(network, &run.initial)?;
     let start = format!("start in {}", locations_text(network, state.cells()));
     rows.push(["0".into(), String::new(), start]);
-    let mut done = 0;
+    let (names, mut done): (Vec<_>, _) = (network.variables().collect(), 0);
     for Planned { entry, depth, end } in planned {
         let (before, steps) = (state.clone(), &run.steps[done..end]);
         steps.iter().try_for_each(|step| state.take(network, step))?;
         done = end;
         let text = match entry {
-            Entry::Step => step_text(network, &steps[0], &before, &state),
+            Entry::Step => step_text(network, &names, &steps[0], &before, &state),
             Entry::MoreLaps(laps) => format!("└ and {}", counted(laps as u64, "more lap")),
             Entry::Mark(text) => format!("── {text} ──"),
             Entry::LeftOut => format!("… {} left out", counted(steps.len() as u64, "step")),
@@ -99,14 +99,21 @@ fn fill(
 }
 
 /// The edges of a step, and the variables and clocks that it changed.
-fn step_text(network: &Network, step: &TimedStep, before: &Simulator, after: &Simulator) -> String {
+fn step_text(
+    network: &Network,
+    names: &[(usize, String)],
+    step: &TimedStep,
+    before: &Simulator,
+    after: &Simulator,
+) -> String {
     if step.firings.is_empty() {
         return "time passes".into();
     }
     let changed = |cell: usize| before.cells()[cell] != after.cells()[cell];
-    let variables = network.variables().filter(|(cell, _)| changed(*cell));
-    let variables = variables
-        .map(|(cell, name)| format!("{name} = {}", network.cell_text(cell, after.cells()[cell])));
+    let variables = names.iter().filter(|(cell, _)| changed(*cell));
+    let variables = variables.map(|&(cell, ref name)| {
+        format!("{name} = {}", network.cell_text(cell, after.cells()[cell]))
+    });
     let clocks = network.clocks.iter().zip(before.clocks()).zip(after.clocks());
     let clocks = clocks
         .filter(|((_, before), after)| **before + step.delay != **after)

@@ -70,3 +70,14 @@ fn a_malformed_run_is_bad_input() {
         piped(&format!("replay {MODEL} -"), run).refuses(message);
     }
 }
+
+#[test]
+fn the_run_of_a_model_with_a_large_array_lists_only_what_changes() {
+    let model = crate::with_edges("a -> b { }, b -> end { assign memory[7] = 1; }");
+    let report =
+        piped("bounds - --only bcet --witness --json", format!("int memory[2000]; {model}"));
+    let run = &report.exits(0).json()["bcet"]["run"];
+    assert_eq!(run[0]["state"]["variables"].as_object().unwrap().len(), 2000);
+    let later = &run[1]["state"];
+    assert_eq!((&later["variables"], &later["partial"]), (&json!({"memory[7]": 1}), &json!(true)));
+}
