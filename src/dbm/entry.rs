@@ -106,6 +106,12 @@ impl<W: Width> Entry<W> {
         Self(W::narrow(1 - self.0.widen()))
     }
 
+    /// The tightest strict entry that is at least this one.
+    #[inline(always)]
+    pub(super) fn next_strict(self) -> Self {
+        if self.is_finite() { Self(W::narrow((self.0.widen() + 1) & !1)) } else { self }
+    }
+
     /// The same limit at another width.
     #[inline(always)]
     pub fn cast<V: Width>(self) -> Entry<V> {

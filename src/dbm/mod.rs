@@ -8,6 +8,7 @@ mod entry;
 mod extrapolate;
 mod matrix;
 mod paper;
+mod simulate;
 #[cfg(test)]
 mod tests;
 mod zone;
@@ -16,4 +17,5 @@ pub use entry::{Entry, Star, Width, includes};
 pub use extrapolate::{Ceiling, Scratch};
 pub use matrix::Matrix;
 pub use paper::Widening;
+pub use simulate::Demand;
 pub use zone::{Constraint, Origin, Parts, Zone};

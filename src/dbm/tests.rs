@@ -200,6 +200,42 @@ proptest! {
     }
 
     #[test]
+    fn including_the_demand_is_simulating_every_point(
+        a in operations(3, 5), b in operations(3, 5), ceilings in ceilings(3)
+    ) {
+        // Clocks stay small, so that the grid holds every point that matters.
+        let small = |steps| {
+            let mut zone = build::<i16>(3, steps);
+            zone.cap(&[(1, Entry::at_most(4)), (2, Entry::at_most(4))], false).then_some(zone)
+        };
+        let (Some(outer), Some(inner)) = (small(&a), small(&b)) else { return Ok(()) };
+        let clocks = |zone: &Zone<i16>, step: usize| -> Vec<[i64; 3]> {
+            let axis = || (0..=4 * 12).step_by(step);
+            let all = axis().flat_map(|x| axis().map(move |y| [0, x, y]));
+            let holds = |p: &[i64; 3], i: usize, j: usize| {
+                let entry = zone.dot(i, j);
+                entry.limit().is_none_or(|c| p[i] - p[j] < c * 12 + i64::from(!entry.is_strict()))
+            };
+            all.filter(|p| (0..9).all(|k| holds(p, k / 3, k % 3))).collect()
+        };
+        let simulates = |by: &[i64; 3], point: &[i64; 3]| (1..3).all(|k| {
+            let Ceiling { lower, upper } = ceilings[k];
+            (by[k] >= point[k] || by[k] > 12 * i64::from(lower))
+                && (by[k] <= point[k] || point[k] > 12 * i64::from(upper))
+        });
+        let candidates = clocks(&outer, 1);
+        let expected = clocks(&inner, 4).iter().all(|p| candidates.iter().any(|by| simulates(by, p)));
+        let (mut packed, mut demand) = (Vec::new(), Demand::default());
+        inner.pack(&mut packed);
+        demand.read(&packed, &[], &[], &ceilings);
+        outer.pack(&mut packed);
+        // A clock without an L is extrapolated before the test, so it may miss a simulation there.
+        let complete = ceilings.iter().all(|ceiling| ceiling.lower >= 0);
+        let found = includes(&packed, &demand.dots);
+        prop_assert!(found == expected || (expected && !complete));
+    }
+
+    #[test]
     fn closing_only_the_changed_dots_is_a_full_closure(
         steps in operations(4, 20), ceilings in ceilings(4), plus: bool
     ) {

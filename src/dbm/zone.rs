@@ -116,6 +116,13 @@ impl<W: Width> Zone<W> {
         &self.column
     }
 
+    /// Whether the dots allow every value of every clock.
+    #[inline]
+    pub fn is_universal(&self) -> bool {
+        let is_free = |i: usize| (0..self.dim).all(|j| i == j || !self.dot(i, j).is_finite());
+        (1..self.dim).all(|i| self.dot(0, i) == Entry::ZERO && is_free(i))
+    }
+
     /// Sets row entries to ∞. No entry that stays finite may have a finite dot to one of them.
     pub fn release(&mut self, entries: &[usize]) {
         for &j in entries {
@@ -204,17 +211,27 @@ impl<W: Width> Zone<W> {
         if limits.iter().any(|&(k, limit)| limit.finite_plus(self.dot(0, k)) < Entry::ZERO) {
             return false;
         }
+        // The limits as one more row, so that each clock's new upper bound is vector code.
+        let spread = self.dots.len();
+        self.dots.resize(spread + self.lanes, [Entry::INFINITE; LANE]);
+        for &(k, limit) in limits {
+            let entry = self.dot_mut(self.dim, k);
+            *entry = limit.min(*entry);
+        }
         for i in 1..self.dim {
-            let entries = &self.dots.as_flattened()[i * self.lanes * LANE..];
-            let before = entries[0];
-            let tops = limits.iter().map(|&(k, limit)| limit.finite_plus(entries[k]));
-            let top = tops.fold(Entry::INFINITE, Entry::min);
-            if top < before {
+            let entries = &self.dots[i * self.lanes..][..self.lanes];
+            let top = match *limits {
+                [] => Entry::INFINITE,
+                [(k, limit)] => limit.finite_plus(entries.as_flattened()[k]),
+                _ => least_sum(entries, &self.dots[spread..]),
+            };
+            if top < entries[0][0] {
                 self.relax(i, top, 0);
             } else if delay {
                 *self.dot_mut(i, 0) = top;
             }
         }
+        self.dots.truncate(spread);
         if !self.row.is_empty() {
             let tops = limits.iter().map(|&(k, limit)| limit.cast().finite_plus(self.row[k]));
             let top = tops.fold(Star::INFINITE, Star::min);
@@ -235,6 +252,33 @@ impl<W: Width> Zone<W> {
     /// Becomes the image of `old` under an update, in which clock `i` takes its value from
     /// `origins[i]`. This one operation resets, copies, adds and drops clocks.
     pub fn gather(&mut self, old: &Self, origins: &[Origin]) {
+        let keeps_or_sets = |(k, origin): (usize, &Origin)| origin.index == k || origin.index == 0;
+        if origins.len() == old.dim && origins.iter().enumerate().all(keeps_or_sets) {
+            self.clone_from(old);
+            (1..self.dim).filter(|&k| origins[k].index == 0).for_each(|k| self.reset(k));
+        } else {
+            self.rearrange(old, origins);
+        }
+        for (k, origin) in origins.iter().enumerate().filter(|(_, origin)| origin.offset != 0) {
+            self.shift(k, origin.offset);
+        }
+    }
+
+    /// Sets clock `k` to 0.
+    #[inline]
+    fn reset(&mut self, k: usize) {
+        self.dots.copy_within(..self.lanes, k * self.lanes);
+        for row in self.dots.as_flattened_mut().chunks_exact_mut(self.lanes * LANE) {
+            row[k] = row[0];
+        }
+        for part in [&mut self.row, &mut self.column] {
+            if !part.is_empty() {
+                part[k] = part[0];
+            }
+        }
+    }
+
+    fn rearrange(&mut self, old: &Self, origins: &[Origin]) {
         self.reshape(origins.len());
         let (entries, old_stride) = (old.dots.as_flattened(), old.lanes * LANE);
         let rows = self.dots.as_flattened_mut().chunks_exact_mut(self.lanes * LANE);
@@ -249,9 +293,6 @@ impl<W: Width> Zone<W> {
             if !old.is_empty() {
                 new.extend(origins.iter().map(|origin| old[origin.index]));
             }
-        }
-        for (k, origin) in origins.iter().enumerate().filter(|(_, origin)| origin.offset != 0) {
-            self.shift(k, origin.offset);
         }
     }
 
@@ -332,4 +373,14 @@ impl<W: Width> Zone<W> {
         row.clone_into(&mut self.row);
         column.clone_into(&mut self.column);
     }
+}
+
+/// The least of the sums of entries in the same position.
+#[inline(always)]
+fn least_sum<W: Width>(a: &[Lane<W>], b: &[Lane<W>]) -> Entry<W> {
+    let mut least = [Entry::INFINITE; LANE];
+    for (a, b) in a.iter().zip(b) {
+        least = std::array::from_fn(|k| least[k].min(a[k] + b[k]));
+    }
+    least.into_iter().fold(Entry::INFINITE, Entry::min)
 }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::control::Meter;
 use super::evidence::{Replay, Route, lost};
-use super::store::{Cursor, NodeId, Record, Shelves, Store};
+use super::store::{Cursor, Key, NodeId, Record, Shelves, Store};
 use super::{Control, Ending, Example, SearchError, Stop};
 use crate::dbm::{Parts, Scratch, Width, Zone};
 use crate::model::{Formula, Machine, Network};
@@ -162,13 +162,15 @@ impl<'a, W: Width> Lassos<'a, W> {
 
     fn is_finished(&self, node: NodeId) -> bool {
         let (state, zone) = (self.store.record(node).state, self.store.view(node));
-        self.finished.coverer(&self.store, state, &zone, Parts::NONE, None).is_some()
+        self.finished.coverer(&self.store, state, &Key::new(zone), Parts::NONE, None).is_some()
     }
 
     fn retire(&mut self, node: NodeId) {
         let (state, zone) = (self.store.record(node).state, self.store.view(node));
-        self.finished.evict(&self.store, state, &zone, |_| ());
-        self.finished.insert(&self.store, node);
+        let signature = Key::new(zone).signature;
+        self.finished
+            .evict(state, signature, |old| zone.includes(&self.store.view(old), Parts::NONE));
+        self.finished.insert(&self.store, node, signature);
     }
 
     /// Enters the node, and says whether a maximal path can end in it.
@@ -264,7 +266,7 @@ impl<'a, W: Width> Lassos<'a, W> {
         self.cursor.pack();
         if self
             .finished
-            .coverer(&self.store, state, &self.cursor.view(), Parts::NONE, None)
+            .coverer(&self.store, state, &Key::new(self.cursor.view()), Parts::NONE, None)
             .is_none()
         {
             let dots = self.store.intern_dots(self.cursor.view().dots);

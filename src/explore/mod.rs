@@ -28,7 +28,10 @@ mod pump;
 mod search;
 mod store;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod verify;
+mod waiting;
 
 pub use answer::*;
 pub use bounds::{Question, Wanted, bounds};

@@ -105,25 +105,27 @@ impl Pump {
         self.shallowest[record.state as usize] = depth.min(self.shallowest[record.state as usize]);
     }
 
-    /// Pumps the target that was just noted, until no ancestor changes it.
+    /// Pumps the target that was just noted, until no ancestor changes it. Says if one did.
     #[inline]
     pub fn apply<W: Width>(
         &mut self,
         store: &Store<W>,
         stepper: &mut Stepper<W>,
         record: &Record,
-    ) -> Result<(), Failure> {
+    ) -> Result<bool, Failure> {
         let depth = self.arrivals[store.len()].depth;
         let reach = depth - self.shallowest[record.state as usize];
         // Walking all the way only when the depth doubles keeps a long chain linear.
         let reach = if depth.is_power_of_two() { reach } else { reach.min(WINDOW) };
+        let mut pumped = false;
         while reach > 0
             && let Some(pumping) = self.find(store, stepper, record, reach as usize)?
         {
             stepper.zone_mut().release(&pumping.entries);
             self.log.entry(NodeId(store.len() as u32)).or_default().push(pumping);
+            pumped = true;
         }
-        Ok(())
+        Ok(pumped)
     }
 
     fn find<W: Width>(

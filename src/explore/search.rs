@@ -1,42 +1,14 @@
 //! The batch search: stores each new node that no other covers, and hands it to the caller.
 
-use std::collections::{BTreeMap, VecDeque};
-
 use super::control::Meter;
 use super::evidence::Route;
 use super::pump::Pump;
-use super::store::{Cursor, NodeId, Record, Shelves, Store};
+use super::store::{Cursor, Key, NodeId, Record, Shelves, Store};
+use super::waiting::Waiting;
 use super::{Control, SearchError, Stop};
-use crate::dbm::{Parts, Star, Width};
+use crate::dbm::{Demand, Parts, Star, Width};
 use crate::model::Network;
 use crate::semantics::{Failure, Rules, Stepper};
-
-/// The nodes that wait for expansion: the largest key first, and the oldest among equals.
-#[derive(Default)]
-struct Waiting {
-    queues: BTreeMap<Star, VecDeque<NodeId>>,
-    len: usize,
-}
-
-impl Waiting {
-    #[inline]
-    fn push(&mut self, key: Star, node: NodeId) {
-        self.queues.entry(key).or_default().push_back(node);
-        self.len += 1;
-    }
-
-    #[inline]
-    fn pop(&mut self) -> Option<(Star, NodeId)> {
-        loop {
-            let mut first = self.queues.last_entry()?;
-            if let Some(node) = first.get_mut().pop_front() {
-                self.len -= 1;
-                return Some((*first.key(), node));
-            }
-            first.remove();
-        }
-    }
-}
 
 /// A search of the zone graph. With a column it goes earliest first, and otherwise breadth first.
 pub struct Search<'a, W: Width> {
@@ -47,11 +19,12 @@ pub struct Search<'a, W: Width> {
     waiting: Waiting,
     /// By node: whether a newer one covers it.
     superseded: Vec<bool>,
+    demand: Demand<W>,
     meter: Meter,
     /// The node being expanded, and the steps of it that remain.
     parent: Option<NodeId>,
     ordinals: std::ops::Range<usize>,
-    horizon: Option<Star>,
+    horizon: Star,
     stopped: Option<Stop>,
 }
 
@@ -72,9 +45,10 @@ impl<'a, W: Width> Search<'a, W> {
             pump: parts.row.then(|| Pump::new(network.clocks.len())),
             waiting: Waiting::default(),
             superseded: Vec::new(),
+            demand: Demand::default(),
             meter: control.meter(),
             parent: None,
-            horizon: None,
+            horizon: Star::LEAST,
             stopped: None,
         })
     }
@@ -101,7 +75,7 @@ impl<'a, W: Width> Search<'a, W> {
             };
             let Self { store, shelves, pump, waiting, meter, .. } = self;
             let held = || {
-                let queued = waiting.len * 2 * size_of::<NodeId>() + store.len();
+                let queued = waiting.len() * 2 * size_of::<NodeId>() + store.len();
                 store.bytes() + shelves.bytes() + pump.as_ref().map_or(0, Pump::bytes) + queued
             };
             if let Err(stop) = meter.check(store.len(), held) {
@@ -125,31 +99,26 @@ impl<'a, W: Width> Search<'a, W> {
     #[inline]
     fn pop(&mut self) -> Option<NodeId> {
         loop {
-            let (key, node) = self.waiting.pop()?;
-            if self.horizon.is_some_and(|horizon| key <= horizon) {
-                return None;
-            } else if self.superseded[node.index()] {
+            let node = self.waiting.pop(self.horizon)?;
+            if self.superseded[node.index()] {
                 continue;
             }
             let (store, state) = (&self.store, self.store.record(node).state);
-            let newer =
-                || self.shelves.coverer(store, state, &store.view(node), Parts::BOTH, Some(node));
+            let key = || Key::new(store.view(node));
+            let newer = || self.shelves.coverer(store, state, &key(), Parts::BOTH, Some(node));
             if !self.shelves.is_crowded(state) || newer().is_none() {
                 return Some(node);
             }
         }
     }
 
-    /// Stores the stepper's target unless it is covered.
+    /// Stores the stepper's target unless a stored node simulates it.
     #[inline]
     fn file(&mut self, ordinal: usize) -> Result<Option<NodeId>, SearchError> {
         let state = self.cursor.intern_state(&mut self.store);
         self.cursor.pack();
-        if self
-            .shelves
-            .coverer(&self.store, state, &self.cursor.view(), Parts::BOTH, None)
-            .is_some()
-        {
+        let mut key = self.cursor.key(&mut self.demand);
+        if self.shelves.coverer(&self.store, state, &key, Parts::BOTH, None).is_some() {
             return Ok(None);
         }
         let dots = self.store.intern_dots(self.cursor.view().dots);
@@ -157,16 +126,31 @@ impl<'a, W: Width> Search<'a, W> {
         if let Some(pump) = &mut self.pump {
             pump.note(&self.cursor.stepper, &record);
             let pumped = pump.apply(&self.store, &mut self.cursor.stepper, &record);
-            pumped.map_err(|it| self.blame(self.parent, it))?;
+            if pumped.map_err(|it| self.cursor.blame(&self.store, self.parent, it))? {
+                key = self.cursor.key(&mut self.demand);
+            }
         }
+        let signature = key.signature;
         let zone = self.cursor.view();
         check_range(zone.row.first().or(zone.column.first()))?;
-        self.shelves.evict(&self.store, state, &zone, |old| self.superseded[old.index()] = true);
-        let node = self.store.push(record, self.cursor.stepper.zone());
-        self.shelves.insert(&self.store, node);
+
+        let stepper = &self.cursor.stepper;
+        self.shelves.evict(state, signature, |old| {
+            let (stored, ceilings) = (self.store.view(old), stepper.frame().ceilings());
+            self.superseded[old.index()] = zone.bounds_include(&stored)
+                && zone.includes(&stored.demand(ceilings, &mut self.demand), Parts::BOTH);
+            self.superseded[old.index()]
+        });
+        let node = self.store.push(record, stepper.zone());
+        self.shelves.insert(&self.store, node, signature);
         self.superseded.push(false);
-        if !self.cursor.stepper.has_arrived() {
-            self.waiting.push(zone.column.first().copied().unwrap_or(Star::ZERO), node);
+        if !stepper.has_arrived() {
+            let key = match zone.column.first() {
+                Some(&earliest) => earliest,
+                None if zone.row.is_empty() && stepper.zone().is_universal() => Star::INFINITE,
+                None => Star::ZERO,
+            };
+            self.waiting.push(key, node);
         }
         Ok(Some(node))
     }
@@ -174,7 +158,7 @@ impl<'a, W: Width> Search<'a, W> {
     /// In a search with a column: ends it once every waiting node is at least as late as this
     /// limit on `0 − δ`.
     pub fn set_horizon(&mut self, limit: Star) {
-        self.horizon = Some(limit);
+        self.horizon = limit;
     }
 
     /// The stepper, whose target is the node that was last returned.

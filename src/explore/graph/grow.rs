@@ -10,7 +10,7 @@ use crate::dbm::{Parts, Star};
 use crate::explore::SearchError;
 use crate::explore::pump::Pump;
 use crate::explore::search::check_range;
-use crate::explore::store::{Cursor, NodeId, Record, Shelves, Store, View};
+use crate::explore::store::{Cursor, Key, NodeId, Record, Shelves, Store, View};
 use crate::semantics::Method;
 
 /// A past extent of a graph.
@@ -200,7 +200,7 @@ impl Growth {
 
         let node = self.store.push(record, cursor.stepper.zone());
         if status == Status::Open {
-            self.shelves.insert(&self.store, node);
+            self.shelves.insert(&self.store, node, Key::new(cursor.view()).signature);
         }
         if status != Status::Covered && cursor.stepper.is_running() {
             self.read(cursor, node, status);
@@ -236,7 +236,13 @@ impl Growth {
     ) -> (Status, Vec<(NodeId, Parts)>) {
         if method == Method::Paper {
             // The stack is worth walking only if these dots were seen before in this state.
-            let seen = self.shelves.coverer(&self.store, record.state, zone, Parts::NONE, None);
+            let seen = self.shelves.coverer(
+                &self.store,
+                record.state,
+                &Key::new(*zone),
+                Parts::NONE,
+                None,
+            );
             let stack = seen.and(record.parent()).into_iter().flat_map(|it| self.store.lineage(it));
             return match algorithm3::classify(&self.store, stack, record, zone) {
                 Case::NoUpperBound => (Status::Infinite, vec![]),
@@ -257,8 +263,9 @@ impl Growth {
         zone: &View<i64>,
         after: Option<NodeId>,
     ) -> Vec<(NodeId, Parts)> {
+        let key = Key::new(*zone);
         let find =
-            |parts| Some((self.shelves.coverer(&self.store, state, zone, parts, after)?, parts));
+            |parts| Some((self.shelves.coverer(&self.store, state, &key, parts, after)?, parts));
         let apart = || {
             let (row, column) = (find(Parts::ROW)?, find(Parts::COLUMN)?);
             let both = [row.0, column.0]

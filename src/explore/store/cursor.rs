@@ -1,7 +1,7 @@
 //! A stepper that reads its sources from a store and packs its targets for it.
 
-use super::{NodeId, Store, View};
-use crate::dbm::{Entry, Width};
+use super::{Key, NodeId, Store, View};
+use crate::dbm::{Demand, Entry, Width};
 use crate::explore::SearchError;
 use crate::model::Network;
 use crate::semantics::{Failure, Initial, Rules, Step, Stepper};
@@ -75,6 +75,12 @@ impl<'a, W: Width> Cursor<'a, W> {
     pub fn view(&self) -> View<'_, W> {
         let zone = self.stepper.zone();
         View { dots: &self.dots, row: zone.row(), column: zone.column() }
+    }
+
+    /// What a stored node must include to simulate the packed target.
+    #[inline]
+    pub fn key<'d>(&self, demand: &'d mut Demand<W>) -> Key<'d, W> {
+        Key::new(self.view().demand(self.stepper.frame().ceilings(), demand))
     }
 
     /// The initial state and the steps that lead to a node.

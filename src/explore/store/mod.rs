@@ -5,12 +5,14 @@ mod cursor;
 mod pool;
 mod rtree;
 mod shelves;
+#[cfg(test)]
+mod tests;
 
 pub use cursor::Cursor;
 pub use pool::Pool;
-pub use shelves::Shelves;
+pub use shelves::{Key, Shelves};
 
-use crate::dbm::{Entry, Parts, Star, Width, Zone, includes};
+use crate::dbm::{Ceiling, Demand, Entry, Parts, Star, Width, Zone, includes};
 use crate::model::Network;
 use codec::Codec;
 
@@ -62,6 +64,19 @@ pub struct View<'a, W> {
 }
 
 impl<W: Width> View<'_, W> {
+    /// What a zone must include to simulate this one. It is written into `demand`.
+    #[inline]
+    pub fn demand<'a>(&self, ceilings: &[Ceiling], demand: &'a mut Demand<W>) -> View<'a, W> {
+        demand.read(self.dots, self.row, self.column, ceilings);
+        View { dots: &demand.dots, row: &demand.row, column: &demand.column }
+    }
+
+    /// Whether δ's own bounds include the other's, as they must for it to cover the other.
+    #[inline]
+    pub fn bounds_include(&self, other: &View<W>) -> bool {
+        self.row.first() >= other.row.first() && self.column.first() >= other.column.first()
+    }
+
     /// Whether it includes the other's dots, and these parts of its asterisks.
     #[inline]
     pub fn includes(&self, other: &View<W>, parts: Parts) -> bool {

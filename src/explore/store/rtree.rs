@@ -38,10 +38,25 @@ pub struct Tree<W> {
     lengths: [usize; 3],
 }
 
-/// A zone's entries as numbers whose differences cannot overflow.
-fn coordinates<'a, W: Width>(zone: &View<'a, W>) -> impl Iterator<Item = i64> + use<'a, W> {
-    let stars = zone.row.iter().chain(zone.column).map(|star| star.rank());
-    zone.dots.iter().map(|dot| dot.rank()).chain(stars).map(|rank| rank.clamp(-1 << 40, 1 << 40))
+/// An entry as a number whose sums and differences cannot overflow.
+#[inline(always)]
+fn coordinate<W: Width>(entry: Entry<W>) -> i64 {
+    entry.rank().clamp(-1 << 40, 1 << 40)
+}
+
+fn coordinates<W: Width>(zone: &View<W>) -> Vec<i64> {
+    let stars = zone.row.iter().chain(zone.column).copied().map(coordinate);
+    zone.dots.iter().copied().map(coordinate).chain(stars).collect()
+}
+
+/// Adds by how much the entries exceed the maxima, and by how much they fall short.
+#[inline(always)]
+fn add_gaps<W: Width>((growth, slack): &mut (i64, i64), entries: &[Entry<W>], maxima: &[Entry<W>]) {
+    for (&entry, &most) in entries.iter().zip(maxima) {
+        let gap = coordinate(entry) - coordinate(most);
+        *growth += gap.max(0);
+        *slack -= gap.min(0);
+    }
 }
 
 impl<W: Width> Tree<W> {
@@ -116,7 +131,13 @@ impl<W: Width> Tree<W> {
 
     /// Adds a node.
     pub fn insert(&mut self, store: &Store<W>, node: NodeId) {
-        if let Some(sibling) = self.insert_below(store, self.root, node, &store.view(node)) {
+        // A zone that follows from the last one is likely to belong beside it.
+        let near = store
+            .lineage(node)
+            .skip(1)
+            .take(FAN_OUT)
+            .any(|it| it == self.branches[self.root].newest);
+        if let Some(sibling) = self.insert_below(store, self.root, node, &store.view(node), near) {
             self.root = self.grow(store, false, &[self.root as u32, sibling]) as usize;
         }
     }
@@ -128,14 +149,18 @@ impl<W: Width> Tree<W> {
         at: usize,
         node: NodeId,
         zone: &View<W>,
+        near: bool,
     ) -> Option<u32> {
+        let last = self.branches[at].newest;
         self.absorb(at, node, zone);
         let branch = self.branches[at];
         let added = if branch.leaf {
             node.0
         } else {
-            let nearest = self.nearest(&branch, zone);
-            self.insert_below(store, nearest, node, zone)?
+            let mut children = branch.members().iter().rev().map(|&child| child as usize);
+            let beside = children.find(|&child| near && self.branches[child].newest == last);
+            let child = beside.unwrap_or_else(|| self.nearest(&branch, zone));
+            self.insert_below(store, child, node, zone, near)?
         };
         self.branches[at].add(added);
         (usize::from(branch.count) == FAN_OUT).then(|| self.split(store, at))
@@ -144,8 +169,11 @@ impl<W: Width> Tree<W> {
     /// The child whose maximum grows least, and among those the tightest.
     fn nearest(&self, branch: &Branch, zone: &View<W>) -> usize {
         let cost = |&child: &usize| {
-            let gaps = coordinates(zone).zip(coordinates(&self.maximum(child))).map(|(a, b)| a - b);
-            gaps.fold((0, 0), |(growth, slack), gap| (growth + gap.max(0), slack - gap.min(0)))
+            let (most, mut cost) = (self.maximum(child), (0, 0));
+            add_gaps(&mut cost, zone.dots, most.dots);
+            add_gaps(&mut cost, zone.row, most.row);
+            add_gaps(&mut cost, zone.column, most.column);
+            cost
         };
         let children = branch.members().iter().map(|&child| child as usize);
         children.min_by_key(cost).expect("an inner branch has children")
@@ -154,8 +182,7 @@ impl<W: Width> Tree<W> {
     /// Halves a branch at the median of the entry in which its members differ most.
     fn split(&mut self, store: &Store<W>, at: usize) -> u32 {
         let Branch { mut members, leaf, .. } = self.branches[at];
-        let points =
-            members.map(|it| coordinates(&self.member(store, leaf, it)).collect::<Vec<_>>());
+        let points = members.map(|it| coordinates(&self.member(store, leaf, it)));
         let spread = |&axis: &usize| {
             let values = points.iter().map(|point| point[axis]);
             values.clone().max().unwrap_or(0) - values.min().unwrap_or(0)

@@ -18,7 +18,7 @@ struct Slot {
 enum Shelf<W> {
     #[default]
     Empty,
-    One(NodeId),
+    One(Slot),
     List(Vec<Slot>),
     Tree(Box<Tree<W>>),
 }
@@ -28,6 +28,21 @@ pub struct Shelves<W> {
     shelves: Vec<Shelf<W>>,
     /// The memory that lists and trees hold.
     held: usize,
+}
+
+/// What a node asks of one that is to cover it: its own zone, or that zone's
+/// [`crate::dbm::Demand`]. All keys on one set of shelves are of the same kind.
+pub struct Key<'a, W> {
+    pub zone: View<'a, W>,
+    pub signature: u64,
+}
+
+impl<'a, W: Width> Key<'a, W> {
+    /// The key with these entries.
+    #[inline]
+    pub fn new(zone: View<'a, W>) -> Self {
+        Self { signature: signature(zone.dots), zone }
+    }
 }
 
 /// A bit for each dot that allows a positive difference, folded into one word. A zone that
@@ -59,26 +74,25 @@ impl<W: Width> Shelves<W> {
         size_of_val(&self.shelves[..]) + self.held
     }
 
-    /// A node of this state that includes the zone's dots and `parts`. With `after`, a newer one.
+    /// A node of this state that includes the key's dots and `parts`. With `after`, a newer one.
     #[inline]
     pub fn coverer(
         &self,
         store: &Store<W>,
         state: u32,
-        zone: &View<W>,
+        key: &Key<W>,
         parts: Parts,
         after: Option<NodeId>,
     ) -> Option<NodeId> {
-        let covers = |node: NodeId| Some(node) > after && store.view(node).includes(zone, parts);
+        let covers =
+            |node: NodeId| Some(node) > after && store.view(node).includes(&key.zone, parts);
         match self.shelves.get(state as usize)? {
-            Shelf::Empty => None,
-            Shelf::One(node) => Some(*node).filter(|&node| covers(node)),
-            Shelf::List(slots) => {
-                let needed = signature(zone.dots);
-                let likely = slots.iter().rev().filter(|slot| needed & !slot.signature == 0);
+            Shelf::Tree(tree) => tree.find(&key.zone, parts, after, &covers),
+            shelf => {
+                let slots = shelf.slots().iter().rev();
+                let likely = slots.filter(|slot| key.signature & !slot.signature == 0);
                 likely.map(|slot| slot.node).find(|&node| covers(node))
             }
-            Shelf::Tree(tree) => tree.find(zone, parts, after, &covers),
         }
     }
 
@@ -89,46 +103,31 @@ impl<W: Width> Shelves<W> {
         matches!(self.shelves[state as usize], Shelf::Tree(_))
     }
 
-    /// Takes off the shelf the nodes that the zone includes in every part, unless it is crowded.
+    /// Takes off the shelf the nodes that a new one with this key's signature covers, unless it is crowded.
+    /// `goes` makes the full test on each that might be covered.
     #[inline]
-    pub fn evict(
-        &mut self,
-        store: &Store<W>,
-        state: u32,
-        zone: &View<W>,
-        mut gone: impl FnMut(NodeId),
-    ) {
-        let mut goes = |node: NodeId| {
-            let covered = zone.includes(&store.view(node), Parts::BOTH);
-            if covered {
-                gone(node);
-            }
-            covered
-        };
+    pub fn evict(&mut self, state: u32, signature: u64, mut goes: impl FnMut(NodeId) -> bool) {
+        let mut stays = |slot: &Slot| slot.signature & !signature != 0 || !goes(slot.node);
         match self.shelves.get_mut(state as usize) {
-            Some(shelf @ &mut Shelf::One(node)) if goes(node) => *shelf = Shelf::Empty,
-            Some(Shelf::List(slots)) => {
-                let offered = signature(zone.dots);
-                slots.retain(|slot| slot.signature & !offered != 0 || !goes(slot.node));
-            }
+            Some(shelf @ &mut Shelf::One(slot)) if !stays(&slot) => *shelf = Shelf::Empty,
+            Some(Shelf::List(slots)) => slots.retain(stays),
             _ => {}
         }
     }
 
-    /// Lets a stored node cover others.
+    /// Lets a stored node with this key's signature cover others.
     #[inline]
-    pub fn insert(&mut self, store: &Store<W>, node: NodeId) {
+    pub fn insert(&mut self, store: &Store<W>, node: NodeId, signature: u64) {
         let state = store.record(node).state as usize;
         if state >= self.shelves.len() {
             self.shelves.resize_with(state + 1, Shelf::default);
         }
-        let slot = |node: NodeId| Slot { signature: signature(store.view(node).dots), node };
-        let shelf = &mut self.shelves[state];
+        let (shelf, slot) = (&mut self.shelves[state], Slot { signature, node });
         self.held -= shelf.held();
         match shelf {
-            Shelf::Empty => *shelf = Shelf::One(node),
-            Shelf::One(first) => *shelf = Shelf::List(vec![slot(*first), slot(node)]),
-            Shelf::List(slots) if slots.len() < MOST_IN_A_LIST => slots.push(slot(node)),
+            Shelf::Empty => *shelf = Shelf::One(slot),
+            Shelf::One(first) => *shelf = Shelf::List(vec![*first, slot]),
+            Shelf::List(slots) if slots.len() < MOST_IN_A_LIST => slots.push(slot),
             Shelf::List(slots) => {
                 let mut tree = Tree::new(store, node);
                 slots.iter().for_each(|slot| tree.insert(store, slot.node));
@@ -142,7 +141,7 @@ impl<W: Width> Shelves<W> {
     /// Undoes [`Self::insert`].
     pub fn remove(&mut self, store: &Store<W>, node: NodeId) {
         match self.shelves.get_mut(store.record(node).state as usize) {
-            Some(shelf @ &mut Shelf::One(only)) if only == node => *shelf = Shelf::Empty,
+            Some(shelf @ &mut Shelf::One(only)) if only.node == node => *shelf = Shelf::Empty,
             Some(Shelf::List(slots)) => slots.retain(|slot| slot.node != node),
             Some(Shelf::Tree(tree)) => tree.remove(store, node),
             _ => {}
@@ -151,6 +150,15 @@ impl<W: Width> Shelves<W> {
 }
 
 impl<W: Width> Shelf<W> {
+    #[inline]
+    fn slots(&self) -> &[Slot] {
+        match self {
+            Self::One(slot) => std::slice::from_ref(slot),
+            Self::List(slots) => slots,
+            Self::Empty | Self::Tree(_) => &[],
+        }
+    }
+
     #[inline]
     fn held(&self) -> usize {
         const ALLOCATOR_HEADER: usize = 16;

@@ -1,0 +1,68 @@
+//! The aLU test: whether every point of one zone is simulated by some point of another.
+//!
+//! That is weaker than inclusion and still keeps every bound exact. The limit on `y − x` matters
+//! only if `x` is not past its U, and only up to the value at which `y` can pass its L while `x`
+//! is at its least. A zone's *demand* is its matrix cut down in that way, and another zone
+//! simulates it just if it includes the demand entry by entry. δ counts as a clock with L = ∞ in
+//! the row, and with U = ∞ in the column.
+
+use super::extrapolate::is_past;
+use super::zone::LANE;
+use super::{Ceiling, Entry, Star, Width};
+
+/// What a zone asks of one that is to simulate it, with its dots packed.
+#[derive(Debug)]
+pub struct Demand<W: Width> {
+    pub dots: Vec<Entry<W>>,
+    pub row: Vec<Star>,
+    pub column: Vec<Star>,
+    /// For each clock `x`, the cut for `y − x` before `y`'s L is added. Padded to whole lanes.
+    cuts: Vec<Entry<W>>,
+}
+
+impl<W: Width> Default for Demand<W> {
+    fn default() -> Self {
+        Self { dots: Vec::new(), row: Vec::new(), column: Vec::new(), cuts: Vec::new() }
+    }
+}
+
+impl<W: Width> Demand<W> {
+    /// Becomes the demand of a zone in the packed form.
+    #[inline]
+    pub fn read(&mut self, dots: &[Entry<W>], row: &[Star], column: &[Star], ceilings: &[Ceiling]) {
+        let dim = ceilings.len();
+        self.cuts.clear();
+        self.cuts.extend(dots.iter().zip(ceilings).map(|(&floor, ceiling)| {
+            if is_past(floor, ceiling.upper) { Entry::LEAST } else { floor.next_strict() }
+        }));
+        self.cuts.resize(dim.next_multiple_of(LANE), Entry::INFINITE);
+
+        // A row's last lane reaches into the next row, where the padding leaves it as it is.
+        self.dots.clear();
+        self.dots.extend_from_slice(dots);
+        self.dots.extend_from_slice(&[Entry::INFINITE; LANE]);
+        for (y, ceiling) in ceilings.iter().enumerate() {
+            let lower = Entry::at_most(ceiling.lower.max(0).into());
+            let lanes = self.dots[y * dim..].as_chunks_mut::<LANE>().0.iter_mut();
+            for (lane, cuts) in lanes.zip(self.cuts.as_chunks::<LANE>().0) {
+                *lane = std::array::from_fn(|x| lane[x].min(lower.finite_plus(cuts[x])));
+            }
+        }
+        self.dots.truncate(dim * dim);
+
+        self.row.clear();
+        let matters = |(&entry, &cut): (&Star, &Entry<W>)| {
+            if cut == Entry::LEAST { Star::LEAST } else { entry }
+        };
+        self.row.extend(row.iter().zip(&self.cuts).map(matters));
+        self.column.clear();
+        if let Some(earliest) = column.first() {
+            let cut = |ceiling: &Ceiling| {
+                earliest.next_strict() + Star::at_most(ceiling.lower.max(0).into())
+            };
+            self.column.extend(
+                column.iter().zip(ceilings).map(|(entry, ceiling)| cut(ceiling).min(*entry)),
+            );
+        }
+    }
+}
