@@ -101,8 +101,13 @@ fn points<W: Width>(zone: &Zone<W>) -> BTreeSet<Point> {
     all.filter(|point| holds(&matrix, point)).collect()
 }
 
-fn fast_agrees_with_plain<W: Width>(dim: usize, steps: &[Operation], ceilings: &[Ceiling]) {
-    let mut zone = Zone::<W>::zero(dim, Parts::BOTH);
+fn fast_agrees_with_plain<W: Width>(
+    dim: usize,
+    steps: &[Operation],
+    ceilings: &[Ceiling],
+    parts: Parts,
+) {
+    let mut zone = Zone::<W>::zero(dim, parts);
     for (k, operation) in steps.iter().enumerate() {
         let before = Matrix::of(&zone);
         let plain = apply_plainly(&before, operation);
@@ -135,9 +140,12 @@ proptest! {
         (dim, steps, ceilings) in prop_oneof![2..6usize, 8..11usize]
             .prop_flat_map(|dim| (Just(dim), operations(dim, 40), ceilings(dim)))
     ) {
-        fast_agrees_with_plain::<i16>(dim, &steps, &ceilings);
-        fast_agrees_with_plain::<i32>(dim, &steps, &ceilings);
-        fast_agrees_with_plain::<i64>(dim, &steps, &ceilings);
+        // Beyond the ceilings the row and the column may contradict each other, so take them apart.
+        for parts in [Parts::ROW, Parts::COLUMN] {
+            fast_agrees_with_plain::<i16>(dim, &steps, &ceilings, parts);
+            fast_agrees_with_plain::<i32>(dim, &steps, &ceilings, parts);
+            fast_agrees_with_plain::<i64>(dim, &steps, &ceilings, parts);
+        }
     }
 
     #[test]

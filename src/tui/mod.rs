@@ -8,6 +8,7 @@ mod canvas;
 mod files;
 mod keys;
 mod panels;
+mod pictures;
 mod prompt;
 mod screen;
 mod terminal;
