@@ -6,6 +6,7 @@ use super::args::{ExplorerArgs, QuestionArgs};
 use super::{Exit, Failure, input};
 use crate::explore::Question;
 use crate::model;
+use crate::report::counted;
 use crate::session::{Model, Script, Session};
 use crate::syntax::Diagnostic;
 use crate::tui::{self, Theme};
@@ -42,5 +43,11 @@ fn session(args: &ExplorerArgs) -> Result<Session, Failure> {
     question.goal.take_if(|_| goal.is_none());
     let path = Some(path.clone()).filter(|path| !input::is_standard_input(path));
     let model = Model { network: Arc::new(loaded.network), path, overrides: overrides.clone() };
-    Ok(Session::new(model, question, args.limits.limits())?)
+    let mut session = Session::new(model, question, args.limits.limits())?;
+    if let Some(first) = loaded.warnings.first() {
+        let (count, first) = (counted(loaded.warnings.len() as u64, "warning"), first.message());
+        let welcome = session.message.take().map(|it| it.text).unwrap_or_default();
+        session.say(format!("{count}, as `zonescope check` shows: {first}. {welcome}"));
+    }
+    Ok(session)
 }

@@ -82,7 +82,7 @@ impl Session {
             }
             Command::Pin => self.pin(),
             Command::Inactive => self.zone.hides_inactive ^= true,
-            Command::Plot(None) => self.zone.is_plot ^= true,
+            Command::Plot(None) => self.zone.switch_picture(),
             Command::Plot(Some((across, up))) => match (self.clock(&across)?, self.clock(&up)?) {
                 (0, _) | (_, 0) => return refuse("0 is always 0: plot two clocks"),
                 axes => (self.zone.axes, self.zone.is_plot) = (axes, true),

@@ -6,14 +6,18 @@ use std::time::Duration;
 use super::jobs::Background;
 use super::{Exploration, Outcome};
 use crate::explore::{self, Bounds, Limits, NodeId, Question, SearchError, Wanted, ZoneGraph};
+use crate::report::divergence_text;
 use crate::semantics::Method;
 
 /// The longest path that is walked again between two keys.
 const LONGEST_PATH: usize = 500;
 
-/// Some methods never end, so each search of the table has these limits.
+/// The zones that the table allows a method that may never end.
+const PATIENCE: u64 = 2_000;
+
+/// What each search of the table may use.
 const LIMITS: Limits = Limits {
-    max_states: Some(5_000),
+    max_states: Some(1_000_000),
     timeout: Some(Duration::from_secs(5)),
     max_memory: Some(128 << 20),
 };
@@ -52,7 +56,7 @@ impl Comparison {
             let question = Question { method, ..now.question.clone() };
             let bcet = question.goal.is_some();
             let wanted = Wanted { bcet, wcet: true, latest: false, evidence: false };
-            let most = if method == Method::Exact { Some(1_000_000) } else { LIMITS.max_states };
+            let most = divergence_text(method).map_or(LIMITS.max_states, |_| Some(PATIENCE));
             let search =
                 Background::start(Limits { max_states: most, ..LIMITS }, move |control| {
                     explore::bounds(&network, &question, wanted, control)

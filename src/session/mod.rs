@@ -105,6 +105,17 @@ pub struct ZoneCursor {
     pub axes: (usize, usize),
 }
 
+impl ZoneCursor {
+    /// If the cursor is on the difference of two clocks, they become the axes of the plot.
+    fn switch_picture(&mut self) {
+        let (row, column) = self.cell;
+        self.is_plot ^= true;
+        if self.is_plot && row != column && row.min(column) > 0 {
+            self.axes = (column, row);
+        }
+    }
+}
+
 /// What only the last drawing knows.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Extent {
@@ -203,6 +214,9 @@ impl Session {
     /// Carries out a command of the user. What goes wrong is shown, not returned.
     pub fn apply(&mut self, command: Command) {
         self.message = None;
+        if self.is_playing() && !self.may_interrupt(&command) {
+            return self.say("A script is playing. Esc cancels it.");
+        }
         self.note_straying(&command);
         let outcome = self.execute(command);
         self.conclude(outcome);

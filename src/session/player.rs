@@ -1,5 +1,7 @@
 //! Plays scripts. One with captions is a tour, which waits for the user at each.
 
+use std::time::Instant;
+
 use super::{
     Command, Exploration, Message, Model, Outcome, Overlay, Script, Session, TOURS, Way, refuse,
 };
@@ -135,6 +137,13 @@ impl Session {
         self.is_playing() && self.job.is_none() && self.request.is_none() && !is_asking
     }
 
+    /// A script moves from the selection, so a user who moved that would derail it.
+    pub(super) fn may_interrupt(&self, command: &Command) -> bool {
+        use Command::{Back, Enter, Help, Move, Page, Quit, Reload, Replace};
+        matches!(command, Back | Help | Page(_) | Quit | Reload | Replace)
+            || (self.overlay.is_some() && matches!(command, Move(_) | Enter))
+    }
+
     pub(super) fn note_straying(&mut self, command: &Command) {
         if let Some(player) = &mut self.player {
             player.has_strayed |=
@@ -166,9 +175,7 @@ impl Session {
                 Command::Page(_) | Command::Back | Command::Script(_) | Command::Reload => {
                     refuse("a script cannot use `page`, `back`, `script` or `reload`")
                 }
-                command => self
-                    .execute(command)
-                    .and_then(|()| self.prepare_view(std::time::Instant::now())),
+                command => self.execute(command).and_then(|()| self.prepare_view(Instant::now())),
             };
             self.conclude(outcome);
         }

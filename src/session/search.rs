@@ -6,7 +6,7 @@ use super::exploration::{Change, Edit};
 use super::work::Work;
 use super::{Outcome, Session, Way, growing_entry, refuse};
 use crate::explore::{Matcher, NodeId, Progress, Status, Stop};
-use crate::model::{Formula, Network};
+use crate::model::Network;
 use crate::report::{counted, divergence_text, grouped, stop_text};
 use crate::syntax::printable;
 
@@ -226,16 +226,11 @@ impl Session {
             ("covered", _) => Test::Status(Status::Covered),
             ("deadlock", _) => Test::Status(Status::Deadlock),
             ("goal", _) => Test::Status(Status::Goal),
-            (_, Ok(formula)) => return self.find_where(formula, way),
+            (_, Ok(formula)) => Test::Condition(Box::new(self.now.graph.matcher(formula))),
             (_, Err(error)) if text.contains(['=', '<', '>', '&', '|']) => return Err(error),
             (_, Err(_)) => Test::by_name(network, text),
         };
         self.start_finder(test, way);
-        Ok(())
-    }
-
-    fn find_where(&mut self, formula: Formula, way: Way) -> Outcome {
-        self.start_finder(Test::Condition(Box::new(self.now.graph.matcher(formula))), way);
         Ok(())
     }
 

@@ -133,7 +133,8 @@ impl Session {
         self.steer(|network, old, run, dice| {
             *dice = seed.map_or(dice.clone(), Dice::new);
             let (mut state, objecting) = (old.state.clone(), objecting(network));
-            while taken < steps.min(LONGEST - run.steps.len().min(LONGEST) + taken)
+            while taken < steps
+                && run.steps.len() < LONGEST
                 && let Some(step) = state.random_step(network, dice).map_err(&objecting)?
             {
                 state.take(network, &step).map_err(&objecting)?;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Exploration, Outcome, Session, View, Which, refuse};
-use crate::explore::{Bound, Ending, Evidence, Example, NodeId, Question, Status};
+use crate::explore::{Bound, Ending, Evidence, Example, NodeId, Obstacles, Question, Status};
 use crate::model::Network;
 use crate::report::{PAGE, bound_text, evidence_lines, example_lines, grouped, timeline};
 use crate::semantics::{Method, Run};
@@ -91,6 +91,18 @@ impl Exploration {
     pub(super) fn run_to_selected(&self) -> Outcome<Run> {
         self.within_reach(self.selected)?;
         self.graph.run_to(self.selected).map_err(|error| self.explain(error))
+    }
+
+    /// What cannot happen in the selected node. A goal node is judged as if there were no goal.
+    pub fn obstacles(&self) -> Outcome<Obstacles> {
+        if self.graph.status(self.selected) != Status::Goal {
+            return self.graph.obstacles(self.selected).map_err(|error| self.explain(error));
+        }
+        let run = self.run_to_selected()?;
+        let question = Question { goal: None, ..self.question.clone() };
+        let mut beyond = Self::new(self.model.clone(), question, false)?;
+        beyond.selected = beyond.follow_run(&run)?.pop().unwrap_or(beyond.selected);
+        beyond.obstacles()
     }
 
     fn solved_story(&self, which: Which) -> Option<&Story> {

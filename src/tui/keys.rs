@@ -2,7 +2,7 @@
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
-use crate::session::{Overlay, Panel, Session, View};
+use crate::session::{Named, Overlay, Panel, Session, View};
 
 /// When a binding applies. The first one in the table that does takes the key.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +16,8 @@ pub enum Scope {
     Tour,
     /// The detail panel has the keys, and shows this view.
     Detail(View),
+    /// Something other than the first screen is open.
+    Aside,
     Zone,
     Panels,
     Anywhere,
@@ -40,7 +42,7 @@ macro_rules! bindings {
     };
 }
 
-use Scope::{Anywhere, Busy, Detail, Page, Panels, Picker, Question, Tour, Zone};
+use Scope::{Anywhere, Aside, Busy, Detail, Page, Panels, Picker, Question, Tour, Zone};
 
 pub static BINDINGS: &[Binding] = bindings! {
     Question => "y" "replace"; "replace", "replace the file";
@@ -53,8 +55,8 @@ pub static BINDINGS: &[Binding] = bindings! {
     Tour => "Backspace" "page previous"; "back", "go back a page";
     Tour => "e" "expand"; "expand", "expand, while Enter is taken";
     Tour => "Esc" "back"; "leave", "leave the tour, and keep its graph";
-    Detail(View::Inside) => "Left" "move left", "Right" "move right"; "stage", "the stage before or after";
-    Detail(View::Run) => "Left" "move left", "Right" "move right"; "step", "walk along the run, and the tree with it";
+    Detail(View::Inside) => "Left" "move left", "Right Enter" "move right"; "stage", "go to the stage before or after";
+    Detail(View::Run) => "Left" "move left", "Right Enter" "move right"; "step", "walk along the run, and the tree with it";
     Detail(View::Run) => "Up" "move up", "Down" "move down"; "scroll", "scroll the explanation";
     Detail(View::Compare) => "Left" "move left", "Right" "move right"; "other method", "choose the second method";
     Detail(View::Automaton) => "Left" "move left", "Right" "move right"; "process", "choose the process";
@@ -64,6 +66,7 @@ pub static BINDINGS: &[Binding] = bindings! {
     Detail(View::Simulate) => "Left" "move left", "Right" "move right"; "delay", "shorten or lengthen the delay";
     Detail(View::Simulate) => "Space" "random"; "random", "take a random step";
     Detail(View::Simulate) => "u" "undo"; "back", "take the last step back";
+    Aside => "Esc" "back"; "back", "go back to the tree and its node";
     Zone => "p" "plot"; "plot", "switch between matrix and plot; in the plot, arrows choose the clocks";
     Zone => "i" "inactive"; "inactive", "hide or show inactive clocks";
     Zone => "P" "pin"; "pin", "compare with this node instead of the parent";
@@ -124,6 +127,7 @@ impl Scope {
             Busy => session.progress().is_some(),
             Tour => is_clear && session.caption().is_some(),
             Detail(view) => is_clear && session.focus == Panel::Detail && session.view == view,
+            Aside => session.view != View::Node || session.is_zoomed,
             Zone => is_clear && session.focus == Panel::Zone,
             Panels => is_clear,
             Anywhere => true,
@@ -132,7 +136,6 @@ impl Scope {
 
     /// Where it applies, for the help page.
     pub fn title(self) -> String {
-        use crate::session::Named;
         match self {
             Question => "Before a file is replaced".into(),
             Picker => "In the list of tours and models".into(),
@@ -140,6 +143,7 @@ impl Scope {
             Busy => "During a search".into(),
             Tour => "In a tour".into(),
             Detail(view) => format!("In the view {}", view.name()),
+            Aside => "In any other view".into(),
             Zone => "In the zone panel".into(),
             Panels => "Exploring".into(),
             Anywhere => "Anywhere".into(),

@@ -63,6 +63,7 @@ fn panels(canvas: &mut Canvas, session: &Session, body: Rect) {
     let (wanted, least) = (zone::height(session), if needs_zone { 7 } else { 16 });
     let zone_rows = match height.saturating_sub(least) {
         _ if session.view == View::Simulate => height / 2,
+        12.. if !needs_zone => wanted.min(height / 2).max(wanted.min(12)),
         ..12 if !needs_zone && session.focus != Panel::Zone => 0,
         room => wanted.min(room.max(height / 2)).min(height * 2 / 3),
     };

@@ -18,6 +18,9 @@ use ratatui::backend::CrosstermBackend;
 /// Whether the terminal has to be restored. A panic or a signal can do that from any thread.
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 
+/// What Rust exits with after a panic.
+const PANIC_STATUS: i32 = 101;
+
 type Screen = ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>;
 
 /// The terminal in raw mode, on its alternate screen.
@@ -54,6 +57,8 @@ impl Terminal {
         std::panic::set_hook(Box::new(move |panic| {
             restore();
             report(panic);
+            // If it was another thread's, the main loop would go on without a screen.
+            std::process::exit(PANIC_STATUS);
         }));
         let stop_signal = watch_signals()?;
         Ok(Self { screen: enter()?, stop_signal })

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use ratatui::style::{Color, Modifier, Style};
 
+use super::pictures::Ink;
 use crate::syntax::printable;
 
 /// What a piece of text is for. Nothing is told by its tone alone.
@@ -59,6 +60,12 @@ impl Theme {
         };
         let colour = colour.filter(|_| self.colour).map_or(Color::Reset, Color::Indexed);
         Style::reset().fg(colour).add_modifier(modifier)
+    }
+
+    pub(super) fn ink(self) -> Ink {
+        let [plain, faint, strong, other] =
+            [Tone::Plain, Tone::Faint, Tone::Accent, Tone::Changed].map(|tone| self.style(tone));
+        Ink { ascii: self.ascii, plain, faint, strong, other }
     }
 
     /// The text as it is shown: without control characters, and in ASCII if need be.

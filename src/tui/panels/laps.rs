@@ -120,6 +120,7 @@ fn trend(entries: &[Star], is_negated: bool) -> (String, Tone) {
         .map(|(old, new)| if is_negated { old - new } else { new - old })
     {
         _ if old == new => ("still".into(), Tone::Faint),
+        _ if !new.is_finite() => ("now ∞".into(), Tone::Changed),
         Some(0) | None => ("moved".into(), Tone::Changed),
         Some(growth) => (format!("{growth:+} a lap"), Tone::Changed),
     }

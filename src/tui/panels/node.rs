@@ -5,7 +5,7 @@ use ratatui::layout::Rect;
 use super::{frame, scroll, words};
 use crate::dbm::Parts;
 use crate::explore::{Obstacles, Status};
-use crate::report::{counted, place_text, stuck_lines};
+use crate::report::{counted, listed, place_text, stuck_lines};
 use crate::semantics::Method;
 use crate::session::{Exploration, Session};
 use crate::tui::canvas::Canvas;
@@ -15,6 +15,7 @@ use crate::tui::theme::Tone;
 /// The deepest node that is examined for stuck values in passing, which replays its path.
 const DEEPEST_GLANCE: usize = 200;
 const MOST_LISTED: usize = 200;
+const LONGEST_VALUES: usize = 60;
 
 pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     let (now, graph, node) = (&session.now, &session.now.graph, session.now.selected);
@@ -23,16 +24,27 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     let (standing, tone) = standing(now);
     page.text(&format!(" {standing}"), tone);
     let is_cheap = graph.depth(node) <= DEEPEST_GLANCE && graph.clocks().len() <= 32;
+    let is_telling = match graph.status(node) {
+        Status::Deadlock => false,
+        // The guess may have taken a dead end for the goal.
+        Status::Goal => now.is_guessed,
+        _ => true,
+    };
     if is_cheap
-        && graph.status(node) != Status::Deadlock
-        && let Ok(Obstacles { stuck: Some(stuck), .. }) = graph.obstacles(node)
+        && is_telling
+        && let Ok(Obstacles { stuck: Some(stuck), .. }) = now.obstacles()
     {
-        let part = if stuck.whole {
-            String::new()
-        } else {
-            format!(" where {}", stuck.values.join(" or "))
+        let (text, tone) = match stuck.values.join(" or ") {
+            _ if graph.status(node) == Status::Goal => {
+                ("It was guessed, and the model is stuck here".into(), Tone::Plain)
+            }
+            _ if stuck.whole => ("Stuck".into(), Tone::Bad),
+            values if values.len() > LONGEST_VALUES => {
+                ("Stuck in part of the zone".into(), Tone::Bad)
+            }
+            values => (format!("Stuck where {values}"), Tone::Bad),
         };
-        page.text(&format!(" Stuck{part}. y says why."), Tone::Bad);
+        page.text(&format!(" {text}. y says why."), tone);
     }
     if graph.is_pumped(node) {
         page.text(" The pump set entries to ∞. s shows how.", Tone::Changed);
@@ -66,7 +78,7 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
             format!("{}: {limit}", process.name)
         })
     });
-    field("while", &limits.take(MOST_LISTED).collect::<Vec<_>>().join(", "));
+    field("inv", &limits.take(MOST_LISTED).collect::<Vec<_>>().join(", "));
 
     let before = graph.parent(node).map_or_else(|| cells.clone(), |parent| graph.cells(parent));
     let (changed, same): (Vec<_>, Vec<_>) = network
@@ -77,7 +89,7 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
         let value = |(cell, name): &(usize, String)| {
             format!("{name}={}", network.cell_text(*cell, cells[*cell]))
         };
-        field(label, &crate::report::listed(variables.iter().map(value), MOST_LISTED));
+        field(label, &listed(variables.iter().map(value), MOST_LISTED));
     }
     scroll(canvas, session, inside, &page);
 }
@@ -125,15 +137,12 @@ pub fn draw_why(canvas: &mut Canvas, session: &Session, area: Rect) {
     let now = &session.now;
     let inside = frame(canvas, session, area, &format!("Why not, in #{}", now.selected.0));
     let mut page = canvas.page(inside);
-    match now.graph.obstacles(now.selected) {
-        _ if now.graph.status(now.selected) == Status::Goal => {
-            page.text(
-                " A run stops at the goal, so no edge is tried. :goal none looks beyond it.",
-                Tone::Plain,
-            );
-        }
+    if now.graph.status(now.selected) == Status::Goal {
+        page.text(" A run stops at the goal. Without one (:goal none):", Tone::Faint);
+    }
+    match now.obstacles() {
         Ok(obstacles) => why_not(&mut page, now, &obstacles),
-        Err(error) => page.text(&format!(" {}", now.explain(error).message()), Tone::Bad),
+        Err(error) => page.text(&format!(" {}", error.message()), Tone::Bad),
     }
     scroll(canvas, session, inside, &page);
 }
@@ -142,7 +151,10 @@ fn why_not(page: &mut Page, now: &Exploration, obstacles: &Obstacles) {
     let network = now.network();
     if let Some(stuck) = &obstacles.stuck {
         for (index, line) in stuck_lines(network, stuck).iter().enumerate() {
-            page.text(&format!(" {line}"), if index == 0 { Tone::Bad } else { Tone::Plain });
+            page.text(
+                &format!(" {}", words::local(network, line)),
+                if index == 0 { Tone::Bad } else { Tone::Plain },
+            );
         }
         if stuck.whole || obstacles.disabled.is_empty() {
             return;
@@ -158,10 +170,8 @@ fn why_not(page: &mut Page, now: &Exploration, obstacles: &Obstacles) {
     });
     for edge in obstacles.disabled.iter().take(MOST_LISTED) {
         page.text(&format!(" {}", edge.firing.label(network)), Tone::Accent);
-        page.text(
-            &format!("   {} ({})", edge.reason.text, place_text(network, edge.reason.span)),
-            Tone::Plain,
-        );
+        let place = words::local(network, &place_text(network, edge.reason.span));
+        page.text(&format!("   {} ({place})", edge.reason.text), Tone::Plain);
     }
     if let Some(more @ 1..) = obstacles.disabled.len().checked_sub(MOST_LISTED) {
         page.text(&format!(" and {}", counted(more as u64, "more edge")), Tone::Faint);

@@ -1,14 +1,20 @@
 //! The processes with their locations and zones, and one of them as a drawing.
 
 use ratatui::layout::Rect;
+use ratatui::widgets::Widget;
 
 use super::{frame, item, window};
+use crate::model::LocationId;
 use crate::report::{counted, listed};
 use crate::session::{Panel, Session};
 use crate::tui::canvas::{Canvas, row, split_rows};
+use crate::tui::pictures::AutomatonDrawing;
 use crate::tui::theme::Tone;
 
 const MOST_VARIABLES: usize = 200;
+
+/// How far up the path a process's last edge is looked for.
+const MOST_STEPS_BACK: usize = 1_000;
 
 pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     let (now, network) = (&session.now, session.now.network());
@@ -72,4 +78,20 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     }
 }
 
-pub fn draw_automaton(_canvas: &mut Canvas, _session: &Session, _area: Rect) {}
+pub fn draw_automaton(canvas: &mut Canvas, session: &Session, area: Rect) {
+    let (now, network, process) = (&session.now, session.now.network(), session.process());
+    let Some(owner) = network.processes.get(process.index()) else { return };
+    let inside = frame(canvas, session, area, &format!("{} in #{}", owner.name, now.selected.0));
+    let current = LocationId(now.graph.cells(now.selected)[process.index()] as u32);
+    let steps = now.lineage(now.selected).take(MOST_STEPS_BACK).filter_map(|it| now.graph.step(it));
+    let last = steps.flat_map(|step| &step.firings).find(|firing| firing.process == process);
+    let (last_edge, ink) = (last.map(|firing| firing.edge), canvas.theme.ink());
+    AutomatonDrawing { network, process, current, last_edge, ink }.render(inside, canvas.buffer);
+    if network.processes.len() > 1 {
+        let keys = if session.focus == Panel::Detail { "←/→" } else { "Shift-Tab ←/→" };
+        canvas.footnote(
+            inside,
+            &format!("{keys} process {} of {}", process.0 + 1, network.processes.len()),
+        );
+    }
+}

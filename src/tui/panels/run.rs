@@ -60,7 +60,16 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     canvas.put(rest, &position(network, run, cursor), Tone::Accent);
     canvas.fill(row(line, 1), "─", Tone::Faint);
     let mut page = canvas.page(below);
-    story.lines.iter().for_each(|line| page.text(&format!(" {line}"), Tone::Plain));
+    for line in &story.lines {
+        // A row of a table wraps under its last column.
+        let line = match line.split_once('{') {
+            Some((step, changes)) => format!("{step}{{{}", changes.replace(" = ", "=")),
+            None => words::local(network, line),
+        };
+        let start =
+            line.rmatch_indices("  ").map(|(at, _)| at + 2).find(|&at| at <= 16).unwrap_or(0);
+        page.hanging(&format!(" {}", &line[..start]), Tone::Plain, &line[start..], Tone::Plain);
+    }
     scroll(canvas, session, below, &page);
 }
 

@@ -2,32 +2,38 @@
 
 use ratatui::layout::Rect;
 
-use super::words::roughly;
+use super::words::{abbreviated, can_abbreviate, roughly};
 use super::{frame, list};
+use crate::model::Clock;
 use crate::semantics::{Offer, Time, Window, describe};
 use crate::session::{Session, Simulation};
 use crate::tui::canvas::{Canvas, split_rows};
 use crate::tui::theme::Tone;
 
+const MOST_CLOCKS: usize = 200;
+
 pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     let (Some(simulation), network) = (&session.simulation, session.now.network()) else { return };
     let Simulation { state, delay, delays, offers, .. } = simulation;
-    let inside = frame(canvas, session, area, &format!("Simulation at time {}", state.now()));
+    let past = if simulation.node.is_none() { ", past the goal" } else { "" };
+    let inside = frame(canvas, session, area, &format!("Simulation at time {}{past}", state.now()));
     let mut page = canvas.page(inside);
     page.lines.push(vec![
         (" wait ".into(), Tone::Plain),
         (format!("◂ {delay} ▸"), Tone::Accent),
         (format!("  of {delays}"), Tone::Faint),
     ]);
-    let clocks = network.clocks.iter().zip(state.clocks()).take(200);
-    page.facts(
-        &clocks
-            .map(|(clock, value)| format!("{} = {}", clock.name, value + delay))
-            .collect::<Vec<_>>(),
-    );
-    page.lines.truncate((usize::from(inside.height) / 3).max(2));
-    if simulation.node.is_none() {
-        page.text(" The run is past the goal, where the graph ends.", Tone::Faint);
+    let is_tight = inside.width < 60 && can_abbreviate(network);
+    let name = |name: &str| if is_tight { abbreviated(name) } else { name.to_owned() };
+    let clocks = network.clocks.iter().zip(state.clocks()).take(MOST_CLOCKS);
+    let value =
+        |(clock, value): (&Clock, &Time)| format!("{}={}", name(&clock.name), value + delay);
+    page.facts(&clocks.map(value).collect::<Vec<_>>());
+    let room =
+        usize::from(inside.height).saturating_sub(offers.len()).max(usize::from(inside.height) / 2);
+    if page.lines.len() > room {
+        page.lines.truncate(room);
+        canvas.footnote(inside, "z shows more clocks");
     }
     if offers.is_empty() {
         page.text(" No step is possible, now or later. y says why.", Tone::Bad);

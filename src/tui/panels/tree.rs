@@ -35,16 +35,13 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
         most.saturating_sub(room).min(least.saturating_sub(1)).max((own + 1).saturating_sub(room));
     let is_spacious = hidden == 0 && most * 2 <= room;
 
-    let deltas: Vec<_> = nodes.iter().map(|&node| words::delta(&now.graph, node)).collect();
-    let status_width = nodes.iter().map(|&it| canvas.width(&words::status(&now.graph, it).0)).max();
-    // A narrow panel has no columns to spare for lining things up.
-    let status_width = status_width.filter(|_| inside.width >= 50).unwrap_or(0);
+    let columns = Columns::new(canvas, now, &nodes, inside.width);
     for (y, &node) in nodes.iter().enumerate() {
         let (line, is_selected) = (row(inside, y), node == now.selected);
         let rest = canvas.put(line, if is_selected { "▶" } else { " " }, Tone::Accent);
         let guides = guides(&forks[y], now.graph.depth(node), hidden..hidden + room, is_spacious);
         let rest = canvas.put(rest, &guides, Tone::Faint);
-        label(canvas, now, node, rest, &deltas[y], status_width);
+        label(canvas, now, node, rest, columns);
         canvas.highlight(line, is_selected && is_focused);
         canvas.on_click(line, Command::Node(node.0));
         match now.graph.status(node) {
@@ -114,16 +111,36 @@ fn guides(
     guides
 }
 
-fn label(
-    canvas: &mut Canvas,
-    now: &Exploration,
-    node: NodeId,
-    area: Rect,
-    delta: &str,
-    status_width: usize,
-) {
+/// What the rows have in common.
+#[derive(Clone, Copy)]
+struct Columns {
+    /// A narrow panel has no columns to spare for lining things up.
+    is_wide: bool,
+    status: usize,
+    abbreviates: bool,
+}
+
+impl Columns {
+    fn new(canvas: &Canvas, now: &Exploration, nodes: &[NodeId], width: u16) -> Self {
+        let is_wide = width >= 60;
+        let widths = nodes.iter().map(|&node| canvas.width(&status(now, node, is_wide).0));
+        let status = widths.max().filter(|_| is_wide).unwrap_or(0);
+        Self { is_wide, status, abbreviates: !is_wide && words::can_abbreviate(now.network()) }
+    }
+}
+
+fn status(now: &Exploration, node: NodeId, is_wide: bool) -> (String, Tone) {
+    match words::status(&now.graph, node) {
+        (text, tone) if is_wide && now.graph.status(node) == Status::Covered => {
+            (format!("covered {text}"), tone)
+        }
+        short => short,
+    }
+}
+
+fn label(canvas: &mut Canvas, now: &Exploration, node: NodeId, area: Rect, columns: Columns) {
     let graph = &now.graph;
-    let (status, tone) = words::status(graph, node);
+    let (status, tone) = status(now, node, columns.is_wide);
     let glyph = match graph.status(node) {
         Status::Expanded if now.is_folded(node) => "▸",
         Status::Expanded => "▾",
@@ -136,30 +153,25 @@ fn label(
     let pin = if now.pinned == Some(node) { " pinned" } else { "" };
     let area = canvas.put(area, &format!(" #{}{pin} ", node.0), Tone::Faint);
 
-    let is_wide = status_width > 0 || area.width >= 44;
-    let status = match status.strip_prefix("in ") {
-        Some(coverers) if is_wide => format!("covered by {coverers}"),
-        _ => status,
-    };
-    let column = if is_wide { status_width + 8 } else { 0 }.max(canvas.width(&status));
+    let column = columns.status.max(canvas.width(&status));
     let (area, right) = split_columns(area, usize::from(area.width).saturating_sub(column));
     canvas.put(right, &status, tone);
+    let mut arrival = words::arrival(graph, node);
+    if columns.abbreviates {
+        arrival = arrival.split(' ').map(words::abbreviated).collect::<Vec<_>>().join(" ");
+    }
     // Where the location and δ do not both fit, the location matters more.
-    let (arrival, symbol) =
-        (words::arrival(graph, node), if canvas.theme.ascii { "" } else { "δ" });
-    let delta = format!(" {symbol}{delta}{}", if column > 0 { " " } else { "" });
-    let has_room = usize::from(area.width) >= canvas.width(&delta) + canvas.width(&arrival).min(9);
-    let area = match graph.cells(node).last() == Some(&1) && has_room {
+    let (symbol, range) = (if canvas.theme.ascii { "" } else { "δ" }, words::delta(graph, node));
+    let delta = format!(" {symbol}{range}{}", if column > 0 { " " } else { "" });
+    let has_room = usize::from(area.width) >= canvas.width(&delta) + canvas.width(&arrival).min(7);
+    let area = match has_room && !range.is_empty() {
         true => canvas.put_right(area, &delta, Tone::Asterisk),
         false => Rect { width: area.width.saturating_sub(1), ..area },
     };
     let area = canvas.put(area, &arrival, Tone::Plain);
     if let Some(step) = graph.step(node).filter(|_| area.width > 3) {
         let starts = if step.starts { " δ starts" } else { "" };
-        canvas.put(
-            area,
-            &format!("{starts} {}", words::cause(graph.network(), &step.firings)),
-            Tone::Faint,
-        );
+        let cause = words::cause(graph.network(), &step.firings);
+        canvas.put(area, format!("{starts} {cause}").trim_end(), Tone::Faint);
     }
 }

@@ -1,9 +1,12 @@
 //! Nodes and steps in the few words that a row has room for.
 
+use rustc_hash::FxHashSet;
+
 use crate::explore::{NodeId, Status, ZoneGraph};
 use crate::model::{Conjunct, Edge, Network};
 use crate::report::listed;
 use crate::semantics::{Firing, Time};
+use crate::syntax::printable;
 use crate::tui::theme::Tone;
 
 /// The edge that a firing takes.
@@ -92,7 +95,7 @@ pub fn status(graph: &ZoneGraph, node: NodeId) -> (String, Tone) {
     }
 }
 
-/// A clock's name cut down to what tells it from its like: `Viking1.y` becomes `V1.y`.
+/// The name of a process's clock or location, cut down to what tells it from its like: `Viking1.y` becomes `V1.y`.
 pub fn abbreviated(name: &str) -> String {
     let Some((process, clock)) = name.split_once('.') else { return name.into() };
     let telling =
@@ -103,4 +106,15 @@ pub fn abbreviated(name: &str) -> String {
 /// A time as a number to place things by, never to show.
 pub fn roughly(time: Time) -> f64 {
     *time.numer() as f64 / *time.denom() as f64
+}
+
+/// A line of a report, with places in the model cut down to their line and column.
+pub fn local(network: &Network, line: &str) -> String {
+    line.replace(&format!("{}:", printable(network.source.name())), "line ")
+}
+
+/// Whether [`abbreviated`] keeps the processes apart.
+pub fn can_abbreviate(network: &Network) -> bool {
+    let mut seen = FxHashSet::default();
+    network.processes.iter().all(|process| seen.insert(abbreviated(&format!("{}.", process.name))))
 }

@@ -1,13 +1,15 @@
 //! The selected zone: its matrix with the cursor's entry in words, or a plot of two clocks.
 
 use ratatui::layout::Rect;
+use ratatui::widgets::Widget;
 
 use super::matrix::Grid;
 use super::words;
 use crate::dbm::Matrix;
-use crate::semantics::{conjunction, inequality};
+use crate::semantics::{Method, conjunction, inequality};
 use crate::session::{Panel, Session};
 use crate::tui::canvas::{Canvas, split_rows};
+use crate::tui::pictures::ZonePlot;
 use crate::tui::theme::Tone;
 
 /// Finding a short conjunction takes cubic time, and one for more clocks is not short.
@@ -62,7 +64,7 @@ fn entries(
     match (reason, other.filter(|(other, _)| other[cell] != matrix[cell])) {
         (Some((_, reason)), _) => page.text(&format!(" {reason}"), Tone::Changed),
         (None, Some((other, name))) => {
-            let was = format!("  {} in {name}", inequality(&names, cell, other[cell]));
+            let was = format!("  ({name}: {})", inequality(&names, cell, other[cell]));
             page.lines.push(vec![(format!(" {spelt}"), Tone::Changed), (was, Tone::Faint)]);
         }
         (None, None) => page.text(&format!(" {spelt}"), Tone::Strong),
@@ -70,7 +72,10 @@ fn entries(
     let least = page.lines.len() + usize::from(session.stage().is_none());
     // The matrix of a stage need not be closed, and a conjunction is read off a closed one.
     if session.stage().is_none() && matrix.size() <= MOST_CLOCKS_IN_WORDS {
-        match conjunction(matrix, &names) {
+        let is_tight =
+            area.width < 60 && names.len() > 6 && words::can_abbreviate(session.now.network());
+        let name = |name: &String| if is_tight { words::abbreviated(name) } else { name.clone() };
+        match conjunction(matrix, &names.iter().map(name).collect::<Vec<_>>()) {
             facts if facts.is_empty() => page.text(" any clock values", Tone::Plain),
             facts => page.facts(&facts),
         }
@@ -100,10 +105,38 @@ fn entries(
 }
 
 fn plot(
-    _canvas: &mut Canvas,
-    _session: &Session,
-    _area: Rect,
-    _matrix: &Matrix,
-    _other: Option<(&Matrix, &str)>,
+    canvas: &mut Canvas,
+    session: &Session,
+    area: Rect,
+    zone: &Matrix,
+    other: Option<(&Matrix, &str)>,
 ) {
+    let names: Vec<_> =
+        session.now.graph.names().iter().map(|it| canvas.theme.spell(it).into_owned()).collect();
+    let (axes, ink) = (session.zone.axes, canvas.theme.ink());
+    let point = value(session, axes.0).zip(value(session, axes.1));
+    let plot = ZonePlot { zone, other: other.map(|it| it.0), axes, names: &names, point, ink };
+    plot.render(area, canvas.buffer);
+    let note = match other {
+        _ if point.is_some() && session.now.question.method != Method::Exact => {
+            "the zone is on entry".into()
+        }
+        Some((_, name)) => format!("outline: {name}"),
+        None => String::new(),
+    };
+    canvas.footnote(area, &note);
+}
+
+/// The simulation's value of the clock at an index of the matrix, after the chosen delay.
+fn value(session: &Session, index: usize) -> Option<f64> {
+    let simulation = session.simulation.as_ref().filter(|it| it.node.is_some())?;
+    let value = match session.now.graph.clocks().get(index.checked_sub(1)?) {
+        Some(clock) => simulation.state.clocks()[clock.index()],
+        None if session.now.question.from.is_none() => simulation.state.now(),
+        None if session.now.graph.cells(session.now.selected).last() == Some(&1) => {
+            simulation.run.duration()
+        }
+        None => return None,
+    };
+    Some(words::roughly(value + simulation.delay))
 }

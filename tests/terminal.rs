@@ -1,0 +1,145 @@
+//! The real binary in a pseudo-terminal.
+#![cfg(unix)]
+
+use std::io::{Read, Write};
+use std::process::{Command, Stdio};
+use std::sync::mpsc::{Receiver, channel};
+use std::time::Duration;
+
+use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system};
+
+const BINARY: &str = env!("CARGO_BIN_EXE_zonescope");
+
+/// A shell that runs the explorer, and then tells its exit status and the terminal's mode.
+struct Shell {
+    child: Box<dyn Child + Send + Sync>,
+    pty: Box<dyn MasterPty + Send>,
+    keys: Box<dyn Write + Send>,
+    output: Receiver<Vec<u8>>,
+    parser: vt100::Parser,
+    folder: tempfile::TempDir,
+}
+
+impl Shell {
+    fn start(arguments: &str) -> Self {
+        let (pty, folder) = (
+            native_pty_system().openpty(PtySize::default()).unwrap(),
+            tempfile::tempdir().unwrap(),
+        );
+        let script = format!(
+            r#"sh -c 'echo $$ > "$1/pid"; exec "$0" {arguments}' "$0" "$1"
+               echo "exit=$? $(stty -a | tr ' ' '\n' | grep icanon)."; read done"#
+        );
+        let mut command = CommandBuilder::new("sh");
+        command.args(["-c", &script, BINARY, folder.path().to_str().unwrap()]);
+        command.cwd(env!("CARGO_MANIFEST_DIR"));
+        command.env("LC_ALL", "C.UTF-8");
+        let child = pty.slave.spawn_command(command).unwrap();
+        let (mut reader, (sender, output)) = (pty.master.try_clone_reader().unwrap(), channel());
+        std::thread::spawn(move || {
+            let mut bytes = [0; 4096];
+            while let Ok(count @ 1..) = reader.read(&mut bytes) {
+                _ = sender.send(bytes[..count].to_vec());
+            }
+        });
+        let keys = pty.master.take_writer().unwrap();
+        Self { child, pty: pty.master, keys, output, parser: vt100::Parser::default(), folder }
+    }
+
+    fn send(&mut self, keys: &str) -> &mut Self {
+        self.keys.write_all(keys.as_bytes()).unwrap();
+        self
+    }
+
+    #[track_caller]
+    fn until(&mut self, what: &str, holds: impl Fn(&vt100::Screen) -> bool) -> &mut Self {
+        while !holds(self.parser.screen()) {
+            match self.output.recv_timeout(Duration::from_secs(60)) {
+                Ok(bytes) => self.parser.process(&bytes),
+                Err(_) => panic!(
+                    "expected {what}, but the screen is\n{}",
+                    self.parser.screen().contents()
+                ),
+            }
+        }
+        self
+    }
+
+    #[track_caller]
+    fn sees(&mut self, text: &str) -> &mut Self {
+        self.until(text, |screen| screen.contents().contains(text))
+    }
+
+    fn resize(&mut self, cols: u16, rows: u16) -> &mut Self {
+        self.parser.set_size(rows.try_into().unwrap(), cols.try_into().unwrap());
+        self.pty.resize(PtySize { rows, cols, ..PtySize::default() }).unwrap();
+        self
+    }
+
+    /// Signals the explorer that this shell has started.
+    fn signal(&mut self, name: &str) -> &mut Self {
+        let pid = std::fs::read_to_string(self.folder.path().join("pid")).unwrap();
+        let kill = Command::new("sh").args(["-c", &format!("kill -{name} {pid}")]).status();
+        assert!(kill.unwrap().success());
+        self
+    }
+
+    #[track_caller]
+    fn is_restored(&mut self) -> &mut Self {
+        self.until("a restored terminal", |screen| {
+            let has_mouse = screen.mouse_protocol_mode() != vt100::MouseProtocolMode::None;
+            !(screen.alternate_screen()
+                || screen.hide_cursor()
+                || screen.bracketed_paste()
+                || has_mouse)
+        })
+    }
+}
+
+impl Drop for Shell {
+    fn drop(&mut self) {
+        _ = self.child.kill();
+        _ = self.child.wait();
+    }
+}
+
+#[test]
+fn a_user_expands_solves_and_quits() {
+    let mut shell = Shell::start("models/retry.xml");
+    shell.sees("1 node, 1 open").send("\r\x1b[B\r").sees("4 nodes").send("u").sees("2 nodes");
+    shell.resize(20, 3).sees("Too small").resize(100, 30).sees("Bounds");
+    shell.send("?").sees("Keys and commands").send("\x1b:solve\r").sees("WCET   27 proved");
+    shell.send("q").sees("exit=0 icanon.").is_restored();
+}
+
+#[test]
+fn a_signal_restores_the_terminal() {
+    for (name, status) in [("HUP", 129), ("INT", 130), ("TERM", 143)] {
+        let mut shell = Shell::start("models/paper/diverge-21.xml --method naive");
+        shell.sees("Bounds").send(":search all\r").sees("Searching");
+        shell.signal(name).sees(&format!("exit={status} icanon.")).is_restored();
+    }
+}
+
+#[test]
+fn the_model_can_come_from_standard_input() {
+    let mut shell = Shell::start("- --script tests/fixtures/script-1.zs < models/retry.xml");
+    shell.sees("<stdin>").sees("Laps at").send("q").sees("exit=0 icanon.");
+}
+
+#[test]
+fn without_a_terminal_or_a_model_the_exit_status_is_2() {
+    for (arguments, complaint) in [
+        (&["models/retry.xml"][..], "needs a terminal"),
+        (&["retry.xml"], "cannot read retry.xml"),
+        (&["--goal", "P.end"], "need a model"),
+        (
+            &["models/retry.xml", "--script", "models/crossing.q"],
+            "must start with `zonescope script 1`",
+        ),
+    ] {
+        let output = Command::new(BINARY).args(arguments).stdin(Stdio::null()).output().unwrap();
+        assert_eq!((output.status.code(), output.stdout.len()), (Some(2), 0));
+        assert!(String::from_utf8_lossy(&output.stderr).contains(complaint), "{arguments:?}");
+    }
+}
