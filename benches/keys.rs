@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 use portable_pty::{CommandBuilder, PtySize, native_pty_system};
 
 const DEEP: &str = "clock x, y; process P() { state lap {x <= 2}, end; init lap;
-    trans lap -> lap { guard x == 2 && y < 2000000; assign x = 0; },
-          lap -> end { guard y >= 2000000; }; } system P;";
+    trans lap -> lap { guard x == 2 && y < 4000000; assign x = 0; },
+          lap -> end { guard y >= 4000000; }; } system P;";
 
 const WIDE: &str = "typedef int[1,10] id_t;
     process Job(const id_t id) { clock x; int[0,3] done; state work {x <= 3 + id}, end; init work;
@@ -18,7 +18,7 @@ const WIDE: &str = "typedef int[1,10] id_t;
 /// What is pressed, each key by itself. Every group leaves the graph as large as it was.
 const GROUPS: &[(&str, &str)] = &[
     ("move", "jjjjjkkkkkhlJKgGkw"),
-    ("expand, undo, redo", "w uU uUeu"),
+    ("expand, undo, redo", "w uU uUu"),
     ("fold, pin, plot", "whffPkPPppii"),
     ("step inside", "wsllllh1"),
     ("why not", "wykk1"),
@@ -39,8 +39,12 @@ struct Explorer {
 }
 
 impl Explorer {
+    fn shows(&self, text: &str) -> bool {
+        self.parser.screen().contents().contains(text)
+    }
+
     fn wait_for(&mut self, text: &str) {
-        while !self.parser.screen().contents().contains(text) {
+        while !self.shows(text) {
             self.parser.process(&self.output.recv().expect("the explorer has ended"));
         }
     }
@@ -63,6 +67,12 @@ impl Explorer {
         self.parser.process(&frame);
         time
     }
+}
+
+fn report(group: &str, mut times: Vec<(Duration, char)>) {
+    times.sort();
+    let (median, (worst, key)) = (times[times.len() / 2].0, times[times.len() - 1]);
+    println!("  {group:<28} median {median:>8.1?}   worst {worst:>8.1?} ({key:?})");
 }
 
 fn measure(name: &str, model: &str) {
@@ -90,15 +100,24 @@ fn measure(name: &str, model: &str) {
     explorer.wait_for("Bounds");
     let start = Instant::now();
     explorer.keys.write_all(b":search all\r").unwrap();
-    explorer.wait_for("The search ");
-    explorer.wait_for("1,000,0");
+    explorer.wait_for("Searching");
+    let mut times = Vec::new();
+    while !explorer.shows("1,000,0") {
+        // Frames come unasked during a search, so wait for the one that shows the key's effect.
+        for effect in ["Keys and commands", "Bounds"] {
+            let start = Instant::now();
+            explorer.keys.write_all(b"?").unwrap();
+            explorer.wait_for(effect);
+            times.push((start.elapsed(), '?'));
+            std::thread::sleep(Duration::from_millis(40));
+        }
+    }
     println!("{name}: a million nodes in {:.1?}", start.elapsed());
+    report("while the graph grows", times);
     for (group, keys) in GROUPS {
-        let mut times: Vec<_> =
-            keys.bytes().map(|key| (explorer.time(key), char::from(key))).collect();
-        times.sort();
-        let (median, (worst, key)) = (times[times.len() / 2].0, times[times.len() - 1]);
-        println!("  {group:<28} median {median:>8.1?}   worst {worst:>8.1?} ({key:?})");
+        report(group, keys.bytes().map(|key| (explorer.time(key), char::from(key))).collect());
+        explorer.rest();
+        assert!(explorer.shows("1,000,0"), "the graph has lost its size");
     }
     explorer.keys.write_all(b"q").unwrap();
     assert!(child.wait().unwrap().success());

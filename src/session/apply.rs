@@ -2,7 +2,7 @@
 
 use super::script::{root_name, same_name};
 use super::{
-    Command, Export, MODELS, Named, Outcome, Overlay, Panel, Request, Session, View, Way, refuse,
+    Command, Export, Named, Outcome, Overlay, Panel, Request, Session, View, Way, bundled, refuse,
 };
 use crate::explore::{NodeId, Question};
 use crate::model::ProcessId;
@@ -97,8 +97,8 @@ impl Session {
             Command::Random { steps, seed } => self.random(steps, seed)?,
 
             Command::Open(None) => self.show_overlay(Overlay::Picker),
-            Command::Open(Some(name)) => match MODELS.iter().find(|model| model.name == name) {
-                Some(model) => self.open(model.source(), None)?,
+            Command::Open(Some(name)) => match bundled(&name).filter(|_| self.is_touring()) {
+                Some(source) => self.open(source, None)?,
                 None => self.request = Some(Request::Open(name.into())),
             },
             Command::Reload => match self.now.model.path.clone() {

@@ -67,7 +67,7 @@ pub const USAGE: &[Usage] = &[
     usage("wait", "TIME", "let time pass in the simulation: 3, 2.5 or 7/3"),
     usage("fire", "N", "take the simulation's Nth step, after the delay that is shown"),
     usage("random", "[N [SEED]]", "simulate one random step, or N"),
-    usage("open", "[FILE]", "open a model, or the list of tours and bundled models"),
+    usage("open", "[FILE]", "open a file, or else the bundled model of that name; or list them"),
     usage("reload", "", "read the model's file again and replay the exploration"),
     usage("save", "FILE", "save the exploration as a script"),
     usage("script", "FILE", "play a script"),

@@ -125,6 +125,15 @@ impl Session {
         self.earlier.push(left);
     }
 
+    /// Lets go of large graphs that only undo could return to, as a search needs the memory.
+    pub(super) fn make_room(&mut self) {
+        for kept in [&mut self.earlier, &mut self.later] {
+            if kept.iter().map(|old| old.graph.bytes()).sum::<usize>() > 2 * KEPT_BYTES {
+                discard(std::mem::take(kept));
+            }
+        }
+    }
+
     pub(super) fn reset(&mut self) -> Outcome {
         let Exploration { model, question, is_guessed, .. } = &self.now;
         self.replace(Exploration::new(model.clone(), question.clone(), *is_guessed)?);

@@ -133,6 +133,17 @@ fn answer(network: &Network, text: &str, query: &model::Query, verdict: Verdict)
 }
 
 impl Session {
+    /// The limits for a search beside the graph, whose memory counts too.
+    fn batch_limits(&mut self) -> Limits {
+        self.stop_work();
+        self.make_room();
+        let used = self.now.graph.bytes() as u64;
+        Limits {
+            max_memory: self.limits.max_memory.map(|most| most.saturating_sub(used)),
+            ..self.limits
+        }
+    }
+
     pub(super) fn solve(&mut self) -> Outcome {
         self.stop_work();
         if divergence_text(self.now.question.method).is_some() {
@@ -143,7 +154,7 @@ impl Session {
         let (network, question) = (Arc::clone(&self.now.model.network), self.now.question.clone());
         let arrives = question.goal.is_some();
         let wanted = Wanted { bcet: arrives, wcet: true, latest: arrives, evidence: true };
-        let search = Background::start(self.limits, move |control| {
+        let search = Background::start(self.batch_limits(), move |control| {
             let bounds = explore::bounds(&network, &question, wanted, control)
                 .map_err(|error| search_diagnostic(&network, &error))?;
             let solved = |(which, measured): (Which, Option<Measured>)| {
@@ -186,7 +197,7 @@ impl Session {
         let network = Arc::clone(&self.now.model.network);
         let source = &self.queries[index].source;
         let (query, text) = (network.query(source)?, source.text.clone());
-        let search = Background::start(self.limits, move |control| {
+        let search = Background::start(self.batch_limits(), move |control| {
             let extrapolation = Extrapolation::default();
             let verdict =
                 explore::verify(&network, &query, Method::Exact, extrapolation, true, control)

@@ -20,6 +20,11 @@ impl Bundled {
     }
 }
 
+/// The bundled model with this name.
+pub fn bundled(name: &str) -> Option<Source> {
+    MODELS.iter().find(|model| model.name == name).map(Bundled::source)
+}
+
 macro_rules! bundle {
     ($($folder:literal $name:literal: $summary:literal,)*) => {
         &[$(Bundled {

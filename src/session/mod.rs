@@ -37,7 +37,7 @@ pub use exploration::{Exploration, Model};
 pub use grammar::USAGE;
 pub use jobs::Query;
 pub use laps::{growing_entry, lap_verdict};
-pub use library::{MODELS, TOURS};
+pub use library::{MODELS, TOURS, bundled};
 pub use script::Script;
 pub use simulation::Simulation;
 pub use story::Story;

@@ -128,6 +128,11 @@ impl Session {
         self.player.as_ref().is_some_and(|player| player.page < player.wanted)
     }
 
+    /// Whether a bundled tour is playing, whose models no file of the user may stand in for.
+    pub(super) fn is_touring(&self) -> bool {
+        self.is_playing() && self.player.as_ref().is_some_and(|it| matches!(it.kind, Kind::Tour(_)))
+    }
+
     pub(super) fn has_strayed(&self) -> bool {
         self.player.as_ref().is_some_and(|player| player.has_strayed)
     }

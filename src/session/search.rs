@@ -108,6 +108,9 @@ impl Session {
 
     pub(super) fn start_search(&mut self, search: Search) {
         self.stop_work();
+        if search.left > 1 {
+            self.make_room();
+        }
         self.now.open_edit(Change::Search(0));
         self.work = Some(Work::Search(Box::new(search)));
     }
@@ -195,7 +198,7 @@ impl Session {
     /// The entry that grows in a search that may not end, and why it goes on.
     pub fn divergence(&self) -> Option<String> {
         let why = divergence_text(self.now.graph.method())?;
-        Some(format!("Lap after lap, {}. {why}", growing_entry(&self.now.graph)?))
+        Some(format!("Lap after lap: {} {why}", growing_entry(&self.now.graph)?))
     }
 
     pub(super) fn visit_text(&self, node: NodeId) -> String {

@@ -117,6 +117,9 @@ impl Exploration {
                 refuse("there is no goal: set one with :goal")
             }
             (None, Bound::Unreachable) if reading.settled => refuse("no run counts for this bound"),
+            _ if reading.settled => {
+                refuse("no node sets this bound yet: :search all grows the graph")
+            }
             _ => refuse("no node sets this bound yet: expand more, or press S to solve"),
         }
     }

@@ -14,7 +14,7 @@ use super::canvas::{Canvas, Target, Viewport};
 use super::files::{self, Watch};
 use super::prompt::{Prompt, Typed};
 use super::{PULSE, Theme, keys, screen};
-use crate::session::{Command, Motion, Outcome, Request, Script, Session};
+use crate::session::{Command, Motion, Outcome, Request, Script, Session, bundled};
 use crate::syntax::Diagnostic;
 
 /// What the main loop is to do next.
@@ -178,7 +178,10 @@ impl App {
             Request::Quit => self.flow = Flow::Quit,
             Request::Open(path) => {
                 let path = files::resolved(&path);
-                session.open(files::read(&path)?, Some(path))?;
+                match path.to_str().and_then(bundled).filter(|_| !path.exists()) {
+                    Some(source) => session.open(source, None)?,
+                    None => session.open(files::read(&path)?, Some(path))?,
+                }
             }
             Request::Reload(path) => session.reload(files::read(&path)?)?,
             Request::Play(path) => {

@@ -16,6 +16,7 @@ pub enum Scope {
     Tour,
     /// The detail panel has the keys, and shows this view.
     Detail(View),
+    Laps,
     /// Something other than the first screen is open.
     Aside,
     Zone,
@@ -42,7 +43,7 @@ macro_rules! bindings {
     };
 }
 
-use Scope::{Anywhere, Aside, Busy, Detail, Page, Panels, Picker, Question, Tour, Zone};
+use Scope::{Anywhere, Aside, Busy, Detail, Laps, Page, Panels, Picker, Question, Tour, Zone};
 
 pub static BINDINGS: &[Binding] = bindings! {
     Question => "y" "replace"; "replace", "replace the file";
@@ -66,6 +67,7 @@ pub static BINDINGS: &[Binding] = bindings! {
     Detail(View::Simulate) => "Left" "move left", "Right" "move right"; "delay", "shorten or lengthen the delay";
     Detail(View::Simulate) => "Space" "random"; "random", "take a random step";
     Detail(View::Simulate) => "u" "undo"; "back", "take the last step back";
+    Laps => "L" "lap"; "lap again", "take the cycle again";
     Aside => "Esc" "back"; "back", "go back to the tree and its node";
     Zone => "p" "plot"; "plot", "switch between matrix and plot; in the plot, arrows choose the clocks";
     Zone => "i" "inactive"; "inactive", "hide or show inactive clocks";
@@ -73,13 +75,13 @@ pub static BINDINGS: &[Binding] = bindings! {
 
     Panels => "Enter" "enter"; "expand", "expand the node; if that is done, go to its first child or its coverer";
     Panels => "e" "expand"; "", "expand the node, even a covered one";
-    Panels => "Space" "search"; "search", "take one step of the search";
     Panels => "S" "solve"; "solve", "find the bounds in the background";
     Panels => "u Backspace" "undo"; "undo", "undo";
     Panels => "U Ctrl-R" "redo"; "", "redo";
+    Panels => "Tab" "tab next", "Shift-Tab" "tab previous"; "panel", "give the next or previous panel the keys";
+    Panels => "Space" "search"; "search", "take one step of the search";
     Panels => "m" "method"; "method", "switch to the next method, keeping the path";
     Panels => "L" "lap"; "lap again", "take the cycle again";
-    Panels => "Tab" "tab next", "Shift-Tab" "tab previous"; "panel", "give the next or previous panel the keys";
     Panels => "=" ":goal "; "", "type a goal";
     Panels => "/" ":find "; "find", "find a node";
     Panels => "n" "match next", "N" "match previous"; "", "go to the next or previous match";
@@ -127,6 +129,7 @@ impl Scope {
             Busy => session.progress().is_some(),
             Tour => is_clear && session.caption().is_some(),
             Detail(view) => is_clear && session.focus == Panel::Detail && session.view == view,
+            Laps => is_clear && session.view == View::Laps,
             Aside => session.view != View::Node || session.is_zoomed,
             Zone => is_clear && session.focus == Panel::Zone,
             Panels => is_clear,
@@ -143,7 +146,8 @@ impl Scope {
             Busy => "During a search".into(),
             Tour => "In a tour".into(),
             Detail(view) => format!("In the view {}", view.name()),
-            Aside => "In any other view".into(),
+            Laps => "In the view laps".into(),
+            Aside => "In any view but node".into(),
             Zone => "In the zone panel".into(),
             Panels => "Exploring".into(),
             Anywhere => "Anywhere".into(),

@@ -80,10 +80,7 @@ pub fn status(canvas: &Canvas, session: &Session, prompt: Option<&Prompt>) -> Ve
         (Some(prompt), ..) => return vec![advice(canvas, prompt)],
         (_, _, Some(message)) if message.is_error => say(&format!("✗ {}", message.text), Tone::Bad),
         (_, Some(progress), _) => {
-            say(
-                &format!("{progress} … {}", session.divergence().unwrap_or_default()),
-                Tone::Accent,
-            );
+            say(&format!("{progress}. {}", session.divergence().unwrap_or_default()), Tone::Accent);
         }
         (_, _, Some(message)) => say(&message.text, Tone::Plain),
         _ => {}

@@ -28,6 +28,7 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
 
     let rows = session.queries.len().min(usize::from(inside.height).saturating_sub(6).max(1));
     let (above, below) = split_rows(inside, rows);
+    let digits = session.queries.len().to_string().len();
     list(canvas, session, above, session.queries.len(), |index| {
         let query = &session.queries[index];
         let (result, tone) = match &query.answer {
@@ -38,7 +39,7 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
             },
         };
         vec![
-            (format!("{} ", index + 1), Tone::Faint),
+            (format!("{:>digits$} ", index + 1), Tone::Faint),
             (format!("{result:<5} "), tone),
             (query.text().into(), Tone::Plain),
         ]

@@ -27,12 +27,12 @@ fn arms(cell: &Cell) -> Option<([bool; 4], usize)> {
     arms.contains(&true).then(|| (arms, if "━┃┏┓┗┛".contains(glyph) { 2 } else { 1 }))
 }
 
-/// Each letter is placed by itself, so that the columns line up in any font.
+/// Each word is placed by itself, so that the columns line up in any font.
 pub fn picture(buffer: &Buffer) -> String {
     let (columns, rows) = (usize::from(buffer.area.width), usize::from(buffer.area.height));
     let (width, height) = (columns * CELL.0 + 2 * MARGIN, rows * CELL.1 + 2 * MARGIN);
     let mut svg = format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width} {height}\" font-size=\"14.5\" \
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width} {height}\" font-size=\"14.9\" \
          font-family=\"'DejaVu Sans Mono',Menlo,Consolas,monospace\">\n\
          <title>The zonescope explorer</title>\n\
          <rect width=\"{width}\" height=\"{height}\" rx=\"8\" fill=\"{PAPER}\"/>\n"
@@ -68,17 +68,21 @@ fn stretch(run: &[Cell], left: usize, top: usize) -> String {
         return svg
             + &format!("<path d=\"{path}\" stroke=\"{ink}\" stroke-width=\"{thickness}\"/>\n");
     }
-    let letters = run.iter().enumerate().filter(|(_, cell)| cell.symbol() != " ");
-    let (places, text): (Vec<_>, String) =
-        letters.map(|(column, cell)| ((left + column * CELL.0).to_string(), cell.symbol())).unzip();
-    if !text.is_empty() {
-        let (text, y) = (text.replace('&', "&amp;").replace('<', "&lt;"), top + CELL.1 - 5);
+    let (mut words, mut x) = (String::new(), left);
+    for word in run.chunk_by(|a, b| a.symbol() != " " && b.symbol() != " ") {
+        let text: String = word.iter().map(Cell::symbol).collect();
+        if text != " " {
+            words += &format!(
+                "<tspan x=\"{x}\">{}</tspan>",
+                text.replace('&', "&amp;").replace('<', "&lt;")
+            );
+        }
+        x += word.len() * CELL.0;
+    }
+    if !words.is_empty() {
         let weight =
             if run[0].modifier.contains(Modifier::BOLD) { " font-weight=\"bold\"" } else { "" };
-        svg += &format!(
-            "<text x=\"{}\" y=\"{y}\" fill=\"{ink}\"{weight}>{text}</text>\n",
-            places.join(" ")
-        );
+        svg += &format!("<text y=\"{}\" fill=\"{ink}\"{weight}>{words}</text>\n", top + CELL.1 - 5);
     }
     svg
 }
