@@ -122,7 +122,7 @@ struct Columns {
 
 impl Columns {
     fn new(canvas: &Canvas, now: &Exploration, nodes: &[NodeId], width: u16) -> Self {
-        let is_wide = width >= 60;
+        let is_wide = width >= 52;
         let widths = nodes.iter().map(|&node| canvas.width(&status(now, node, is_wide).0));
         let status = widths.max().filter(|_| is_wide).unwrap_or(0);
         Self { is_wide, status, abbreviates: !is_wide && words::can_abbreviate(now.network()) }
@@ -132,7 +132,7 @@ impl Columns {
 fn status(now: &Exploration, node: NodeId, is_wide: bool) -> (String, Tone) {
     match words::status(&now.graph, node) {
         (text, tone) if is_wide && now.graph.status(node) == Status::Covered => {
-            (format!("covered {text}"), tone)
+            (text.replacen("in", "covered by", 1), tone)
         }
         short => short,
     }

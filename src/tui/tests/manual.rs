@@ -48,7 +48,7 @@ fn the_tables_of_keys_and_commands_are_those_of_the_code() {
 #[test]
 fn the_picture_of_the_screen_is_current() {
     let mut user = User::on_file("models/retry.xml");
-    user.resize(124, 37).press("S W Left Left");
+    user.resize(136, 32).press("S W Left Left");
     keep_current("assets/screen.svg", &svg::picture(user.buffer()));
 }
 
