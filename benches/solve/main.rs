@@ -1,0 +1,71 @@
+//! Benchmarks of loading, solving and stepping, through the public API.
+
+mod models;
+
+use std::hint::black_box;
+
+use criterion::{BenchmarkId, Criterion};
+use zonescope::{Model, Question};
+
+use models::Case;
+
+fn load(case: &Case) -> (Model, Question) {
+    let model = Model::from_bytes("generated", &case.text).expect("the model loads");
+    (model, Question::new().goal(&case.goal))
+}
+
+fn bounds(criterion: &mut Criterion) {
+    let plant = |boxes: usize| Case {
+        text: include_str!("../../models/paper/plant.xml").replace("BOXES = 3", &format!("BOXES = {boxes}")),
+        goal: "D.end".into(),
+    };
+    let cases = [
+        ("slot claim", 8, models::slot_claim(8)),
+        ("job shop", 4, models::job_shop(4, 5)),
+        ("long cycle", 10_000, models::long_cycle(10_000)),
+        ("long cycle", 100_000, models::long_cycle(100_000)),
+        ("cached reads", 100_000, models::cached_reads(100_000)),
+        ("plant", 11, plant(11)),
+    ];
+    let mut group = criterion.benchmark_group("bounds");
+    for (name, size, case) in cases {
+        let (model, question) = load(&case);
+        group.bench_function(BenchmarkId::new(name, size), |bencher| {
+            bencher.iter(|| model.bounds(&question).expect("the model has no fault"));
+        });
+    }
+    group.finish();
+}
+
+fn loading(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("load");
+    for peers in [100, 1_000] {
+        let case = models::slot_claim(peers);
+        group.bench_function(BenchmarkId::new("slot claim", peers), |bencher| {
+            bencher.iter(|| load(black_box(&case)));
+        });
+    }
+    group.finish();
+}
+
+fn stepping(criterion: &mut Criterion) {
+    let (model, question) = load(&models::slot_claim(8));
+    criterion.bench_function("explorer/1000 expansions", |bencher| {
+        bencher.iter(|| {
+            let mut explorer = model.explorer(&question).expect("the model has no fault");
+            for _ in 0..1_000 {
+                let node = explorer.open().next().expect("the graph is larger than that");
+                explorer.expand(node).expect("the model has no fault");
+            }
+            explorer
+        });
+    });
+}
+
+fn main() {
+    let mut criterion = Criterion::default().sample_size(10).configure_from_args();
+    bounds(&mut criterion);
+    loading(&mut criterion);
+    stepping(&mut criterion);
+    criterion.final_summary();
+}
