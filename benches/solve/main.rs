@@ -16,7 +16,8 @@ fn load(case: &Case) -> (Model, Question) {
 
 fn bounds(criterion: &mut Criterion) {
     let plant = |boxes: usize| Case {
-        text: include_str!("../../models/paper/plant.xml").replace("BOXES = 3", &format!("BOXES = {boxes}")),
+        text: include_str!("../../models/paper/plant.xml")
+            .replace("BOXES = 3", &format!("BOXES = {boxes}")),
         goal: "D.end".into(),
     };
     let cases = [

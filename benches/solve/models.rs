@@ -35,10 +35,12 @@ pub fn slot_claim(peers: usize) -> Case {
 /// Each job visits every machine once, in its own order: a best case among many schedules.
 pub fn job_shop(jobs: usize, machines: usize) -> Case {
     let table = |cell: &dyn Fn(usize, usize) -> usize| {
-        let row = |job| (0..machines).map(|k| cell(job, k).to_string()).collect::<Vec<_>>().join(",");
+        let row =
+            |job| (0..machines).map(|k| cell(job, k).to_string()).collect::<Vec<_>>().join(",");
         (0..jobs).map(|job| format!("{{{}}}", row(job))).collect::<Vec<_>>().join(",")
     };
-    let order = table(&|job, k| (if job % 2 == 0 { job + k } else { job + machines - k }) % machines);
+    let order =
+        table(&|job, k| (if job % 2 == 0 { job + k } else { job + machines - k }) % machines);
     let length = table(&|job, k| 1 + scatter(job * machines + k, 9));
     let text = format!(
         "const int MACHINE[{jobs}][{machines}] = {{{order}}}, LENGTH[{jobs}][{machines}] = {{{length}}};

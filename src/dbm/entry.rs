@@ -175,20 +175,3 @@ impl<W: Width> Debug for Entry<W> {
         Display::fmt(self, out)
     }
 }
-
-/// Whether each entry of `outer` is at least its counterpart in `inner`.
-#[inline]
-pub fn includes<W: Width>(outer: &[Entry<W>], inner: &[Entry<W>]) -> bool {
-    debug_assert_eq!(outer.len(), inner.len());
-    // No branch inside a block, so that the block is one vector comparison.
-    let block = |outer: &[Entry<W>; 8], inner: &[Entry<W>; 8]| {
-        (0..8).fold(true, |all, k| all & (outer[k] >= inner[k]))
-    };
-    match (outer.last_chunk(), inner.last_chunk()) {
-        (Some(outer_end), Some(inner_end)) => {
-            let mut blocks = outer.as_chunks().0.iter().zip(inner.as_chunks().0);
-            blocks.all(|(outer, inner)| block(outer, inner)) && block(outer_end, inner_end)
-        }
-        _ => outer.iter().zip(inner).all(|(outer, inner)| outer >= inner),
-    }
-}

@@ -11,11 +11,13 @@ mod paper;
 mod simulate;
 #[cfg(test)]
 mod tests;
+mod view;
 mod zone;
 
-pub use entry::{Entry, Star, Width, includes};
+pub use entry::{Entry, Star, Width};
 pub use extrapolate::{Ceiling, Scratch};
 pub use matrix::Matrix;
 pub use paper::Widening;
 pub use simulate::Demand;
+pub use view::View;
 pub use zone::{Constraint, Origin, Parts, Zone};

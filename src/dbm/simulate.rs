@@ -8,14 +8,14 @@
 
 use super::extrapolate::is_past;
 use super::zone::LANE;
-use super::{Ceiling, Entry, Star, Width};
+use super::{Ceiling, Entry, Star, View, Width};
 
-/// What a zone asks of one that is to simulate it, with its dots packed.
+/// Room for the demand of one zone.
 #[derive(Debug)]
 pub struct Demand<W: Width> {
-    pub dots: Vec<Entry<W>>,
-    pub row: Vec<Star>,
-    pub column: Vec<Star>,
+    dots: Vec<Entry<W>>,
+    row: Vec<Star>,
+    column: Vec<Star>,
     /// For each clock `x`, the cut for `y − x` before `y`'s L is added. Padded to whole lanes.
     cuts: Vec<Entry<W>>,
 }
@@ -27,10 +27,10 @@ impl<W: Width> Default for Demand<W> {
 }
 
 impl<W: Width> Demand<W> {
-    /// Becomes the demand of a zone in the packed form.
+    /// What a zone must include to simulate this one.
     #[inline]
-    pub fn read(&mut self, dots: &[Entry<W>], row: &[Star], column: &[Star], ceilings: &[Ceiling]) {
-        let dim = ceilings.len();
+    pub fn of(&mut self, zone: &View<W>, ceilings: &[Ceiling]) -> View<'_, W> {
+        let (View { dots, row, column }, dim) = (*zone, ceilings.len());
         self.cuts.clear();
         self.cuts.extend(dots.iter().zip(ceilings).map(|(&floor, ceiling)| {
             if is_past(floor, ceiling.upper) { Entry::LEAST } else { floor.next_strict() }
@@ -64,5 +64,34 @@ impl<W: Width> Demand<W> {
                 column.iter().zip(ceilings).map(|(entry, ceiling)| cut(ceiling).min(*entry)),
             );
         }
+        View { dots: &self.dots, row: &self.row, column: &self.column }
+    }
+}
+
+impl<W: Width> View<'_, W> {
+    /// Whether it includes the other's demand. For a single test this is quicker than working the
+    /// demand out, as it stops at the first entry that fails.
+    #[inline]
+    pub fn simulates(&self, other: &View<W>, ceilings: &[Ceiling]) -> bool {
+        let past = |x: usize| is_past(other.dots[x], ceilings[x].upper);
+        let lower = |y: usize| Star::at_most(ceilings[y].lower.max(0).into());
+        let late = |x: usize| self.row[x] >= other.row[x] || past(x);
+        let early = |y: usize| {
+            self.column[y] >= other.column[y].min(other.column[0].next_strict() + lower(y))
+        };
+        let mut rows = self
+            .dots
+            .chunks_exact(ceilings.len())
+            .zip(other.dots.chunks_exact(ceilings.len()))
+            .enumerate();
+        (0..self.row.len()).all(late)
+            && (0..self.column.len()).all(early)
+            && rows.all(|(y, (own, asked))| {
+                own.iter().zip(asked).enumerate().all(|(x, (own, asked))| {
+                    own >= asked
+                        || past(x)
+                        || own.cast() >= other.dots[x].next_strict().cast() + lower(y)
+                })
+            })
     }
 }

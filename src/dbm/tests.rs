@@ -86,6 +86,10 @@ fn build<W: Width>(dim: usize, operations: &[Operation]) -> Zone<W> {
     zone
 }
 
+fn view<'a, W: Width>(dots: &'a [Entry<W>], zone: &'a Zone<W>) -> View<'a, W> {
+    View { dots, row: zone.row(), column: zone.column() }
+}
+
 fn within(difference: i64, entry: Star) -> bool {
     entry.limit().is_none_or(|c| difference < c * GRID + i64::from(!entry.is_strict()))
 }
@@ -198,10 +202,10 @@ proptest! {
         let (mut outer, mut inner) = (Vec::new(), Vec::new());
         a.pack(&mut outer);
         b.pack(&mut inner);
-        if includes(&outer, &inner) && includes(a.row(), b.row()) && includes(a.column(), b.column()) {
+        if view(&outer, &a).includes(&view(&inner, &b), Parts::BOTH) {
             prop_assert!(points(&a).is_superset(&points(&b)));
         }
-        prop_assert_eq!(includes(&outer, &inner), outer.iter().zip(&inner).all(|(a, b)| a >= b));
+        prop_assert_eq!(view(&outer, &a).includes(&view(&inner, &b), Parts::NONE), outer.iter().zip(&inner).all(|(a, b)| a >= b));
         let mut copy = Zone::zero(1, Parts::NONE);
         copy.unpack(3, &outer, a.row(), a.column());
         prop_assert_eq!(copy, a);
@@ -233,13 +237,15 @@ proptest! {
         });
         let candidates = clocks(&outer, 1);
         let expected = clocks(&inner, 4).iter().all(|p| candidates.iter().any(|by| simulates(by, p)));
-        let (mut packed, mut demand) = (Vec::new(), Demand::default());
-        inner.pack(&mut packed);
-        demand.read(&packed, &[], &[], &ceilings);
-        outer.pack(&mut packed);
+        let (mut by, mut of, mut demand) = (Vec::new(), Vec::new(), Demand::default());
+        outer.pack(&mut by);
+        inner.pack(&mut of);
+        let (by, of) = (view(&by, &outer), view(&of, &inner));
+        let demand = demand.of(&of, &ceilings);
+        prop_assert_eq!(by.simulates(&of, &ceilings), by.includes(&demand, Parts::BOTH));
         // A clock without an L is extrapolated before the test, so it may miss a simulation there.
         let complete = ceilings.iter().all(|ceiling| ceiling.lower >= 0);
-        let found = includes(&packed, &demand.dots);
+        let found = by.includes(&demand, Parts::NONE);
         prop_assert!(found == expected || (expected && !complete));
     }
 

@@ -27,6 +27,7 @@ mod lasso;
 mod pump;
 mod search;
 mod store;
+mod strides;
 mod survey;
 #[cfg(test)]
 mod tests;

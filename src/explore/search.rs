@@ -4,6 +4,7 @@ use super::control::Meter;
 use super::evidence::Route;
 use super::pump::Pump;
 use super::store::{Cursor, Key, NodeId, Record, Shelves, Store};
+use super::strides::Strides;
 use super::waiting::Waiting;
 use super::{Control, SearchError, Stop};
 use crate::dbm::{Demand, Parts, Star, Width};
@@ -17,12 +18,14 @@ pub struct Search<'a, W: Width> {
     shelves: Shelves<W>,
     pump: Option<Pump>,
     waiting: Waiting,
+    strides: Strides,
     /// By node: whether a newer one covers it.
     superseded: Vec<bool>,
     demand: Demand<W>,
     meter: Meter,
-    /// The node being expanded, and the steps of it that remain.
+    /// The node being expanded, its distance from the start, and the steps of it that remain.
     parent: Option<NodeId>,
+    distance: u64,
     ordinals: std::ops::Range<usize>,
     horizon: Star,
     stopped: Option<Stop>,
@@ -47,7 +50,9 @@ impl<'a, W: Width> Search<'a, W> {
             superseded: Vec::new(),
             demand: Demand::default(),
             meter: control.meter(),
+            strides: Strides::new(network),
             parent: None,
+            distance: 0,
             horizon: Star::LEAST,
             stopped: None,
         })
@@ -99,7 +104,7 @@ impl<'a, W: Width> Search<'a, W> {
     #[inline]
     fn pop(&mut self) -> Option<NodeId> {
         loop {
-            let node = self.waiting.pop(self.horizon)?;
+            let (node, distance) = self.waiting.pop(self.horizon)?;
             if self.superseded[node.index()] {
                 continue;
             }
@@ -107,6 +112,7 @@ impl<'a, W: Width> Search<'a, W> {
             let key = || Key::new(store.view(node));
             let newer = || self.shelves.coverer(store, state, &key(), Parts::BOTH, Some(node));
             if !self.shelves.is_crowded(state) || newer().is_none() {
+                self.distance = distance;
                 return Some(node);
             }
         }
@@ -136,9 +142,8 @@ impl<'a, W: Width> Search<'a, W> {
 
         let stepper = &self.cursor.stepper;
         self.shelves.evict(state, signature, |old| {
-            let (stored, ceilings) = (self.store.view(old), stepper.frame().ceilings());
-            self.superseded[old.index()] = zone.bounds_include(&stored)
-                && zone.includes(&stored.demand(ceilings, &mut self.demand), Parts::BOTH);
+            self.superseded[old.index()] =
+                zone.simulates(&self.store.view(old), stepper.frame().ceilings());
             self.superseded[old.index()]
         });
         let node = self.store.push(record, stepper.zone());
@@ -150,7 +155,8 @@ impl<'a, W: Width> Search<'a, W> {
                 None if zone.row.is_empty() && stepper.zone().is_universal() => Star::INFINITE,
                 None => Star::ZERO,
             };
-            self.waiting.push(key, node);
+            let stride = self.parent.map_or(0, |_| self.strides.of(stepper.firings(ordinal)));
+            self.waiting.push(key, node, self.distance + stride);
         }
         Ok(Some(node))
     }

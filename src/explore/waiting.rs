@@ -1,5 +1,6 @@
 //! The nodes that wait for expansion, in the order in which a batch search takes them.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, VecDeque};
 
 use super::NodeId;
@@ -9,15 +10,15 @@ use crate::dbm::Star;
 /// untimed part of a model could hide an answer that is two steps away.
 const MOST_IN_A_ROW: u32 = 1024;
 
-/// The largest key goes first, and the oldest node among equal keys.
+/// The largest key goes first, then the shortest distance from the start, then the oldest node.
 ///
 /// Nodes that no other can ever cover are preferred to all those: their successors are large too,
 /// and the sooner these are stored, the fewer small ones are expanded in vain.
 #[derive(Default)]
 pub struct Waiting {
-    preferred: VecDeque<NodeId>,
+    preferred: VecDeque<(NodeId, u64)>,
     in_a_row: u32,
-    queues: BTreeMap<Star, VecDeque<NodeId>>,
+    queues: BTreeMap<(Star, Reverse<u64>), VecDeque<NodeId>>,
     len: usize,
 }
 
@@ -29,16 +30,18 @@ impl Waiting {
 
     /// Adds a node. One whose key is ∞ is preferred.
     #[inline]
-    pub fn push(&mut self, key: Star, node: NodeId) {
-        let queue =
-            if key.is_finite() { self.queues.entry(key).or_default() } else { &mut self.preferred };
-        queue.push_back(node);
+    pub fn push(&mut self, key: Star, node: NodeId, distance: u64) {
+        if key.is_finite() {
+            self.queues.entry((key, Reverse(distance))).or_default().push_back(node);
+        } else {
+            self.preferred.push_back((node, distance));
+        }
         self.len += 1;
     }
 
-    /// Takes the next node, unless no key is above `horizon`.
+    /// Takes the next node and its distance, unless no key is above `horizon`.
     #[inline]
-    pub fn pop(&mut self, horizon: Star) -> Option<NodeId> {
+    pub fn pop(&mut self, horizon: Star) -> Option<(NodeId, u64)> {
         self.in_a_row += 1;
         let node = if self.in_a_row <= MOST_IN_A_ROW && !self.preferred.is_empty() {
             self.preferred.pop_front()
@@ -51,11 +54,11 @@ impl Waiting {
     }
 
     #[inline]
-    fn pop_by_key(&mut self, horizon: Star) -> Option<NodeId> {
+    fn pop_by_key(&mut self, horizon: Star) -> Option<(NodeId, u64)> {
         loop {
-            let mut first = self.queues.last_entry().filter(|first| *first.key() > horizon)?;
+            let mut first = self.queues.last_entry().filter(|first| first.key().0 > horizon)?;
             match first.get_mut().pop_front() {
-                Some(node) => return Some(node),
+                Some(node) => return Some((node, first.key().1.0)),
                 None => first.remove(),
             };
         }
@@ -67,7 +70,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn nodes_come_preferred_first_then_by_key_and_never_past_the_horizon() {
+    fn nodes_come_preferred_first_then_by_key_and_distance_and_never_past_the_horizon() {
         let mut waiting = Waiting::default();
         let keys = [
             Star::at_most(-5),
@@ -76,20 +79,22 @@ mod tests {
             Star::at_most(-2),
             Star::below(-2),
         ];
-        (0..).zip(keys).for_each(|(node, key)| waiting.push(key, NodeId(node)));
+        (0..)
+            .zip(keys)
+            .for_each(|(node, key)| waiting.push(key, NodeId(node), u64::from(9 - node)));
         let order: Vec<_> =
-            std::iter::from_fn(|| waiting.pop(Star::at_most(-5))).map(|it| it.0).collect();
-        assert_eq!((order, waiting.len()), (vec![2, 3, 1, 4], 1));
+            std::iter::from_fn(|| waiting.pop(Star::at_most(-5))).map(|it| it.0.0).collect();
+        assert_eq!((order, waiting.len()), (vec![2, 3, 4, 1], 1));
     }
 
     #[test]
     fn an_endless_supply_of_preferred_nodes_starves_no_other() {
         let mut waiting = Waiting::default();
-        waiting.push(Star::ZERO, NodeId(0));
+        waiting.push(Star::ZERO, NodeId(0), 0);
         let mut taken = (1..=2 * MOST_IN_A_ROW).map(|node| {
-            waiting.push(Star::INFINITE, NodeId(node));
+            waiting.push(Star::INFINITE, NodeId(node), 0);
             waiting.pop(Star::LEAST)
         });
-        assert!(taken.any(|node| node == Some(NodeId(0))));
+        assert!(taken.any(|node| node == Some((NodeId(0), 0))));
     }
 }

@@ -17,10 +17,16 @@ impl<W: Width> Stepper<'_, W> {
             let possible = self.possible(index).unwrap_or(Some(guard));
             blockers.extend(possible.filter(|it| is_satisfiable(it)).map(|atoms| (level, atoms)));
         }
+        // The most important blockers come first, as they are the likeliest to leave nothing.
+        blockers.sort_by_key(|blocker| std::cmp::Reverse(blocker.0));
+        blockers.dedup();
         for (whole, level) in std::mem::take(&mut self.moves.list).into_iter().zip(levels) {
             let guard = self.moves.atoms[whole.guard.clone()].to_vec();
-            let holes = blockers.iter().filter(|it| it.0 > level).map(|it| &it.1[..]);
-            for (count, atoms) in (0u64..).zip(holes.fold(vec![guard], subtract)) {
+            let mut holes = blockers.iter().take_while(|blocker| blocker.0 > level);
+            let pieces = holes.try_fold(vec![guard], |pieces, (_, hole)| {
+                Some(subtract(pieces, hole)).filter(|pieces| !pieces.is_empty())
+            });
+            for (count, atoms) in (0u64..).zip(pieces.unwrap_or_default()) {
                 let guard = self.moves.atoms.len()..self.moves.atoms.len() + atoms.len();
                 self.moves.atoms.extend(atoms);
                 let piece = whole.piece.wrapping_add(count.wrapping_mul(whole.pieces));

@@ -4,8 +4,8 @@
 //! open nodes, and the states with `sts = 1` are a node's ancestors. It has two faults, which are
 //! kept here for a reader to see: see [`c4`] and [`at_leaf`].
 
-use crate::dbm::Star;
-use crate::explore::store::{NodeId, Record, Store, View};
+use crate::dbm::{Star, View};
+use crate::explore::store::{NodeId, Record, Store};
 
 /// The four branches of the algorithm's inner loop, in its order.
 pub enum Case {

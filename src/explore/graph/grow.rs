@@ -6,11 +6,11 @@ use petgraph::graph::EdgeIndex;
 
 use super::algorithm3::{self, Case};
 use super::{Graph, Link, Node, Status, index};
-use crate::dbm::{Parts, Star};
+use crate::dbm::{Parts, Star, View};
 use crate::explore::SearchError;
 use crate::explore::pump::Pump;
 use crate::explore::search::check_range;
-use crate::explore::store::{Cursor, Key, NodeId, Record, Shelves, Store, View};
+use crate::explore::store::{Cursor, Key, NodeId, Record, Shelves, Store};
 use crate::semantics::Method;
 
 /// A past extent of a graph.

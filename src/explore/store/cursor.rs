@@ -1,7 +1,7 @@
 //! A stepper that reads its sources from a store and packs its targets for it.
 
-use super::{Key, NodeId, Store, View};
-use crate::dbm::{Demand, Entry, Width};
+use super::{Key, NodeId, Store};
+use crate::dbm::{Demand, Entry, View, Width};
 use crate::explore::SearchError;
 use crate::model::Network;
 use crate::semantics::{Failure, Initial, Rules, Step, Stepper};
@@ -80,7 +80,7 @@ impl<'a, W: Width> Cursor<'a, W> {
     /// What a stored node must include to simulate the packed target.
     #[inline]
     pub fn key<'d>(&self, demand: &'d mut Demand<W>) -> Key<'d, W> {
-        Key::new(self.view().demand(self.stepper.frame().ceilings(), demand))
+        Key::new(demand.of(&self.view(), self.stepper.frame().ceilings()))
     }
 
     /// The initial state and the steps that lead to a node.

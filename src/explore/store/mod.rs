@@ -12,7 +12,7 @@ pub use cursor::Cursor;
 pub use pool::Pool;
 pub use shelves::{Key, Shelves};
 
-use crate::dbm::{Ceiling, Demand, Entry, Parts, Star, Width, Zone, includes};
+use crate::dbm::{Entry, Parts, Star, View, Width, Zone};
 use crate::model::Network;
 use codec::Codec;
 
@@ -52,38 +52,6 @@ impl Record {
     #[inline]
     pub fn parent(&self) -> Option<NodeId> {
         (self.parent != u32::MAX).then_some(NodeId(self.parent))
-    }
-}
-
-/// A zone in the stored form. A part that is not carried is empty.
-#[derive(Clone, Copy)]
-pub struct View<'a, W> {
-    pub dots: &'a [Entry<W>],
-    pub row: &'a [Star],
-    pub column: &'a [Star],
-}
-
-impl<W: Width> View<'_, W> {
-    /// What a zone must include to simulate this one. It is written into `demand`.
-    #[inline]
-    pub fn demand<'a>(&self, ceilings: &[Ceiling], demand: &'a mut Demand<W>) -> View<'a, W> {
-        demand.read(self.dots, self.row, self.column, ceilings);
-        View { dots: &demand.dots, row: &demand.row, column: &demand.column }
-    }
-
-    /// Whether δ's own bounds include the other's, as they must for it to cover the other.
-    #[inline]
-    pub fn bounds_include(&self, other: &View<W>) -> bool {
-        self.row.first() >= other.row.first() && self.column.first() >= other.column.first()
-    }
-
-    /// Whether it includes the other's dots, and these parts of its asterisks.
-    #[inline]
-    pub fn includes(&self, other: &View<W>, parts: Parts) -> bool {
-        let stars = |outer: &[Star], inner: &[Star]| outer.iter().zip(inner).all(|(a, b)| a >= b);
-        (!parts.row || stars(self.row, other.row))
-            && (!parts.column || stars(self.column, other.column))
-            && includes(self.dots, other.dots)
     }
 }
 

@@ -3,8 +3,8 @@
 //! Each branch holds the entrywise maximum of the zones below it and the newest of their numbers.
 //! A search descends only where the maximum includes its zone.
 
-use super::{NodeId, Store, View};
-use crate::dbm::{Entry, Parts, Star, Width};
+use super::{NodeId, Store};
+use crate::dbm::{Entry, Parts, Star, View, Width};
 
 const FAN_OUT: usize = 8;
 

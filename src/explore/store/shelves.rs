@@ -1,8 +1,8 @@
 //! The zones of each discrete state, kept so that inclusion is quick to test.
 
 use super::rtree::Tree;
-use super::{NodeId, Store, View};
-use crate::dbm::{Entry, Parts, Width};
+use super::{NodeId, Store};
+use crate::dbm::{Entry, Parts, View, Width};
 
 /// The most zones that are scanned one by one. Beyond it they go into a tree.
 const MOST_IN_A_LIST: usize = 512;
