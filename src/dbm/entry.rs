@@ -4,8 +4,10 @@ use std::fmt::{self, Debug, Display};
 use std::hash::{Hash, Hasher};
 use std::ops::Add;
 
+use super::lane::Lanes;
+
 /// An integer type that holds entries. A search uses the narrowest that fits its constants.
-pub trait Width: Copy + Ord + Debug + Send + Sync + 'static {
+pub trait Width: Lanes + Copy + Ord + Debug + Send + Sync + 'static {
     /// The largest value, which stands for "no limit".
     const MAX: Self;
     /// The smallest value.
@@ -51,7 +53,7 @@ widths!(i16, i32, i64);
 
 /// An upper limit on a clock difference. The tighter entry is the smaller one.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Entry<W>(W); // twice the constant, plus one if the constant itself is allowed
+pub struct Entry<W>(pub(super) W); // twice the constant, plus one if the constant itself is allowed
 
 /// An entry that involves δ. These grow with time, so they always have the full width.
 pub type Star = Entry<i64>;

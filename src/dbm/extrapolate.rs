@@ -1,6 +1,6 @@
 //! Extra⁺LU for the `exact` method, fused with the closure of what it changed.
 
-use super::zone::{LANE, Lane};
+use super::lane::{LANE, Lane};
 use super::{Entry, Star, Width, Zone};
 
 /// The largest constants that a clock can still be compared with. A negative one means none.
@@ -120,9 +120,9 @@ impl<W: Width> Zone<W> {
 fn widen_row<W: Width>(row: &mut [Lane<W>], wiped: &[Lane<W>], most: Entry<W>) -> bool {
     let mut any_cut = false;
     for (lane, wiped) in row.iter_mut().zip(wiped) {
-        let kept: Lane<W> = std::array::from_fn(|j| lane[j].max(wiped[j]));
-        *lane = kept.map(|entry| if entry > most { Entry::INFINITE } else { entry });
-        any_cut |= (0..LANE).fold(false, |any, j| any | (lane[j] != kept[j]));
+        let (loose, cut) = W::loosen(*lane, *wiped, most);
+        *lane = loose;
+        any_cut |= cut;
     }
     any_cut
 }

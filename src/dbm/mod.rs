@@ -6,6 +6,7 @@
 
 mod entry;
 mod extrapolate;
+mod lane;
 mod matrix;
 mod paper;
 mod simulate;

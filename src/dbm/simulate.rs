@@ -7,7 +7,7 @@
 //! the row, and with U = ∞ in the column.
 
 use super::extrapolate::is_past;
-use super::zone::LANE;
+use super::lane::LANE;
 use super::{Ceiling, Entry, Star, View, Width};
 
 /// Room for the demand of one zone.
@@ -45,7 +45,7 @@ impl<W: Width> Demand<W> {
             let lower = Entry::at_most(ceiling.lower.max(0).into());
             let lanes = self.dots[y * dim..].as_chunks_mut::<LANE>().0.iter_mut();
             for (lane, cuts) in lanes.zip(self.cuts.as_chunks::<LANE>().0) {
-                *lane = std::array::from_fn(|x| lane[x].min(lower.finite_plus(cuts[x])));
+                *lane = W::shorten(*lane, [lower; LANE], *cuts);
             }
         }
         self.dots.truncate(dim * dim);

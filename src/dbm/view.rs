@@ -11,6 +11,15 @@ pub struct View<'a, W> {
 }
 
 impl<W: Width> View<'_, W> {
+    /// A bit for each dot that allows a positive difference, folded into one word. A zone that
+    /// includes another has all of its bits.
+    #[inline]
+    pub fn signature(&self) -> u64 {
+        let (lanes, rest) = self.dots.as_chunks();
+        let last = rest.iter().fold(0, |bits, &entry| bits << 1 | u64::from(entry > Entry::ZERO));
+        lanes.iter().fold(last, |bits, &lane| bits.rotate_left(8) | u64::from(W::positive(lane)))
+    }
+
     /// Whether it includes the other's dots, and these parts of its asterisks.
     #[inline]
     pub fn includes(&self, other: &View<W>, parts: Parts) -> bool {
@@ -25,14 +34,11 @@ impl<W: Width> View<'_, W> {
 #[inline]
 fn includes<W: Width>(outer: &[Entry<W>], inner: &[Entry<W>]) -> bool {
     debug_assert_eq!(outer.len(), inner.len());
-    // No branch inside a block, so that the block is one vector comparison.
-    let block = |outer: &[Entry<W>; 8], inner: &[Entry<W>; 8]| {
-        (0..8).fold(true, |all, k| all & (outer[k] >= inner[k]))
-    };
     match (outer.last_chunk(), inner.last_chunk()) {
         (Some(outer_end), Some(inner_end)) => {
             let mut blocks = outer.as_chunks().0.iter().zip(inner.as_chunks().0);
-            blocks.all(|(outer, inner)| block(outer, inner)) && block(outer_end, inner_end)
+            blocks.all(|(&outer, &inner)| W::dominates(outer, inner))
+                && W::dominates(*outer_end, *inner_end)
         }
         _ => outer.iter().zip(inner).all(|(outer, inner)| outer >= inner),
     }

@@ -3,11 +3,8 @@
 //! No operation tightens a dot through δ, so the row and the column are independent of each other
 //! and a search carries only those that it reads.
 
+use super::lane::{LANE, Lane};
 use super::{Entry, Star, Width};
-
-/// Rows are padded with ∞ to a multiple of this, so that loops over them become vector code.
-pub(super) const LANE: usize = 8;
-pub(super) type Lane<W> = [Entry<W>; LANE];
 
 /// Which asterisk entries a zone carries.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -186,7 +183,7 @@ impl<W: Width> Zone<W> {
         for lane in 0..self.lanes {
             let onward = self.dots[k * self.lanes + lane];
             let entries = &mut self.dots[i * self.lanes + lane];
-            *entries = std::array::from_fn(|j| entries[j].min(via.finite_plus(onward[j])));
+            *entries = W::shorten(*entries, [via; LANE], onward);
         }
         if !self.column.is_empty() {
             self.column[i] = self.column[i].min(via.cast().finite_plus(self.column[k]));
@@ -378,9 +375,6 @@ impl<W: Width> Zone<W> {
 /// The least of the sums of entries in the same position.
 #[inline(always)]
 fn least_sum<W: Width>(a: &[Lane<W>], b: &[Lane<W>]) -> Entry<W> {
-    let mut least = [Entry::INFINITE; LANE];
-    for (a, b) in a.iter().zip(b) {
-        least = std::array::from_fn(|k| least[k].min(a[k] + b[k]));
-    }
-    least.into_iter().fold(Entry::INFINITE, Entry::min)
+    let pairs = a.iter().zip(b);
+    W::least(pairs.fold([Entry::INFINITE; LANE], |least, (&a, &b)| W::shorten(least, a, b)))
 }

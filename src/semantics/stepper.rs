@@ -400,15 +400,19 @@ impl<'a, W: Width> Stepper<'a, W> {
     /// Finds where each clock of the target gets its value.
     #[inline]
     fn trace_clocks(&mut self) {
-        self.origins.clear();
-        self.origins.push(Origin::default());
         let (source, sets) = (&self.source_frame, &self.effects.clocks);
-        self.origins.extend(self.frame.clocks().iter().map(|&clock| {
-            let (from, offset) = value_of(clock, sets);
-            let index =
-                |clock| source.index(clock).expect("a value that is still needed is active");
-            Origin { index: from.map_or(0, index), offset }
-        }));
+        // A clock that was inactive has been assigned, or else no zone could be indexed with this.
+        let index = |clock| source.index(clock).unwrap_or(usize::from(u16::MAX));
+        self.origins.resize(self.frame.dim(), Origin::default());
+        for (origin, &clock) in self.origins[1..].iter_mut().zip(self.frame.clocks()) {
+            *origin = Origin { index: index(clock), offset: 0 };
+        }
+        for set in sets {
+            if let Some(target) = self.frame.index(set.clock) {
+                let (from, offset) = value_of(set.clock, sets);
+                self.origins[target] = Origin { index: from.map_or(0, index), offset };
+            }
+        }
     }
 
     /// The value that δ has when the last step starts it.

@@ -2,7 +2,7 @@
 
 use super::rtree::Tree;
 use super::{NodeId, Store};
-use crate::dbm::{Entry, Parts, View, Width};
+use crate::dbm::{Parts, View, Width};
 
 /// The most zones that are scanned one by one. Beyond it they go into a tree.
 const MOST_IN_A_LIST: usize = 512;
@@ -41,26 +41,8 @@ impl<'a, W: Width> Key<'a, W> {
     /// The key with these entries.
     #[inline]
     pub fn new(zone: View<'a, W>) -> Self {
-        Self { signature: signature(zone.dots), zone }
+        Self { signature: zone.signature(), zone }
     }
-}
-
-/// A bit for each dot that allows a positive difference, folded into one word. A zone that
-/// includes another has all of its bits.
-#[inline]
-fn signature<W: Width>(dots: &[Entry<W>]) -> u64 {
-    let (blocks, rest) = dots.as_chunks::<8>();
-    let mut lanes = [0u8; 8];
-    for (index, block) in blocks.iter().enumerate() {
-        let bit = 1 << (index % 8);
-        for (lane, &entry) in lanes.iter_mut().zip(block) {
-            *lane |= if entry > Entry::ZERO { bit } else { 0 };
-        }
-    }
-    for (lane, &entry) in lanes.iter_mut().zip(rest) {
-        *lane |= u8::from(entry > Entry::ZERO) << (blocks.len() % 8);
-    }
-    u64::from_le_bytes(lanes)
 }
 
 impl<W: Width> Shelves<W> {

@@ -1,0 +1,80 @@
+//! Eight entries at a time, as vector instructions.
+//!
+//! Rows are too short for the compiler to vectorise loops over them, so the few operations that
+//! the hot loops need are spelt out here.
+
+use wide::{i16x8, i32x8, i64x8};
+
+use super::Entry;
+
+/// Rows are padded with ∞ to a multiple of this.
+pub const LANE: usize = 8;
+
+/// Neighbouring entries of a row.
+pub type Lane<W> = [Entry<W>; LANE];
+
+/// Operations on lanes, position by position.
+pub trait Lanes: Sized {
+    /// `min(known, a + b)`.
+    fn shorten(known: Lane<Self>, a: Lane<Self>, b: Lane<Self>) -> Lane<Self>;
+    /// The least of the eight.
+    fn least(lane: Lane<Self>) -> Entry<Self>;
+    /// Whether each entry of `outer` is at least that of `inner`.
+    fn dominates(outer: Lane<Self>, inner: Lane<Self>) -> bool;
+    /// `max(lane, floor)`, with ∞ for what is then above `most`. Says if that made a difference.
+    fn loosen(lane: Lane<Self>, floor: Lane<Self>, most: Entry<Self>) -> (Lane<Self>, bool);
+    /// A bit for each entry that is above `≤ 0`.
+    fn positive(lane: Lane<Self>) -> u8;
+}
+
+macro_rules! lanes {
+    ($($int:ty: $vector:ty),*) => {$(
+        const _: () = {
+            #[inline(always)]
+            fn load(lane: Lane<$int>) -> $vector {
+                <$vector>::new(lane.map(|entry| entry.0))
+            }
+
+            #[inline(always)]
+            fn store(vector: $vector) -> Lane<$int> {
+                vector.to_array().map(Entry)
+            }
+
+            const INFINITE: $vector = <$vector>::splat(<$int>::MAX);
+            const WEAK: $vector = <$vector>::splat(1);
+
+            impl Lanes for $int {
+                #[inline(always)]
+                fn shorten(known: Lane<Self>, a: Lane<Self>, b: Lane<Self>) -> Lane<Self> {
+                    let (a, b) = (load(a), load(b));
+                    let sum = (a & !WEAK).saturating_add(b & !WEAK) | (a & b & WEAK);
+                    store(load(known).min(a.max(b).simd_eq(INFINITE).select(INFINITE, sum)))
+                }
+
+                #[inline(always)]
+                fn least(lane: Lane<Self>) -> Entry<Self> {
+                    Entry(load(lane).reduce_min())
+                }
+
+                #[inline(always)]
+                fn dominates(outer: Lane<Self>, inner: Lane<Self>) -> bool {
+                    !load(inner).simd_gt(load(outer)).any()
+                }
+
+                #[inline(always)]
+                fn loosen(lane: Lane<Self>, floor: Lane<Self>, most: Entry<Self>) -> (Lane<Self>, bool) {
+                    let kept = load(lane).max(load(floor));
+                    let new = kept.simd_gt(<$vector>::splat(most.0)).select(INFINITE, kept);
+                    (store(new), new.simd_gt(kept).any())
+                }
+
+                #[inline(always)]
+                fn positive(lane: Lane<Self>) -> u8 {
+                    load(lane).simd_gt(WEAK).to_bitmask() as u8
+                }
+            }
+        };
+    )*};
+}
+
+lanes!(i16: i16x8, i32: i32x8, i64: i64x8);
