@@ -138,11 +138,7 @@ impl<W: Width> Add for Entry<W> {
 
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        if self.is_finite() & other.is_finite() {
-            Self(self.0.join(other.0))
-        } else {
-            Self::INFINITE
-        }
+        if self.is_finite() { self.finite_plus(other) } else { self }
     }
 }
 

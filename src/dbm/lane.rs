@@ -32,7 +32,7 @@ macro_rules! lanes {
         const _: () = {
             #[inline(always)]
             fn load(lane: Lane<$int>) -> $vector {
-                <$vector>::new(lane.map(|entry| entry.0))
+                <$vector>::from_array(lane.map(|entry| entry.0))
             }
 
             #[inline(always)]

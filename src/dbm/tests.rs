@@ -40,7 +40,7 @@ fn origins(dim: usize, clock: usize, from: usize, offset: i64) -> Vec<Origin> {
 
 fn apply<W: Width>(zone: &mut Zone<W>, operation: &Operation) -> bool {
     match *operation {
-        Operation::Delay => zone.delay(),
+        Operation::Delay => return zone.cap(&[], true),
         Operation::Constrain { plus, minus, limit, strict } => {
             return zone.constrain(Constraint { plus, minus, limit: Entry::new(limit, strict) });
         }
@@ -171,7 +171,7 @@ proptest! {
     fn a_delay_adds_the_points_that_lie_ahead(steps in operations(3, 6)) {
         let mut zone = build::<i16>(3, &steps);
         let before = Matrix::of(&zone);
-        zone.delay();
+        apply(&mut zone, &Operation::Delay);
         let after = Matrix::of(&zone);
         // Half-grid points, so that a delay of a quarter can land inside any open interval.
         let axis = || (0..=4 * GRID).step_by(2);

@@ -240,12 +240,6 @@ impl<W: Width> Zone<W> {
         true
     }
 
-    /// Lets any amount of time pass.
-    pub fn delay(&mut self) {
-        let remains = self.cap(&[], true);
-        debug_assert!(remains);
-    }
-
     /// Becomes the image of `old` under an update, in which clock `i` takes its value from
     /// `origins[i]`. This one operation resets, copies, adds and drops clocks.
     pub fn gather(&mut self, old: &Self, origins: &[Origin]) {

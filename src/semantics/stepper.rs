@@ -1,22 +1,12 @@
-//! The one successor function.
+//! The one successor function, and the state that it keeps between calls.
 //!
 //! [`Stepper::enter`] loads a state and lists its steps, and [`Stepper::take`] computes the
 //! successor of one. Every buffer is reused, so a successor allocates nothing.
 
 use super::moves::{Moves, Scene};
-use super::{Atom, Failure, Firing, Frame, Method, Rules, Stage, Start, Step, Watcher};
-use crate::dbm::{Entry, Matrix, Origin, Parts, Scratch, Width, Zone};
-use crate::model::{
-    ChannelId, ClockId, ClockSet, Effects, Expr, Fault, LocationId, Machine, Network,
-};
-
-/// The stable identity of an initial state.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Initial {
-    pub locations: Vec<LocationId>,
-    /// Whether δ runs from the outset.
-    pub starts: bool,
-}
+use super::{Atom, Failure, Firing, Frame, Method, Rules, Start, Step};
+use crate::dbm::{Entry, Origin, Parts, Scratch, Width, Zone};
+use crate::model::{ChannelId, ClockSet, Effects, Expr, Fault, Machine, Network};
 
 /// Computes successors for one [`Rules`].
 ///
@@ -38,12 +28,12 @@ pub struct Stepper<'a, W: Width> {
     /// 2 where each move can also start δ, and 1 otherwise.
     variants: usize,
     /// Whether the source satisfies the formula of [`Start::When`].
-    source_triggers: bool,
-    arrived: bool,
-    guarded: Zone<W>,
-    caps: Vec<(usize, Entry<W>)>,
+    pub(super) source_triggers: bool,
+    pub(super) arrived: bool,
+    pub(super) guarded: Zone<W>,
+    pub(super) caps: Vec<(usize, Entry<W>)>,
     pub(super) select: Vec<i32>,
-    scratch: Scratch<W>,
+    pub(super) scratch: Scratch<W>,
 }
 
 impl<'a, W: Width> Stepper<'a, W> {
@@ -82,57 +72,8 @@ impl<'a, W: Width> Stepper<'a, W> {
         self.rules
     }
 
-    /// The number of candidates for an initial state.
-    pub fn initial_count(&self) -> Result<usize, Failure> {
-        let copies = if matches!(self.rules.setup.start, Start::Outset) { 1 } else { 2 };
-        let counts = self.network.processes.iter().map(|process| process.initial.len());
-        let count = counts.fold(copies, usize::saturating_mul);
-        if count > Failure::MOST_STEPS { Err(Failure::TooManySteps) } else { Ok(count) }
-    }
-
-    /// The candidate with this number.
-    pub fn initial(&self, mut ordinal: usize) -> Initial {
-        let mut pick = |count: usize| {
-            let picked = ordinal % count;
-            ordinal /= count;
-            picked
-        };
-        let starts = matches!(self.rules.setup.start, Start::Outset) || pick(2) == 1;
-        let locations = self.network.processes.iter().map(|it| it.initial[pick(it.initial.len())]);
-        Initial { locations: locations.collect(), starts }
-    }
-
-    /// Makes an initial state the current target, as it is on entry. `false` if there is none.
-    pub fn begin(&mut self, initial: &Initial) -> Result<bool, Failure> {
-        self.effects = Effects::default();
-        self.cells.clear();
-        self.cells.extend(initial.locations.iter().map(|location| location.0 as i32));
-        self.cells.extend(self.network.cells[self.cells.len()..].iter().map(|cell| cell.initial));
-        self.cells.push(initial.starts.into());
-        if let Start::When(trigger) = &self.rules.setup.start
-            && initial.starts
-            && !self.holds(trigger)?
-        {
-            return Ok(false);
-        }
-        if !self.frame_target()? {
-            return Ok(false);
-        }
-        self.zone = Zone::zero(self.frame.dim(), self.rules.setup.parts);
-        if !initial.starts {
-            self.zone.forget_delta();
-        }
-        Ok(self.frame.meets(&self.zone, &self.frame.invariant))
-    }
-
-    /// Like [`Self::begin`], up to the zone that the method stores.
-    pub fn take_initial(&mut self, initial: &Initial) -> Result<bool, Failure> {
-        Ok(self.begin(initial)?
-            && (self.rules.setup.method != Method::Exact || self.settle(&mut ())))
-    }
-
-    /// Loads a source state and lists its steps. `load` writes the state, whose cells are those
-    /// of the source before, and then the zone, whose size it is told.
+    /// Loads a source state and lists its steps. `cells` is handed the source before this one to
+    /// overwrite, and `zone` is told the size of the matrix.
     #[inline]
     pub fn enter_with(
         &mut self,
@@ -205,7 +146,7 @@ impl<'a, W: Width> Stepper<'a, W> {
     }
 
     #[inline]
-    fn split(&self, ordinal: usize) -> (usize, bool) {
+    pub(super) fn split(&self, ordinal: usize) -> (usize, bool) {
         if self.variants == 1 { (ordinal, false) } else { (ordinal / 2, ordinal % 2 == 1) }
     }
 
@@ -245,184 +186,6 @@ impl<'a, W: Width> Stepper<'a, W> {
         })
     }
 
-    /// Computes the successor that the method stores. `false` if there is none.
-    #[inline]
-    pub fn take(&mut self, ordinal: usize, watcher: &mut impl Watcher) -> Result<bool, Failure> {
-        if self.rules.setup.method == Method::Exact {
-            Ok(self.fire(ordinal, watcher)? && self.settle(watcher))
-        } else {
-            Ok(self.update(ordinal)? && self.eight_steps(ordinal, watcher))
-        }
-    }
-
-    /// The first half of an `exact` step: the guard, the updates, and the lower bounds of the
-    /// target's invariants.
-    #[inline]
-    pub fn fire(&mut self, ordinal: usize, watcher: &mut impl Watcher) -> Result<bool, Failure> {
-        if !self.update(ordinal)? {
-            return Ok(false);
-        }
-        let (index, starts) = self.split(ordinal);
-        let (frame, mut guarded) = (&self.source_frame, &self.source);
-        let guard = &self.moves.atoms[self.moves.list[index].guard.clone()];
-        if !guard.iter().all(|&atom| self.source.implies(frame.constraint(atom))) {
-            self.guarded.clone_from(&self.source);
-            if !frame.restrict(&mut self.guarded, guard) {
-                return Ok(false);
-            }
-            guarded = &self.guarded;
-        }
-        watcher.see(Stage::Guard, || Matrix::of(guarded));
-        self.zone.gather(guarded, &self.origins);
-        if starts {
-            self.zone.start_delta(self.start_value());
-        }
-        watcher.see(Stage::Reset, || Matrix::of(&self.zone));
-        let mut lower = self.frame.invariant.iter().filter(|atom| !atom.relation.is_upper());
-        Ok(lower.all(|&atom| self.zone.constrain(self.frame.constraint(atom))))
-    }
-
-    /// Applies the upper bounds of the target's invariants, after a delay if `wait` and the
-    /// state allow one. Whoever satisfies them after a delay also did before it.
-    #[inline]
-    pub fn admit(&mut self, wait: bool) -> bool {
-        self.frame.caps(&mut self.caps);
-        self.zone.cap(&self.caps, wait && !self.frame.frozen)
-    }
-
-    /// The second half of an `exact` step: invariants, delay, extrapolation and closure.
-    #[inline]
-    fn settle(&mut self, watcher: &mut impl Watcher) -> bool {
-        let entered = |delay: bool| {
-            let zone = self.frame.within(&self.zone, &self.frame.invariant);
-            let mut matrix = Matrix::of(zone.as_ref().unwrap_or(&self.zone));
-            if delay && !self.frame.frozen {
-                matrix.delay();
-            }
-            matrix
-        };
-        watcher.see(Stage::TargetInvariant, || entered(false));
-        watcher.see(Stage::Delay, || entered(true));
-        if !self.admit(true) {
-            return false;
-        }
-        watcher.see(Stage::Invariant, || Matrix::of(&self.zone));
-        watcher.see(Stage::Extrapolate, || {
-            let mut matrix = Matrix::of(&self.zone);
-            matrix.widen_with_asterisks(self.frame.ceilings());
-            matrix
-        });
-        self.zone.extrapolate(self.frame.ceilings(), &mut self.scratch);
-        watcher.see(Stage::Reclose, || Matrix::of(&self.zone));
-        true
-    }
-
-    /// The discrete half of a step. `false` if the target does not exist for any clock values.
-    #[inline]
-    fn update(&mut self, ordinal: usize) -> Result<bool, Failure> {
-        let (index, starts) = self.split(ordinal);
-        self.run_updates(index)?;
-        let allowed = match &self.rules.setup.start {
-            Start::Outset => true,
-            Start::When(trigger) => !starts || (!self.source_triggers && self.holds(trigger)?),
-            Start::Assigned(clock) => {
-                let assigns = self.effects.clocks.iter().any(|set| set.clock == *clock);
-                if self.is_running() { !assigns } else { assigns || !starts }
-            }
-        };
-        if starts {
-            self.write(self.cells.len() - 1, 1);
-        }
-        if !allowed || !self.frame_target()? {
-            return Ok(false);
-        }
-        self.trace_clocks();
-        Ok(true)
-    }
-
-    /// Runs the updates of a move and changes the locations.
-    #[inline]
-    pub(super) fn run_updates(&mut self, index: usize) -> Result<(), Failure> {
-        self.undo();
-        for k in self.moves.list[index].firings.clone() {
-            let firing = self.moves.firings[k];
-            let edge = &self.network.processes[firing.process.index()].edges[firing.edge.index()];
-            edge.bind(firing.choice, &mut self.select);
-            self.machine
-                .run(&edge.update, &mut self.cells, &self.select, &mut self.effects)
-                .map_err(|fault| Failure::Fault(fault, Some(firing)))?;
-            self.write(firing.process.index(), edge.target.0 as i32);
-        }
-        Ok(())
-    }
-
-    #[inline]
-    fn write(&mut self, cell: usize, value: i32) {
-        self.effects.writes.push((cell as u32, std::mem::replace(&mut self.cells[cell], value)));
-    }
-
-    /// Goes back from a target to the source.
-    #[inline]
-    pub(super) fn undo(&mut self) {
-        while let Some((cell, before)) = self.effects.writes.pop() {
-            self.cells[cell as usize] = before;
-        }
-        self.effects.clocks.clear();
-    }
-
-    /// Reads the frame of the current cells. `false` if an invariant fails whatever the clocks are.
-    #[inline]
-    fn frame_target(&mut self) -> Result<bool, Failure> {
-        let rules = self.rules;
-        if !self.frame.read_invariants(rules, &mut self.machine, &self.cells)? {
-            return Ok(false);
-        }
-        self.frame.lay_out(rules, &self.cells);
-        self.arrived = match &rules.setup.goal {
-            Some(goal) => self.is_running() && self.holds(goal)?,
-            None => false,
-        };
-        self.frame.frozen |= self.arrived;
-        if rules.has_urgent_channels && !self.frame.frozen {
-            self.frame.frozen = self.urgent_sender()?.is_some();
-        }
-        Ok(true)
-    }
-
-    /// The sender of an urgent synchronisation that the current cells enable.
-    pub(super) fn urgent_sender(&mut self) -> Result<Option<Firing>, Failure> {
-        let (network, rules, state) = (self.network, self.rules, &self.cells[..]);
-        let meets = |_: &[Atom]| true;
-        let scene = Scene { network, rules, state, meets, prune: false, commit: false };
-        self.urgency.urgent_sender(&scene, &mut self.machine)
-    }
-
-    /// Finds where each clock of the target gets its value.
-    #[inline]
-    fn trace_clocks(&mut self) {
-        let (source, sets) = (&self.source_frame, &self.effects.clocks);
-        // A clock that was inactive has been assigned, or else no zone could be indexed with this.
-        let index = |clock| source.index(clock).unwrap_or(usize::from(u16::MAX));
-        self.origins.resize(self.frame.dim(), Origin::default());
-        for (origin, &clock) in self.origins[1..].iter_mut().zip(self.frame.clocks()) {
-            *origin = Origin { index: index(clock), offset: 0 };
-        }
-        for set in sets {
-            if let Some(target) = self.frame.index(set.clock) {
-                let (from, offset) = value_of(set.clock, sets);
-                self.origins[target] = Origin { index: from.map_or(0, index), offset };
-            }
-        }
-    }
-
-    /// The value that δ has when the last step starts it.
-    pub fn start_value(&self) -> i64 {
-        match self.rules.setup.start {
-            Start::Assigned(clock) => value_of(clock, &self.effects.clocks).1,
-            _ => 0,
-        }
-    }
-
     /// The value of an expression in the current cells.
     #[inline]
     pub fn value(&mut self, expr: &Expr) -> Result<i32, Fault> {
@@ -430,7 +193,7 @@ impl<'a, W: Width> Stepper<'a, W> {
     }
 
     #[inline]
-    fn holds(&mut self, expr: &Expr) -> Result<bool, Fault> {
+    pub(super) fn holds(&mut self, expr: &Expr) -> Result<bool, Fault> {
         Ok(self.value(expr)? != 0)
     }
 
@@ -491,16 +254,4 @@ impl<'a, W: Width> Stepper<'a, W> {
     pub fn source_frame(&self) -> &Frame {
         &self.source_frame
     }
-}
-
-/// A clock's value after the assignments: an old clock, or none, plus an offset.
-#[inline]
-fn value_of(clock: ClockId, sets: &[ClockSet]) -> (Option<ClockId>, i64) {
-    let (mut from, mut offset) = (Some(clock), 0);
-    for set in sets.iter().rev() {
-        if from == Some(set.clock) {
-            (from, offset) = (set.source, offset + i64::from(set.value));
-        }
-    }
-    (from, offset)
 }

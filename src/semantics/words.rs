@@ -65,7 +65,7 @@ pub fn inequality(names: &[String], (i, j): (usize, usize), entry: Star) -> Stri
 
 /// The range of a term, from the limits on its negation and on itself: `2 ≤ x < 5`, `x = 3`.
 /// `None` if neither side is limited.
-pub fn interval(term: &str, floor: Star, top: Star) -> Option<String> {
+fn interval(term: &str, floor: Star, top: Star) -> Option<String> {
     Some(match (floor.limit().map(|limit| -limit), top.limit()) {
         (None, None) => return None,
         (Some(low), Some(high)) if low == high => format!("{term} = {low}"),

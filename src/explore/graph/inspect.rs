@@ -8,7 +8,7 @@ use crate::explore::evidence::{Aim, Replay, Route, disabled};
 use crate::explore::extremes::reading;
 use crate::explore::{Disabled, Evidence, SearchError, Stuck};
 use crate::model::{ClockId, End, Formula, Machine, Network};
-use crate::semantics::{Method, Rules, Run, Setup, Stepper, can_hold};
+use crate::semantics::{Method, Rules, Run, Stepper, can_hold};
 
 /// The longest path that is replayed to find a node's stuck values, which must be quick.
 const LONGEST_REPLAY: usize = 3_000;
