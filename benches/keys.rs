@@ -36,6 +36,7 @@ struct Explorer {
     keys: Box<dyn Write + Send>,
     output: Receiver<Vec<u8>>,
     parser: vt100::Parser,
+    is_between_frames: bool,
 }
 
 impl Explorer {
@@ -45,8 +46,20 @@ impl Explorer {
 
     fn wait_for(&mut self, text: &str) {
         while !self.shows(text) {
-            self.parser.process(&self.output.recv().expect("the explorer has ended"));
+            self.read();
         }
+    }
+
+    fn finish_frame(&mut self) {
+        while !self.is_between_frames {
+            self.read();
+        }
+    }
+
+    fn read(&mut self) {
+        let bytes = self.output.recv_timeout(Duration::from_secs(60)).expect("no frame came");
+        self.is_between_frames = bytes.ends_with(END_OF_FRAME);
+        self.parser.process(&bytes);
     }
 
     /// Waits until no more frames come, so that the next one answers the next key.
@@ -58,14 +71,11 @@ impl Explorer {
 
     fn time(&mut self, key: u8) -> Duration {
         self.rest();
-        let (start, mut frame) = (Instant::now(), Vec::new());
+        let start = Instant::now();
         self.keys.write_all(&[key]).unwrap();
-        while !frame.windows(END_OF_FRAME.len()).any(|bytes| bytes == END_OF_FRAME) {
-            frame.extend(self.output.recv().expect("the explorer has ended"));
-        }
-        let time = start.elapsed();
-        self.parser.process(&frame);
-        time
+        self.read();
+        self.finish_frame();
+        start.elapsed()
     }
 }
 
@@ -95,7 +105,7 @@ fn measure(name: &str, model: &str) {
     let keys = pty.master.take_writer().unwrap();
     let parser =
         vt100::Parser::new(size.rows.try_into().unwrap(), size.cols.try_into().unwrap(), 0);
-    let mut explorer = Explorer { keys, output, parser };
+    let mut explorer = Explorer { keys, output, parser, is_between_frames: true };
 
     explorer.wait_for("Bounds");
     let start = Instant::now();
@@ -104,10 +114,11 @@ fn measure(name: &str, model: &str) {
     let mut times = Vec::new();
     while !explorer.shows("1,000,0") {
         // Frames come unasked during a search, so wait for the one that shows the key's effect.
-        for effect in ["Keys and commands", "Bounds"] {
+        for effect in ["Esc close", "Bounds"] {
             let start = Instant::now();
             explorer.keys.write_all(b"?").unwrap();
             explorer.wait_for(effect);
+            explorer.finish_frame();
             times.push((start.elapsed(), '?'));
             std::thread::sleep(Duration::from_millis(40));
         }

@@ -41,8 +41,7 @@ pub struct Comparison {
 }
 
 fn graph_under(now: &Exploration, method: Method) -> Outcome<ZoneGraph> {
-    let question = Question { method, ..now.question.clone() };
-    ZoneGraph::new(Arc::clone(&now.model.network), &question).map_err(|error| now.explain(error))
+    now.model.graph(&Question { method, ..now.question.clone() })
 }
 
 impl Comparison {

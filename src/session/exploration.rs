@@ -9,8 +9,11 @@ use super::{Outcome, Story, Which, refuse};
 use crate::explore::{Bound, Live, Mark, NodeId, Question, SearchError, Status, ZoneGraph};
 use crate::model::{self, Network};
 use crate::report::search_diagnostic;
-use crate::semantics::{Run, Step};
+use crate::semantics::{Method, Run, Step};
 use crate::syntax::{Diagnostic, Source};
+
+/// The paper's methods close whole matrices in cubic time, and one expansion cannot be cancelled.
+const MOST_CLOCKS_UNLESS_EXACT: usize = 128;
 
 /// A network, and what is needed to read it again.
 #[derive(Clone)]
@@ -31,6 +34,18 @@ impl Model {
     ) -> Outcome<Self> {
         let loaded = model::load(source, &overrides).map_err(|mut errors| errors.remove(0))?;
         Ok(Self { network: Arc::new(loaded.network), path, overrides })
+    }
+
+    /// The graph of a question, with its initial nodes alone.
+    pub(super) fn graph(&self, question: &Question) -> Outcome<ZoneGraph> {
+        if question.method != Method::Exact && self.network.clocks.len() > MOST_CLOCKS_UNLESS_EXACT
+        {
+            return refuse(format!(
+                "in the explorer, methods other than exact have a limit of {MOST_CLOCKS_UNLESS_EXACT} clocks"
+            ));
+        }
+        ZoneGraph::new(Arc::clone(&self.network), question)
+            .map_err(|error| search_diagnostic(&self.network, &error))
     }
 }
 
@@ -81,8 +96,7 @@ pub struct Exploration {
 
 impl Exploration {
     pub(super) fn new(model: Model, question: Question, is_guessed: bool) -> Outcome<Self> {
-        let graph = ZoneGraph::new(Arc::clone(&model.network), &question)
-            .map_err(|error| search_diagnostic(&model.network, &error))?;
+        let graph = model.graph(&question)?;
         let Some(selected) = graph.roots().next() else {
             return refuse("the model has no initial state: an invariant is false at time 0");
         };

@@ -142,6 +142,15 @@ fn every_method_keeps_the_path() {
 }
 
 #[test]
+fn the_cubic_methods_are_refused_on_very_many_clocks() {
+    let mut session = on("clock x[129]; process P() { state a; init a; } system P;");
+    for command in ["method paper", "view compare"] {
+        assert!(session.run(command).said().contains("limit of 128 clocks"), "{command}");
+    }
+    assert_eq!((session.now.question.method.name(), session.view), ("exact", View::Node));
+}
+
+#[test]
 fn a_goal_on_the_path_cuts_it_and_says_so() {
     let mut session = on(text_of("diverge-21.xml"));
     assert_eq!(session.run("step A: start -> loop; lap; lap; goal A.loop").depth(), 1);
