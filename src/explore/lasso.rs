@@ -288,8 +288,9 @@ impl<'a, W: Width> Lassos<'a, W> {
     }
 
     fn blame(&mut self, node: NodeId, failure: Failure) -> SearchError {
+        let last = self.cursor.stepper.step_taken();
         let steps = self.steps(&self.store.path(node)).unwrap_or_default();
-        SearchError::from(failure).after(steps.into_iter().flatten().collect())
+        SearchError::from(failure).after(steps.into_iter().flatten().chain(last).collect())
     }
 
     /// The concrete run of a path that starts at the end of `route`. Without `waits`, it starts

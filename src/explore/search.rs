@@ -87,7 +87,8 @@ impl<'a, W: Width> Search<'a, W> {
                 self.stopped = Some(stop);
                 return Ok(None);
             }
-            if !self.cursor.take(self.parent, ordinal).map_err(|it| self.blame(self.parent, it))? {
+            let taken = self.cursor.take(self.parent, ordinal);
+            if !taken.map_err(|it| self.cursor.blame_step(&self.store, self.parent, it))? {
                 continue;
             }
             if self.parent.is_some() {

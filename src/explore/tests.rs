@@ -242,3 +242,10 @@ fn a_fault_comes_with_its_steps_and_leaves_the_graph_as_it_was() {
     assert!(matches!(error, SearchError::Fault { firing: Some(_), trail, .. } if trail.len() == 2));
     assert_eq!((graph.len(), graph.open_count()), (5, 1));
 }
+
+#[test]
+fn a_fault_in_a_target_state_comes_after_the_step_into_it() {
+    let text = "clock x; int n = 1; process P() { state a, b, end {x <= 1 / n}; init a; trans a -> b { }, b -> end { assign n = 0; }; } system P;";
+    let error = graph(text, Method::Exact).search(|_| true).expect_err("n is 0 in `end`");
+    assert!(matches!(error, SearchError::Fault { firing: None, trail, .. } if trail.len() == 2));
+}

@@ -18,6 +18,8 @@ pub struct Stepper<'a, W: Width> {
     /// The source state, or after a step its target. `effects` leads back.
     pub(super) cells: Vec<i32>,
     pub(super) effects: Effects,
+    /// The step whose updates gave `cells`, unless they are the source's.
+    pub(super) taken: Option<usize>,
     pub(super) moves: Moves,
     pub(super) urgency: Moves,
     pub(super) source_frame: Frame,
@@ -45,6 +47,7 @@ impl<'a, W: Width> Stepper<'a, W> {
             machine: Machine::default(),
             cells: network.cells.iter().map(|cell| cell.initial).chain([1]).collect(),
             effects: Effects::default(),
+            taken: None,
             moves: Moves::default(),
             urgency: Moves::default(),
             source_frame: Frame::new(network.clocks.len()),
@@ -175,6 +178,11 @@ impl<'a, W: Width> Stepper<'a, W> {
             piece: self.moves.list[index].piece,
             starts,
         }
+    }
+
+    /// The step that led from the source to the current cells, once all its updates have run.
+    pub fn step_taken(&self) -> Option<Step> {
+        self.taken.map(|ordinal| self.step(ordinal))
     }
 
     /// The number of the step with this identity, if the source has it.

@@ -83,6 +83,7 @@ impl<W: Width> Stepper<'_, W> {
     fn update(&mut self, ordinal: usize) -> Result<bool, Failure> {
         let (index, starts) = self.split(ordinal);
         self.run_updates(index)?;
+        self.taken = Some(ordinal);
         let allowed = match &self.rules.setup.start {
             Start::Outset => true,
             Start::When(trigger) => !starts || (!self.source_triggers && self.holds(trigger)?),
@@ -129,6 +130,7 @@ impl<W: Width> Stepper<'_, W> {
             self.cells[cell as usize] = before;
         }
         self.effects.clocks.clear();
+        self.taken = None;
     }
 
     /// Reads the frame of the current cells. `false` if an invariant fails whatever the clocks are.

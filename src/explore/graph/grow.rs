@@ -170,7 +170,8 @@ impl Growth {
         count: usize,
     ) -> Result<(), SearchError> {
         for ordinal in 0..count {
-            if cursor.take(parent, ordinal).map_err(|it| cursor.blame(&self.store, parent, it))? {
+            let taken = cursor.take(parent, ordinal);
+            if taken.map_err(|it| cursor.blame_step(&self.store, parent, it))? {
                 self.add(cursor, parent, ordinal)?;
             }
         }

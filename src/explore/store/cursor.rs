@@ -101,8 +101,25 @@ impl<'a, W: Width> Cursor<'a, W> {
     /// A failure at a node, with the steps that led there.
     #[cold]
     pub fn blame(&self, store: &Store<W>, node: Option<NodeId>, failure: Failure) -> SearchError {
+        SearchError::from(failure).after(self.steps_to(store, node))
+    }
+
+    /// A failure of [`Self::take`]. One in the target, as of its invariant, comes after the step.
+    #[cold]
+    pub fn blame_step(
+        &self,
+        store: &Store<W>,
+        parent: Option<NodeId>,
+        failure: Failure,
+    ) -> SearchError {
+        let mut steps = self.steps_to(store, parent);
+        steps.extend(self.stepper.step_taken());
+        SearchError::from(failure).after(steps)
+    }
+
+    fn steps_to(&self, store: &Store<W>, node: Option<NodeId>) -> Vec<Step> {
         let mut fresh = Self::new(self.stepper.network(), self.stepper.rules());
-        let steps = node.and_then(|node| fresh.trail(store, node).ok());
-        SearchError::from(failure).after(steps.map_or_else(Vec::new, |(_, steps)| steps))
+        let trail = node.and_then(|node| fresh.trail(store, node).ok());
+        trail.map_or_else(Vec::new, |(_, steps)| steps)
     }
 }
