@@ -19,11 +19,6 @@ pub(super) enum Form {
 }
 
 impl Expr {
-    /// The expression that always has this value.
-    pub fn constant(value: i32) -> Self {
-        Self(Form::Constant(value))
-    }
-
     /// The value, if it is the same in every state.
     #[inline]
     pub fn as_constant(&self) -> Option<i32> {

@@ -71,7 +71,6 @@ pub struct Cell {
 #[derive(Clone, Debug)]
 pub struct Clock {
     pub name: String,
-    pub span: Span,
 }
 
 /// A channel, or a TChecker event.
@@ -90,7 +89,6 @@ pub struct Channel {
 pub struct Process {
     /// As a query would name it: `Viking1`, `P(2)`.
     pub name: String,
-    pub template: String,
     /// Larger is more important.
     pub priority: u32,
     pub locations: Vec<Location>,
@@ -185,7 +183,6 @@ pub struct Pick {
 #[derive(Debug)]
 pub struct SyncVector {
     pub entries: Vec<SyncEntry>,
-    pub span: Span,
 }
 
 /// One participant of a [`SyncVector`].

@@ -374,7 +374,6 @@ pub enum Sync {
 #[derive(Debug)]
 pub struct Vector {
     pub entries: Vec<(u32, u32, bool)>,
-    pub span: Span,
 }
 
 /// A query.

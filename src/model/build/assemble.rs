@@ -108,5 +108,5 @@ fn vector(vector: &Vector) -> SyncVector {
         event: ChannelId(event),
         weak,
     };
-    SyncVector { entries: vector.entries.iter().map(entry).collect(), span: vector.span }
+    SyncVector { entries: vector.entries.iter().map(entry).collect() }
 }

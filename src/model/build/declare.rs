@@ -146,7 +146,7 @@ impl Builder<'_> {
                     Shape::Channel { urgent, broadcast } => {
                         self.channels.push(Channel { name, broadcast, urgent, priority: 0, span })
                     }
-                    _ => self.clocks.push(Clock { name, span }),
+                    _ => self.clocks.push(Clock { name }),
                 }
             }
         }

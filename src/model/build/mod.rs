@@ -9,6 +9,7 @@ mod system;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ir::{Interval, Node, Term};
+use super::lint::no_initial_state;
 use super::lower::{Lowered, Lowerer, Reported, View};
 use super::tables::{Scope, Tables};
 use super::{Channel, Clock, Network, Process};
@@ -68,6 +69,9 @@ fn finish(
     let mut network = None;
     if !report.has_errors() {
         network = Builder::new(source, document, overrides, &mut report).build();
+    }
+    if let Some(warning) = network.as_ref().and_then(no_initial_state) {
+        report.add(warning);
     }
     let warnings = report.finish()?;
     Ok(Loaded { network: network.expect("a model without errors has a network"), warnings })

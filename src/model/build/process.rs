@@ -62,8 +62,7 @@ impl Builder<'_> {
             }
         }
         let initial = template.initial.iter().copied().map(LocationId).collect();
-        let template = template.name.text.to_string();
-        self.processes.push(Process { name, template, priority, locations, initial, edges });
+        self.processes.push(Process { name, priority, locations, initial, edges });
         self.labels.push(labels);
         self.tables
             .processes

@@ -1,6 +1,6 @@
 //! Builds nodes, folding what is constant. What would fault is left for run time, as it may never run.
 
-use super::{Check, Interval, Kind, Link, Node, Place, Root, apply};
+use super::{Assign, Check, Interval, Kind, Link, Node, Place, Root, apply};
 use crate::syntax::Span;
 use crate::syntax::ast::Operator;
 
@@ -32,6 +32,19 @@ impl Node {
 
     pub fn load(place: Place, range: Interval) -> Self {
         Self::new(Kind::Load(Box::new(place)), range)
+    }
+
+    /// Puts a value in a place that it is known to fit.
+    pub fn assignment(target: Place, value: Self, span: Span) -> Self {
+        let (range, operator, check) = (value.range, None, None);
+        let assign =
+            Assign { target, value, operator, to_bool: false, check, yields_old: false, span };
+        Self::new(Kind::Assign(Box::new(assign)), range)
+    }
+
+    /// Puts a value in a slot that it is known to fit.
+    pub fn store(slot: u32, value: Self) -> Self {
+        Self::assignment(Place::fixed(Root::Local, slot), value, Span::default())
     }
 
     pub fn address(place: Place) -> Self {

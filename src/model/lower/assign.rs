@@ -6,7 +6,7 @@ use crate::model::ir::{
 };
 use crate::model::tables::Object;
 use crate::model::types::{Shape, Size, Space, Type};
-use crate::syntax::ast::{Expr, Operator};
+use crate::syntax::ast::{Expr, ExprKind, Operator};
 use crate::syntax::{Span, Unsupported};
 
 /// Converts a value for a place of the integer type `ty`.
@@ -40,6 +40,16 @@ impl Lowerer<'_> {
         yields_old: bool,
         span: Span,
     ) -> Lowered<Value> {
+        if let ExprKind::Conditional(arms, otherwise) = &target.ungrouped().kind {
+            // Each branch gets a copy of the assignment.
+            let outer = self.copies;
+            self.copies = outer.saturating_mul(arms.len() as u64 + 1).min(u32::MAX.into());
+            let assigned = self.conditional(arms, otherwise, &|this, branch| {
+                this.assignment(branch, operator, value, yields_old, span)
+            });
+            self.copies = outer;
+            return assigned;
+        }
         let (object, new) =
             (self.object(target, "a variable that can be assigned"), self.value(value));
         let (object, new) = (object?, new?);
@@ -82,17 +92,7 @@ impl Lowerer<'_> {
         match (ty.shape(), &subject) {
             (Shape::Int(..), _) => {
                 let value = converted(self.as_integer(value, value_span)?, &ty, subject, span);
-                let (target, range) = (target.place(Space::Cells), value.range);
-                let assign = Assign {
-                    target,
-                    value,
-                    operator: None,
-                    to_bool: false,
-                    check: None,
-                    yields_old: false,
-                    span,
-                };
-                Ok(Value::Int(Node::new(Kind::Assign(Box::new(assign)), range)))
+                Ok(Value::Int(Node::assignment(target.place(Space::Cells), value, span)))
             }
             (Shape::Clock, &Subject::Variable(name)) => {
                 let (mut steps, value) = self.after_clock_set(value, value_span)?;

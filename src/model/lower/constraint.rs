@@ -108,6 +108,9 @@ impl Constraint {
 impl Lowerer<'_> {
     /// An expression that is tested for truth, and may bound clocks.
     pub(super) fn condition(&mut self, expr: &Expr) -> Lowered<Constraint> {
+        if let Some(test) = self.bare_label(expr) {
+            return Ok(Constraint::Test(test, expr.span));
+        }
         match self.value(expr)? {
             Value::Constraint(constraint) => Ok(constraint),
             value => Ok(Constraint::Test(self.as_integer(value, expr.span)?, expr.span)),
@@ -259,7 +262,7 @@ impl Lowerer<'_> {
             Constraint::Clock(bound, _) => {
                 Ok(vec![Term::Clock { when: when.cloned(), bound: *bound }])
             }
-            Constraint::Deadlock(_, span) => self.blame(span, "is allowed only in a query"),
+            Constraint::Deadlock(..) => unreachable!("only a query can name `deadlock`"),
             Constraint::List(true, parts, _) => {
                 let lists: Lowered<Vec<_>> =
                     parts.into_iter().map(|part| self.flatten(part, when, what)).collect();

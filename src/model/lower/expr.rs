@@ -2,7 +2,7 @@
 
 use super::constraint::Constraint;
 use super::{Lowered, Lowerer, Reported, Value};
-use crate::model::ir::{Assign, Interval, Kind, Node, Over, Place, Root};
+use crate::model::ir::{Interval, Kind, Node, Over, Place, Root};
 use crate::model::tables::{Object, Symbol};
 use crate::model::types::{Size, Space, Type};
 use crate::syntax::ast::{Binder, Expr, ExprKind, Link, Operator, Quantifier, TypeKind};
@@ -39,7 +39,9 @@ impl Lowerer<'_> {
                 }
                 _ => self.arithmetic(first, links),
             },
-            ExprKind::Conditional(arms, otherwise) => self.conditional(arms, otherwise),
+            ExprKind::Conditional(arms, otherwise) => {
+                self.conditional(arms, otherwise, &Self::value)
+            }
             ExprKind::Assign(operator, target, value) => {
                 self.assignment(target, *operator, value, false, span)
             }
@@ -203,7 +205,13 @@ impl Lowerer<'_> {
         }
     }
 
-    fn conditional(&mut self, arms: &[(Expr, Expr)], otherwise: &Expr) -> Lowered<Value> {
+    /// `lower` gives the value of each branch.
+    pub(super) fn conditional(
+        &mut self,
+        arms: &[(Expr, Expr)],
+        otherwise: &Expr,
+        lower: &dyn Fn(&mut Self, &Expr) -> Lowered<Value>,
+    ) -> Lowered<Value> {
         let mut tests = Vec::new();
         let mut values = Vec::new();
         let mut last = otherwise;
@@ -217,11 +225,11 @@ impl Lowerer<'_> {
                 }
                 None => {
                     tests.push(test);
-                    values.push((self.value(value)?, value.span));
+                    values.push((lower(self, value)?, value.span));
                 }
             }
         }
-        values.push((self.value(last)?, last.span));
+        values.push((lower(self, last)?, last.span));
         let block = match &values[0].0 {
             Value::Object(Object { ty, .. })
                 if ty.range().is_none() && ty.space() == Some(Space::Cells) =>
@@ -351,22 +359,4 @@ fn bounds_a_range(binder: &Binder, body: &Expr) -> bool {
         }
         _ => false,
     })
-}
-
-impl Node {
-    /// Puts a value in a slot that it is known to fit.
-    pub(super) fn store(slot: u32, value: Self) -> Self {
-        let (target, range) = (Place::fixed(Root::Local, slot), value.range);
-        let span = Span::default();
-        let assign = Assign {
-            target,
-            value,
-            operator: None,
-            to_bool: false,
-            check: None,
-            yields_old: false,
-            span,
-        };
-        Self::new(Kind::Assign(Box::new(assign)), range)
-    }
 }

@@ -23,17 +23,17 @@ fn dotted(expr: &Expr) -> Option<String> {
 
 impl Lowerer<'_> {
     pub(super) fn named(&mut self, name: &str, span: Span) -> Lowered<Value> {
-        if self.in_query() && self.find(name).is_none() {
-            if let Some(carriers) = self.tables.labels.get(name) {
-                let tests = carriers.iter().map(|&(process, location)| at(process, location));
-                return Ok(Value::Int(
-                    tests.fold(Node::constant(0), |any, test| any.join(false, test)),
-                ));
+        if self.find(name).is_none() {
+            if let Some(test) = self.label(name) {
+                return Ok(Value::Int(test));
             }
             if name == "deadlock" {
-                return Ok(Value::Constraint(Constraint::Deadlock(true, span)));
+                return match self.in_query() {
+                    true => Ok(Value::Constraint(Constraint::Deadlock(true, span))),
+                    false => self.blame(span, "is allowed only in a query"),
+                };
             }
-            if self.tables.families.contains_key(name) {
+            if self.in_query() && self.tables.families.contains_key(name) {
                 return self.blame(
                     span,
                     "is a process: name one of its locations or variables after a `.`",
@@ -42,6 +42,24 @@ impl Lowerer<'_> {
         }
         let symbol = self.lookup(name, span)?;
         self.value_of(symbol, span)
+    }
+
+    /// In a query: the test that some current location has this TChecker label.
+    fn label(&self, name: &str) -> Option<Node> {
+        let carriers = self.tables.labels.get(name).filter(|_| self.in_query())?;
+        let tests = carriers.iter().map(|&(process, location)| at(process, location));
+        Some(tests.fold(Node::constant(0), |any, test| any.join(false, test)))
+    }
+
+    /// Labels have a name space of their own. A name that is tested for truth is the label, even if
+    /// a variable has the same name.
+    pub(super) fn bare_label(&self, expr: &Expr) -> Option<Node> {
+        if self.tables.labels.is_empty() {
+            return None;
+        }
+        let name = dotted(expr.ungrouped())?;
+        let is_bound = self.locals.get(&*name).is_some_and(|meanings| !meanings.is_empty());
+        self.label(&name).filter(|_| !is_bound && self.find(&name).is_some())
     }
 
     /// An expression that must be a variable, a clock or a channel, or a part of one.

@@ -32,7 +32,7 @@ fn invariant(network: &Network) -> (Vec<String>, String) {
 fn an_xml_file_gives_its_locations_edges_layout_and_queries() {
     let network = network(XML);
     let process = &network.processes[0];
-    assert_eq!((&*process.name, &*process.template), ("L", "Lamp"));
+    assert_eq!(process.name, "L");
     assert_eq!((&*process.locations[1].name, process.locations[1].committed), ("_id1", true));
     assert_eq!(
         (process.locations[0].position, &edge(&network).nails[..]),

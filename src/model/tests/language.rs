@@ -355,3 +355,25 @@ fn assignments_to_clocks_and_arrays_can_be_chained() {
     assert_eq!(sets, [(2, 4), (1, 4), (0, 4), (1, 0), (0, 0)]);
     assert_eq!(state[1..], [5, 5, 6, 5, 6, 5, 6]);
 }
+
+#[test]
+fn a_conditional_can_be_assigned_to() {
+    let declarations = "int a = 1, b = 2; int[0,3] c;";
+    assert_eq!(value(declarations, "((a > 1 ? a : b) = 7) * 100 + a * 10 + b"), 717);
+    assert_eq!(value(declarations, "(c ? c : a ? a : b)++ * 100 + a * 10 + b"), 122);
+    assert!(evaluated(declarations, "(a ? c : b) += 4").is_err());
+    let clocks = network(&with_edge("clock x, y; bool on;", "assign (on ? x : y) = 3;"));
+    let set = ClockSet { clock: ClockId(1), source: None, value: 3 };
+    assert_eq!(fire(&clocks).unwrap().1.clocks, [set]);
+    refused(&with_edge(declarations, "assign (a ? b : 3) = 1;"), "`3` is not a variable");
+}
+
+#[test]
+fn an_array_can_be_indexed_by_the_booleans() {
+    assert_eq!(value("int a[bool] = {4, 5};", "a[true]"), 5);
+}
+
+#[test]
+fn a_model_cannot_ask_whether_it_is_deadlocked() {
+    refused(&with_edge("", "guard !deadlock;"), "`deadlock` is allowed only in a query");
+}

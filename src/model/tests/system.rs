@@ -165,3 +165,19 @@ fn a_file_that_makes_sense_only_in_old_syntax_is_read_so_with_a_warning() {
     assert_eq!(network(&model(":=")).variables().count(), 1);
     refused(&model("="), "computable from constants");
 }
+
+#[test]
+fn an_invariant_that_is_false_at_time_zero_draws_a_warning() {
+    let model = |invariant: &str| {
+        format!("clock x; int n; process P() {{ state a {{{invariant}}}; init a; }} system P;")
+    };
+    for broken in ["x < 0", "x <= n - 1", "x >= 1", "x > n", "x <= 5 && n == 1"] {
+        warned(&model(broken), "`P.a` is false at time 0");
+    }
+    for sound in ["x < 1", "x == n", "x > n - 1", "n == 1 imply x < 0"] {
+        assert!(loaded(&model(sound)).warnings.is_empty(), "{sound}");
+    }
+    let one_of_two = "system:s\nclock:1:x\nprocess:P\nlocation:P:a{initial: : invariant:x>1}\n";
+    warned(one_of_two, "no states");
+    assert!(loaded(&format!("{one_of_two}location:P:b{{initial:}}")).warnings.is_empty());
+}

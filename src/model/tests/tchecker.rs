@@ -100,3 +100,16 @@ fn a_label_holds_where_some_location_carries_it() {
     );
     assert_eq!(network.default_goal().unwrap().text, "(P.a || P.\"b.1\") && \"Q.x\".a");
 }
+
+#[test]
+fn a_name_that_is_both_label_and_variable_is_the_label_where_it_is_tested_for_truth() {
+    let network = network(&format!("{HEAD}location:P:b{{labels: n, x}}"));
+    let goals = ["n", "(x)", "!n && P.a", "n == 2", "forall (n : int[1,2]) n"];
+    assert_eq!(goals.map(|goal| initially(&network, goal)), [0, 0, 1, 1, 1]);
+}
+
+#[test]
+fn a_local_array_of_one_element_is_also_a_plain_variable() {
+    let network = network(&with_attributes("do: local w[1]; w = 3; n = w + w[0]"));
+    assert_eq!(fire(&network).unwrap().0[cell(&network, "n")], 6);
+}

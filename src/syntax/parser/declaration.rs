@@ -174,7 +174,7 @@ impl Parser<'_> {
         let mut dimensions = Vec::new();
         while self.eat("[") {
             dimensions.push(self.nested(|parser| {
-                if parser.at("int") || parser.at_all(&["scalar", "["]) {
+                if parser.at("int") || parser.at("bool") || parser.at_all(&["scalar", "["]) {
                     parser.written_type().map(Dimension::Over)
                 } else {
                     parser.expression().map(Dimension::Size)

@@ -3,7 +3,7 @@
 use super::{Parsed, Parser};
 use crate::syntax::Span;
 use crate::syntax::ast::{
-    Declaration, Expr, ExprKind, Initialiser, Loop, Statement, Type, TypeKind, Variables,
+    Declaration, Dimension, Expr, ExprKind, Initialiser, Loop, Statement, Type, TypeKind, Variables,
 };
 
 impl Parser<'_> {
@@ -159,6 +159,11 @@ impl Parser<'_> {
 
     fn local(&mut self) -> Parsed<Statement> {
         let mut declarator = self.declarator()?;
+        // As with global variables, an array of one element is also a plain variable.
+        if let [Dimension::Size(Expr { kind: ExprKind::Number(1), .. })] = declarator.dimensions[..]
+        {
+            declarator.dimensions.clear();
+        }
         if self.eat("=") {
             declarator.value = Some(Initialiser::Value(self.expression()?));
         }

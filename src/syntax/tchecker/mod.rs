@@ -257,7 +257,7 @@ impl<'a> Reader<'a> {
         if !self.vectors.insert(sorted) {
             return Err(self.error(span, "this synchronisation is declared twice"));
         }
-        self.document.vectors.push(Vector { entries, span });
+        self.document.vectors.push(Vector { entries });
         Ok(())
     }
 
