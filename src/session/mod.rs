@@ -218,14 +218,22 @@ impl Session {
             return self.say("A script is playing. Esc cancels it.");
         }
         self.note_straying(&command);
+        // The key may already have waited for one slice of work that was under way.
+        let slice = if self.is_working() { Duration::ZERO } else { SLICE };
         let outcome = self.execute(command);
         self.conclude(outcome);
-        self.tick();
+        self.work_for(slice);
     }
 
     /// Goes on with long work for a moment. Returns whether there is anything new to draw.
     pub fn tick(&mut self) -> bool {
-        let (was_busy, until) = (self.is_busy(), Instant::now() + SLICE);
+        let was_busy = self.is_busy();
+        self.work_for(SLICE);
+        was_busy
+    }
+
+    fn work_for(&mut self, slice: Duration) {
+        let until = Instant::now() + slice;
         loop {
             let outcome = self.collect_job().and_then(|()| self.work_until(until));
             self.conclude(outcome);
@@ -235,7 +243,6 @@ impl Session {
         }
         let outcome = self.prepare_view(until);
         self.conclude(outcome);
-        was_busy
     }
 
     /// Whether [`Self::tick`] has work of its own to do at once.

@@ -72,18 +72,20 @@ pub fn caption(canvas: &Canvas, session: &Session) -> Vec<Line> {
     page.lines
 }
 
-/// Help with the line that is being typed, or else progress, or else the last message.
+/// Help with the line that is being typed, or else the last message and the progress.
 pub fn status(canvas: &Canvas, session: &Session, prompt: Option<&Prompt>) -> Vec<Line> {
+    if let Some(prompt) = prompt {
+        return vec![advice(canvas, prompt)];
+    }
     let mut page = canvas.page(canvas.buffer.area);
     let mut say = |text: &str, tone| page.hanging(" ", Tone::Plain, text, tone);
-    match (prompt, session.progress(), &session.message) {
-        (Some(prompt), ..) => return vec![advice(canvas, prompt)],
-        (_, _, Some(message)) if message.is_error => say(&format!("✗ {}", message.text), Tone::Bad),
-        (_, Some(progress), _) => {
-            say(&format!("{progress}. {}", session.divergence().unwrap_or_default()), Tone::Accent);
-        }
-        (_, _, Some(message)) => say(&message.text, Tone::Plain),
-        _ => {}
+    match &session.message {
+        Some(message) if message.is_error => say(&format!("✗ {}", message.text), Tone::Bad),
+        Some(message) => say(&message.text, Tone::Plain),
+        None => {}
+    }
+    if let Some(progress) = session.progress() {
+        say(&format!("{progress}. {}", session.divergence().unwrap_or_default()), Tone::Accent);
     }
     page.lines
 }
