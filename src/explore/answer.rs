@@ -205,6 +205,10 @@ impl From<Failure> for SearchError {
     fn from(failure: Failure) -> Self {
         match failure {
             Failure::Fault(fault, firing) => Self::Fault { fault, firing, trail: Vec::new() },
+            Failure::TooManyParts => Self::Refused(format!(
+                "the formula cuts a zone into more parts than the limit of {}",
+                Failure::MOST_PARTS
+            )),
             Failure::TooManySteps => Self::Refused(format!(
                 "one state has more steps, or the model more initial states, than the limit of {}",
                 Failure::MOST_STEPS

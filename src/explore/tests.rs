@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::dbm::Star;
-use crate::model::{End, Network, load};
+use crate::model::{End, Network, QueryText, load};
 use crate::semantics::{Extrapolation, Method, Stage, Time};
 use crate::syntax::Source;
 
@@ -248,4 +248,14 @@ fn a_fault_in_a_target_state_comes_after_the_step_into_it() {
     let text = "clock x; int n = 1; process P() { state a, b, end {x <= 1 / n}; init a; trans a -> b { }, b -> end { assign n = 0; }; } system P;";
     let error = graph(text, Method::Exact).search(|_| true).expect_err("n is 0 in `end`");
     assert!(matches!(error, SearchError::Fault { firing: None, trail, .. } if trail.len() == 2));
+}
+
+#[test]
+fn a_formula_with_exponentially_many_parts_is_refused_by_its_limit() {
+    let network = network("clock c[40]; process P() { state a; init a; } system P;");
+    let text = QueryText::new("query", "E[] forall (i : int[0,39]) (c[i] < 3 || c[i] > 5)");
+    let query = network.query(&text).expect("it is a query");
+    let found =
+        verify(&network, &query, Method::Exact, Extrapolation::Global, false, &Control::default());
+    assert!(matches!(found, Err(SearchError::Refused(text)) if text.contains("limit of 4096")));
 }

@@ -282,8 +282,7 @@ fn persist_after<W: Width>(
         && let Some(node) = search.next()?
     {
         let (cells, zone) = (search.stepper().cells(), search.stepper().zone());
-        let gates =
-            boxes(from, &mut machine, cells).map_err(|it| search.blame(Some(node), it.into()))?;
+        let gates = boxes(from, &mut machine, cells).map_err(|it| search.blame(Some(node), it))?;
         for gate in gates {
             let found = lassos.find(cells, zone, &gate);
             if let Some(found) = found.map_err(|error| error_after(search.route(node), error))? {

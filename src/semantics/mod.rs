@@ -6,6 +6,7 @@
 mod atom;
 mod ceilings;
 mod eight_steps;
+mod failure;
 mod frame;
 mod initial;
 mod method;
@@ -22,10 +23,10 @@ mod successor;
 mod words;
 
 pub use atom::{Atom, is_satisfiable};
+pub use failure::Failure;
 pub use frame::Frame;
 pub use initial::Initial;
 pub use method::{Extrapolation, Method};
-pub use moves::Failure;
 pub use rules::{Precision, Rules, Setup, Start};
 pub use satisfy::{boxes, can_hold};
 pub use simulator::{Dice, Objection, Offer, Simulator, Window};

@@ -4,28 +4,8 @@ use std::ops::Range;
 
 use super::atom::subtract;
 use super::rules::{Exit, Place};
-use super::{Atom, Firing, Rules, is_satisfiable};
-use crate::model::{ChannelId, Fault, Machine, Network, ProcessId, Sync, SyncVector};
-
-/// Why the successor function has no result.
-#[derive(Clone, Debug)]
-pub enum Failure {
-    /// A run-time error in the model, in a label of this edge if there is one.
-    Fault(Fault, Option<Firing>),
-    /// One state has more steps than [`Failure::MOST_STEPS`].
-    TooManySteps,
-}
-
-impl Failure {
-    /// The limit on the steps out of one state, and on initial states.
-    pub const MOST_STEPS: usize = 10_000_000;
-}
-
-impl From<Fault> for Failure {
-    fn from(fault: Fault) -> Self {
-        Self::Fault(fault, None)
-    }
-}
+use super::{Atom, Failure, Firing, Rules, is_satisfiable};
+use crate::model::{ChannelId, Machine, Network, ProcessId, Sync, SyncVector};
 
 /// A step whose integer guards hold. The ranges point into [`Moves`].
 #[derive(Clone, Debug)]

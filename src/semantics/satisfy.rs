@@ -76,6 +76,7 @@ impl<W: Width> Stepper<'_, W> {
                     union.extend(
                         found.into_iter().filter(|it| !union.contains(it)).collect::<Vec<_>>(),
                     );
+                    few_enough(union.len())?;
                 }
                 zones = union;
             }
@@ -115,6 +116,11 @@ impl<W: Width> Stepper<'_, W> {
     }
 }
 
+/// Each further conjunct can double the parts, and no limit on a search would notice.
+fn few_enough(parts: usize) -> Result<(), Failure> {
+    if parts > Failure::MOST_PARTS { Err(Failure::TooManyParts) } else { Ok(()) }
+}
+
 /// Whether the formula's integer tests leave it a chance to hold in this state.
 pub fn can_hold(formula: &Formula, machine: &mut Machine, cells: &[i32]) -> Result<bool, Fault> {
     let (parts, deciding) = match formula {
@@ -138,7 +144,7 @@ pub fn boxes(
     formula: &Formula,
     machine: &mut Machine,
     cells: &[i32],
-) -> Result<Vec<Vec<Atom>>, Fault> {
+) -> Result<Vec<Vec<Atom>>, Failure> {
     let all_if = |holds: bool| if holds { vec![Vec::new()] } else { Vec::new() };
     Ok(match formula {
         Formula::Test { expr, holds } => all_if((machine.value(expr, cells, &[])? != 0) == *holds),
@@ -156,7 +162,11 @@ pub fn boxes(
                 let own = boxes(part, machine, cells)?;
                 let pairs =
                     common.iter().flat_map(|a| own.iter().map(move |b| [&a[..], b].concat()));
-                common = pairs.filter(|atoms| is_satisfiable(atoms)).collect();
+                common = pairs
+                    .filter(|atoms| is_satisfiable(atoms))
+                    .take(Failure::MOST_PARTS + 1)
+                    .collect();
+                few_enough(common.len())?;
             }
             common
         }
@@ -167,7 +177,11 @@ pub fn boxes(
                 if own.iter().any(Vec::is_empty) {
                     return Ok(own);
                 }
-                union.extend(union.iter().map(Vec::as_slice).fold(own, subtract));
+                let mut holes = union.iter();
+                let new = holes.try_fold(own, |own, hole| {
+                    few_enough(union.len() + own.len()).map(|()| subtract(own, hole))
+                })?;
+                union.extend(new);
             }
             union
         }
