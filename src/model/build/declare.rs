@@ -203,6 +203,9 @@ impl Builder<'_> {
                 Some(entry) => {
                     error.at(self.source, entry.span).note("this declaration is not of a constant")
                 }
+                None if name.contains(['[', '.']) => error.note(
+                    "a part of an array or a struct cannot be set, nor can a constant of a process",
+                ),
                 None => error.suggest(name, constants.map(|(name, _)| &**name)),
             });
         }

@@ -17,7 +17,7 @@ pub use constraint::Constraint;
 pub use declare::Base;
 
 use super::code::{Compiler, MAX_STEPS};
-use super::ir::{Footprint, Node, Place, Root};
+use super::ir::{Footprint, Kind, Node, Place, Root};
 use super::tables::{Object, Scope, Symbol, Tables, predeclared};
 use super::types::{Shape, Space, Type};
 use crate::syntax::ast::{self, Name};
@@ -236,7 +236,12 @@ impl<'a> Lowerer<'a> {
                 known.extend(self.tables.families.keys().chain(self.tables.labels.keys()));
             }
         }
-        error.suggest(name, known.into_iter().map(|name| &**name))
+        let keyword = ["int", "bool", "clock", "chan", "true", "false"].into_iter().find(|word| {
+            *word != name
+                && word.eq_ignore_ascii_case(name)
+                && self.model.format() != Format::TChecker
+        });
+        error.suggest(name, known.into_iter().map(|name| &**name).chain(keyword))
     }
 
     /// An expression that must be an integer or a boolean.
@@ -258,13 +263,19 @@ impl<'a> Lowerer<'a> {
                 Shape::Clock => self.refuse(Unsupported::ClockAsNumber, span),
                 _ => self.blame(span, &format!("is {}, not an integer", object.ty.noun())),
             },
+            Value::Void(Node { kind: Kind::SetClock(_), .. }) => {
+                let error = self.error(span, "this sets a clock, and has no value");
+                self.reject(error.help("to compare, write `==`; to join updates, write `,`"))
+            }
             Value::Void(_) => self.blame(span, "has no value"),
             Value::Clocks(linear) if linear.is_difference() => {
                 self.refuse(Unsupported::Diagonal, span)
             }
             Value::Constraint(Constraint::Deadlock(..)) => self.blame(span, "is not an integer"),
-            Value::Clocks(_) | Value::Constraint(_) => {
-                self.refuse(Unsupported::ClockAsNumber, span)
+            Value::Clocks(_) => self.refuse(Unsupported::ClockAsNumber, span),
+            Value::Constraint(_) => {
+                let error = Unsupported::ClockAsNumber.at(self.source, span);
+                self.reject(error.help("join clock bounds with `&&`, as in `1 < x && x < 5`"))
             }
         }
     }
@@ -275,8 +286,8 @@ impl<'a> Lowerer<'a> {
             return Ok(());
         }
         let error = self.error(span, format!("{what} must not have side effects"));
-        let text = self.source.excerpt(span);
-        self.reject(if text.contains(" = ") { error.help("to compare, write `==`") } else { error })
+        let is_plain = matches!(&node.kind, Kind::Assign(assign) if assign.operator.is_none());
+        self.reject(if is_plain { error.help("to compare, write `==`") } else { error })
     }
 
     /// An expression that must be computable from constants.

@@ -66,3 +66,30 @@ fn no_control_character_reaches_the_terminal() {
     assert!(!text.contains(|c: char| c.is_control() && c != '\n' || c == '\u{202e}'), "{text:?}");
     assert!(text.contains("\\u{1b}"), "{text}");
 }
+
+#[test]
+fn common_slips_are_explained() {
+    for (labels, help) in [
+        ("guard n=1;", "to compare, write `==`"),
+        ("guard x = 3;", "to compare, write `==`"),
+        ("guard x >= 3 & x < 5;", "join clock bounds with `&&`"),
+        ("guard n == True;", "did you mean `true`?"),
+        ("guard forall (i in int[0,1]) i < n;", "expected `:`, found `in`"),
+    ] {
+        let text = errors(&with_edge("clock x; int n;", labels));
+        assert!(text.contains(help), "{text}");
+    }
+}
+
+#[test]
+fn a_value_between_two_limits_draws_a_warning() {
+    warned(&with_edge("int n;", "guard 1 < n < 5;"), "outcome of a comparison");
+    assert!(loaded(&with_edge("int n;", "guard (1 < n) < 1;")).warnings.is_empty());
+}
+
+#[test]
+fn a_part_of_a_constant_cannot_be_overridden() {
+    let source = Source::new("model", &with("const int A[2] = {1, 2};"));
+    let text = rendered(&load(source, &[("A[0]".into(), "3".into())]).unwrap_err());
+    assert!(text.contains("a part of an array"), "{text}");
+}

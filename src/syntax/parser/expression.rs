@@ -115,9 +115,13 @@ impl Parser<'_> {
             if level == OR {
                 self.check_disjunction(&left, &links, span);
             }
-            left = if self.dialect == Dialect::TChecker && level == ORDER && links.len() > 1 {
+            let chains_orders = level == ORDER && links.len() > 1;
+            left = if chains_orders && self.dialect == Dialect::TChecker {
                 self.between(left, links, span)?
             } else {
+                if chains_orders {
+                    self.warn_of_chained_orders(span);
+                }
                 Expr { kind: ExprKind::Chain(Box::new(left), links), span }
             };
         }
@@ -144,6 +148,14 @@ impl Parser<'_> {
             }
             _ => Err(self.error(span, "comparisons chain only as `a < b < c`, with `<` or `<=`")),
         }
+    }
+
+    fn warn_of_chained_orders(&mut self, span: Span) {
+        self.report.add(
+            Diagnostic::warning("this compares the outcome of a comparison, which is 0 or 1")
+                .at(self.source, span)
+                .help("for a value between two others, write `a < b && b < c`"),
+        );
     }
 
     fn check_disjunction(&mut self, first: &Expr, links: &[Link], span: Span) {
@@ -304,7 +316,9 @@ impl Parser<'_> {
     fn worded(&mut self) -> Parsed<ExprKind> {
         let word = self.token().text;
         if self.dialect != Dialect::TChecker {
-            let binds = self.ahead[1].text == "(" && self.ahead[3].text == ":";
+            // `sum` and `foreach` can also be the names of functions.
+            let binds = self.ahead[1].text == "("
+                && (self.ahead[3].text == ":" || matches!(word, "forall" | "exists"));
             match word {
                 "true" | "false" => {
                     return Ok(ExprKind::Number((self.advance().text == "true").into()));
