@@ -41,7 +41,7 @@ pub fn divergence_text(method: Method) -> Option<&'static str> {
     match method {
         Method::Naive => Some(
             "It may never end: δ is never extrapolated, and closing a zone through δ brings back \
-             the bounds that were. So each lap of a cycle that takes time gives a new zone.",
+             the dots that were removed, so each lap of a cycle that takes time gives a new zone.",
         ),
         Method::None => Some(
             "It may never end: without extrapolation, each lap of a cycle that takes time gives a \
