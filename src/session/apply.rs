@@ -22,7 +22,7 @@ impl Session {
                 let position = Panel::ALL.iter().position(|it| it.0 == self.focus).unwrap_or(0);
                 self.focus = Panel::ALL[way.around(position, Panel::ALL.len())].0;
             }
-            Command::Zoom => self.is_zoomed ^= true,
+            Command::Zoom => self.zoom(),
             Command::View(view) => self.open_view(view)?,
             Command::Item(number) => self.choose(number.saturating_sub(1)),
 
@@ -36,15 +36,11 @@ impl Session {
                 self.now.select(ancestor.unwrap_or(selected));
             }
             Command::Step { times, name } => self.walk(name, times),
-            Command::Sibling(way) => {
-                self.now.select(self.now.sibling(selected, way).unwrap_or(selected))
-            }
-            Command::Fold => {
-                if !self.now.folded.remove(&selected) && self.now.graph.children(selected).len() > 0
-                {
-                    self.now.folded.insert(selected);
-                }
-            }
+            Command::Sibling(way) => match self.now.sibling(selected, way) {
+                Some(sibling) => self.now.select(sibling),
+                None => self.say(format!("#{} has no sibling on that side.", selected.0)),
+            },
+            Command::Fold => self.fold(),
             Command::Coverer => self.go_to_coverer()?,
             Command::Jump(which) => self.jump(which)?,
             Command::Find(text) => match text.trim_start_matches('#').parse() {
@@ -63,6 +59,7 @@ impl Session {
             Command::Solve => self.solve()?,
             Command::Undo if self.simulation.is_some() => self.step_back()?,
             Command::Undo => self.undo()?,
+            Command::Redo if self.simulation.is_some() => self.step_again()?,
             Command::Redo => self.redo()?,
             Command::Reset => self.reset()?,
             Command::Goal(text) => {
@@ -81,7 +78,10 @@ impl Session {
                 self.zone.is_plot = false;
             }
             Command::Pin => self.pin(),
-            Command::Inactive => self.zone.hides_inactive ^= true,
+            Command::Inactive => self.switch_inactive(),
+            Command::Plot(None) if !self.zone.is_plot && self.now.graph.clocks().is_empty() => {
+                self.say("There is no clock to plot against δ.");
+            }
             Command::Plot(None) => self.zone.switch_picture(),
             Command::Plot(Some((across, up))) => match (self.clock(&across)?, self.clock(&up)?) {
                 (0, _) | (_, 0) => return refuse("0 is always 0: plot two clocks"),
@@ -203,6 +203,25 @@ impl Session {
         };
         self.process = Some(ProcessId(index as u32));
         self.open_view(View::Automaton)
+    }
+
+    fn fold(&mut self) {
+        let node = self.now.selected;
+        if self.now.graph.children(node).len() == 0 {
+            self.say(format!("There is nothing under #{} to fold.", node.0));
+        } else if !self.now.folded.remove(&node) {
+            self.now.folded.insert(node);
+        }
+    }
+
+    fn switch_inactive(&mut self) {
+        self.zone.hides_inactive ^= true;
+        let has_inactive = self.now.graph.active(self.now.selected).contains(&false);
+        self.say(match (self.zone.hides_inactive, has_inactive) {
+            (true, true) => "Clocks whose values no longer matter are hidden.",
+            (true, false) => "Inactive clocks are hidden, but this node has none.",
+            (false, _) => "All clocks are shown.",
+        });
     }
 
     fn pin(&mut self) {

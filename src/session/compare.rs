@@ -5,7 +5,9 @@ use std::time::Duration;
 
 use super::jobs::Background;
 use super::{Exploration, Outcome};
-use crate::explore::{self, Bounds, Limits, NodeId, Question, SearchError, Wanted, ZoneGraph};
+use crate::explore::{
+    self, Bounds, Limits, NodeId, Question, SearchError, Status, Wanted, ZoneGraph,
+};
 use crate::report::divergence_text;
 use crate::semantics::Method;
 
@@ -93,9 +95,18 @@ impl Comparison {
         }
         self.difference = self.pairs.iter().position(|&(own, twin)| {
             now.graph.matrix(own) != self.other.matrix(twin)
-                || now.graph.coverers(own).is_empty() != self.other.coverers(twin).is_empty()
+                || Self::verdict(&now.graph, own) != Self::verdict(&self.other, twin)
         });
         Ok(())
+    }
+
+    /// What a method's search does at a node.
+    pub fn verdict(graph: &ZoneGraph, node: NodeId) -> &'static str {
+        match graph.status(node) {
+            Status::Infinite => "the search claims ∞",
+            _ if graph.coverers(node).is_empty() => "the search goes on",
+            _ => "the search stops",
+        }
     }
 
     pub(super) fn collect(&mut self) {

@@ -24,6 +24,11 @@ fn moved(position: usize, last: usize, motion: Motion, page: usize) -> usize {
     })
 }
 
+/// Whether a view other than the first leaves the keys with the tree, having no cursor of its own.
+fn follows_tree(view: View) -> bool {
+    matches!(view, View::Why | View::Laps | View::Automaton)
+}
+
 impl Session {
     /// The stage that is being looked at, inside a step.
     pub fn stage(&self) -> Option<&StageView> {
@@ -61,17 +66,31 @@ impl Session {
 
     /// Puts a view into the detail panel. The views that have a cursor take the keys.
     pub(super) fn show(&mut self, view: View) {
-        let follows_tree = matches!(view, View::Node | View::Why | View::Laps | View::Automaton);
-        self.focus = if follows_tree { Panel::Tree } else { Panel::Detail };
+        // A small screen shows only the panel that has the keys. No script may depend on that.
+        let is_hidden = self.extent.is_small && !self.is_playing();
+        let stays = view == View::Node || (follows_tree(view) && !is_hidden);
+        self.focus = if stays { Panel::Tree } else { Panel::Detail };
         if self.view == view {
             return;
         }
         if self.view == View::Simulate || view == View::Simulate {
-            self.zone.is_plot = view == View::Simulate;
+            self.zone.is_plot = view == View::Simulate && !self.now.graph.clocks().is_empty();
         }
         (self.view, self.item, self.scroll, self.prepared) = (view, 0, 0, None);
         (self.comparison, self.census, self.simulation) = (None, None, None);
         (self.stages, self.is_zoomed) = (Vec::new(), false);
+    }
+
+    /// Lets a panel fill the screen, or puts it back. A view that was opened beside the tree is
+    /// what the user is looking at, though the tree has the keys.
+    pub(super) fn zoom(&mut self) {
+        if !self.is_zoomed && self.extent.is_filled && !self.is_playing() {
+            return self.say("This panel fills the screen already. Tab shows the others.");
+        }
+        self.is_zoomed ^= true;
+        if follows_tree(self.view) && self.focus != Panel::Zone {
+            self.focus = if self.is_zoomed { Panel::Detail } else { Panel::Tree };
+        }
     }
 
     pub(super) fn open_view(&mut self, view: View) -> Outcome {

@@ -103,7 +103,12 @@ impl Session {
     fn switch_to(&mut self, next: Exploration) -> Exploration {
         self.job = None;
         if !Arc::ptr_eq(&next.model.network, &self.now.model.network) {
-            (self.queries, self.process) = (Query::stored(next.network()), None);
+            // What the user asked of a file is still worth asking of its next version.
+            let is_same_file = next.model.path.is_some() && next.model.path == self.now.model.path;
+            let typed = self.queries.iter().skip(self.now.network().queries.len());
+            let typed = typed.filter(|_| is_same_file).map(Query::unanswered);
+            let queries = Query::stored(next.network()).into_iter().chain(typed).collect();
+            (self.queries, self.process) = (queries, None);
         }
         self.comparison = None;
         self.forget_nodes();
@@ -174,7 +179,7 @@ impl Session {
         let next = self.reloaded(source);
         let next = next.map_err(|error| error.note("the explorer keeps the model as it was"))?;
         self.stop_work();
-        let script = Script::retracing(&self.now)?;
+        let script = self.unfinished_replay().map_or_else(|| Script::retracing(&self.now), Ok)?;
         self.replace(next);
         self.overlay.take_if(|overlay| matches!(overlay, super::Overlay::Notice(_)));
         self.replay(script);

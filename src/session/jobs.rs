@@ -89,6 +89,11 @@ impl Query {
         network.queries.iter().map(|query| Self { source: query.clone(), answer: None }).collect()
     }
 
+    /// The same query, yet to be checked.
+    pub(super) fn unanswered(&self) -> Self {
+        Self { source: self.source.clone(), answer: None }
+    }
+
     /// The formula.
     pub fn text(&self) -> &str {
         &self.source.text
@@ -106,6 +111,21 @@ fn measured_text(measured: &Measured, end: End) -> String {
             format!("{}, when {}", so_far_text(so_far, end), stop_text(reason))
         }
         bound => bound_text(bound, end),
+    }
+}
+
+/// The keys that lead on from these bounds.
+fn advice(solved: &[Solved]) -> &'static str {
+    let bound = |which| solved.iter().find(|it| it.which == which).map(|it| it.bound);
+    match (bound(Which::Bcet), bound(Which::Wcet)) {
+        (Some(Bound::Finite { .. }), Some(Bound::Unbounded)) => {
+            "B shows the fastest run, W why the WCET is unbounded."
+        }
+        (Some(Bound::Finite { .. }), _) => "B shows the fastest run, W the slowest.",
+        (Some(_), Some(Bound::Unreachable)) => "No run is measured: check `from` and the goal.",
+        (Some(_), _) => "No run reaches the goal. W shows the longest run.",
+        (None, Some(Bound::Unbounded)) => "W shows why the WCET is unbounded. = sets a goal.",
+        (None, _) => "W shows the slowest run. = sets a goal.",
     }
 }
 
@@ -237,7 +257,7 @@ impl Session {
                 let count = counted(zones, "zone");
                 self.say(match stopped {
                     Some(reason) => format!("The search stopped after {count}: {reason}."),
-                    None => format!("Solved with {count}. B shows the fastest run, W the slowest."),
+                    None => format!("Solved with {count}. {}", advice(&solved)),
                 });
                 self.now.solved = solved;
                 if stopped.is_none() && zones <= MODEST && self.work.is_none() {

@@ -125,6 +125,10 @@ pub struct Extent {
     pub detail: usize,
     /// How far the text of the overlay can scroll.
     pub overlay: usize,
+    /// Whether the screen has room for one panel only.
+    pub is_small: bool,
+    /// Whether one panel fills the screen.
+    pub is_filled: bool,
 }
 
 /// The whole state of the explorer.

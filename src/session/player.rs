@@ -94,6 +94,11 @@ impl Session {
         self.start_player(script, Kind::Reload);
     }
 
+    /// The script of a reload that is still under way. It holds more than the graph does yet.
+    pub(super) fn unfinished_replay(&self) -> Option<Script> {
+        self.player.as_ref().filter(|it| it.kind == Kind::Reload).map(|it| it.script.clone())
+    }
+
     /// Starts the tour with this index.
     pub(super) fn tour(&mut self, index: usize) -> Outcome {
         let Some(tour) = TOURS.get(index) else {

@@ -2,7 +2,7 @@
 
 use super::story::LONGEST;
 use super::{Exploration, Outcome, Session, View, Way, refuse};
-use crate::explore::NodeId;
+use crate::explore::{NodeId, Status};
 use crate::model::Network;
 use crate::report::{counted, last_state};
 use crate::semantics::{Dice, Objection, Offer, Run, Simulator, Time, TimedStep, Window};
@@ -20,6 +20,8 @@ pub struct Simulation {
     /// The node that the state lies in. There is none once the run has passed the goal.
     pub node: Option<NodeId>,
     dice: Dice,
+    /// The steps that were taken back, the nearest last.
+    undone: Vec<TimedStep>,
 }
 
 fn objecting(network: &Network) -> impl Fn(Objection) -> Diagnostic {
@@ -31,15 +33,25 @@ impl Simulation {
     pub(super) fn at_selection(now: &Exploration) -> Outcome<Self> {
         let (mut run, network) = (now.run_to_selected()?, now.network());
         run.steps.pop_if(|step| step.firings.is_empty());
-        let simulation = Self::after(network, run, Dice::new(0)).map_err(objecting(network))?;
+        let simulation = Self::after(network, run, Dice::new(0))?;
         Ok(Self { node: Some(now.selected), ..simulation })
     }
 
-    fn after(network: &Network, run: Run, dice: Dice) -> Result<Self, Objection> {
-        let state = last_state(network, &run)?;
-        let (delays, offers) = (state.delays(network)?, state.offers(network)?);
+    fn after(network: &Network, run: Run, dice: Dice) -> Outcome<Self> {
+        let state = last_state(network, &run).map_err(objecting(network))?;
+        let delays = state.delays(network).map_err(objecting(network))?;
+        // The fault is then not in the step that the user chose, but in one after it.
+        let offers = state.offers(network).map_err(|objection| {
+            let why = objection.explain(network);
+            Diagnostic::error(format!("that leads to a state in which a further step fails: {why}"))
+        })?;
         let delay = offers.first().map(|offer| offer.windows[0].early()).unwrap_or_default();
-        Ok(Self { run, state, delays, offers, delay, node: None, dice })
+        Ok(Self { run, state, delays, offers, delay, node: None, dice, undone: Vec::new() })
+    }
+
+    /// Whether the state is the one in which the run meets the goal.
+    pub fn is_at_goal(&self, now: &Exploration) -> bool {
+        self.node.is_some_and(|node| now.graph.status(node) == Status::Goal)
     }
 
     /// Keeps the delay if the step is enabled after it, and otherwise takes its earliest.
@@ -88,7 +100,7 @@ impl Session {
             ));
         }
         run.measured_from = run.measured_from.min(run.steps.len());
-        let mut next = Simulation::after(&network, run, dice).map_err(objecting(&network))?;
+        let mut next = Simulation::after(&network, run, dice)?;
         let nodes = self.graft(&next.run)?;
         next.node =
             nodes.get(next.run.steps.iter().filter(|it| !it.firings.is_empty()).count()).copied();
@@ -112,7 +124,7 @@ impl Session {
             let firings = match old.offers.get(offer) {
                 Some(offer) => offer.firings.clone(),
                 None if old.offers.is_empty() && old.delay > Time::default() => Vec::new(),
-                None if old.offers.is_empty() => return refuse("no step is possible: y says why"),
+                None if old.offers.is_empty() => return refuse("no step is possible: u goes back"),
                 None => return refuse(format!("there is no step {}", offer.saturating_add(1))),
             };
             run.steps.push(TimedStep { delay: old.delay, firings });
@@ -121,10 +133,27 @@ impl Session {
     }
 
     pub(super) fn step_back(&mut self) -> Outcome {
-        self.steer(|_, _, run, _| match run.steps.pop() {
-            Some(_) => Ok(()),
-            None => refuse("the simulation is at its start"),
-        })
+        let mut undone = self.simulate()?.undone.clone();
+        self.steer(|_, _, run, _| {
+            let Some(step) = run.steps.pop() else {
+                return refuse("the simulation is at its start");
+            };
+            undone.push(step);
+            Ok(())
+        })?;
+        self.simulate()?.undone = undone;
+        Ok(())
+    }
+
+    pub(super) fn step_again(&mut self) -> Outcome {
+        let mut undone = self.simulate()?.undone.clone();
+        let Some(step) = undone.pop() else { return refuse("no step has been taken back") };
+        self.steer(|_, _, run, _| {
+            run.steps.push(step);
+            Ok(())
+        })?;
+        self.simulate()?.undone = undone;
+        Ok(())
     }
 
     /// Takes random steps, up to a deadlock or the goal.
@@ -146,7 +175,12 @@ impl Session {
             }
             Ok(())
         })?;
-        self.say(format!("Took {}.", counted(taken as u64, "random step")));
+        let ending = match &self.simulation {
+            Some(it) if taken > 0 && it.is_at_goal(&self.now) => ", up to the goal",
+            Some(it) if it.offers.is_empty() => ": no more are possible",
+            _ => "",
+        };
+        self.say(format!("Took {}{ending}.", counted(taken as u64, "random step")));
         Ok(())
     }
 }

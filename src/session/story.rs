@@ -132,6 +132,10 @@ impl Session {
             (Err(_), Some(story)) => drop(self.graft(&story.run)?),
             (Err(error), None) => return Err(error),
         }
+        if self.now.node_of(which).is_ok_and(|node| node == self.now.selected) {
+            let name = if which == Which::Latest { "latest arrival" } else { which.title() };
+            self.say(format!("#{} sets the {name}.", self.now.selected.0));
+        }
         Ok(())
     }
 

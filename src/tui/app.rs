@@ -120,7 +120,10 @@ impl App {
 
     fn act(&mut self, key: &str) {
         match keys::lookup(&self.session, key).map(|(_, action)| action) {
-            None => {}
+            None if self.session.overlay.is_some() => {
+                self.session.say(format!("{key} does nothing on this page. Esc closes it."));
+            }
+            None => self.session.say(format!("{key} does nothing here. ? lists the keys.")),
             Some(keys::SUSPEND) => self.flow = Flow::Suspend,
             Some(action) => match action.strip_prefix(':') {
                 Some(start) => self.prompt = Some(Prompt::new(start)),

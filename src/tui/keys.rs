@@ -66,7 +66,7 @@ pub static BINDINGS: &[Binding] = bindings! {
     Detail(View::Simulate) => "Enter" "enter"; "take", "wait, and take the chosen step";
     Detail(View::Simulate) => "Left" "move left", "Right" "move right"; "delay", "shorten or lengthen the delay";
     Detail(View::Simulate) => "Space" "random"; "random", "take a random step";
-    Detail(View::Simulate) => "u" "undo"; "back", "take the last step back";
+    Detail(View::Simulate) => "u" "undo"; "back", "take the last step back; U takes it again";
     Laps => "L" "lap"; "lap again", "take the cycle again";
     Aside => "Esc" "back"; "back", "go back to the tree and its node";
     Zone => "p" "plot"; "plot", "switch between matrix and plot; in the plot, arrows choose the clocks";
@@ -104,7 +104,7 @@ pub static BINDINGS: &[Binding] = bindings! {
     Panels => "p" "plot"; "plot", "switch between the matrix and a plot of two clocks";
     Panels => "i" "inactive"; "", "hide or show inactive clocks";
     Panels => "P" "pin"; "", "pin the node to compare others with";
-    Panels => "z" "zoom"; "zoom", "let the focused panel fill the screen";
+    Panels => "z" "zoom"; "zoom", "let the open view, or else the focused panel, fill the screen";
     Panels => "o" "open"; "", "list the tours and the bundled models";
 
     Anywhere => "Up k" "move up", "Down j" "move down"; "", "move up or down";

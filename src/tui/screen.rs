@@ -43,13 +43,14 @@ pub fn draw(canvas: &mut Canvas, session: &Session, prompt: Option<&Prompt>) -> 
 }
 
 fn panels(canvas: &mut Canvas, session: &Session, body: Rect) {
-    if session.is_zoomed || body.width < 60 || body.height < 12 {
-        return panel(canvas, session, session.focus, body);
-    }
     let (width, height) = (usize::from(body.width), usize::from(body.height));
-    let is_detailed = session.focus == Panel::Detail;
-    if is_detailed && width < 120 && matches!(session.view, View::Run | View::Compare) {
-        return panel(canvas, session, Panel::Detail, body);
+    let is_wide =
+        session.focus == Panel::Detail && matches!(session.view, View::Run | View::Compare);
+    let extent = &mut canvas.viewport.extent;
+    extent.is_small = width < 60 || height < 12;
+    extent.is_filled = session.is_zoomed || extent.is_small || (is_wide && width < 120);
+    if extent.is_filled {
+        return panel(canvas, session, session.focus, body);
     }
     let (left, right) = split_columns(body, (width * 9 / 20).min(80));
     let summary = bounds::Summary::new(canvas, session, left.width);

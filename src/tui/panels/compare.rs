@@ -6,7 +6,7 @@ use super::matrix::Grid;
 use super::{frame, scroll, words};
 use crate::explore::{Bound, Measured, NodeId, ZoneGraph};
 use crate::model::End;
-use crate::report::{bound_text, divergence_text, grouped};
+use crate::report::{bound_text, divergence_text, grouped, search_diagnostic};
 use crate::semantics::{Method, inequality};
 use crate::session::{Comparison, Exploration, Session};
 use crate::tui::canvas::{Canvas, row, split_columns, split_rows};
@@ -20,6 +20,11 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
         frame(canvas, session, area, &format!("Methods: {} beside {}", own.name(), other.name()));
     let mut page = canvas.page(inside);
     page.table(results(comparison));
+    let mut errors = comparison.claims.iter().filter_map(|it| it.result.as_ref()?.as_ref().err());
+    if let Some(error) = errors.next() {
+        let error = search_diagnostic(now.network(), error);
+        page.text(&format!(" No answer, as {}.", error.message()), Tone::Bad);
+    }
     page.gap();
     difference(&mut page, now, comparison);
     page.table(path(now, comparison));
@@ -127,12 +132,8 @@ fn difference(page: &mut Page, now: &Exploration, comparison: &Comparison) {
     let [this, that] =
         match differing.min_by_key(|&(i, j)| (first.is_asterisk(i, j), j != 0, i != 0)) {
             Some(cell) => [&first, &second].map(|matrix| inequality(&names, cell, matrix[cell])),
-            None => {
-                [(own, node), (other, twin)].map(|(graph, node)| match graph.coverers(node).len() {
-                    0 => "the search goes on".into(),
-                    _ => "the search stops".into(),
-                })
-            }
+            None => [(own, node), (other, twin)]
+                .map(|(graph, node)| Comparison::verdict(graph, node).into()),
         };
     let [own, other] = [own, other].map(|graph| graph.method().name());
     page.text(

@@ -7,10 +7,14 @@ use super::words::abbreviated;
 use crate::dbm::Matrix;
 use crate::session::Command;
 use crate::tui::canvas::{Canvas, row, scrolled, strip};
+use crate::tui::text::split_at_width;
 use crate::tui::theme::Tone;
 
 /// The widest that a clock's name may be in a header.
 const LONGEST_NAME: usize = 16;
+
+/// With fewer columns of dots than this in sight, their headers are cut.
+const FEWEST_COLUMNS: usize = 3;
 
 pub struct Grid<'a> {
     pub matrix: &'a Matrix,
@@ -92,18 +96,28 @@ impl Grid<'_> {
         entry: usize,
     ) -> (Vec<String>, usize, usize, usize) {
         let dots = self.shown.len() - 1;
-        let lay_out = |names: Vec<String>| {
+        let lay_out = |names: Vec<String>, heading: usize| {
             let longest = self.shown.iter().map(|&it| canvas.width(&names[it])).max().unwrap_or(0);
             let (header, cell) =
-                (longest.min(LONGEST_NAME) + 1, entry.max(longest.min(LONGEST_NAME) + 1));
+                (longest.min(LONGEST_NAME) + 1, entry.max(longest.min(heading) + 1));
             let across =
                 (usize::from(area.width).saturating_sub(header + 1) / cell).saturating_sub(1);
             (names, header, cell, across.clamp(1, dots))
         };
-        let whole = lay_out(self.names.to_vec());
+        let whole = lay_out(self.names.to_vec(), LONGEST_NAME);
         let short: Vec<_> = self.names.iter().map(|name| abbreviated(name)).collect();
         let is_clear = short.iter().collect::<FxHashSet<_>>().len() == short.len();
-        if whole.3 < dots && is_clear { lay_out(short) } else { whole }
+        let best = if whole.3 < dots && is_clear { lay_out(short, LONGEST_NAME) } else { whole };
+        if best.3 >= dots.min(FEWEST_COLUMNS) {
+            return best;
+        }
+        // The rows spell the names out, so the columns need only enough to tell them apart.
+        let tells_apart = |&heading: &usize| {
+            let starts = self.shown.iter().map(|&it| split_at_width(&best.0[it], heading - 1).0);
+            starts.collect::<FxHashSet<_>>().len() == self.shown.len()
+        };
+        let heading = (entry - 1..LONGEST_NAME).find(tells_apart).unwrap_or(LONGEST_NAME);
+        lay_out(best.0, heading)
     }
 
     fn entry(&self, canvas: &mut Canvas, area: Rect, cell: (usize, usize)) {

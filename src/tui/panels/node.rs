@@ -46,6 +46,15 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
         };
         page.text(&format!(" {text}. y says why."), tone);
     }
+    if let Some(from) = now.question.from.as_ref().filter(|_| words::delta(graph, node).is_empty())
+    {
+        let text = format!(
+            " Not measured, so the goal does not count: δ runs only below a step that starts it, \
+             where {} becomes true.",
+            from.text
+        );
+        page.text(&text, Tone::Plain);
+    }
     if graph.is_pumped(node) {
         page.text(" The pump set entries to ∞. s shows how.", Tone::Changed);
     }
@@ -78,7 +87,8 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
             format!("{}: {limit}", process.name)
         })
     });
-    field("inv", &limits.take(MOST_LISTED).collect::<Vec<_>>().join(", "));
+    let limits = limits.take(MOST_LISTED).collect::<Vec<_>>().join(", ");
+    field("inv", &limits);
 
     let before = graph.parent(node).map_or_else(|| cells.clone(), |parent| graph.cells(parent));
     let (changed, same): (Vec<_>, Vec<_>) = network
@@ -91,6 +101,14 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
         };
         field(label, &listed(variables.iter().map(value), MOST_LISTED));
     }
+    field(
+        "zone",
+        match graph.method() {
+            Method::Exact if limits.is_empty() || graph.clocks().is_empty() => "",
+            Method::Exact => "is extrapolated, and so may pass an invariant",
+            _ => "is on entry; the WCET adds the wait here",
+        },
+    );
     scroll(canvas, session, inside, &page);
 }
 

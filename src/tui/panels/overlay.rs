@@ -6,7 +6,7 @@ use super::{item, window};
 use crate::session::{MODELS, Overlay, Session, TOURS, USAGE};
 use crate::tui::canvas::{Canvas, row, split_rows};
 use crate::tui::keys;
-use crate::tui::text::Page;
+use crate::tui::text::{Page, split_at_width};
 use crate::tui::theme::Tone;
 
 pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
@@ -23,9 +23,7 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     match overlay {
         Overlay::Picker => return picker(canvas, session, inside),
         Overlay::Help => help(&mut page),
-        Overlay::Notice(text) => {
-            text.lines().for_each(|line| page.text(&format!(" {line}"), Tone::Plain))
-        }
+        Overlay::Notice(text) => notice(&mut page, text, inside.width.into()),
         Overlay::Replace { path, .. } => {
             page.text(
                 &format!(" {} exists. y replaces it, and n keeps it.", path.display()),
@@ -34,6 +32,29 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
         }
     }
     canvas.viewport.extent.overlay = canvas.scroll(inside, &page, session.overlay_line);
+}
+
+/// An error as the command line prints it. Wrapping a quoted line would part it from its carets,
+/// so the two lose the same columns on the left instead.
+fn notice(page: &mut Page, text: &str, width: usize) {
+    fn quoted(line: &str) -> Option<(&str, &str)> {
+        let is_gutter = |it: &str| it.chars().all(|it| it == ' ' || it.is_ascii_digit());
+        line.split_once(" | ").filter(|(gutter, _)| is_gutter(gutter))
+    }
+    let lines: Vec<_> = text.lines().collect();
+    for (index, line) in lines.iter().enumerate() {
+        let Some((gutter, code)) = quoted(line) else {
+            page.text(&format!(" {line}"), Tone::Plain);
+            continue;
+        };
+        let pair = lines[index..].iter().take(2).filter_map(|line| quoted(line));
+        let carets = pair.map(|it| it.1).find(|it| it.trim_start().starts_with('^')).unwrap_or("");
+        let room = width.saturating_sub(gutter.len() + 4);
+        let start = carets.len() - carets.trim_start().len();
+        let hidden = (carets.len() + room / 4).saturating_sub(room).min(start);
+        let code = split_at_width(code, hidden).1;
+        page.lines.push(vec![(format!(" {gutter} | {code}"), Tone::Plain)]);
+    }
 }
 
 /// What the marks in the tree and the matrix mean.

@@ -27,8 +27,10 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     values.facts(&network.variables().take(MOST_VARIABLES).map(value).collect::<Vec<_>>());
     let (above, area) = split_rows(inside, values.lines.len().min(usize::from(inside.height) / 3));
     canvas.show(above, &values.lines);
-    canvas
-        .footnote(inside, if census.is_complete(&now.graph) { "● current" } else { "counting …" });
+    let more =
+        if values.lines.len() > above.height.into() { "1 lists more variables  " } else { "" };
+    let marks = if census.is_complete(&now.graph) { "● current" } else { "counting …" };
+    canvas.footnote(inside, &format!("{more}{marks}"));
 
     // Each process has a heading, and then a row with an item number for each location.
     let mut rows = Vec::new();

@@ -1,6 +1,7 @@
 //! The concrete state of a simulation, and the window in which each step is enabled.
 
 use ratatui::layout::Rect;
+use unicode_width::UnicodeWidthStr;
 
 use super::words::{abbreviated, can_abbreviate, roughly};
 use super::{frame, list};
@@ -15,13 +16,18 @@ const MOST_CLOCKS: usize = 200;
 pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     let (Some(simulation), network) = (&session.simulation, session.now.network()) else { return };
     let Simulation { state, delay, delays, offers, .. } = simulation;
-    let past = if simulation.node.is_none() { ", past the goal" } else { "" };
+    let (is_past, is_at_goal) = (simulation.node.is_none(), simulation.is_at_goal(&session.now));
+    let past = match (is_past, is_at_goal) {
+        (true, _) => ", past the goal",
+        (_, true) => ", at the goal",
+        _ => "",
+    };
     let inside = frame(canvas, session, area, &format!("Simulation at time {}{past}", state.now()));
     let mut page = canvas.page(inside);
     page.lines.push(vec![
         (" wait ".into(), Tone::Plain),
         (format!("◂ {delay} ▸"), Tone::Accent),
-        (format!("  of {delays}"), Tone::Faint),
+        (format!("  of {delays}, and then"), Tone::Faint),
     ]);
     let is_tight = inside.width < 60 && can_abbreviate(network);
     let name = |name: &str| if is_tight { abbreviated(name) } else { name.to_owned() };
@@ -35,8 +41,15 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
         page.lines.truncate(room);
         canvas.footnote(inside, "z shows more clocks");
     }
-    if offers.is_empty() {
+    if is_at_goal {
+        page.text(" The run has reached the goal.", Tone::Good);
+    } else if is_past {
+        page.text(" The graph ends at the goal. :goal none lets it follow.", Tone::Changed);
+    } else if offers.is_empty() {
         page.text(" No step is possible, now or later. y says why.", Tone::Bad);
+    }
+    if offers.is_empty() && (is_at_goal || is_past) {
+        page.text(" No step leads on from here.", Tone::Plain);
     }
     let (above, below) = split_rows(inside, page.lines.len());
     canvas.show(above, &page.lines);
@@ -49,7 +62,18 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
         |offer: &Offer| offer.windows.iter().map(Window::to_string).collect::<Vec<_>>().join(" ");
     let widest = offers.iter().take(200).map(|offer| canvas.width(&text(offer))).max().unwrap_or(0);
     let (cells, theme) = (usize::from(below.width) / 6, canvas.theme);
-    list(canvas, session, below, offers.len(), |index| {
+    let room = usize::from(below.width).saturating_sub(cells.max(2) + widest + 4);
+    let is_cut = |offer: &&Offer| theme.spell(&describe(network, &offer.firings)).width() > room;
+
+    // A row that is cut may read like its neighbours, so the chosen step is spelt out under them.
+    let mut chosen = canvas.page(below);
+    if let Some(offer) = offers.get(session.item).filter(is_cut) {
+        chosen.text(&format!(" {}", describe(network, &offer.firings)), Tone::Accent);
+    }
+    let height = usize::from(below.height);
+    let (rows, rest) = split_rows(below, height - chosen.lines.len().min(height / 2));
+    canvas.show(rest, &chosen.lines);
+    list(canvas, session, rows, offers.len(), |index| {
         let offer = &offers[index];
         let is_enabled = offer.windows.iter().any(|window| window.contains(*delay));
         let (bar_tone, tone) =

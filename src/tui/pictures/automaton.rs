@@ -31,6 +31,19 @@ fn cell_of((x, y): Dot) -> Spot {
     (x.div_euclid(ACROSS), y.div_euclid(DOWN))
 }
 
+/// Where a text can start, under or else over a location, without touching what is `taken`: each a
+/// start and a width. An invariant that has lost a sign to an arrowhead would read as another.
+fn free_place((x, y): Spot, width: i32, size: Spot, taken: &[(Spot, i32)]) -> Option<Spot> {
+    let shifts = || (0..=width / 2 + 2).flat_map(|shift| [-shift, shift]);
+    let rows = [y + 1, y - 1].into_iter().filter(|row| (0..size.1).contains(row));
+    let mut starts = rows.flat_map(|row| shifts().map(move |shift| (x - width / 2 + shift, row)));
+    starts.find(|&(left, row)| {
+        let is_clear =
+            |&((x, y), other): &(Spot, i32)| y != row || x + other <= left || left + width <= x;
+        left >= 0 && left + width <= size.0 && taken.iter().all(is_clear)
+    })
+}
+
 impl AutomatonDrawing<'_> {
     fn process(&self) -> &Process {
         &self.network.processes[self.process.index()]
@@ -203,16 +216,20 @@ impl Widget for AutomatonDrawing<'_> {
         }
         lines.paint(buffer, ink.faint, ink.ascii);
         last.paint(buffer, ink.strong, ink.ascii);
-        for (id, (x, y), _) in &labels {
+        let mut taken: Vec<_> = heads.iter().map(|&(_, (spot, _))| (spot, 1)).collect();
+        for (_, (x, y), label) in &labels {
+            let width = label.width() as i32;
+            taken.push((((x - width / 2).max(0), *y), width));
+        }
+        for (id, spot, _) in &labels {
             let invariant = self.text(&process.locations[id.index()].invariant);
-            if invariant.width() <= LONGEST_NAME + 4 {
-                write(
-                    buffer,
-                    field,
-                    ((x - invariant.width() as i32 / 2).max(0), y + 1),
-                    &invariant,
-                    ink.other,
-                );
+            let width = invariant.width() as i32;
+            if (1..=LONGEST_NAME + 4).contains(&invariant.width())
+                && let Some(start) = free_place(*spot, width, size, &taken)
+            {
+                write(buffer, field, start, &invariant, ink.other);
+                // With a margin, so that two invariants do not run into one.
+                taken.push(((start.0 - 1, start.1), width + 2));
             }
         }
         heads.sort_unstable();

@@ -1,5 +1,6 @@
 //! The explorer on a screen in memory.
 
+mod advice;
 mod input;
 mod manual;
 mod random;
