@@ -211,8 +211,10 @@ impl<'a, W: Width> Lassos<'a, W> {
                 continue;
             }
             frame.clone_from(stepper.frame());
+            // Adding a node overwrites the stepper's target, which the other boxes still need.
+            let entered = stepper.zone().clone();
             for room in boxes(self.inside, &mut self.machine, stepper.cells())? {
-                if let Some(zone) = frame.within(self.cursor.stepper.zone(), &room) {
+                if let Some(zone) = frame.within(&entered, &room) {
                     self.add(&frame, zone, Some(node), ordinal, Passage { gate: None, room });
                 }
             }

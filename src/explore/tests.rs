@@ -259,3 +259,24 @@ fn a_formula_with_exponentially_many_parts_is_refused_by_its_limit() {
         verify(&network, &query, Method::Exact, Extrapolation::Global, false, &Control::default());
     assert!(matches!(found, Err(SearchError::Refused(text)) if text.contains("limit of 4096")));
 }
+
+#[test]
+fn a_step_can_enter_a_formula_on_either_side_of_a_gap() {
+    let network = network(
+        "clock x; process P() { state a {x <= 2}, b; init a; trans a -> b { }; } system P;",
+    );
+    let holds = |text: &str| {
+        let query = network.query(&QueryText::new("query", text)).expect("it is a query");
+        let found = verify(
+            &network,
+            &query,
+            Method::Exact,
+            Extrapolation::Global,
+            true,
+            &Control::default(),
+        );
+        matches!(found, Ok(Verdict::Holds { satisfied: true, .. }))
+    };
+    assert!(holds("E[] P.a || x != 1") && holds("E[] P.a || x > 1 || x < 1"));
+    assert!(!holds("E[] P.a || x != 3") && holds("A<> P.b && x == 3"));
+}

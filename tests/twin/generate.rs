@@ -298,6 +298,22 @@ fn from() -> impl Strategy<Value = Option<Formula>> {
     option::weighted(0.35, formula(Leaves::Discrete))
 }
 
+/// A formula whose clock values have gaps, so that a path must keep to one side or go round.
+fn perforated() -> impl Strategy<Value = Formula> {
+    let bound = |relation| {
+        (0..6_usize, 0..=CEILING).prop_map(move |(x, to)| Formula::Clock(x, relation, to))
+    };
+    let either = |(a, b): (Formula, Formula)| Formula::Or(a.into(), b.into());
+    let gap = prop_oneof![
+        2 => bound(Relation::Equal).prop_map(|point| Formula::Not(point.into())),
+        1 => (bound(Relation::Below), bound(Relation::AtLeast)).prop_map(either),
+        1 => (bound(Relation::Above), bound(Relation::AtMost)).prop_map(either),
+    ];
+    let both = |a: Formula, b: Formula| Formula::And(a.into(), b.into());
+    vec((formula(Leaves::Discrete), gap).prop_map(either), 1..=3)
+        .prop_map(move |parts| parts.into_iter().reduce(both).unwrap())
+}
+
 pub fn query() -> impl Strategy<Value = Query> {
     let (safety, timed) = (|| formula(Leaves::Deadlock), || formula(Leaves::Clocks));
     prop_oneof![
@@ -306,6 +322,9 @@ pub fn query() -> impl Strategy<Value = Query> {
         2 => timed().prop_map(Query::PotentiallyAlways),
         2 => timed().prop_map(Query::Eventually),
         2 => (timed(), timed()).prop_map(|(p, q)| Query::LeadsTo(p, q)),
+        4 => perforated().prop_map(Query::PotentiallyAlways),
+        2 => (timed(), perforated()).prop_map(|(p, q)| Query::LeadsTo(p, Formula::Not(q.into()))),
+        1 => (any::<bool>(), perforated(), 0..6_usize).prop_map(|(sup, among, clock)| Query::Clock { sup, among, clock }),
         1 => (any::<bool>(), timed(), 0..VARIABLES)
             .prop_map(|(sup, among, variable)| Query::Variable { sup, among, variable }),
         3 => (any::<bool>(), timed(), 0..6_usize)
