@@ -5,9 +5,7 @@ use super::{Bounds, Control, Measured, SearchError, claims};
 use crate::dbm::{Parts, Star};
 use crate::model::{End, Network, Predicate};
 use crate::semantics::{Extrapolation, Method, Rules, Setup, Start};
-
-/// Deeply nested functions need a deep stack.
-const STACK_BYTES: usize = 64 << 20;
+use crate::syntax::STACK_BYTES;
 
 /// What is timed, and how.
 #[derive(Clone, Debug, Default)]

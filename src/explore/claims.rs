@@ -6,6 +6,19 @@ use crate::dbm::{Parts, Star};
 use crate::model::{End, Formula, Network};
 use crate::semantics::{Method, Rules, Setup};
 
+/// These methods close whole matrices, in cubic time, and no limit is checked within a step.
+const MOST_CLOCKS: usize = 128;
+
+/// Refuses a method whose single steps would take too long on this network.
+pub fn afford(network: &Network, method: Method) -> Result<(), SearchError> {
+    if method == Method::Exact || network.clocks.len() <= MOST_CLOCKS {
+        return Ok(());
+    }
+    Err(SearchError::Refused(format!(
+        "methods other than exact have a limit of {MOST_CLOCKS} clocks"
+    )))
+}
+
 /// The claimed `bcet` and `wcet`. With `among`, δ is read where that holds, for both.
 pub fn claim(
     network: &Network,
@@ -14,6 +27,7 @@ pub fn claim(
     wanted: Wanted,
     control: &Control,
 ) -> Result<Bounds, SearchError> {
+    afford(network, setup.method)?;
     let mut answer = Bounds { bcet: None, wcet: None, latest: None, zones: 0 };
     let mut from_graph = wanted;
     if setup.method == Method::Paper && wanted.bcet {

@@ -280,3 +280,26 @@ fn a_step_can_enter_a_formula_on_either_side_of_a_gap() {
     assert!(holds("E[] P.a || x != 1") && holds("E[] P.a || x > 1 || x < 1"));
     assert!(!holds("E[] P.a || x != 3") && holds("A<> P.b && x == 3"));
 }
+
+#[test]
+fn a_limit_ends_a_wide_expansion_and_leaves_its_node_open() {
+    let text = "int[0,9999] n; process P() { state a, end; init a; \
+        trans a -> end { select k : int[0,9999]; assign n = k; }; } system P;";
+    let mut graph = graph(text, Method::Naive);
+    let control = Control::new(Limits { max_memory: Some(100_000), ..Limits::default() });
+    assert!(matches!(graph.complete(&control, false), Ok(Some(Stop::MaxMemory))));
+    assert_eq!((graph.len(), graph.status(NodeId(0))), (1, Status::Open));
+    assert!(matches!(graph.complete(&Control::default(), false), Ok(None)));
+    assert_eq!(graph.len(), 10_001);
+}
+
+#[test]
+fn the_study_methods_refuse_more_clocks_than_they_can_close() {
+    let network = network("clock c[129]; process P() { state a, end; init a; } system P;");
+    for method in Method::ALL {
+        let found = bounds(&network, &question(&network, method), ALL, &Control::default());
+        let refused =
+            matches!(found, Err(SearchError::Refused(text)) if text.contains("limit of 128"));
+        assert_eq!(refused, method != Method::Exact);
+    }
+}

@@ -9,11 +9,8 @@ use super::{Outcome, Story, Which, refuse};
 use crate::explore::{Bound, Live, Mark, NodeId, Question, SearchError, Status, ZoneGraph};
 use crate::model::{self, Network};
 use crate::report::search_diagnostic;
-use crate::semantics::{Method, Run, Step};
+use crate::semantics::{Run, Step};
 use crate::syntax::{Diagnostic, Source};
-
-/// The paper's methods close whole matrices in cubic time, and one expansion cannot be cancelled.
-const MOST_CLOCKS_UNLESS_EXACT: usize = 128;
 
 /// A network, and what is needed to read it again.
 #[derive(Clone)]
@@ -38,12 +35,6 @@ impl Model {
 
     /// The graph of a question, with its initial nodes alone.
     pub(super) fn graph(&self, question: &Question) -> Outcome<ZoneGraph> {
-        if question.method != Method::Exact && self.network.clocks.len() > MOST_CLOCKS_UNLESS_EXACT
-        {
-            return refuse(format!(
-                "in the explorer, methods other than exact have a limit of {MOST_CLOCKS_UNLESS_EXACT} clocks"
-            ));
-        }
         ZoneGraph::new(Arc::clone(&self.network), question)
             .map_err(|error| search_diagnostic(&self.network, &error))
     }

@@ -12,10 +12,7 @@ use crate::report::{
     bound_text, counted, divergence_text, search_diagnostic, so_far_text, stop_text,
 };
 use crate::semantics::{Extrapolation, Method};
-use crate::syntax::Diagnostic;
-
-/// Deeply nested functions need a deep stack.
-const STACK_BYTES: usize = 64 << 20;
+use crate::syntax::{Diagnostic, STACK_BYTES};
 
 /// After a batch search of at most this many zones, the graph is grown to its end as well.
 const MODEST: u64 = 50_000;

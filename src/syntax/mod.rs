@@ -24,6 +24,9 @@ use parser::Dialect;
 /// How deep brackets, blocks, types and XML elements may nest.
 pub const MAX_NESTING: u32 = 500;
 
+/// The stack of a thread that searches. It holds the recursion over a deeply nested formula.
+pub const STACK_BYTES: usize = 64 << 20;
+
 /// Runs `work` on a stack that holds any recursion over a tree within [`MAX_NESTING`], whatever
 /// the stack of the calling thread. Only the pages that are touched cost memory.
 pub fn with_deep_stack<T>(work: impl FnOnce() -> T) -> T {

@@ -7,10 +7,11 @@ use petgraph::graph::EdgeIndex;
 use super::algorithm3::{self, Case};
 use super::{Graph, Link, Node, Status, index};
 use crate::dbm::{Parts, Star, View};
-use crate::explore::SearchError;
+use crate::explore::control::Meter;
 use crate::explore::pump::Pump;
 use crate::explore::search::check_range;
 use crate::explore::store::{Cursor, Key, NodeId, Record, Shelves, Store};
+use crate::explore::{SearchError, Stop};
 use crate::semantics::Method;
 
 /// A past extent of a graph.
@@ -57,6 +58,12 @@ struct Change {
     bests: Bests,
 }
 
+/// The limits of a search that runs unattended, and the one that it has reached.
+pub(super) struct Brake {
+    pub meter: Meter,
+    pub stopped: Option<Stop>,
+}
+
 /// The parts of a zone graph that change.
 pub(super) struct Growth {
     pub graph: Graph,
@@ -66,6 +73,7 @@ pub(super) struct Growth {
     /// The open nodes under their rank in the search order.
     pub open: BTreeSet<(i64, NodeId)>,
     pub bests: Bests,
+    pub brake: Option<Brake>,
     shelves: Shelves<i64>,
     history: Vec<Change>,
 }
@@ -80,6 +88,7 @@ impl Growth {
             roots: 0,
             open: BTreeSet::new(),
             bests: Bests::default(),
+            brake: None,
             shelves: Shelves::new(),
             history: Vec::new(),
         };
@@ -98,6 +107,15 @@ impl Growth {
     pub fn progress(&self) -> Progress {
         let unbounded = self.bests.wcet.is_some_and(|(entry, _)| !entry.is_finite());
         Progress { nodes: self.store.len(), bytes: self.bytes(), unbounded }
+    }
+
+    /// Whether a limit has been reached, with this many nodes counted against it.
+    pub fn must_stop(&mut self, nodes: usize) -> bool {
+        let bytes = self.bytes();
+        self.brake.as_mut().is_some_and(|brake| {
+            brake.stopped = brake.stopped.or_else(|| brake.meter.check(nodes, || bytes).err());
+            brake.stopped.is_some()
+        })
     }
 
     pub fn is_finished(&self, method: Method) -> bool {
@@ -144,7 +162,11 @@ impl Growth {
         let (mark, first) = (self.mark(), self.store.len() as u32);
         self.change(method, node, Status::Expanded);
         let added = self.add_all(cursor, Some(node), cursor.stepper.step_count());
-        added.inspect_err(|_| self.rewind(mark, method))?;
+        if !matches!(added, Ok(true)) {
+            // A node has all of its successors or none.
+            self.rewind(mark, method);
+            return added.map(drop);
+        }
         let expanded = &mut self.graph[index(node)];
         expanded.children = first..self.store.len() as u32;
         if expanded.children.is_empty() {
@@ -163,19 +185,24 @@ impl Growth {
         self.open.remove(&self.rank(method, node));
     }
 
+    /// `false` if a limit was reached before the last.
     fn add_all(
         &mut self,
         cursor: &mut Cursor<i64>,
         parent: Option<NodeId>,
         count: usize,
-    ) -> Result<(), SearchError> {
+    ) -> Result<bool, SearchError> {
+        let before = self.store.len();
         for ordinal in 0..count {
+            if self.must_stop(before) {
+                return Ok(false);
+            }
             let taken = cursor.take(parent, ordinal);
             if taken.map_err(|it| cursor.blame_step(&self.store, parent, it))? {
                 self.add(cursor, parent, ordinal)?;
             }
         }
-        Ok(())
+        Ok(true)
     }
 
     /// Adds the stepper's target.

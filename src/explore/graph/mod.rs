@@ -18,12 +18,13 @@ pub use inspect::{Matcher, Obstacles};
 pub use laps::{LapVerdict, Laps};
 pub use stages::StageView;
 
+use super::claims::afford;
 use super::store::{Cursor, NodeId};
 use super::{Bound, Control, Question, SearchError, Stop};
 use crate::dbm::{Parts, Star};
 use crate::model::{End, Network};
 use crate::semantics::{Initial, Method, Rules, Run, Setup, Step, Time};
-use grow::Growth;
+use grow::{Brake, Growth};
 
 /// Where a node stands in the search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,6 +92,7 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
     }
 
     pub(super) fn with_setup(network: N, setup: Setup) -> Result<Self, SearchError> {
+        afford(network.borrow(), setup.method)?;
         let rules = Rules::new(network.borrow(), setup);
         let growth = Growth::new(&mut Cursor::new(network.borrow(), &rules))?;
         Ok(Self { network, rules, growth })
@@ -240,6 +242,7 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
         while !growth.is_finished(self.rules.setup.method)
             && let Some(&(_, node)) = growth.open.first()
             && go_on(&growth.progress())
+            && !growth.must_stop(growth.store.len())
         {
             growth.visit(&mut cursor, node)?;
         }
@@ -252,15 +255,10 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
         control: &Control,
         wcet_only: bool,
     ) -> Result<Option<Stop>, SearchError> {
-        let (mut meter, mut stopped) = (control.meter(), None);
-        self.search(|progress| {
-            if wcet_only && progress.unbounded {
-                return false;
-            }
-            stopped = meter.check(progress.nodes, || progress.bytes).err();
-            stopped.is_none()
-        })?;
-        Ok(stopped)
+        self.growth.brake = Some(Brake { meter: control.meter(), stopped: None });
+        let searched = self.search(|progress| !(wcet_only && progress.unbounded));
+        let stopped = self.growth.brake.take().and_then(|brake| brake.stopped);
+        searched.map(|()| stopped)
     }
 
     /// The successor by this step, for which the node is expanded if need be.
