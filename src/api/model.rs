@@ -2,7 +2,6 @@
 
 use std::fmt;
 use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -10,7 +9,7 @@ use super::{Error, Question};
 use crate::explore::{self, Bound, Control, Measured, Wanted};
 use crate::model::{self, Loaded, Network};
 use crate::report::search_diagnostic;
-use crate::syntax::{Diagnostic, MAX_BYTES, Source, with_deep_stack};
+use crate::syntax::{Diagnostic, MAX_BYTES, Source, read_bounded, with_deep_stack};
 
 /// A network of timed automata, read from an UPPAAL XML, XTA or TChecker file. Clones share it.
 #[derive(Clone)]
@@ -41,12 +40,8 @@ impl Model {
 
     /// Reads a file, with other values for some global constants: `&[("N", "4")]`.
     pub fn load_with(path: impl AsRef<Path>, constants: &[(&str, &str)]) -> Result<Self, Error> {
-        let (name, mut bytes) = (path.as_ref().display().to_string(), Vec::new());
-        File::open(path)
-            .and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
-            .map_err(|error| {
-                Error::one(Diagnostic::error(format!("cannot read {name}: {error}")))
-            })?;
+        let name = path.as_ref().display().to_string();
+        let bytes = read_bounded(&name, File::open(path), MAX_BYTES as u64).map_err(Error::one)?;
         Self::from_bytes_with(&name, bytes, constants)
     }
 

@@ -128,10 +128,7 @@ impl Report<'_> {
     }
 
     fn stop(&self) -> Option<Stop> {
-        self.rows().find_map(|(_, measured)| match measured.bound {
-            Bound::Unknown { reason, .. } => Some(reason),
-            _ => None,
-        })
+        self.rows().find_map(|(_, measured)| measured.bound.stop())
     }
 
     fn claimed(&self) -> bool {

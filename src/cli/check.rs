@@ -28,7 +28,7 @@ pub(super) fn run(args: &CheckArgs, out: &mut Output) -> Result<Exit, Failure> {
             0 => "no errors".into(),
             count => format!("no errors, {}", counted(count as u64, "warning")),
         };
-        let format = network.format.name();
+        let format = network.source.format().name();
         out.headed(&input::name(&args.model.path), &format!(" ({format}): {verdict}"));
         let sizes = sizes(&network).map(|(_, noun, count)| counted(count as u64, noun));
         out.line(format!("  {}", sizes[..3].join(", ")));
@@ -41,7 +41,7 @@ pub(super) fn run(args: &CheckArgs, out: &mut Output) -> Result<Exit, Failure> {
     let survey = args.explore.then(search).transpose();
     let survey = survey.map_err(|error| search_diagnostic(&network, &error))?;
     if args.json {
-        let object = Object::default().with("format", network.format.name());
+        let object = Object::default().with("format", network.source.format().name());
         let mut object = sizes(&network)
             .into_iter()
             .fold(object, |object, (key, _, count)| object.with(key, count))

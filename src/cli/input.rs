@@ -1,7 +1,7 @@
 //! Reads the files and conditions that the arguments name.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::mem::ManuallyDrop;
 use std::path::Path;
 
@@ -11,7 +11,7 @@ use super::output::diagnose;
 use crate::explore::Question;
 use crate::model::{self, Loaded, Network};
 use crate::semantics::{Extrapolation, Method};
-use crate::syntax::{Diagnostic, MAX_BYTES, Source};
+use crate::syntax::{Diagnostic, MAX_BYTES, Source, read_bounded};
 
 /// Whether the path stands for standard input.
 pub(super) fn is_standard_input(path: &Path) -> bool {
@@ -23,17 +23,12 @@ pub(super) fn name(path: &Path) -> String {
     if is_standard_input(path) { "<stdin>".into() } else { path.display().to_string() }
 }
 
-/// The bytes of a file. Reading stops one byte past `most`, as a device may never end.
+/// The bytes of a file or of standard input, up to one past `most`.
 pub(super) fn bytes(path: &Path, most: u64) -> Result<Vec<u8>, Diagnostic> {
-    let mut bytes = Vec::new();
-    let outcome = if is_standard_input(path) {
-        io::stdin().take(most + 1).read_to_end(&mut bytes)
+    if is_standard_input(path) {
+        read_bounded(&name(path), Ok(io::stdin()), most)
     } else {
-        File::open(path).and_then(|file| file.take(most + 1).read_to_end(&mut bytes))
-    };
-    match outcome {
-        Ok(_) => Ok(bytes),
-        Err(error) => Err(Diagnostic::error(format!("cannot read {}: {error}", name(path)))),
+        read_bounded(&name(path), File::open(path), most)
     }
 }
 
@@ -81,7 +76,7 @@ pub(super) fn vet_method(args: MethodArgs, witness: bool) -> Option<Extrapolatio
         let method = args.method.name();
         diagnose(&Diagnostic::warning(format!("{flag} has no effect with the method {method}")));
     };
-    let takes_one = !matches!(args.method, Method::Exact | Method::None);
+    let takes_one = args.method.takes_extrapolation();
     if args.extrapolation.is_some() && !takes_one {
         ignored("--extrapolation");
     }

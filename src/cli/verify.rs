@@ -75,10 +75,7 @@ fn stop(verdict: &Verdict) -> Option<Stop> {
     match verdict {
         Verdict::Holds { .. } => None,
         Verdict::Unknown(stop) => Some(*stop),
-        Verdict::Values(values) => values.iter().find_map(|value| match value.bound {
-            Bound::Unknown { reason, .. } => Some(reason),
-            _ => None,
-        }),
+        Verdict::Values(values) => values.iter().find_map(|value| value.bound.stop()),
     }
 }
 

@@ -224,6 +224,11 @@ impl From<Fault> for SearchError {
 }
 
 impl Bound {
+    /// What cut off the search for it, if anything did.
+    pub(crate) fn stop(self) -> Option<Stop> {
+        if let Self::Unknown { reason, .. } = self { Some(reason) } else { None }
+    }
+
     /// The bound that the largest limit on `δ − 0` (for a supremum) or on `0 − δ` gives.
     pub(super) fn from_entry(entry: Option<Star>, end: End) -> Self {
         match entry.map(|entry| (entry.limit(), !entry.is_strict())) {

@@ -1,7 +1,7 @@
 //! Whether every run arrives in time.
 
 use super::extremes::{Among, Hunt};
-use super::lasso::{Lassos, Paths, error_after};
+use super::lasso::{Lassos, Paths};
 use super::search::Search;
 use super::{Control, Deadline, Ending, Question, SearchError};
 use crate::dbm::{Parts, Star, Width};
@@ -71,20 +71,14 @@ fn progress<W: Width>(
         if found.has_arrived() || !found.is_running() {
             continue;
         }
-        let (cells, zone) = (found.cells(), found.zone());
-        if answer.halts.is_none()
-            && judge
-                .holds_somewhere(cells, zone, &deadlock)
-                .map_err(|it| search.blame(Some(node), it))?
-        {
+        if answer.halts.is_none() && search.holds(&mut judge, node, &deadlock)? {
             let example = search.route(node)?.example(network, rules, Some(&deadlock))?;
             (answer.halts, answer.run) = (Some(true), Some(example.run));
             answer.stuck =
                 if let Ending::Stuck(stuck) = example.ending { Some(stuck) } else { None };
         }
         if answer.spins.is_none()
-            && let Some(cycle) =
-                lassos.find(cells, zone, &[]).map_err(|it| error_after(search.route(node), it))?
+            && let Some(cycle) = lassos.find_after(&search, node, &[])?
         {
             answer.spins = Some(true);
             if answer.run.is_none() {

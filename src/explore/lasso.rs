@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::control::Meter;
 use super::evidence::{Replay, Route, lost};
+use super::search::Search;
 use super::store::{Cursor, Key, NodeId, Record, Shelves, Store};
 use super::{Control, Ending, Example, SearchError, Stop};
 use crate::dbm::{Parts, Scratch, Width, Zone};
@@ -119,6 +120,24 @@ impl<'a, W: Width> Lassos<'a, W> {
             }
         }
         self.descend(first..self.store.len() as u32)
+    }
+
+    /// Like [`Self::find`], from the node that a search has just returned. An error names the
+    /// steps to that node too.
+    pub fn find_after(
+        &mut self,
+        search: &Search<W>,
+        node: NodeId,
+        gate: &[Atom],
+    ) -> Result<Option<Found>, SearchError> {
+        let found = self.find(search.stepper().cells(), search.stepper().zone(), gate);
+        found.map_err(|error| match (search.route(node), &error) {
+            (Ok(route), SearchError::Fault { trail, .. }) => {
+                let steps = [&route.steps[..], trail].concat();
+                error.after(steps)
+            }
+            _ => error,
+        })
     }
 
     fn descend(&mut self, mut roots: std::ops::Range<u32>) -> Result<Option<Found>, SearchError> {
@@ -357,15 +376,4 @@ fn staying<W: Width>(frame: &Frame, zone: Zone<W>, room: &[Atom]) -> Vec<Zone<W>
         }
     }
     zones
-}
-
-/// Puts the steps of `route` before those that an error of a hunt from its end names.
-pub fn error_after(route: Result<Route, SearchError>, error: SearchError) -> SearchError {
-    match (route, &error) {
-        (Ok(route), SearchError::Fault { trail, .. }) => {
-            let steps = [&route.steps[..], trail].concat();
-            error.after(steps)
-        }
-        _ => error,
-    }
 }

@@ -8,7 +8,7 @@ use super::strides::Strides;
 use super::waiting::Waiting;
 use super::{Control, SearchError, Stop};
 use crate::dbm::{Demand, Parts, Star, Width};
-use crate::model::Network;
+use crate::model::{Formula, Network};
 use crate::semantics::{Failure, Rules, Stepper};
 
 /// A search of the zone graph. With a column it goes earliest first, and otherwise breadth first.
@@ -174,6 +174,20 @@ impl<'a, W: Width> Search<'a, W> {
         &self.cursor.stepper
     }
 
+    /// Whether the formula holds somewhere in `node`, which was the last to be returned. `judge` is
+    /// a second stepper, as this one is in the middle of an expansion.
+    pub fn holds(
+        &self,
+        judge: &mut Stepper<W>,
+        node: NodeId,
+        formula: &Formula,
+    ) -> Result<bool, SearchError> {
+        let found = self.stepper();
+        judge
+            .holds_somewhere(found.cells(), found.zone(), formula)
+            .map_err(|it| self.blame(Some(node), it))
+    }
+
     /// The nodes so far.
     pub fn store(&self) -> &Store<W> {
         &self.store
@@ -191,7 +205,8 @@ impl<'a, W: Width> Search<'a, W> {
 
     /// The way to a node.
     pub fn route(&self, node: NodeId) -> Result<Route, SearchError> {
-        Ok(Route::to(node, &self.store, self.pump.as_ref(), self.stepper())?)
+        let cursor = Cursor::new(self.stepper().network(), self.stepper().rules());
+        Ok(Route::to(node, &self.store, self.pump.as_ref(), cursor)?)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::lasso::{Lassos, Paths, error_after};
+use super::lasso::{Lassos, Paths};
 use super::search::Search;
 use super::{Control, Example, SearchError, Stats, Survey};
 use crate::dbm::Width;
@@ -101,23 +101,19 @@ fn inspect<W: Width>(
         && let Some(node) =
             search.next_seeing(|stepper, ordinal| usage.note_step(stepper, ordinal))?
     {
-        let (cells, zone) = (search.stepper().cells(), search.stepper().zone());
-        let locations = &cells[..network.processes.len()];
+        let locations = &search.stepper().cells()[..network.processes.len()];
         usage.reached.iter_mut().zip(locations).for_each(|(marks, &at)| marks[at as usize] = true);
 
         if deadlocks.len() < MOST_EXAMPLES
             && !stuck_at.contains(locations)
-            && judge
-                .holds_somewhere(cells, zone, &deadlock)
-                .map_err(|it| search.blame(Some(node), it))?
+            && search.holds(&mut judge, node, &deadlock)?
         {
             stuck_at.insert(locations.to_vec());
             deadlocks.push(search.route(node)?.example(network, rules, Some(&deadlock))?);
         }
         if zeno.len() < MOST_EXAMPLES
             && looks > 0
-            && let Some(cycle) =
-                lassos.find(cells, zone, &[]).map_err(|it| error_after(search.route(node), it))?
+            && let Some(cycle) = lassos.find_after(&search, node, &[])?
         {
             looks -= 1;
             let run = lassos.example(&search.route(node)?, true, &cycle)?.run;

@@ -2,7 +2,7 @@
 
 use super::evidence::Route;
 use super::extremes::{Among, Hunt};
-use super::lasso::{Lassos, Paths, error_after};
+use super::lasso::{Lassos, Paths};
 use super::search::Search;
 use super::{
     Bound, Control, Evidence, Example, Measured, NodeId, SearchError, Stop, Verdict, Wanted, claims,
@@ -190,24 +190,11 @@ fn restriction(among: &Formula) -> Option<&Formula> {
     Some(among).filter(|among| !matches!(among, Formula::All(parts) if parts.is_empty()))
 }
 
-/// Whether the formula holds somewhere in the node that the search has just returned.
-fn holds<W: Width>(
-    search: &Search<W>,
-    judge: &mut Stepper<W>,
-    node: NodeId,
-    formula: &Formula,
-) -> Result<bool, SearchError> {
-    let found = search.stepper();
-    judge
-        .holds_somewhere(found.cells(), found.zone(), formula)
-        .map_err(|it| search.blame(Some(node), it))
-}
-
 fn reach<W: Width>(task: &Task, rules: &Rules, formula: &Formula) -> Result<Finding, SearchError> {
     let mut search = Search::<W>::new(task.network, rules, task.control)?;
     let mut judge = Stepper::new(task.network, rules);
     while let Some(node) = search.next()? {
-        if holds(&search, &mut judge, node, formula)? {
+        if search.holds(&mut judge, node, formula)? {
             return Ok(Finding::Exists(task.example(&search, node, formula)?));
         }
     }
@@ -225,7 +212,7 @@ fn integer_extremes<W: Width>(
     let (mut judge, mut machine) = (Stepper::new(task.network, rules), Machine::default());
     let mut bests: Vec<Option<(i32, NodeId)>> = vec![None; items.len()];
     while let Some(node) = search.next()? {
-        if !holds(&search, &mut judge, node, among)? {
+        if !search.holds(&mut judge, node, among)? {
             continue;
         }
         for (best, item) in bests.iter_mut().zip(items) {
@@ -281,11 +268,10 @@ fn persist_after<W: Width>(
     while lassos.stopped().is_none()
         && let Some(node) = search.next()?
     {
-        let (cells, zone) = (search.stepper().cells(), search.stepper().zone());
+        let cells = search.stepper().cells();
         let gates = boxes(from, &mut machine, cells).map_err(|it| search.blame(Some(node), it))?;
         for gate in gates {
-            let found = lassos.find(cells, zone, &gate);
-            if let Some(found) = found.map_err(|error| error_after(search.route(node), error))? {
+            if let Some(found) = lassos.find_after(&search, node, &gate)? {
                 let example =
                     task.evidence.then(|| lassos.example(&search.route(node)?, true, &found));
                 return Ok(Finding::Exists(example.transpose()?));

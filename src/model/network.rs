@@ -6,7 +6,7 @@
 use std::ops::{Range, RangeInclusive};
 
 use super::{Expr, Update};
-use crate::syntax::{Format, Source, Span};
+use crate::syntax::{Source, Span};
 
 macro_rules! index_type {
     ($(#[$doc:meta])* $name:ident) => {
@@ -51,7 +51,6 @@ pub struct Network {
     pub queries: Vec<super::QueryText>,
     /// The text that every span of the network points into.
     pub source: Source,
-    pub format: Format,
     /// What goals and queries are resolved against.
     pub(super) tables: super::tables::Tables,
 }

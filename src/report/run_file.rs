@@ -42,14 +42,12 @@ impl<'a> EdgeJson<'a> {
     pub fn new(network: &'a Network, firing: Firing) -> Self {
         let process = &network.processes[firing.process.index()];
         let edge = &process.edges[firing.edge.index()];
-        let mut values = Vec::new();
-        edge.bind(firing.choice, &mut values);
         Self {
             process: &process.name,
             index: firing.edge.0,
             source: &process.locations[edge.source.index()].name,
             target: &process.locations[edge.target.index()].name,
-            select: edge.select.iter().map(|name| name.name.as_str()).zip(values).collect(),
+            select: firing.selected(network).collect(),
         }
     }
 }

@@ -1,9 +1,16 @@
 //! Bounds, counts and places in words.
 
 use crate::explore::{Bound, Stop};
-use crate::model::{End, LocationId, Network, ProcessId};
+use crate::model::{Conjunct, End, LocationId, Network, ProcessId};
 use crate::semantics::Method;
 use crate::syntax::{Span, printable};
+
+/// A guard or an invariant as it is written.
+pub fn conjuncts_text(network: &Network, conjuncts: &[Conjunct]) -> String {
+    let mut spans: Vec<_> = conjuncts.iter().map(|conjunct| conjunct.span).collect();
+    spans.dedup();
+    spans.into_iter().map(|span| network.text(span)).collect::<Vec<_>>().join(" && ")
+}
 
 /// A bound in a word or two: `5`, `< 5`, `unbounded`.
 pub fn bound_text(bound: Bound, end: End) -> String {

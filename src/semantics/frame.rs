@@ -5,7 +5,7 @@ use crate::dbm::{Ceiling, Constraint, Entry, Width, Zone};
 use crate::model::{ClockId, Fault, Machine};
 
 /// The clock side of one discrete state.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub struct Frame {
     /// The clock at each matrix index from 1, in ascending order.
     clocks: Vec<ClockId>,
@@ -18,6 +18,26 @@ pub struct Frame {
     /// Scratch: the bounds so far by clock, and a bit for each clock that has some.
     merged: Vec<Ceiling>,
     seen: Vec<u64>,
+}
+
+impl Clone for Frame {
+    fn clone(&self) -> Self {
+        let mut frame = Self::default();
+        frame.clone_from(self);
+        frame
+    }
+
+    /// Reuses the buffers, which a derived one would not.
+    fn clone_from(&mut self, other: &Self) {
+        let Self { clocks, ceilings, index, invariant, frozen, merged, seen } = other;
+        self.clocks.clone_from(clocks);
+        self.ceilings.clone_from(ceilings);
+        self.index.clone_from(index);
+        self.invariant.clone_from(invariant);
+        self.frozen = *frozen;
+        self.merged.clone_from(merged);
+        self.seen.clone_from(seen);
+    }
 }
 
 impl Frame {

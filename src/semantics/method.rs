@@ -44,6 +44,11 @@ impl Method {
         }
     }
 
+    /// Whether the choice of [`Extrapolation`] applies to it.
+    pub fn takes_extrapolation(self) -> bool {
+        !matches!(self, Self::Exact | Self::None)
+    }
+
     /// The method with this name.
     pub fn from_name(name: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|method| method.name() == name)

@@ -5,6 +5,14 @@ use crate::dbm::{Matrix, Star};
 use crate::model::{Network, Sync};
 
 impl Firing {
+    /// The name and the value of each `select` variable.
+    pub fn selected(self, network: &Network) -> impl Iterator<Item = (&str, i32)> {
+        let edge = &network.processes[self.process.index()].edges[self.edge.index()];
+        let mut values = Vec::new();
+        edge.bind(self.choice, &mut values);
+        edge.select.iter().map(|it| it.name.as_str()).zip(values)
+    }
+
     /// `P: a → b`, with the `select` values if there are any: `P: a → b [k=2]`.
     pub fn label(&self, network: &Network) -> String {
         let process = &network.processes[self.process.index()];
@@ -13,10 +21,7 @@ impl Firing {
             [edge.source, edge.target].map(|it| &process.locations[it.index()].name);
         let mut label = format!("{}: {source} → {target}", process.name);
         if !edge.select.is_empty() {
-            let mut values = Vec::new();
-            edge.bind(self.choice, &mut values);
-            let pairs =
-                edge.select.iter().zip(values).map(|(it, value)| format!("{}={value}", it.name));
+            let pairs = self.selected(network).map(|(name, value)| format!("{name}={value}"));
             label += &format!(" [{}]", pairs.collect::<Vec<_>>().join(", "));
         }
         label

@@ -244,11 +244,10 @@ impl Session {
 
     fn switch_extrapolation(&mut self, extrapolation: Extrapolation) -> Outcome {
         self.ask(Question { extrapolation, ..self.now.question.clone() }, self.now.is_guessed)?;
-        self.say(match self.now.question.method {
-            Method::Exact | Method::None => {
-                "Only the methods paper, naive and classic use it.".into()
-            }
-            _ => format!("{}.", extrapolation.summary()),
+        self.say(if self.now.question.method.takes_extrapolation() {
+            format!("{}.", extrapolation.summary())
+        } else {
+            "Only the methods paper, naive and classic use it.".into()
         });
         Ok(())
     }

@@ -47,11 +47,11 @@ fn graph_under(now: &Exploration, method: Method) -> Outcome<ZoneGraph> {
 }
 
 impl Comparison {
-    /// Without a method, it takes the one that tells most about the exploration's own.
-    pub(super) fn new(now: &Exploration, method: Option<Method>) -> Outcome<Self> {
+    /// Starts with the method that tells most about the exploration's own.
+    pub(super) fn new(now: &Exploration) -> Outcome<Self> {
         let usual =
             if now.question.method == Method::Paper { Method::Naive } else { Method::Paper };
-        let other = graph_under(now, method.unwrap_or(usual))?;
+        let other = graph_under(now, usual)?;
         let claim = |method| {
             let network = Arc::clone(&now.model.network);
             let question = Question { method, ..now.question.clone() };

@@ -136,7 +136,7 @@ impl Session {
             }
             View::Compare => match &mut self.comparison {
                 Some(comparison) => comparison.walk(now)?,
-                None => self.comparison.insert(Comparison::new(now, None)?).walk(now)?,
+                None => self.comparison.insert(Comparison::new(now)?).walk(now)?,
             },
             View::Simulate => {
                 (self.simulation, self.item) = (Some(Simulation::at_selection(now)?), 0)

@@ -247,10 +247,7 @@ impl Session {
                 self.open_answer(query)?;
             }
             Finding::Bounds { solved, zones } => {
-                let stopped = solved.iter().find_map(|solved| match solved.bound {
-                    Bound::Unknown { reason, .. } => Some(stop_text(reason)),
-                    _ => None,
-                });
+                let stopped = solved.iter().find_map(|solved| solved.bound.stop().map(stop_text));
                 let count = counted(zones, "zone");
                 self.say(match stopped {
                     Some(reason) => format!("The search stopped after {count}: {reason}."),

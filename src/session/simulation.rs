@@ -56,10 +56,8 @@ impl Simulation {
 
     /// Keeps the delay if the step is enabled after it, and otherwise takes its earliest.
     pub(super) fn choose(&mut self, offer: usize) {
-        if let Some(Offer { windows, .. }) = self.offers.get(offer)
-            && !windows.iter().any(|window| window.contains(self.delay))
-        {
-            self.delay = windows[0].early();
+        if let Some(offer) = self.offers.get(offer).filter(|it| !it.allows(self.delay)) {
+            self.delay = offer.windows[0].early();
         }
     }
 

@@ -110,9 +110,7 @@ impl Session {
             }
             Work::Rewind { mark, selected } => {
                 let stop = self.now.graph.mark().back_towards(*mark, REWIND_BATCH);
-                self.now.graph.rewind(stop);
-                self.now.forget_removed(*selected);
-                (self.prepared, self.census) = (None, None);
+                self.rewind(stop, *selected);
                 Ok(stop == *mark)
             }
         }
@@ -132,11 +130,13 @@ impl Session {
                 self.close_edit();
             }
             // Half an undo would leave a graph that no list of edits describes.
-            Work::Rewind { mark, selected } => {
-                self.now.graph.rewind(mark);
-                self.now.forget_removed(selected);
-                (self.prepared, self.census) = (None, None);
-            }
+            Work::Rewind { mark, selected } => self.rewind(mark, selected),
         }
+    }
+
+    fn rewind(&mut self, mark: Mark, selected: NodeId) {
+        self.now.graph.rewind(mark);
+        self.now.forget_removed(selected);
+        (self.prepared, self.census) = (None, None);
     }
 }

@@ -15,7 +15,7 @@ mod xml;
 pub use diagnostic::{Diagnostic, Report};
 pub use lexer::is_identifier;
 pub use parser::{parse_formula, parse_query};
-pub use source::{Format, MAX_BYTES, Source, Span, printable};
+pub use source::{Format, MAX_BYTES, Source, Span, printable, read_bounded};
 pub use text::{Text, query_lines};
 pub use unsupported::Unsupported;
 

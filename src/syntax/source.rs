@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::io::{self, Read};
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
@@ -9,6 +10,20 @@ use super::{Diagnostic, decode, text, xml};
 
 /// The size of the largest file that is read.
 pub const MAX_BYTES: usize = 64 << 20;
+
+/// The bytes of a stream that the caller has tried to open. Reading stops one byte past `most`, as
+/// a device may never end.
+pub fn read_bounded(
+    name: &str,
+    stream: io::Result<impl Read>,
+    most: u64,
+) -> Result<Vec<u8>, Diagnostic> {
+    let mut bytes = Vec::new();
+    match stream.and_then(|stream| stream.take(most + 1).read_to_end(&mut bytes)) {
+        Ok(_) => Ok(bytes),
+        Err(error) => Err(Diagnostic::error(format!("cannot read {name}: {error}"))),
+    }
+}
 
 /// A range of bytes in a decoded source text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

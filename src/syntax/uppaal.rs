@@ -88,8 +88,7 @@ impl Reader<'_> {
             blank => self.error(blank.unwrap_or(root).span, "the model has no `system` line"),
         }
         for query in root.all("queries").flat_map(|queries| queries.all("query")) {
-            if let Some(formula) = query.first("formula").filter(|f| !f.text.one_line().is_empty())
-            {
+            if let Some(formula) = query.first("formula") {
                 let comment = query.first("comment").map_or("", |comment| comment.text.as_str());
                 let comment = comment.split_whitespace().collect::<Vec<_>>().join(" ");
                 document.queries.push((formula.text.clone(), comment));

@@ -1,11 +1,11 @@
 //! Reads models and scripts, writes files whole, and notices when the model's file changes.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use crate::syntax::{Diagnostic, MAX_BYTES, Source};
+use crate::syntax::{Diagnostic, MAX_BYTES, Source, read_bounded};
 
 /// The path with a leading `~` spelt out, as no shell stands between the user and the explorer.
 pub fn resolved(path: &Path) -> PathBuf {
@@ -23,11 +23,9 @@ fn regular(metadata: fs::Metadata) -> io::Result<fs::Metadata> {
 }
 
 pub fn read(path: &Path) -> Result<Source, Diagnostic> {
-    let (name, mut bytes) = (path.display().to_string(), Vec::new());
-    (fs::metadata(path).and_then(regular))
-        .and_then(|_| File::open(path)?.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
-        .map_err(|error| Diagnostic::error(format!("cannot read {name}: {error}")))?;
-    Source::decode(&name, &bytes)
+    let name = path.display().to_string();
+    let file = fs::metadata(path).and_then(regular).and_then(|_| File::open(path));
+    Source::decode(&name, &read_bounded(&name, file, MAX_BYTES as u64)?)
 }
 
 /// Writes the whole file or nothing. Without `replace`, one that exists is an error of the kind

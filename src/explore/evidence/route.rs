@@ -3,7 +3,7 @@
 use crate::dbm::Width;
 use crate::explore::pump::{Pump, Pumping};
 use crate::explore::store::{Cursor, NodeId, Store};
-use crate::semantics::{Failure, Initial, Step, Stepper};
+use crate::semantics::{Failure, Initial, Step};
 
 /// The steps from an initial state to a node.
 #[derive(Clone, Debug)]
@@ -20,9 +20,9 @@ impl Route {
         node: NodeId,
         store: &Store<W>,
         pump: Option<&Pump>,
-        like: &Stepper<W>,
+        mut cursor: Cursor<W>,
     ) -> Result<Self, Failure> {
-        let (initial, steps) = Cursor::new(like.network(), like.rules()).trail(store, node)?;
+        let (initial, steps) = cursor.trail(store, node)?;
         let mut pumps = Vec::new();
         for (depth, node) in store.path(node).into_iter().enumerate() {
             let own = pump.map_or(&[][..], |pump| pump.pumpings(node));
@@ -31,18 +31,18 @@ impl Route {
         Ok(Self { initial, steps, pumps })
     }
 
-    /// The first `len` steps with each pumped cycle taken `laps` more times, inner pumps included.
-    /// `None` if that is more than `most` steps.
-    pub(super) fn unroll(&self, len: usize, laps: usize, most: usize) -> Option<Vec<&Step>> {
+    /// The steps with each pumped cycle taken `laps` more times, inner pumps included.
+    /// `None` if that adds more than `most` steps.
+    pub(super) fn unroll(&self, laps: usize, most: usize) -> Option<Vec<&Step>> {
         let mut steps = Vec::new();
         // Where the unrolled path stands after each step of the route, and its pumps.
         let mut marks = vec![0];
         let mut pumps = self.pumps.iter().peekable();
-        for (index, step) in self.steps[..len].iter().enumerate() {
+        for (index, step) in self.steps.iter().enumerate() {
             steps.push(step);
             while let Some((depth, pumping)) = pumps.next_if(|pump| pump.0 == index + 1) {
                 let cycle = marks[depth - pumping.length]..steps.len();
-                if cycle.len().checked_mul(laps)? + steps.len() > most {
+                if cycle.len().checked_mul(laps)? + steps.len() > self.steps.len() + most {
                     return None;
                 }
                 (0..laps).for_each(|_| steps.extend_from_within(cycle.clone()));

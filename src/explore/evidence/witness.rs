@@ -5,7 +5,7 @@ use crate::dbm::Star;
 use crate::explore::extremes::reading;
 use crate::explore::{Ending, Evidence, Example, SearchError};
 use crate::model::{End, Formula, Network};
-use crate::semantics::{Rules, Run, Stepper, Time};
+use crate::semantics::{Rules, Run, Step, Stepper, Time};
 
 /// The most steps that unrolling adds to a run. Past it, the cycles are reported instead.
 const MOST_ADDED_STEPS: usize = 200_000;
@@ -95,12 +95,11 @@ fn asks_for_deadlock(formula: &Formula) -> bool {
 impl<'a> Trip<'a> {
     /// Replays the route with about as few extra laps as meet the aim. `None` if it needs too many.
     fn reach(&self, aim: &Aim) -> Result<Option<Replay<'a>>, SearchError> {
-        let len = self.route.steps.len();
+        let unroll = |laps| self.route.unroll(laps, MOST_ADDED_STEPS);
         let (mut too_few, mut laps) = (0, 0);
         let mut found = loop {
-            if self.route.unroll(len, laps, len + MOST_ADDED_STEPS).is_none() {
-                return Ok(None);
-            } else if let Some(found) = self.attempt(aim, laps)? {
+            let Some(steps) = unroll(laps) else { return Ok(None) };
+            if let Some(found) = self.attempt(aim, steps)? {
                 break found;
             } else if self.route.pumps.is_empty() {
                 return Err(lost());
@@ -110,7 +109,7 @@ impl<'a> Trip<'a> {
         // A reader should not meet laps that add nothing, where it is cheap to drop them.
         while laps - too_few > 1 && found.steps() < 5_000 {
             let middle = too_few.midpoint(laps);
-            match self.attempt(aim, middle)? {
+            match self.attempt(aim, unroll(middle).ok_or_else(lost)?)? {
                 Some(shorter) => (found, laps) = (shorter, middle),
                 None => too_few = middle,
             }
@@ -118,8 +117,11 @@ impl<'a> Trip<'a> {
         Ok(Some(found))
     }
 
-    fn attempt(&self, aim: &Aim, laps: usize) -> Result<Option<Replay<'a>>, SearchError> {
-        let steps = self.route.unroll(self.route.steps.len(), laps, usize::MAX).ok_or_else(lost)?;
+    fn attempt<'s>(
+        &self,
+        aim: &Aim,
+        steps: impl IntoIterator<Item = &'s Step>,
+    ) -> Result<Option<Replay<'a>>, SearchError> {
         let mut replay = Replay::along(self.network, self.rules, &self.route.initial, steps)?;
         let parts = replay.satisfying(aim.among)?;
         let Some(best) = parts.iter().find(|part| reading(part, aim.end) >= aim.entry) else {
@@ -131,7 +133,7 @@ impl<'a> Trip<'a> {
 
     /// Why δ has no upper bound at the end of the route.
     fn cause(&self, aim: &Aim) -> Result<Evidence, SearchError> {
-        if let Some(mut replay) = self.attempt(aim, 0)? {
+        if let Some(mut replay) = self.attempt(aim, &self.route.steps)? {
             // In a run this long, some wait outlasts every constant: its state has no upper bound.
             let waits = replay.steps() as i64 + 2;
             replay.limit_delta(End::Inf, Star::below(-waits * (i64::from(i32::MAX) + 1)));

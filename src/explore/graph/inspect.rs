@@ -87,7 +87,7 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
     }
 
     fn route(&self, node: NodeId) -> Result<Route, SearchError> {
-        Ok(Route::to(node, &self.growth.store, Some(&self.growth.pump), &self.cursor().stepper)?)
+        Ok(Route::to(node, &self.growth.store, Some(&self.growth.pump), self.cursor())?)
     }
 
     /// Why edges are disabled in a node, and which of its clock values are stuck.

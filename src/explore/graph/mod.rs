@@ -270,13 +270,13 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
     /// Expands the nodes that a concrete run passes, and returns them: the initial one, and one
     /// for each step with edges. The list ends early where the graph does, as at a goal.
     pub fn follow_run(&mut self, run: &Run) -> Result<Vec<NodeId>, SearchError> {
-        let delayed = self.roots().any(|root| !self.initial(root).starts) && run.measured_from > 0;
+        let delayed = run.measured_from > 0 && self.roots().any(|root| !self.initial(root).starts);
         let start = Initial { locations: run.initial.clone(), starts: !delayed };
         let by_locations = |root: &NodeId| self.initial(*root).locations == start.locations;
         let root = self
             .roots()
             .find(|&root| self.initial(root) == start)
-            .or(self.roots().find(by_locations));
+            .or_else(|| self.roots().find(by_locations));
         let mut nodes: Vec<NodeId> = root.into_iter().collect();
         let mut cursor = Cursor::<i64>::new(self.network.borrow(), &self.rules);
         let mut clocks = vec![Time::default(); self.network.borrow().clocks.len()];

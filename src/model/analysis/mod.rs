@@ -13,7 +13,7 @@ mod solve;
 use std::collections::BTreeSet;
 
 use super::build::{Labels, Role};
-use super::ir::{Bound, Footprint, Interval, Kind, Node, Root, Term};
+use super::ir::{Bound, Footprint, Interval, Kind, Node, Term};
 use super::tables::Tables;
 use super::{ClockId, Update};
 use crate::syntax::Span;
@@ -129,18 +129,11 @@ fn update(edge: &Visited, clocks: usize) -> Update {
 
 /// What an update does to clocks, judging by its text alone.
 fn coarse_update(update: &Node, footprint: &Footprint, clocks: usize) -> Update {
-    let steps = match &update.kind {
-        Kind::Sequence(steps) => steps.as_slice(),
-        _ => std::slice::from_ref(update),
-    };
-    let mut always_sets: Vec<_> = steps
+    let mut always_sets: Vec<_> = update
+        .steps()
         .iter()
         .filter_map(|step| match &step.kind {
-            Kind::SetClock(set)
-                if matches!(set.clock.root, Root::Identity) && set.clock.indices.is_empty() =>
-            {
-                Some(ClockId(set.clock.offset))
-            }
+            Kind::SetClock(set) => set.clock.identifier().map(ClockId),
             _ => None,
         })
         .collect();

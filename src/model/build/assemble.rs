@@ -53,7 +53,6 @@ impl Builder<'_> {
             default_priority,
             queries: queries.filter(|query| !query.text.is_empty()).collect(),
             source: self.source.clone(),
-            format: self.source.format(),
             tables: self.tables,
         }
     }

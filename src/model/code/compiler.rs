@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::emit::Emitter;
 use super::{Op, Program, Routine, Window};
 use crate::model::fault::Origin;
-use crate::model::ir::{Bound, Kind, Node, Place, Root};
+use crate::model::ir::{Bound, Kind, Node};
 use crate::model::machine::{Action, Form};
 use crate::model::tables::Tables;
 use crate::model::{ClockBound, ClockId, ClockSet, Expr, Fault, Pick};
@@ -119,16 +119,8 @@ impl<'a> Compiler<'a> {
     }
 
     fn constant_stores(&self, node: &Node) -> Option<Action> {
-        let steps = match &node.kind {
-            Kind::Sequence(steps) => steps.as_slice(),
-            _ => std::slice::from_ref(node),
-        };
         let (mut cells, mut clocks) = (Vec::new(), Vec::new());
-        let clock = |place: &Place| {
-            (matches!(place.root, Root::Identity) && place.indices.is_empty())
-                .then_some(ClockId(place.offset))
-        };
-        for step in steps {
+        for step in node.steps() {
             match &step.kind {
                 Kind::Constant(_) => {}
                 Kind::Assign(assign)
@@ -139,7 +131,7 @@ impl<'a> Compiler<'a> {
                 }
                 Kind::SetClock(set) if set.source.is_none() => {
                     clocks.push(ClockSet {
-                        clock: clock(&set.clock)?,
+                        clock: ClockId(set.clock.identifier()?),
                         source: None,
                         value: set.value.as_constant()?,
                     });

@@ -244,6 +244,11 @@ pub enum Term {
 }
 
 impl Place {
+    /// The clock or channel that it always is.
+    pub fn identifier(&self) -> Option<u32> {
+        (matches!(self.root, Root::Identity) && self.indices.is_empty()).then_some(self.offset)
+    }
+
     pub fn fixed(root: Root, offset: u32) -> Self {
         Self { root, offset, indices: Vec::new() }
     }
@@ -275,6 +280,14 @@ impl Place {
 }
 
 impl Node {
+    /// The nodes that it runs in order.
+    pub fn steps(&self) -> &[Self] {
+        match &self.kind {
+            Kind::Sequence(steps) => steps,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
     /// Visits the places that this node itself names.
     pub fn each_place(&self, mut visit: impl FnMut(&Place)) {
         match &self.kind {

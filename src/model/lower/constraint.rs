@@ -58,17 +58,14 @@ impl Constraint {
 
     /// `self && other` if `all`, and otherwise `self || other`.
     pub fn join(self, all: bool, other: Self, span: Span) -> Self {
-        let mut parts = match (self, &other) {
-            (Self::Test(a, _), Self::Test(..)) => {
-                let Self::Test(b, _) = other else { unreachable!("it was just matched") };
-                return Self::Test(a.join(all, b), span);
-            }
-            (Self::Test(a, _), _) if a.as_constant().is_some() => {
+        let (mut parts, other) = match (self, other) {
+            (Self::Test(a, _), Self::Test(b, _)) => return Self::Test(a.join(all, b), span),
+            (Self::Test(a, _), other) if a.as_constant().is_some() => {
                 let settles = (a.as_constant() != Some(0)) != all;
                 return if settles { Self::Test(a.truth(), span) } else { other };
             }
-            (Self::List(kind, parts, _), _) if kind == all => parts,
-            (first, _) => vec![first],
+            (Self::List(kind, parts, _), other) if kind == all => (parts, other),
+            (first, other) => (vec![first], other),
         };
         match (parts.pop(), other) {
             (Some(Self::Test(a, first)), Self::Test(b, last)) => {

@@ -68,7 +68,7 @@ fn every_way_to_save_a_file_gives_the_same_model() {
             assert!(source.text().contains("größe"), "{format:?}, form {form}");
             let network = load(source, &[]).unwrap().network;
             assert_eq!(
-                (network.format, invariant(&network)),
+                (network.source.format(), invariant(&network)),
                 (format, (vec!["t <= 5".into()], "t <= 5".into()))
             );
         }

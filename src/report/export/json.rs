@@ -89,9 +89,7 @@ fn entry(entry: Star) -> Value {
 fn edge(network: &Network, from: NodeId, to: NodeId, step: &Step) -> Value {
     let firings = step.firings.iter().map(|firing| {
         let process = &network.processes[firing.process.index()];
-        let (edge, mut values) = (&process.edges[firing.edge.index()], Vec::new());
-        edge.bind(firing.choice, &mut values);
-        let select = edge.select.iter().zip(values).map(|(it, value)| (it.name.clone(), json!(value)));
+        let select = firing.selected(network).map(|(name, value)| (name.to_owned(), json!(value)));
         json!({"process": process.name, "index": firing.edge.0, "select": select.collect::<Map<_, _>>()})
     });
     json!({

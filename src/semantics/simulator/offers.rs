@@ -5,7 +5,7 @@ use super::judge::{Judge, Ready, allowed};
 use super::objection::{Objection, edge_of};
 use super::rules::without;
 use crate::model::{ChannelId, Sync};
-use crate::semantics::Firing;
+use crate::semantics::{Firing, Time};
 
 /// A step, and the delays after which it can be taken.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,6 +20,11 @@ pub struct Offer {
 type Candidate = (Vec<Firing>, Option<ChannelId>);
 
 impl Offer {
+    /// Whether the step can be taken after this delay.
+    pub fn allows(&self, delay: Time) -> bool {
+        self.windows.iter().any(|window| window.contains(delay))
+    }
+
     /// Each way to add one of `edges`.
     fn joined<'a>(&'a self, edges: &'a [Ready]) -> impl Iterator<Item = Self> + 'a {
         edges.iter().filter_map(|edge| {

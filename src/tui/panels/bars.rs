@@ -5,7 +5,7 @@ use std::path::Path;
 use ratatui::layout::{Position, Rect};
 
 use crate::report::{counted, grouped};
-use crate::semantics::{Extrapolation, Method};
+use crate::semantics::Extrapolation;
 use crate::session::{Command, Session, USAGE, View};
 use crate::tui::canvas::{Canvas, Target, split_columns};
 use crate::tui::keys::{self, Binding, Scope};
@@ -28,7 +28,7 @@ pub fn title(canvas: &mut Canvas, session: &Session, area: Rect) {
         line.extend([(format!("  {label} "), Tone::Faint), (value.to_owned(), Tone::Plain)]);
     };
     field("method", question.method.name());
-    let widens = !matches!(question.method, Method::Exact | Method::None);
+    let widens = question.method.takes_extrapolation();
     if widens && question.extrapolation != Extrapolation::default() {
         field("with", question.extrapolation.name());
     }

@@ -5,7 +5,7 @@ use ratatui::layout::Rect;
 use super::{frame, scroll, words};
 use crate::dbm::Parts;
 use crate::explore::{Obstacles, Status};
-use crate::report::{counted, listed, place_text, stuck_lines};
+use crate::report::{conjuncts_text, counted, listed, place_text, stuck_lines};
 use crate::semantics::Method;
 use crate::session::{Exploration, Session};
 use crate::tui::canvas::Canvas;
@@ -69,14 +69,14 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
         let [sync, update] =
             [edge.sync_span, edge.update_span].map(|it| it.map(|it| network.text(it)));
         field("edge", &format!("{}  {}", firing.label(network), sync.unwrap_or_default()));
-        field(" guard", &words::conjuncts(network, &edge.guard));
+        field(" guard", &conjuncts_text(network, &edge.guard));
         field(" does", &update.unwrap_or_default());
     }
     field("in", &words::locations(graph, node, MOST_LISTED));
     let places =
         network.processes.iter().zip(&cells).map(|(it, &at)| (it, &it.locations[at as usize]));
     let limits = places.filter_map(|(process, location)| {
-        let limit = match words::conjuncts(network, &location.invariant) {
+        let limit = match conjuncts_text(network, &location.invariant) {
             _ if location.committed => "committed".into(),
             _ if location.urgent => "urgent".into(),
             invariant => Some(invariant).filter(|it| !it.is_empty())?,

@@ -75,7 +75,7 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     canvas.show(rest, &chosen.lines);
     list(canvas, session, rows, offers.len(), |index| {
         let offer = &offers[index];
-        let is_enabled = offer.windows.iter().any(|window| window.contains(*delay));
+        let is_enabled = offer.allows(*delay);
         let (bar_tone, tone) =
             if is_enabled { (Tone::Good, Tone::Plain) } else { (Tone::Faint, Tone::Faint) };
         vec![
@@ -95,7 +95,7 @@ fn bar(offer: &Offer, delay: Time, horizon: Time, cells: usize) -> String {
         offer.windows.iter().any(|it| (cell(it.low())..=it.high().map_or(last, cell)).contains(&x))
     };
     let glyph = |x: usize| match x == cell(delay) {
-        true if offer.windows.iter().any(|window| window.contains(delay)) => '●',
+        true if offer.allows(delay) => '●',
         true => '○',
         false if covers(x) => '━',
         false => '┄',

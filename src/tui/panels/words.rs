@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use crate::explore::{NodeId, Status, ZoneGraph};
-use crate::model::{Conjunct, Edge, Network};
-use crate::report::listed;
+use crate::model::{Edge, Network};
+use crate::report::{conjuncts_text, listed};
 use crate::semantics::{Firing, Time};
 use crate::syntax::printable;
 use crate::tui::theme::Tone;
@@ -40,25 +40,17 @@ pub fn arrival(graph: &ZoneGraph, node: NodeId) -> String {
     shown.map(target).collect::<Vec<_>>().join(" ")
 }
 
-/// A guard or an invariant as it is written.
-pub fn conjuncts(network: &Network, conjuncts: &[Conjunct]) -> String {
-    let mut spans: Vec<_> = conjuncts.iter().map(|conjunct| conjunct.span).collect();
-    spans.dedup();
-    spans.into_iter().map(|span| network.text(span)).collect::<Vec<_>>().join(" && ")
-}
-
 /// What tells a step from its siblings: its `select` values and channel, or its guard and update.
 pub fn cause(network: &Network, firings: &[Firing]) -> String {
     let Some(first) = firings.first() else { return String::new() };
-    let (edge, mut values) = (edge(network, first), Vec::new());
-    edge.bind(first.choice, &mut values);
+    let edge = edge(network, first);
     let mut parts: Vec<_> =
-        edge.select.iter().zip(values).map(|(it, value)| format!("{}={value}", it.name)).collect();
+        first.selected(network).map(|(name, value)| format!("{name}={value}")).collect();
     match first.channel(network) {
         Some(channel) => parts.push(channel),
         None => {
             let update = edge.update_span.map(|span| network.text(span).replace(" = ", ":="));
-            let labels = [conjuncts(network, &edge.guard)].into_iter().chain(update);
+            let labels = [conjuncts_text(network, &edge.guard)].into_iter().chain(update);
             let tight = |text: String| text.replace("<=", "≤").replace(">=", "≥").replace(' ', "");
             parts.extend(labels.filter(|text| !text.is_empty()).map(tight));
         }

@@ -8,7 +8,8 @@ use unicode_width::UnicodeWidthStr;
 use super::Ink;
 use super::layout::{Layout, Spot, arrange};
 use super::raster::{ACROSS, DOWN, Dot, Raster, line, write};
-use crate::model::{Conjunct, Edge, EdgeId, LocationId, Network, Process, ProcessId};
+use crate::model::{Edge, EdgeId, LocationId, Network, Process, ProcessId};
+use crate::report::conjuncts_text;
 use crate::syntax::printable;
 
 /// The longest name that a label shows whole.
@@ -76,12 +77,6 @@ impl AutomatonDrawing<'_> {
     /// A label's width if it were the current one, so that the layout stays put as the process moves.
     fn room(&self, id: LocationId) -> i32 {
         self.label(id).width() as i32 + i32::from(id != self.current)
-    }
-
-    fn text(&self, conjuncts: &[Conjunct]) -> String {
-        let mut spans: Vec<_> = conjuncts.iter().map(|conjunct| conjunct.span).collect();
-        spans.dedup();
-        spans.into_iter().map(|span| self.network.text(span)).collect::<Vec<_>>().join(" && ")
     }
 
     /// The corners of an edge's line in a raster of this size, or `None` if it is not drawn.
@@ -176,7 +171,9 @@ impl AutomatonDrawing<'_> {
                 self.ink.pick("→", "->"),
                 name(edge.target)
             ));
-            parts.extend(Some(self.text(&edge.guard)).filter(|guard| !guard.is_empty()));
+            parts.extend(
+                Some(conjuncts_text(self.network, &edge.guard)).filter(|guard| !guard.is_empty()),
+            );
             parts.extend(
                 [edge.sync_span, edge.update_span]
                     .into_iter()
@@ -222,7 +219,7 @@ impl Widget for AutomatonDrawing<'_> {
             taken.push((((x - width / 2).max(0), *y), width));
         }
         for (id, spot, _) in &labels {
-            let invariant = self.text(&process.locations[id.index()].invariant);
+            let invariant = conjuncts_text(self.network, &process.locations[id.index()].invariant);
             let width = invariant.width() as i32;
             if (1..=LONGEST_NAME + 4).contains(&invariant.width())
                 && let Some(start) = free_place(*spot, width, size, &taken)
