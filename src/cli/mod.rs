@@ -24,10 +24,7 @@ use clap::{CommandFactory, Parser};
 
 use self::args::{Cli, Command};
 use self::output::Output;
-use crate::syntax::Diagnostic;
-
-/// Enough for the deepest nesting that a model may have, also in a debug build.
-const STACK_BYTES: usize = 128 << 20;
+use crate::syntax::{Diagnostic, STACK_BYTES};
 
 /// How a command ended. Where several apply, the greatest counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -2,7 +2,8 @@
 
 use super::analysis::Narrower;
 use super::code::Compiler;
-use super::ir::{Interval, Kind, Node};
+use super::interval::Interval;
+use super::ir::{Kind, Node};
 use super::lower::{Constraint, Lowered, Lowerer, Value, View};
 use super::names::spelt_alone;
 use super::types::{Shape, Space};

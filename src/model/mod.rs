@@ -1,14 +1,15 @@
 //! The network of timed automata, with names resolved and types checked.
 //!
-//! A document is lowered (`lower`, driven by `build`) to typed trees (`ir`), which are analysed
+//! A document is lowered (`lower`, driven by `instantiate`) to typed trees (`ir`), which are analysed
 //! and then compiled (`code`) for the [`Machine`].
 
 mod analysis;
-mod build;
 mod code;
 mod fault;
 mod formula;
 mod goal;
+mod instantiate;
+mod interval;
 mod ir;
 mod lint;
 mod lower;
@@ -20,9 +21,9 @@ mod tables;
 mod tests;
 mod types;
 
-pub use build::{Loaded, load};
 pub use fault::Fault;
 pub use formula::*;
+pub use instantiate::{Loaded, load};
 pub use lint::lint;
 pub use machine::*;
 pub use network::*;

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::ir::{Function, Index, Interval, Place, Root};
+use super::interval::Interval;
+use super::ir::{Function, Index, Place, Root};
 use super::types::{Size, Space, Type};
 use crate::syntax::{Span, with_deep_stack};
 

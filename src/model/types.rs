@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::ir::Interval;
+use super::interval::Interval;
 
 /// The three things that are numbered separately. A struct may hold all of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

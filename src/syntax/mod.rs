@@ -24,14 +24,13 @@ use parser::Dialect;
 /// How deep brackets, blocks, types and XML elements may nest.
 pub const MAX_NESTING: u32 = 500;
 
-/// The stack of a thread that searches. It holds the recursion over a deeply nested formula.
-pub const STACK_BYTES: usize = 64 << 20;
+/// A stack that holds any recursion over a tree within [`MAX_NESTING`]. Unoptimised code has larger
+/// frames. Only the pages that are touched cost memory.
+pub const STACK_BYTES: usize = if cfg!(debug_assertions) { 256 << 20 } else { 64 << 20 };
 
-/// Runs `work` on a stack that holds any recursion over a tree within [`MAX_NESTING`], whatever
-/// the stack of the calling thread. Only the pages that are touched cost memory.
+/// Runs `work` on a stack of [`STACK_BYTES`], whatever the stack of the calling thread.
 pub fn with_deep_stack<T>(work: impl FnOnce() -> T) -> T {
-    const SIZE: usize = if cfg!(debug_assertions) { 256 << 20 } else { 64 << 20 };
-    stacker::maybe_grow(SIZE / 4 * 3, SIZE, work)
+    stacker::maybe_grow(STACK_BYTES / 4 * 3, STACK_BYTES, work)
 }
 
 /// Parses a model in any of the three formats. The document is whole only if `report` has no errors.

@@ -1,6 +1,6 @@
 //! What is known at one point of a label.
 
-use crate::model::ir::Interval;
+use crate::model::interval::Interval;
 
 /// The values of the locals, and of the cells about which more is known than holds in every state.
 #[derive(Clone, Default)]

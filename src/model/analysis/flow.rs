@@ -4,9 +4,8 @@ use std::mem::take;
 
 use super::env::{Env, Known, merge};
 use super::interpret::{Flow, Frame, Interpreter, Stop, Target};
-use crate::model::ir::{
-    Argument, Call, Interval, Kind, Loop, Node, Over, Root, mirrored, opposite,
-};
+use crate::model::interval::{Interval, mirrored, opposite};
+use crate::model::ir::{Argument, Call, Kind, Loop, Node, Over, Root};
 use crate::syntax::ast::{Operator, Quantifier};
 
 /// Calls are followed by recursion, so only this deep.

@@ -5,8 +5,9 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::env::{Env, Known};
+use crate::model::interval::Interval;
 use crate::model::ir::{
-    Assign, Block, Interval, Kind, Link, Node, Place, Root, SetClock, exact_sum, limit_range,
+    Assign, Block, Kind, Link, Node, Place, Root, SetClock, exact_sum, limit_range,
 };
 use crate::model::tables::Tables;
 

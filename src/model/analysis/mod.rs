@@ -12,8 +12,8 @@ mod solve;
 
 use std::collections::BTreeSet;
 
-use super::build::{Labels, Role};
-use super::ir::{Bound, Footprint, Interval, Kind, Node, Term};
+use super::interval::Interval;
+use super::ir::{Bound, Footprint, Kind, Labels, Node, Role, Term};
 use super::tables::Tables;
 use super::{ClockId, Update};
 use crate::syntax::Span;

@@ -5,8 +5,8 @@ use std::collections::{BTreeSet, VecDeque};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::interpret::{Flow, Interpreter, Observed, Stop};
-use crate::model::build::{EdgeLabels, Labels, Role};
-use crate::model::ir::{Footprint, Interval, Node, Ranges, Term};
+use crate::model::interval::Interval;
+use crate::model::ir::{EdgeLabels, Footprint, Labels, Node, Ranges, Role, Term};
 use crate::model::tables::Tables;
 
 /// Work for the whole model, beyond what each edge brings in proportion to its size.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use super::emit::Emitter;
-use super::{Op, Program, Routine, Window};
+use super::{Op, Program, Routine, Unit, Window};
 use crate::model::fault::Origin;
 use crate::model::ir::{Bound, Kind, Node};
 use crate::model::machine::{Action, Form};
@@ -23,14 +23,6 @@ pub struct Compiler<'a> {
     pub(in crate::model) origin: Origin,
     /// How many slots the labels being compiled use for locals.
     pub frame: u32,
-}
-
-/// The code of a label or a function.
-pub(super) struct Unit {
-    pub entry: u32,
-    pub slots: u32,
-    /// The instructions that call a function. Each holds its number until it is linked.
-    pub calls: Vec<usize>,
 }
 
 impl<'a> Compiler<'a> {

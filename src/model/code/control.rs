@@ -2,7 +2,8 @@
 
 use super::emit::{Body, Emitter, Label};
 use super::{Op, Register, Window, tag};
-use crate::model::ir::{Argument, Call, Kind, Link, Loop, Node, Over, SetClock, opposite};
+use crate::model::interval::opposite;
+use crate::model::ir::{Argument, Call, Kind, Link, Loop, Node, Over, SetClock};
 use crate::syntax::ast::{Operator, Quantifier};
 
 /// Functions with no more nodes than this are inlined.

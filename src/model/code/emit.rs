@@ -1,7 +1,6 @@
 //! Emits instructions for values and places.
 
-use super::compiler::Unit;
-use super::{Op, Register, Site, Window, tag};
+use super::{Op, Register, Site, Unit, Window, tag};
 use crate::model::ir::{Assign, Block, Check, Kind, Link, Node, Place, Root, Subject};
 use crate::model::tables::Tables;
 use crate::model::types::{Space, Type};

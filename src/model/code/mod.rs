@@ -16,7 +16,8 @@ use std::sync::{Arc, OnceLock};
 pub use compiler::Compiler;
 
 use super::fault::Origin;
-use super::ir::{Failure, Interval, Subject};
+use super::interval::Interval;
+use super::ir::{Failure, Subject};
 use super::types::Type;
 use crate::syntax::ast::Operator;
 use crate::syntax::{Source, Span};
@@ -266,6 +267,14 @@ struct Site {
     in_function: bool,
     /// In a label's code: the call, inlined or not, that the instruction belongs to.
     call: Option<Span>,
+}
+
+/// The code of a label or a function.
+struct Unit {
+    entry: u32,
+    slots: u32,
+    /// The instructions that call a function. Each holds its number until it is linked.
+    calls: Vec<usize>,
 }
 
 /// The code of a network, or of one goal or query.

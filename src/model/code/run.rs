@@ -3,7 +3,7 @@
 use super::memory::{State, block, copy, write};
 use super::trap::Trap;
 use super::{MAX_STEPS, Op, Program, Routine, tag};
-use crate::model::ir::apply;
+use crate::model::interval::apply;
 use crate::model::types::Type;
 use crate::model::{ClockId, ClockSet, Effects, Fault};
 

@@ -3,7 +3,8 @@
 use super::{Program, Site};
 use crate::model::Fault;
 use crate::model::fault::{Details, Origin};
-use crate::model::ir::{Failure, Interval, Subject, Undefined};
+use crate::model::interval::{Interval, Undefined};
+use crate::model::ir::{Failure, Subject};
 use crate::model::types::{Space, Type};
 use crate::syntax::Source;
 

@@ -1,6 +1,7 @@
 //! Builds nodes, folding what is constant. What would fault is left for run time, as it may never run.
 
-use super::{Assign, Check, Interval, Kind, Link, Node, Place, Root, apply};
+use super::{Assign, Check, Kind, Link, Node, Place, Root};
+use crate::model::interval::{Interval, apply, mirrored, opposite};
 use crate::syntax::Span;
 use crate::syntax::ast::Operator;
 
@@ -90,8 +91,8 @@ impl Node {
             }
             (Some(0), Operator::Add, _) | (Some(1), Operator::Multiply, _) => return operand,
             // The machine has its quick forms for a constant on the right.
-            (Some(_), _, None) if is_symmetric(operator) || super::opposite(operator).is_some() => {
-                return operand.binary(super::mirrored(operator), self, span);
+            (Some(_), _, None) if is_symmetric(operator) || opposite(operator).is_some() => {
+                return operand.binary(mirrored(operator), self, span);
             }
             _ => {}
         }

@@ -4,16 +4,17 @@
 
 mod fold;
 mod footprint;
-mod interval;
+mod labels;
 
 use std::ops::Range;
 use std::sync::Arc;
 
 pub use fold::{exact_sum, limit_range};
 pub use footprint::{Footprint, Ranges};
-pub use interval::{Interval, Undefined, apply, mirrored, opposite};
+pub use labels::{EdgeLabels, Invariant, Labels, Role};
 
 use super::Relation;
+use super::interval::Interval;
 use super::types::Type;
 use crate::syntax::Span;
 use crate::syntax::ast::{Operator, Quantifier};

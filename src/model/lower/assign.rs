@@ -1,8 +1,9 @@
 //! Assignments to integers, structs, arrays and clocks.
 
 use super::{Lowered, Lowerer, Value};
+use crate::model::interval::Interval;
 use crate::model::ir::{
-    Assign, Block, Check, Interval, Kind, Node, Place, Root, SetClock, Subject, Transfer,
+    Assign, Block, Check, Kind, Node, Place, Root, SetClock, Subject, Transfer,
 };
 use crate::model::tables::Object;
 use crate::model::types::{Shape, Size, Space, Type};

@@ -3,8 +3,9 @@
 use super::assign::converted;
 use super::{Lowered, Lowerer, Reported, Value};
 use crate::model::code::Compiler;
+use crate::model::interval::Interval;
 use crate::model::ir::{
-    Argument, Call, Footprint, Function, Interval, Kind, Node, Parameter, Place, Root, Subject,
+    Argument, Call, Footprint, Function, Kind, Node, Parameter, Place, Root, Subject,
 };
 use crate::model::tables::{Object, Symbol};
 use crate::model::types::{Shape, Size, Space, Type};

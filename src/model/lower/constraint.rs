@@ -2,7 +2,8 @@
 
 use super::{Lowered, Lowerer, Reported, Value};
 use crate::model::Relation;
-use crate::model::ir::{Bound, Node, Place, Term, mirrored};
+use crate::model::interval::mirrored;
+use crate::model::ir::{Bound, Node, Place, Term};
 use crate::model::types::{Shape, Space};
 use crate::syntax::ast::{Expr, ExprKind, Operator};
 use crate::syntax::{Span, Unsupported};

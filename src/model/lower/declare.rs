@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::{Lowered, Lowerer, Reported, Value};
-use crate::model::ir::{Interval, Node, Place, Root, Subject};
+use crate::model::interval::Interval;
+use crate::model::ir::{Node, Place, Root, Subject};
 use crate::model::tables::Symbol;
 use crate::model::types::{Field, Flavour, Shape, Size, Space, Type};
 use crate::syntax::ast::{

@@ -2,7 +2,8 @@
 
 use super::constraint::Constraint;
 use super::{Lowered, Lowerer, Reported, Value};
-use crate::model::ir::{Interval, Kind, Node, Over, Place, Root};
+use crate::model::interval::Interval;
+use crate::model::ir::{Kind, Node, Over, Place, Root};
 use crate::model::tables::{Object, Symbol};
 use crate::model::types::{Size, Space, Type};
 use crate::syntax::ast::{Binder, Expr, ExprKind, Link, Operator, Quantifier, TypeKind};

@@ -1,7 +1,8 @@
 //! Names, array elements, struct fields and the members of processes.
 
 use super::{Constraint, Lowered, Lowerer, Reported, Value};
-use crate::model::ir::{Check, Failure, Index, Interval, Kind, Node, Subject};
+use crate::model::interval::Interval;
+use crate::model::ir::{Check, Failure, Index, Kind, Node, Subject};
 use crate::model::names::process_name;
 use crate::model::tables::{Object, Symbol};
 use crate::model::types::{Shape, Space};

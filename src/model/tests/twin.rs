@@ -5,7 +5,7 @@ use proptest::prelude::*;
 
 use super::programs::Writer;
 use super::*;
-use crate::model::ir::{Interval, apply};
+use crate::model::interval::{Interval, apply};
 use crate::syntax::ast::{
     self, Declaration, ExprKind, Initialiser, Item, Operator, Quantifier, Statement, TypeKind,
 };

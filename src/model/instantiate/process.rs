@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Builder, EdgeLabels, Invariant, Labels, Role};
-use crate::model::ir::{Interval, Node, Term};
+use super::Builder;
+use crate::model::interval::Interval;
+use crate::model::ir::{EdgeLabels, Invariant, Labels, Node, Role, Term};
 use crate::model::lower::{Lowered, Lowerer, Reported};
 use crate::model::tables::{Members, Symbol};
 use crate::model::{Edge, Location, LocationId, Process, Selection, Sync, Update};

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Builder;
-use crate::model::ir::{Interval, Node, Root};
+use crate::model::interval::Interval;
+use crate::model::ir::{Node, Root};
 use crate::model::lower::{Lowered, Reported, Value, arguments_text};
 use crate::model::names::process_name;
 use crate::model::tables::{Object, Scope, Symbol};

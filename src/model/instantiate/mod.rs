@@ -8,7 +8,7 @@ mod system;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::ir::{Interval, Node, Term};
+use super::ir::Labels;
 use super::lint::no_initial_state;
 use super::lower::{Lowered, Lowerer, Reported, View};
 use super::tables::{Scope, Tables};
@@ -75,34 +75,6 @@ fn finish(
     }
     let warnings = report.finish()?;
     Ok(Loaded { network: network.expect("a model without errors has a network"), warnings })
-}
-
-/// The labels of a process, lowered but not compiled yet.
-#[derive(Default)]
-pub(super) struct Labels {
-    pub invariants: Vec<Invariant>,
-    pub edges: Vec<EdgeLabels>,
-}
-
-pub(super) struct Invariant {
-    pub terms: Vec<(Term, Span)>,
-    pub frame: u32,
-}
-
-pub(super) struct EdgeLabels {
-    pub select: Vec<Interval>,
-    pub guard: Vec<(Term, Span)>,
-    pub role: Role,
-    pub update: Node,
-    pub frame: u32,
-}
-
-/// How an edge synchronises. The nodes evaluate to a channel.
-pub(super) enum Role {
-    Alone,
-    Send(Node),
-    Receive(Node),
-    Event(u32),
 }
 
 struct Builder<'a> {

@@ -1,10 +1,10 @@
 //! Analyses and compiles the labels, and puts the network together.
 
-use super::{Builder, Role};
+use super::Builder;
 use crate::model::analysis;
 use crate::model::code::Compiler;
 use crate::model::fault::Origin;
-use crate::model::ir::Term;
+use crate::model::ir::{Role, Term};
 use crate::model::{
     Cell, ChannelId, Conjunct, ConjunctKind, EdgeId, LocationId, Network, ProcessId, QueryText,
     Sync, SyncEntry, SyncVector, Update,

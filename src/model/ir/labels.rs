@@ -1,0 +1,33 @@
+//! The lowered labels of a process.
+
+use super::{Node, Term};
+use crate::model::interval::Interval;
+use crate::syntax::Span;
+
+/// The labels of a process, lowered but not compiled yet.
+#[derive(Default)]
+pub struct Labels {
+    pub invariants: Vec<Invariant>,
+    pub edges: Vec<EdgeLabels>,
+}
+
+pub struct Invariant {
+    pub terms: Vec<(Term, Span)>,
+    pub frame: u32,
+}
+
+pub struct EdgeLabels {
+    pub select: Vec<Interval>,
+    pub guard: Vec<(Term, Span)>,
+    pub role: Role,
+    pub update: Node,
+    pub frame: u32,
+}
+
+/// How an edge synchronises. The nodes evaluate to a channel.
+pub enum Role {
+    Alone,
+    Send(Node),
+    Receive(Node),
+    Event(u32),
+}
