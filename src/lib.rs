@@ -40,6 +40,8 @@ mod semantics;
 
 mod explore;
 
+mod solve;
+
 mod report;
 
 mod session;

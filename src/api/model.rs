@@ -6,9 +6,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{Error, Question};
-use crate::explore::{self, Bound, Control, Measured, Wanted};
+use crate::explore::{self, Bound};
 use crate::model::{self, Loaded, Network};
-use crate::report::search_diagnostic;
+use crate::report::error_diagnostic;
+use crate::solve::{Measurement, Options, Solver, Which};
 use crate::syntax::{Diagnostic, MAX_BYTES, Source, read_bounded, with_deep_stack};
 
 /// A network of timed automata, read from an UPPAAL XML, XTA or TChecker file. Clones share it.
@@ -72,23 +73,21 @@ impl Model {
     /// Searches for all three bounds. One that a limit cuts off is [`Bound::Unknown`].
     pub fn bounds(&self, question: &Question) -> Result<Bounds, Error> {
         with_deep_stack(|| {
-            let (network, control) = (&*self.network, Control::new(question.limits));
-            let question = question.resolve(network)?;
-            let Some(goal) = question.goal.as_ref().map(|goal| goal.text.clone()) else {
+            let network = &*self.network;
+            let explore::Question { goal, from, .. } = question.resolve(network)?;
+            let Some(text) = goal.as_ref().map(|goal| goal.text.clone()) else {
                 return Err(Error::one(Diagnostic::error(
                     "no goal was given, and none can be guessed",
                 )));
             };
-            let wanted = Wanted { bcet: true, wcet: true, latest: true, evidence: false };
-            let found = explore::bounds(network, &question, wanted, &control)
-                .map_err(|error| Error::one(search_diagnostic(network, &error)))?;
-            let bound = |found: Option<Measured>| found.expect("every bound was asked for").bound;
-            Ok(Bounds {
-                goal,
-                bcet: bound(found.bcet),
-                wcet: bound(found.wcet),
-                latest: bound(found.latest),
-            })
+            let measurement = Measurement { goal, from, wanted: Which::ALL.into(), deadline: None };
+            let options = Options { limits: question.limits, ..Options::default() };
+            let timing = Solver::new(network, &options)
+                .bounds(&measurement)
+                .map_err(|error| Error::one(error_diagnostic(network, &error)))?;
+            let [bcet, wcet, latest] =
+                Which::ALL.map(|which| timing.get(which).expect("every bound was asked for").bound);
+            Ok(Bounds { goal: text, bcet, wcet, latest })
         })
     }
 }

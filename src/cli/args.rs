@@ -7,8 +7,10 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
 use super::memory;
+use super::watch::MONITOR;
 use crate::explore::Limits;
 use crate::semantics::{Extrapolation, Method};
+use crate::solve::{Options, Which};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -88,8 +90,8 @@ pub struct BoundsArgs {
     #[command(flatten)]
     pub question: QuestionArgs,
     /// Compute only these bounds
-    #[arg(long, value_name = "BOUNDS", value_delimiter = ',')]
-    pub only: Vec<BoundName>,
+    #[arg(long, value_name = "BOUNDS", value_delimiter = ',', value_parser = which())]
+    pub only: Vec<Which>,
     /// Show a run for each finite bound, and the cause of each unbounded one
     #[arg(long)]
     pub witness: bool,
@@ -106,16 +108,6 @@ pub struct BoundsArgs {
     pub limits: LimitArgs,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum BoundName {
-    /// The earliest arrival at the goal
-    Bcet,
-    /// The longest that any run lasts, whether or not it arrives
-    Wcet,
-    /// The latest arrival at the goal
-    Latest,
-}
-
 #[derive(Debug, Args)]
 pub struct VerifyArgs {
     #[command(flatten)]
@@ -126,6 +118,9 @@ pub struct VerifyArgs {
     /// A query such as 'A[] not deadlock'; may be repeated
     #[arg(short, long, value_name = "QUERY")]
     pub query: Vec<String>,
+    /// Answer only the queries at these places, counted from 1
+    #[arg(long, value_name = "N,N", value_delimiter = ',')]
+    pub only: Vec<usize>,
     /// Show the run that decides each query
     #[arg(long)]
     pub witness: bool,
@@ -167,9 +162,12 @@ pub struct StatsArgs {
 pub struct ReplayArgs {
     #[command(flatten)]
     pub model: ModelArgs,
-    /// An array of steps, as --witness --json prints under "run", or - for standard input
+    /// A report made with --witness --json, one run out of it, or - for standard input
     #[arg(value_name = "RUN.json", value_hint = ValueHint::FilePath)]
     pub run: PathBuf,
+    /// The report's run to take: bcet, wcet, latest, deadline or a result's place [default: the first]
+    #[arg(long, value_name = "RUN")]
+    pub pick: Option<String>,
     /// Also demand that the run reaches this condition
     #[arg(long, value_name = "EXPR")]
     pub goal: Option<String>,
@@ -259,6 +257,23 @@ impl LimitArgs {
         let max_memory = given.or_else(memory::budget);
         Limits { max_states: self.max_states, timeout: self.timeout, max_memory }
     }
+
+    /// The default options under these limits, watched by [`super::watch::watch`].
+    pub fn options(&self) -> Options {
+        Options { limits: self.limits(), monitor: MONITOR.clone(), ..Options::default() }
+    }
+}
+
+fn which() -> impl TypedValueParser<Value = Which> {
+    let values = Which::ALL.map(|which| {
+        PossibleValue::new(which.name()).help(match which {
+            Which::Bcet => "The earliest arrival at the goal",
+            Which::Wcet => "The longest that any run lasts, whether or not it arrives",
+            Which::Latest => "The latest arrival at the goal",
+        })
+    });
+    let named = |name: String| Which::ALL.into_iter().find(|which| which.name() == name);
+    PossibleValuesParser::new(values).try_map(move |name| named(name).ok_or("no such bound"))
 }
 
 fn method() -> impl TypedValueParser<Value = Method> {

@@ -1,15 +1,14 @@
 //! `check`: errors, warnings and a summary.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::args::CheckArgs;
 use super::output::{Output, diagnose};
 use super::watch::watch;
-use super::{Exit, Failure, input, stats, survey};
-use crate::explore;
+use super::{Exit, Failure, input};
 use crate::model::{self, Loaded, Network};
-use crate::report::{Object, counted, search_diagnostic};
-use crate::syntax::Diagnostic;
+use crate::report::{Object, counted, error_diagnostic, messages, survey};
+use crate::solve::{Solver, Status};
 
 pub(super) fn run(args: &CheckArgs, out: &mut Output) -> Result<Exit, Failure> {
     let Loaded { network, mut warnings } =
@@ -37,9 +36,9 @@ pub(super) fn run(args: &CheckArgs, out: &mut Output) -> Result<Exit, Failure> {
         out.flush();
     }
 
-    let search = || watch(args.limits.limits(), |control| explore::survey(&network, control));
+    let search = || watch(|| Solver::new(&network, &args.limits.options()).survey());
     let survey = args.explore.then(search).transpose();
-    let survey = survey.map_err(|error| search_diagnostic(&network, &error))?;
+    let survey = survey.map_err(|error| error_diagnostic(&network, &error))?;
     if args.json {
         let object = Object::default().with("format", network.source.format().name());
         let mut object = sizes(&network)
@@ -53,9 +52,9 @@ pub(super) fn run(args: &CheckArgs, out: &mut Output) -> Result<Exit, Failure> {
         }
         out.json(&object);
     } else if let Some(survey) = &survey {
-        survey::print(&network, survey, out);
+        out.page(survey::page(&network, survey));
     }
-    Ok(survey.map_or(Exit::Answered, |survey| stats::exit(survey.stats)))
+    Ok(Status::unless(survey.and_then(|survey| survey.stats.stopped)).into())
 }
 
 /// The JSON key, the noun and the number of each kind of part.
@@ -70,12 +69,4 @@ fn sizes(network: &Network) -> [(&'static str, &'static str, usize); 7] {
         ("channels", "channel", network.channels.len()),
         ("queries", "query", network.queries.len()),
     ]
-}
-
-fn messages<'a>(diagnostics: impl IntoIterator<Item = &'a Diagnostic>) -> Value {
-    let message = |one: &Diagnostic| {
-        let place = one.place().map(|(file, line, column)| format!("{file}:{line}:{column}"));
-        json!({"message": one.message(), "place": place})
-    };
-    diagnostics.into_iter().map(message).collect()
 }

@@ -2,26 +2,23 @@
 
 use super::args::{GraphArgs, GraphFormat};
 use super::output::{Output, diagnose};
-use super::watch::{cut_off_lines, watch};
+use super::watch::watch;
 use super::{Exit, Failure, input};
-use crate::explore::ZoneGraph;
-use crate::report::{export, search_diagnostic};
+use crate::report::{cut_off_lines, error_diagnostic, export};
+use crate::solve::Solver;
 use crate::syntax::Diagnostic;
 
 pub(super) fn run(args: &GraphArgs, out: &mut Output) -> Result<Exit, Failure> {
-    let network = &*input::network(&args.model)?;
+    let network = input::network(&args.model)?;
     let question = input::question(network, &args.question)?;
-    input::vet_method(args.question.method, false);
+    let options = input::options(args.limits, args.question.method, false);
     if let Some(goal) = question.goal.as_ref().filter(|_| args.question.goal.is_none()) {
         let guessed = Diagnostic::warning(format!("runs stop at the guessed goal `{}`", goal.text));
         diagnose(&guessed.help("set another with --goal, or none with --goal false"));
     }
-    let explored = watch(args.limits.limits(), |control| {
-        let mut graph = ZoneGraph::new(network, &question)?;
-        let stopped = graph.complete(control, false)?;
-        Ok((graph, stopped))
-    });
-    let (graph, stopped) = explored.map_err(|error| search_diagnostic(network, &error))?;
+    let solver = Solver::new(network, &options);
+    let explored = watch(|| solver.graph(question.goal.as_ref(), question.from.as_ref()));
+    let (graph, stopped) = explored.map_err(|error| error_diagnostic(network, &error))?;
     out.write(|stream| match if args.json { GraphFormat::Json } else { args.format } {
         GraphFormat::Dot => export::write_dot(&graph, stream),
         GraphFormat::Json => export::write_json(&graph, &question, stream),

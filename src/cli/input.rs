@@ -2,15 +2,15 @@
 
 use std::fs::File;
 use std::io;
-use std::mem::ManuallyDrop;
 use std::path::Path;
 
 use super::Failure;
-use super::args::{MethodArgs, ModelArgs, QuestionArgs};
+use super::args::{LimitArgs, MethodArgs, ModelArgs, QuestionArgs};
 use super::output::diagnose;
 use crate::explore::Question;
 use crate::model::{self, Loaded, Network};
-use crate::semantics::{Extrapolation, Method};
+use crate::semantics::Method;
+use crate::solve::Options;
 use crate::syntax::{Diagnostic, MAX_BYTES, Source, read_bounded};
 
 /// Whether the path stands for standard input.
@@ -51,10 +51,15 @@ pub(super) fn load(args: &ModelArgs) -> Result<Loaded, Failure> {
 }
 
 /// The model, after its warnings have been shown. The process ends sooner if it is never freed.
-pub(super) fn network(args: &ModelArgs) -> Result<ManuallyDrop<Network>, Failure> {
-    let Loaded { network, warnings } = load(args)?;
-    warnings.iter().for_each(diagnose);
-    Ok(ManuallyDrop::new(network))
+pub(super) fn shown(args: &ModelArgs) -> Result<&'static Loaded, Failure> {
+    let loaded = load(args)?;
+    loaded.warnings.iter().for_each(diagnose);
+    Ok(Box::leak(Box::new(loaded)))
+}
+
+/// The network of [`shown`].
+pub(super) fn network(args: &ModelArgs) -> Result<&'static Network, Failure> {
+    shown(args).map(|loaded| &loaded.network)
 }
 
 /// The question that the flags ask. Without `--goal` it has the guessed goal, if there is one.
@@ -70,18 +75,18 @@ pub(super) fn question(network: &Network, args: &QuestionArgs) -> Result<Questio
     })
 }
 
-/// Warns of flags that the method ignores. Gives the extrapolation, if the method takes one.
-pub(super) fn vet_method(args: MethodArgs, witness: bool) -> Option<Extrapolation> {
+/// The options that the flags give. Warns of flags that the method ignores.
+pub(super) fn options(limits: LimitArgs, args: MethodArgs, witness: bool) -> Options {
     let ignored = |flag: &str| {
         let method = args.method.name();
         diagnose(&Diagnostic::warning(format!("{flag} has no effect with the method {method}")));
     };
-    let takes_one = args.method.takes_extrapolation();
-    if args.extrapolation.is_some() && !takes_one {
+    if args.extrapolation.is_some() && !args.method.takes_extrapolation() {
         ignored("--extrapolation");
     }
     if witness && args.method != Method::Exact {
         ignored("--witness");
     }
-    takes_one.then(|| args.extrapolation.unwrap_or_default())
+    let extrapolation = args.extrapolation.unwrap_or_default();
+    Options { evidence: witness, method: args.method, extrapolation, ..limits.options() }
 }

@@ -3,7 +3,6 @@
 mod args;
 mod bounds;
 mod check;
-mod deadline;
 mod explorer;
 mod graph;
 mod input;
@@ -12,7 +11,6 @@ mod memory;
 mod output;
 mod replay;
 mod stats;
-mod survey;
 mod verify;
 mod watch;
 
@@ -24,6 +22,8 @@ use clap::{CommandFactory, Parser};
 
 use self::args::{Cli, Command};
 use self::output::Output;
+use crate::report::internal_diagnostic;
+use crate::solve::Status;
 use crate::syntax::{Diagnostic, STACK_BYTES};
 
 /// How a command ended. Where several apply, the greatest counts.
@@ -34,6 +34,17 @@ enum Exit {
     Refuted,
     CutOff,
     BadInput,
+}
+
+impl From<Status> for Exit {
+    fn from(status: Status) -> Self {
+        match status {
+            Status::Answered => Self::Answered,
+            Status::Refuted => Self::Refuted,
+            Status::CutOff => Self::CutOff,
+            Status::Failed => Self::BadInput,
+        }
+    }
 }
 
 impl From<Exit> for ExitCode {
@@ -75,7 +86,10 @@ pub fn run_cli() -> ExitCode {
     let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || run(&cli));
     match worker.map(thread::JoinHandle::join) {
         Ok(Ok(exit)) => exit.into(),
-        Ok(Err(panic)) => std::panic::resume_unwind(panic),
+        Ok(Err(panic)) => {
+            output::diagnose(&internal_diagnostic("the command ended in the panic above"));
+            std::panic::resume_unwind(panic)
+        }
         Err(error) => {
             output::diagnose(&Diagnostic::error(format!("cannot start a thread: {error}")));
             Exit::BadInput.into()

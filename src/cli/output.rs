@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use serde::Serialize;
 
 use super::Failure;
-use crate::report::Escaping;
+use crate::report::{Escaping, Line, Page};
 use crate::syntax::{Diagnostic, printable};
 
 /// Standard output. After a write has failed the rest is dropped, so that the command still ends
@@ -44,11 +44,11 @@ impl Output {
         self.write(|stream| writeln!(stream, "{on}{}{off}{}", printable(head), printable(rest)));
     }
 
-    /// Writes a blank line, a heading, and lines under it.
-    pub fn section(&mut self, heading: &str, lines: Vec<String>) {
-        self.line("");
-        self.headed(heading, "");
-        self.lines(crate::report::indented(lines));
+    /// Writes a report.
+    pub fn page(&mut self, page: Page) {
+        for Line { head, rest } in page.0 {
+            if head.is_empty() { self.line(rest) } else { self.headed(&head, &rest) }
+        }
     }
 
     /// Writes a document: indented for a terminal, and otherwise on one line, so that the reports

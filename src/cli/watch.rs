@@ -1,28 +1,37 @@
-//! Runs a search under its limits, with progress and Ctrl-C.
+//! Progress and Ctrl-C while the solver works.
 
 use std::io::{self, IsTerminal};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::sync::{LazyLock, Mutex, MutexGuard, Once, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::output::{Output, aside};
-use crate::explore::{Control, Limits, Stop};
-use crate::report::{counted, divergence_text, stop_text};
-use crate::semantics::Method;
+use crate::report::counted;
+use crate::solve::Monitor;
 
-/// What Ctrl-C acts on.
-struct Interrupt {
-    running: Option<Control>,
-    /// When it was first pressed. That also ends the searches that have yet to start.
+/// Watches every search of this process. Ctrl-C also ends those that have yet to start.
+pub(super) static MONITOR: LazyLock<Monitor> = LazyLock::new(Monitor::new);
+
+struct Display {
+    searching: bool,
+    /// When Ctrl-C was first pressed.
     pressed: Option<Instant>,
+    spinner: Option<ProgressBar>,
 }
 
-fn interrupt() -> MutexGuard<'static, Interrupt> {
-    static INTERRUPT: Mutex<Interrupt> = Mutex::new(Interrupt { running: None, pressed: None });
-    INTERRUPT.lock().unwrap_or_else(PoisonError::into_inner)
+impl Display {
+    fn clear(&mut self) {
+        self.spinner.take().inspect(ProgressBar::finish_and_clear);
+    }
+}
+
+fn display() -> MutexGuard<'static, Display> {
+    static DISPLAY: Mutex<Display> =
+        Mutex::new(Display { searching: false, pressed: None, spinner: None });
+    DISPLAY.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Ends the search, so that what is known is printed. With no search to end, or when pressed
@@ -30,26 +39,19 @@ fn interrupt() -> MutexGuard<'static, Interrupt> {
 fn on_interrupt() {
     // `timeout` and some shells deliver one interrupt twice, which must not cost the report.
     const ECHO: Duration = Duration::from_secs(1);
-    let mut interrupt = interrupt();
-    match (interrupt.pressed, &interrupt.running) {
-        (None, Some(control)) => control.cancel(),
-        (Some(first), _) if first.elapsed() < ECHO => {}
+    let mut display = display();
+    match display.pressed {
+        None if display.searching => MONITOR.cancel(),
+        Some(first) if first.elapsed() < ECHO => {}
         _ => std::process::exit(3),
     }
-    interrupt.pressed.get_or_insert_with(Instant::now);
+    display.pressed.get_or_insert_with(Instant::now);
 }
 
-/// The result of `search`, which gets a control with these limits.
-pub(super) fn watch<T>(limits: Limits, search: impl FnOnce(&Control) -> T) -> T {
+/// The result of `search`, whose options must have [`MONITOR`].
+pub(super) fn watch<T>(search: impl FnOnce() -> T) -> T {
     static HANDLER: Once = Once::new();
-    let control = Control::new(limits);
-    {
-        let mut interrupt = interrupt();
-        if interrupt.pressed.is_some() {
-            control.cancel();
-        }
-        interrupt.running = Some(control.clone());
-    }
+    display().searching = true;
     // Without the handler Ctrl-C still ends the process, only without a report.
     HANDLER.call_once(|| drop(ctrlc::set_handler(on_interrupt)));
 
@@ -57,15 +59,25 @@ pub(super) fn watch<T>(limits: Limits, search: impl FnOnce(&Control) -> T) -> T 
         // Dropping the sender wakes the display at once, so a quick search never waits for it.
         let (_searching, ended) = mpsc::channel();
         if io::stderr().is_terminal() {
-            scope.spawn(|| show_progress(&control, ended));
+            scope.spawn(|| show_progress(ended));
         }
-        search(&control)
+        search()
     });
-    interrupt().running = None;
+    display().searching = false;
     result
 }
 
-fn show_progress(control: &Control, ended: Receiver<()>) {
+/// Prints a result while the search goes on, with the progress line out of the way.
+pub(super) fn interject(print: impl FnOnce()) {
+    let _quiet = QUIET.lock().unwrap_or_else(PoisonError::into_inner);
+    display().clear();
+    print();
+}
+
+/// Held while a result is printed, which may take as long as its reader likes.
+static QUIET: Mutex<()> = Mutex::new(());
+
+fn show_progress(ended: Receiver<()>) {
     let started = Instant::now();
     let goes_on = |millis| {
         ended.recv_timeout(Duration::from_millis(millis)) == Err(RecvTimeoutError::Timeout)
@@ -73,45 +85,26 @@ fn show_progress(control: &Control, ended: Receiver<()>) {
     if !goes_on(300) {
         return;
     }
-    let style = ProgressStyle::with_template("{spinner} {wide_msg}");
-    let spinner =
-        ProgressBar::new_spinner().with_style(style.unwrap_or(ProgressStyle::default_spinner()));
     while goes_on(100) {
+        let Ok(_quiet) = QUIET.try_lock() else { continue };
+        let mut display = display();
+        let spinner = display.spinner.get_or_insert_with(|| {
+            let style = ProgressStyle::with_template("{spinner} {wide_msg}");
+            ProgressBar::new_spinner().with_style(style.unwrap_or(ProgressStyle::default_spinner()))
+        });
         spinner.set_message(format!(
             "{}, {} MB, {} s. Ctrl-C shows what is known so far.",
-            counted(control.zones(), "zone"),
-            control.bytes() >> 20,
+            counted(MONITOR.zones(), "zone"),
+            MONITOR.bytes() >> 20,
             started.elapsed().as_secs()
         ));
         spinner.tick();
     }
-    spinner.finish_and_clear();
+    display().clear();
 }
 
 /// Tells a person at a terminal what the searches cost.
 pub(super) fn show_effort(out: &mut Output, zones: u64, started: Instant) {
     out.flush();
     aside(&format!("{} in {:.3} s", counted(zones, "zone"), started.elapsed().as_secs_f64()));
-}
-
-/// Says that a search was cut off and, for a method that need not end, why it may not.
-pub(super) fn cut_off_lines(stop: Stop, method: Method) -> Vec<String> {
-    let mut lines = vec![format!("The search was cut off: {}.", stop_text(stop))];
-    if let Some(reason) = divergence_text(method) {
-        lines.extend(wrapped(&format!("{reason} The default method, exact, has no such fault.")));
-    }
-    lines
-}
-
-/// A paragraph as lines that fit a narrow terminal.
-fn wrapped(text: &str) -> Vec<String> {
-    const COLUMNS: usize = 76;
-    let mut lines: Vec<String> = Vec::new();
-    for word in text.split(' ') {
-        match lines.last_mut().filter(|line| line.len() + word.len() < COLUMNS) {
-            Some(line) => line.extend([" ", word]),
-            None => lines.push(word.into()),
-        }
-    }
-    lines
 }

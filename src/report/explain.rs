@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{counted, grouped, last_state, listed, locations_text, place_text, timeline};
+use super::{
+    counted, grouped, internal_diagnostic, last_state, listed, locations_text, place_text, timeline,
+};
 use crate::explore::{Ending, Evidence, Example, Remark, SearchError, Stuck, Term};
 use crate::model::{Fault, Network};
 use crate::semantics::{Firing, Run, describe};
@@ -167,7 +169,10 @@ pub fn fault_diagnostic(network: &Network, fault: &Fault, firing: Option<Firing>
 pub fn search_diagnostic(network: &Network, error: &SearchError) -> Diagnostic {
     const MOST_STEPS: usize = 20;
     let (fault, firing, trail) = match error {
-        SearchError::Refused(reason) => return Diagnostic::error(reason.clone()),
+        SearchError::Refused(reason) => {
+            let internal = reason.strip_prefix("internal error: ").map(internal_diagnostic);
+            return internal.unwrap_or_else(|| Diagnostic::error(reason.clone()));
+        }
         SearchError::Fault { fault, firing, trail } => (fault, firing, trail),
     };
     let mut diagnostic = fault_diagnostic(network, fault, *firing);

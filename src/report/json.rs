@@ -8,6 +8,7 @@ use super::{place_text, tally};
 use crate::explore::{Bound, Ending, Evidence, Example, Measured, Remark, Stuck, Term};
 use crate::model::Network;
 use crate::semantics::Run;
+use crate::syntax::Diagnostic;
 
 /// A JSON object that keeps its keys in order. Its runs are simulated as they are written, so a
 /// run of a million steps is never held as a tree.
@@ -149,4 +150,13 @@ impl<'a> Json<'a> {
         };
         tally(terms).into_iter().map(term).collect()
     }
+}
+
+/// Errors or warnings, each with its place.
+pub fn messages<'a>(diagnostics: impl IntoIterator<Item = &'a Diagnostic>) -> Value {
+    let message = |one: &Diagnostic| {
+        let place = one.place().map(|(file, line, column)| format!("{file}:{line}:{column}"));
+        json!({"message": one.message(), "place": place})
+    };
+    diagnostics.into_iter().map(message).collect()
 }

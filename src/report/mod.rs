@@ -3,20 +3,30 @@
 //! Lines are plain and free of control characters, so the command line and the explorer can both
 //! show them.
 
+pub mod bounds;
+mod deadline;
 mod escaping;
 mod explain;
 pub mod export;
+mod failure;
 mod fold;
 mod json;
-mod replay;
+mod page;
+mod pick;
+pub mod replay;
 mod run_file;
+pub mod stats;
+pub mod survey;
 mod timeline;
+pub mod verify;
 mod words;
 
 pub use escaping::Escaping;
 pub use explain::*;
+pub use failure::*;
 pub use json::*;
-pub use replay::*;
+pub use page::*;
+pub use pick::pick_run;
 pub use run_file::*;
 pub use timeline::*;
 pub use words::*;

@@ -1,107 +1,70 @@
-//! Checks saved steps against a model.
+//! How far a saved run gets.
 
-use crate::model::{LocationId, Network, Predicate};
-use crate::semantics::{Objection, Run, Simulator, Time, TimedStep};
+use serde_json::json;
+
+use super::{
+    Object, PAGE, Page, counted, fault_diagnostic, indented, place_text, state_json, state_lines,
+    timeline,
+};
+use crate::model::{Network, Predicate};
+use crate::semantics::Objection;
+use crate::solve::Replay;
 use crate::syntax::Diagnostic;
 
-/// A run does not say where a process that never moves starts. So many combinations are tried.
-const MOST_STARTS: usize = 100_000;
-
-/// How far a run gets.
-#[derive(Clone, Debug)]
-pub struct Replay {
-    /// The steps that are allowed.
-    pub run: Run,
-    /// The state after them.
-    pub state: Simulator,
-    /// Why the next step is not allowed, if one is left.
-    pub objection: Option<Objection>,
-    /// When the goal first held.
-    pub arrival: Option<Time>,
-}
-
-/// Takes the steps from the initial state that suits them best.
-pub fn replay(
-    network: &Network,
-    mut steps: Vec<TimedStep>,
-    goal: Option<&Predicate>,
-) -> Result<Replay, Diagnostic> {
-    // If the locations that the steps imply make no initial state, any other shows where they fail.
-    let (taken, mut replay) = best_attempt(network, &starts(network, &steps), &steps, goal)
-        .or_else(|_| best_attempt(network, &starts(network, &[]), &steps, goal))?;
-    steps.truncate(taken);
-    replay.run.steps = steps;
-    Ok(replay)
-}
-
-/// The attempt that gets furthest, over every choice of one of its `options` for each process.
-fn best_attempt(
-    network: &Network,
-    options: &[Vec<LocationId>],
-    steps: &[TimedStep],
-    goal: Option<&Predicate>,
-) -> Result<(usize, Replay), Diagnostic> {
-    let count = options.iter().fold(1_usize, |count, some| count.saturating_mul(some.len()));
-    let merit = |(taken, replay): &(usize, Replay)| (*taken, replay.arrival.is_some());
-    let perfect = (steps.len(), goal.is_some());
-    let (mut best, mut unstarted) = (None, None);
-    for combination in 0..count.min(MOST_STARTS) {
-        let mut rest = combination;
-        let mut pick = |some: &Vec<LocationId>| {
-            let location = some[rest % some.len()];
-            rest /= some.len();
-            location
-        };
-        match attempt(network, options.iter().map(&mut pick).collect(), steps, goal) {
-            Ok(tried) if best.as_ref().map(merit) < Some(merit(&tried)) => best = Some(tried),
-            Ok(_) => {}
-            Err(objection) => unstarted = Some(objection),
-        }
-        if best.as_ref().map(merit) == Some(perfect) {
-            break;
-        }
-    }
-    if count > MOST_STARTS && best.as_ref().map(merit) != Some(perfect) {
-        let limit = format!("the limit of {MOST_STARTS} initial states");
-        return Err(Diagnostic::error(format!("the run fits no initial state within {limit}")));
-    }
-    best.ok_or_else(|| {
-        let error = Diagnostic::error("the model has no initial state");
-        unstarted.into_iter().fold(error, |error, why| error.note(why.explain(network)))
-    })
-}
-
-/// The locations in which each process may have started. Its first edge gives that away.
-fn starts(network: &Network, steps: &[TimedStep]) -> Vec<Vec<LocationId>> {
-    let mut sources = vec![None; network.processes.len()];
-    for firing in steps.iter().flat_map(|step| &step.firings) {
-        let edge = &network.processes[firing.process.index()].edges[firing.edge.index()];
-        sources[firing.process.index()].get_or_insert(edge.source);
-    }
-    let options = network.processes.iter().zip(sources).map(|(process, source)| match source {
-        Some(source) if process.initial.contains(&source) => vec![source],
-        _ => process.initial.clone(),
-    });
-    options.collect()
-}
-
-/// The number of steps that are allowed, and a replay that does not hold them yet.
-fn attempt(
-    network: &Network,
-    initial: Vec<LocationId>,
-    steps: &[TimedStep],
-    goal: Option<&Predicate>,
-) -> Result<(usize, Replay), Objection> {
-    let mut state = Simulator::start(network, &initial)?;
-    let (mut taken, mut arrival) = (0, None);
-    let mut go = || loop {
-        if let (None, Some(goal)) = (arrival, goal) {
-            arrival = state.satisfies(goal)?.then(|| state.now());
-        }
-        let Some(step) = steps.get(taken) else { return Ok(()) };
-        state.take(network, step)?;
-        taken += 1;
+/// The run-time error that ended the replay of the file called `name`, if one did.
+pub fn error(network: &Network, replay: &Replay, name: &str) -> Option<Diagnostic> {
+    let diagnostic = match replay.objection.as_ref().filter(|objection| objection.is_error())? {
+        Objection::Fault { fault, firing } => fault_diagnostic(network, fault, *firing),
+        objection => Diagnostic::error(objection.explain(network)),
     };
-    let objection = go().err();
-    Ok((taken, Replay { run: Run { initial, ..Run::default() }, state, objection, arrival }))
+    let taken = counted(replay.run.steps.len() as u64, "step");
+    Some(diagnostic.note(format!("after {taken} of {name}")))
+}
+
+/// The outcome as JSON.
+pub fn json<'a>(network: &Network, replay: &Replay, goal: Option<&Predicate>) -> Object<'a> {
+    let refusal = replay.objection.as_ref().map(|objection| {
+        json!({
+            "step": replay.run.steps.len(),
+            "reason": objection.explain(network),
+            "place": objection.span(network).map(|span| place_text(network, span)),
+        })
+    });
+    Object::default()
+        .with("allowed", refusal.is_none())
+        .with("steps", replay.run.steps.len())
+        .with("time", replay.state.now().to_string())
+        .with("state", state_json(network, &replay.state))
+        .with_some("refused", refusal)
+        .with_some("goal", goal.map(|goal| goal.text.as_str()))
+        .with_some("arrives", goal.map(|_| replay.arrival.is_some()))
+        .with_some("arrival", replay.arrival.map(|time| time.to_string()))
+}
+
+/// The steps that are allowed out of `total`, and the outcome.
+pub fn page(network: &Network, replay: &Replay, total: usize, goal: Option<&Predicate>) -> Page {
+    let mut page = Page::default();
+    page.lines(timeline(network, &replay.run, PAGE));
+    page.line("");
+    let now = replay.state.now();
+    if let Some(objection) = &replay.objection {
+        let step = replay.run.steps.len() + 1;
+        page.headed(format!("Step {step} of {total} is not allowed"), "");
+        let place = objection.span(network).map(|span| format!(" ({})", place_text(network, span)));
+        page.line(format!("  {}{}", objection.explain(network), place.unwrap_or_default()));
+        page.section(
+            &format!("The state before it, at time {now}"),
+            state_lines(network, &replay.state),
+        );
+        return page;
+    }
+    let steps = counted(total as u64, "step");
+    page.headed("The run is allowed", format!(": after {steps} it ends at time {now}, in"));
+    page.lines(indented(state_lines(network, &replay.state)));
+    match (goal, replay.arrival) {
+        (Some(goal), Some(time)) => page.line(format!("It reaches {} at time {time}.", goal.text)),
+        (Some(goal), None) => page.headed(format!("It never reaches {}.", goal.text), ""),
+        (None, _) => {}
+    }
+    page
 }

@@ -155,13 +155,8 @@ struct SavedEdge {
 pub fn read_run(network: &Network, name: &str, bytes: &[u8]) -> Result<Vec<TimedStep>, Diagnostic> {
     let (text, ..) = encoding_rs::UTF_8.decode(bytes);
     let not_a_run = |reason: &str| Diagnostic::error(format!("{name} is not a run: {reason}"));
-    match text.trim_start().chars().next() {
-        None => return Err(not_a_run("it is empty")),
-        Some('{') => {
-            return Err(not_a_run("it holds an object, and a run is an array of steps")
-                .help("take the run out of a report, for example with `jq .wcet.run`"));
-        }
-        Some(_) => {}
+    if text.trim_start().is_empty() {
+        return Err(not_a_run("it is empty"));
     }
     let saved: Vec<SavedStep> =
         serde_json::from_str(&text).map_err(|error| not_a_run(&error.to_string()))?;

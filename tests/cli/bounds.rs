@@ -93,3 +93,27 @@ fn a_run_time_error_names_the_edge_and_the_steps_before_it() {
     piped("stats -", model.replace("assign n++", "select k : int[2,3]; assign n = k"))
         .refuses("[k=3]");
 }
+
+#[test]
+fn a_wcet_that_no_arrival_has_comes_with_a_warning() {
+    let stuck = with_edges("a -> end { guard x <= 4; }");
+    piped("bounds - --goal P.end --only wcet", &stuck)
+        .exits(0)
+        .prints("The longest run does not arrive")
+        .prints("The latest arrival is 4.");
+    let report = piped("bounds - --goal P.end --only wcet --json", stuck).json();
+    assert_eq!((&report["wcet"]["arrives"], report.get("latest")), (&json!(false), None));
+}
+
+#[test]
+fn the_longest_run_that_is_shown_arrives_if_one_does() {
+    piped("bounds - --goal P.end --only wcet --witness", with_edges("a -> end { }"))
+        .prints("+5  P: a → end");
+}
+
+#[test]
+fn a_lasso_that_misses_a_deadline_is_not_said_to_last_one_lap() {
+    let laps = with_edges("a -> a { guard x == 5; assign x = 0; }, a -> end { }");
+    let outcome = piped("bounds - --goal P.end --deadline 1000000000", laps).exits(1);
+    assert!(!outcome.stdout.contains("A run that lasts 5\n"), "{}", outcome.stdout);
+}

@@ -81,3 +81,18 @@ fn the_run_of_a_model_with_a_large_array_lists_only_what_changes() {
     let later = &run[1]["state"];
     assert_eq!((&later["variables"], &later["partial"]), (&json!({"memory[7]": 1}), &json!(true)));
 }
+
+#[test]
+fn a_report_replays_as_it_was_saved() {
+    let time = |flags, report: &str| {
+        piped(&format!("replay models/retry.xml - --json {flags}"), report).json()["time"].clone()
+    };
+    let bounds = zonescope("bounds models/retry.xml --witness --json").stdout;
+    assert_eq!([time("", &bounds), time("--pick wcet", &bounds)], ["3", "27"]);
+    let queries = zonescope("verify models/retry.xml --witness --json").stdout;
+    assert_eq!([time("", &queries), time("--pick 2", &queries)], ["3", "27"]);
+
+    piped("replay models/retry.xml - --pick 3", queries).refuses("it has runs for 1, 2");
+    piped("replay models/retry.xml - --pick wcet", "[]").refuses("needs a report");
+    piped("replay models/retry.xml -", &bounds[..200]).refuses("not a report");
+}

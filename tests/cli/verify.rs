@@ -77,3 +77,21 @@ fn check_gives_its_errors_as_json_too() {
         piped("check - --json", with_edges("a -> end { guard y > 1; }")).refuses("y").json();
     assert!(report["errors"][0]["place"].as_str().unwrap().starts_with("<stdin>:1:"), "{report}");
 }
+
+#[test]
+fn queries_can_be_picked_by_their_place() {
+    let results = &zonescope("verify models/retry.xml --only 3,1 --json").json()["results"];
+    let texts: Vec<_> = results.as_array().unwrap().iter().map(|it| &it["query"]).collect();
+    assert_eq!(texts, ["inf{Sender.done}: time", "A<> Sender.done"]);
+    zonescope("verify models/retry.xml --only 5").refuses("no query 5");
+    zonescope("verify models/retry.xml --only 0").refuses("no query 0");
+}
+
+#[test]
+fn the_json_of_verify_has_the_models_warnings() {
+    let model = "const int BIG = 65536 * 65536; int n = BIG;
+        process P() { state a; init a; trans a -> a { assign n == 1; }; } system P;";
+    let outcome = piped("verify - -q E<>P.a --json", model).exits(0);
+    let message = outcome.json()["warnings"][0]["message"].as_str().unwrap().to_string();
+    assert!(outcome.stderr.contains(&message), "{}", outcome.stderr);
+}

@@ -1,17 +1,15 @@
-//! `check --explore`: what a search of the whole model found.
+//! What a search of the whole model found.
 
 use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use super::output::Output;
-use super::stats;
-use super::watch::cut_off_lines;
+use super::{
+    Json, Object, PAGE, Page, closed, counted, cut_off_lines, example_lines, listed, location_text,
+    place_text, stats, timeline,
+};
 use crate::explore::Survey;
 use crate::model::Network;
-use crate::report::{
-    Json, Object, PAGE, closed, counted, example_lines, listed, location_text, place_text, timeline,
-};
 use crate::semantics::{Method, Run};
 use crate::syntax::Span;
 
@@ -58,14 +56,15 @@ fn cycle_places(network: &Network, lasso: &Run) -> Vec<String> {
     spans.into_iter().map(|span| place_text(network, span)).collect()
 }
 
-pub(super) fn json<'a>(network: &'a Network, survey: &'a Survey) -> Object<'a> {
+/// The findings as JSON.
+pub fn json<'a>(network: &'a Network, survey: &'a Survey) -> Object<'a> {
     let json = Json::new(network);
     let part =
         |(name, span): &(String, Span)| json!({"name": name, "place": place_text(network, *span)});
     let cycle = |run| json.run(Object::default().with("places", cycle_places(network, run)), run);
     unused(network, survey)
         .iter()
-        .fold(stats::json(survey.stats), |object, unused| {
+        .fold(stats::json(&survey.stats), |object, unused| {
             object.with(unused.key, unused.parts.iter().map(part).collect::<Value>())
         })
         .with_list(
@@ -75,14 +74,16 @@ pub(super) fn json<'a>(network: &'a Network, survey: &'a Survey) -> Object<'a> {
         .with_list("zeno", survey.zeno.iter().map(cycle))
 }
 
-pub(super) fn print(network: &Network, survey: &Survey, out: &mut Output) {
-    out.line("");
+/// The findings as text.
+pub fn page(network: &Network, survey: &Survey) -> Page {
+    let mut page = Page::default();
+    page.line("");
     let states = counted(survey.stats.discrete_states, "discrete state");
     match survey.stats.stopped {
-        None => out.line(format!("Explored all of the model: {states}.")),
+        None => page.line(format!("Explored all of the model: {states}.")),
         Some(stop) => {
-            out.lines(cut_off_lines(stop, Method::Exact));
-            out.line(format!("What follows holds for the {states} seen so far."));
+            page.lines(cut_off_lines(stop, Method::Exact));
+            page.line(format!("What follows holds for the {states} seen so far."));
         }
     }
     let so_far = if survey.stats.stopped.is_some() { " (so far)" } else { "" };
@@ -96,15 +97,15 @@ pub(super) fn print(network: &Network, survey: &Survey, out: &mut Output) {
             format!("{}  {}", place_text(network, Span { start, end }), listed(names, 4))
         };
         if !by_place.is_empty() {
-            out.section(&format!("{heading}{so_far}"), by_place.into_iter().map(line).collect());
+            page.section(&format!("{heading}{so_far}"), by_place.into_iter().map(line).collect());
         }
     }
     for example in &survey.deadlocks {
-        out.section("A deadlock", example_lines(network, example, PAGE));
+        page.section("A deadlock", example_lines(network, example, PAGE));
     }
     for lasso in &survey.zeno {
         let places = format!("Its edges are at {}.", listed(cycle_places(network, lasso), 8));
-        out.section(
+        page.section(
             "A cycle that can spin in zero time",
             closed(timeline(network, lasso, PAGE), [places]),
         );
@@ -120,6 +121,7 @@ pub(super) fn print(network: &Network, survey: &Survey, out: &mut Output) {
     let clean: Vec<_> =
         clean.iter().filter(|(holds, _)| *holds).map(|(_, text)| text.to_string()).collect();
     if survey.stats.stopped.is_none() && !clean.is_empty() {
-        out.section("What is fine", clean);
+        page.section("What is fine", clean);
     }
+    page
 }

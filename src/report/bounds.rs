@@ -1,0 +1,178 @@
+//! The best and the worst time to a goal.
+
+use super::failure::unchecked_text;
+use super::{
+    Json, Object, PAGE, Page, bound_text, cut_off_lines, deadline, evidence_lines, so_far_text,
+};
+use crate::explore::Bound;
+use crate::model::{End, Network};
+use crate::semantics::Extrapolation;
+use crate::solve::{Measurement, Miss, Options, Timing, Which};
+use crate::syntax::Diagnostic;
+
+/// A measurement and its answer.
+#[derive(Clone, Copy)]
+pub struct Report<'a> {
+    pub network: &'a Network,
+    pub options: &'a Options,
+    pub measurement: &'a Measurement,
+    /// Whether the goal was guessed.
+    pub guessed: bool,
+    pub timing: &'a Timing,
+}
+
+/// The error for a model that has no goal to guess.
+pub fn no_goal(network: &Network) -> Diagnostic {
+    let error = Diagnostic::error("no goal was given, and none can be guessed")
+        .note("the model has no final location, and no `inf{…}` or `sup{…}` query");
+    let goals: Vec<_> =
+        network.suggest_goals().iter().map(|goal| format!("--goal '{goal}'")).collect();
+    match goals.as_slice() {
+        [] => error.help("name the condition that ends a run with --goal"),
+        _ => error.help(format!("name the condition that ends a run: {}", goals.join(" or "))),
+    }
+}
+
+/// `BCET`, `WCET` or `Latest`.
+pub fn label(which: Which) -> &'static str {
+    match which {
+        Which::Bcet => "BCET",
+        Which::Wcet => "WCET",
+        Which::Latest => "Latest",
+    }
+}
+
+impl<'a> Report<'a> {
+    fn extrapolation(self) -> Option<&'static str> {
+        let Options { method, extrapolation, .. } = *self.options;
+        method.takes_extrapolation().then_some(extrapolation).map(Extrapolation::name)
+    }
+
+    /// The report as JSON.
+    pub fn json(self) -> Object<'a> {
+        let Measurement { goal, from, .. } = self.measurement;
+        let (network, claimed) = (self.network, !self.options.is_exact());
+        let json = Json { network, claimed, from: from.is_some() };
+        let mut object = Object::default()
+            .with("goal", goal.as_ref().map(|goal| goal.text.as_str()))
+            .with("goal_guessed", self.guessed)
+            .with_some("from", from.as_ref().map(|from| from.text.as_str()))
+            .with("method", self.options.method.name())
+            .with_some("extrapolation", self.extrapolation())
+            .with("zones", self.timing.zones);
+        for (which, measured) in &self.timing.bounds {
+            let strays = *which == Which::Wcet && self.longest_run_strays();
+            let bound = json.bound(measured).with_some("arrives", strays.then_some(false));
+            object = object.with_object(which.name(), bound);
+        }
+        if let Some(gate) = &self.timing.gate {
+            object = object.with_object("deadline", deadline::json(json, gate));
+        }
+        object.with_some("unchecked", self.timing.unchecked.map(|stop| stop.name()))
+    }
+
+    /// The report as text.
+    pub fn page(self) -> Page {
+        let mut page = self.heading();
+        let rows = &self.timing.bounds;
+        let values = rows.iter().map(|(which, measured)| bound_text(measured.bound, which.end()));
+        let width = values.clone().map(|value| value.len()).max().unwrap_or(0);
+        for ((which, measured), value) in rows.iter().zip(values) {
+            let meaning = self.meaning(*which, measured.bound);
+            page.headed(format!("{:<8}{value:<width$}", label(*which)), format!("  {meaning}"));
+        }
+        if let Some(stop) = self.timing.stopped() {
+            page.line("");
+            page.lines(cut_off_lines(stop, self.options.method));
+        } else if let Some(warning) = self.warning() {
+            page.paragraph(&warning);
+        }
+
+        for (which, measured) in rows {
+            let Some(evidence) = &measured.evidence else { continue };
+            let heading = match (which, measured.bound) {
+                (_, Bound::Unbounded) => format!("Why {} is unbounded", label(*which)),
+                (Which::Bcet, _) => "The fastest run".into(),
+                (Which::Wcet, _) => "The longest run".into(),
+                (Which::Latest, _) if self.timing.agree() => continue,
+                (Which::Latest, _) => "The slowest run that arrives".into(),
+            };
+            page.section(&heading, evidence_lines(self.network, evidence, PAGE));
+        }
+        if let Some(gate) = &self.timing.gate {
+            deadline::write(self.network, gate, &mut page);
+        }
+        if let Some(stop) = self.timing.unchecked {
+            page.paragraph(&unchecked_text(stop));
+        }
+        page
+    }
+
+    /// What is measured, and a blank line.
+    fn heading(self) -> Page {
+        let mut page = Page::default();
+        page.lines(self.measurement.from.iter().map(|from| format!("From    {}", from.text)));
+        let guessed = if self.guessed { "  (guessed; --goal sets another)" } else { "" };
+        let goal = self.measurement.goal.iter();
+        page.lines(goal.map(|goal| format!("Goal    {}{guessed}", goal.text)));
+        if !self.options.is_exact() {
+            let with = self.extrapolation().map(|name| format!(", extrapolation {name}"));
+            page.line(format!(
+                "Method  {}{}",
+                self.options.method.name(),
+                with.unwrap_or_default()
+            ));
+        }
+        page.line("");
+        page
+    }
+
+    /// Whether the WCET is a number that only runs which never arrive have.
+    fn longest_run_strays(self) -> bool {
+        let wcet = self.timing.get(Which::Wcet).map(|measured| measured.bound);
+        let is_number = !matches!(wcet, None | Some(Bound::Unbounded));
+        is_number && self.timing.outlasted.is_some()
+    }
+
+    /// Warns that the WCET is not the time of an arrival, unless the deadline shows why.
+    fn warning(self) -> Option<String> {
+        let (latest, gate) = (self.timing.outlasted?, self.timing.gate.as_ref());
+        if gate.is_some_and(|gate| gate.miss() != Some(Miss::Late)) {
+            return None;
+        }
+        let advice = if gate.is_some() { "" } else { " --deadline shows such a run." };
+        let arrival = match latest {
+            _ if self.timing.get(Which::Latest).is_some() => String::new(),
+            Bound::Unreachable => " No run reaches the goal.".into(),
+            latest => format!(" The latest arrival is {}.", bound_text(latest, End::Sup)),
+        };
+        if self.longest_run_strays() {
+            Some(format!(
+                "The longest run does not arrive: it gets stuck, or takes steps for ever, short \
+                 of the goal.{arrival}{advice}"
+            ))
+        } else {
+            let arrives = latest != Bound::Unreachable && self.timing.get(Which::Latest).is_some();
+            (arrives && gate.is_none())
+                .then(|| "Some runs never reach the goal. --deadline shows one.".into())
+        }
+    }
+
+    fn meaning(self, which: Which, bound: Bound) -> String {
+        let text = match (which, bound) {
+            (_, Bound::Unknown { so_far, .. }) => return so_far_text(so_far, which.end()),
+            _ if !self.options.is_exact() => "claimed, not proved",
+            (Which::Wcet, Bound::Unreachable) => "no run starts the measurement",
+            (_, Bound::Unreachable) => "no run reaches the goal",
+            (Which::Latest, Bound::Unbounded) => "a run can arrive after any length of time",
+            (_, Bound::Unbounded) => "a run can last for any length of time",
+            (Which::Bcet, _) => "the earliest arrival",
+            (Which::Wcet, _) => "the longest that any run lasts",
+            (Which::Latest, _) => "the latest arrival",
+        };
+        match bound {
+            Bound::Finite { attained: false, .. } => format!("{text} (approached, never attained)"),
+            _ => text.into(),
+        }
+    }
+}

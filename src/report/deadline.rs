@@ -1,0 +1,68 @@
+//! The verdict on a deadline.
+
+use super::{Json, Object, PAGE, Page, closed, indented, stop_text, stuck_lines, timeline};
+use crate::explore::Stop;
+use crate::model::Network;
+use crate::solve::{Gate, Miss};
+
+pub(super) fn json<'a>(json: Json<'a>, gate: &'a Gate) -> Object<'a> {
+    let facts = &gate.facts;
+    let object = Object::default()
+        .with("limit", gate.limit.time)
+        .with("passed", gate.passed())
+        .with("met", facts.met)
+        .with("arrives", facts.arrives)
+        .with("halts", facts.halts)
+        .with("spins", facts.spins)
+        .with_some("reason", facts.stopped.map(Stop::name))
+        .with_some("stuck", facts.stuck.as_ref().map(|stuck| json.stuck(stuck)));
+    facts.run.iter().fold(object, |object, run| json.run(object, run))
+}
+
+pub(super) fn write(network: &Network, gate: &Gate, page: &mut Page) {
+    let (limit, facts) = (gate.limit.time, &gate.facts);
+    let verdict = match gate.passed() {
+        Some(true) => "passed",
+        Some(false) => "FAILED",
+        None => "undecided",
+    };
+    page.line("");
+    page.headed(format!("Deadline {limit}: {verdict}"), "");
+    let not = |fact: Option<bool>| fact.map(|fact| !fact);
+    let excuse = if gate.waives_spin() { " (waived by --allow-zeno)" } else { "" };
+    let rows = [
+        (facts.met, format!("every run ends within {limit}")),
+        (facts.arrives, "some run reaches the goal".into()),
+        (not(facts.halts), "no run gets stuck short of the goal".into()),
+        (not(facts.spins), format!("no run takes steps for ever short of the goal{excuse}")),
+    ];
+    page.lines(indented(rows.map(|(holds, demand)| match holds {
+        Some(true) => format!("yes  {demand}"),
+        Some(false) => format!("NO   {demand}"),
+        None => format!("?    {demand}"),
+    })));
+    match (gate.passed(), facts.stopped) {
+        (Some(false), _) => write_run(network, gate, page),
+        (None, Some(stop)) => page.line(format!("The search was cut off: {}.", stop_text(stop))),
+        _ => {}
+    }
+}
+
+fn write_run(network: &Network, gate: &Gate, page: &mut Page) {
+    let Some(run) = &gate.facts.run else { return };
+    let lines = timeline(network, run, PAGE);
+    match (gate.miss(), &gate.facts.stuck) {
+        (Some(Miss::Late), _) if run.loop_from.is_some() => {
+            let limit = gate.limit.time;
+            let ending = format!("Enough laps of the cycle take the run past {limit}.");
+            page.section("A run that is late after many laps", closed(lines, [ending]));
+        }
+        (Some(Miss::Late), _) => {
+            page.section(&format!("A run that lasts {}", run.duration()), lines);
+        }
+        (_, Some(stuck)) => {
+            page.section("A run that gets stuck", closed(lines, stuck_lines(network, stuck)));
+        }
+        _ => page.section("A run that takes steps for ever", lines),
+    }
+}

@@ -1,0 +1,57 @@
+//! A report as lines, some of which start with a heading.
+
+use super::indented;
+
+/// A line whose `head` stands out where the medium allows.
+#[derive(Clone, Debug)]
+pub struct Line {
+    pub head: String,
+    pub rest: String,
+}
+
+/// The lines of a report. They may hold a model's text, so whoever shows them escapes them.
+#[derive(Clone, Debug, Default)]
+pub struct Page(pub Vec<Line>);
+
+impl Page {
+    /// Adds a plain line.
+    pub fn line(&mut self, text: impl Into<String>) {
+        self.headed("", text);
+    }
+
+    /// Adds plain lines.
+    pub fn lines(&mut self, lines: impl IntoIterator<Item = String>) {
+        lines.into_iter().for_each(|line| self.line(line));
+    }
+
+    /// Adds a line whose start stands out.
+    pub fn headed(&mut self, head: impl Into<String>, rest: impl Into<String>) {
+        self.0.push(Line { head: head.into(), rest: rest.into() });
+    }
+
+    /// Adds a blank line and a paragraph that fits a narrow terminal.
+    pub fn paragraph(&mut self, text: &str) {
+        self.line("");
+        self.lines(wrapped(text));
+    }
+
+    /// Adds a blank line, a heading, and lines under it.
+    pub fn section(&mut self, heading: &str, lines: Vec<String>) {
+        self.line("");
+        self.headed(heading, "");
+        self.lines(indented(lines));
+    }
+}
+
+/// A paragraph as lines that fit a narrow terminal.
+pub fn wrapped(text: &str) -> Vec<String> {
+    const COLUMNS: usize = 76;
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split(' ') {
+        match lines.last_mut().filter(|line| line.len() + word.len() < COLUMNS) {
+            Some(line) => line.extend([" ", word]),
+            None => lines.push(word.into()),
+        }
+    }
+    lines
+}

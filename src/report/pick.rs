@@ -1,0 +1,93 @@
+//! Finds a run inside a report, so that a report replays as it was saved.
+
+use std::fmt;
+
+use serde::Deserializer as _;
+use serde::de::{MapAccess, Visitor};
+use serde_json::value::RawValue;
+
+use crate::syntax::Diagnostic;
+
+/// No report holds a run deeper than this.
+const DEEPEST: usize = 8;
+
+/// The run in the file called `name`: all of a bare run, or the first of a report. `pick` names
+/// the part of the report to look in, by its key or by the place of a query's result.
+pub fn pick_run<'a>(name: &str, text: &'a str, pick: Option<&str>) -> Result<&'a str, Diagnostic> {
+    if !text.trim_start().starts_with('{') {
+        return match pick {
+            None => Ok(text),
+            Some(_) => {
+                Err(Diagnostic::error(format!("--pick needs a report, which {name} is not")))
+            }
+        };
+    }
+    let report = members(text)
+        .map_err(|error| Diagnostic::error(format!("{name} is not a report: {error}")))?;
+    let no_run = || {
+        Diagnostic::error(format!("{name} holds no run, which is an array of steps"))
+            .help("a report has runs if it was made with --witness")
+    };
+    let Some(pick) = pick else { return first_run(text, DEEPEST).ok_or_else(no_run) };
+
+    let mut parts = Vec::new();
+    for (key, value) in report {
+        match key.as_str() {
+            "results" | "rows" => parts.extend((1..).map(|n| n.to_string()).zip(items(value))),
+            _ => parts.push((key, value)),
+        }
+    }
+    let runs = parts.iter().filter_map(|(key, part)| Some((key, first_run(part, DEEPEST)?)));
+    let runs: Vec<_> = runs.collect();
+    match runs.iter().find(|(key, _)| *key == pick) {
+        Some((_, run)) => Ok(run),
+        None if runs.is_empty() => Err(no_run()),
+        None => {
+            let keys = super::listed(runs.iter().map(|(key, _)| key.to_string()), 12);
+            Err(Diagnostic::error(format!("{name} has no run for `{pick}`"))
+                .help(format!("it has runs for {keys}")))
+        }
+    }
+}
+
+/// The first run in a JSON value. A whole run with repeats goes before the lasso beside it.
+fn first_run(value: &str, depth: usize) -> Option<&str> {
+    let depth = depth.checked_sub(1)?;
+    let Ok(members) = members(value) else {
+        return items(value).into_iter().find_map(|item| first_run(item, depth));
+    };
+    let own = |wanted| members.iter().find(|(key, run)| key == wanted && run.starts_with('['));
+    match own("long_run").or(own("run")) {
+        Some((_, run)) => Some(run),
+        None => members.iter().find_map(|(_, member)| first_run(member, depth)),
+    }
+}
+
+/// The text of each item, if the value is an array.
+fn items(value: &str) -> Vec<&str> {
+    let items: Vec<&RawValue> = serde_json::from_str(value).unwrap_or_default();
+    items.into_iter().map(RawValue::get).collect()
+}
+
+/// The keys of an object in order, each with the text of its value. A run is never held as a tree.
+fn members(value: &str) -> serde_json::Result<Vec<(String, &str)>> {
+    struct Members;
+    impl<'a> Visitor<'a> for Members {
+        type Value = Vec<(String, &'a str)>;
+
+        fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+            f.write_str("an object")
+        }
+
+        fn visit_map<A: MapAccess<'a>>(self, mut map: A) -> Result<Self::Value, A::Error> {
+            let mut members = Vec::new();
+            while let Some((key, value)) = map.next_entry::<String, &RawValue>()? {
+                members.push((key, value.get()));
+            }
+            Ok(members)
+        }
+    }
+    let mut reader = serde_json::Deserializer::from_str(value);
+    let members = reader.deserialize_map(Members)?;
+    reader.end().map(|()| members)
+}

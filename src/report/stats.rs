@@ -1,0 +1,27 @@
+//! The size of the state space.
+
+use super::{Object, Page, cut_off_lines, grouped};
+use crate::explore::{Stats, Stop};
+use crate::semantics::Method;
+
+/// The counts as JSON.
+pub fn json<'a>(stats: &Stats) -> Object<'a> {
+    Object::default()
+        .with("discrete_states", stats.discrete_states)
+        .with("zones", stats.zones)
+        .with("complete", stats.stopped.is_none())
+        .with_some("reason", stats.stopped.map(Stop::name))
+}
+
+/// The counts as text.
+pub fn page(stats: &Stats) -> Page {
+    let mut page = Page::default();
+    let more = if stats.stopped.is_some() { " so far" } else { "" };
+    page.line(format!("Discrete states  {}{more}", grouped(stats.discrete_states)));
+    page.line(format!("Zones            {}{more}", grouped(stats.zones)));
+    if let Some(stop) = stats.stopped {
+        page.line("");
+        page.lines(cut_off_lines(stop, Method::Exact));
+    }
+    page
+}

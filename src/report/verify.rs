@@ -1,0 +1,109 @@
+//! The answers to queries.
+
+use super::failure::unchecked_text;
+use super::{
+    Json, Object, PAGE, Page, bound_text, cut_off_lines, error_diagnostic, evidence_lines,
+    example_lines, indented, so_far_text,
+};
+use crate::explore::{Bound, Measured, Stop, Verdict};
+use crate::model::{End, Item, Network, Query, QueryText};
+use crate::solve::{Answer, Error, Options};
+
+/// A query and its answer.
+#[derive(Clone, Copy)]
+pub struct Report<'a> {
+    pub network: &'a Network,
+    pub options: &'a Options,
+    pub query: &'a QueryText,
+    pub answer: &'a Result<Answer, Error>,
+}
+
+impl<'a> Report<'a> {
+    /// One item of `results`.
+    pub fn json(self) -> Object<'a> {
+        let json = Json { claimed: !self.options.is_exact(), ..Json::new(self.network) };
+        let object = Object::default().with("query", self.query.text.as_str());
+        let answer = match self.answer {
+            Ok(answer) => answer,
+            Err(error) => {
+                return object.with("error", error_diagnostic(self.network, error).message());
+            }
+        };
+        let object = match &answer.verdict {
+            Verdict::Unknown(stop) => {
+                object.with("satisfied", None::<bool>).with("reason", stop.name())
+            }
+            Verdict::Values(values) => {
+                object.with_list("values", values.iter().map(|value| json.bound(value)))
+            }
+            Verdict::Holds { satisfied, example } => {
+                let object = object.with("satisfied", *satisfied);
+                example.iter().fold(object, |object, example| json.example(object, example))
+            }
+        };
+        object.with_some("unchecked", answer.unchecked.map(Stop::name))
+    }
+
+    /// The answer in a word or a few: `true`, `3, < 7`, `unknown` or `error`.
+    pub fn result(self) -> String {
+        match self.answer.as_ref().map(|answer| (&answer.query, &answer.verdict)) {
+            Err(_) => "error".into(),
+            Ok((_, Verdict::Holds { satisfied, .. })) => satisfied.to_string(),
+            Ok((Query::Extreme { end, .. }, Verdict::Values(values))) => {
+                let texts = values.iter().map(|value| bound_text(value.bound, *end));
+                texts.collect::<Vec<_>>().join(", ")
+            }
+            Ok(_) => "unknown".into(),
+        }
+    }
+
+    /// The runs behind the answer, and what is missing from it.
+    pub fn details(self) -> Vec<String> {
+        let Ok(answer) = self.answer else { return Vec::new() };
+        let mut lines = match (&answer.query, &answer.verdict) {
+            (_, Verdict::Holds { example: Some(example), .. }) => {
+                example_lines(self.network, example, PAGE)
+            }
+            (Query::Extreme { end, items, .. }, Verdict::Values(values)) => {
+                value_details(self.network, *end, items, values)
+            }
+            _ => Vec::new(),
+        };
+        lines
+            .extend(answer.stopped().iter().flat_map(|&it| cut_off_lines(it, self.options.method)));
+        lines.extend(answer.unchecked.map(unchecked_text));
+        lines
+    }
+
+    /// The answer as text.
+    pub fn page(self) -> Page {
+        let whole = self.answer.as_ref().is_ok_and(|answer| answer.stopped().is_none());
+        let remark = if whole && !self.options.is_exact() { "  (claimed, not proved)" } else { "" };
+        let mut page = Page::default();
+        page.headed(format!("{:<9}", self.result()), format!("  {}{remark}", self.query.text));
+        let details = self.details();
+        if !details.is_empty() {
+            page.line("");
+            page.lines(indented(details));
+            page.line("");
+        }
+        page
+    }
+}
+
+fn value_details(network: &Network, end: End, items: &[Item], values: &[Measured]) -> Vec<String> {
+    let mut lines = Vec::new();
+    for (Item { text, .. }, value) in items.iter().zip(values) {
+        if let Bound::Unknown { so_far, .. } = value.bound {
+            lines.push(format!("{text}: {}", so_far_text(so_far, end)));
+        }
+        if let Some(evidence) = &value.evidence {
+            if items.len() > 1 {
+                lines.extend((!lines.is_empty()).then(String::new));
+                lines.push(format!("For {text}:"));
+            }
+            lines.extend(evidence_lines(network, evidence, PAGE));
+        }
+    }
+    lines
+}

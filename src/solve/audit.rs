@@ -1,0 +1,195 @@
+//! Takes each run through the simulator before it counts as evidence.
+
+use std::time::{Duration, Instant};
+
+use super::Error;
+use super::monitor::Budget;
+use crate::explore::{Bound, Evidence, Measured, SearchError, Stop};
+use crate::model::{End, Network, Predicate};
+use crate::semantics::{Objection, Run, Simulator, Time};
+
+/// A search that used up its time may still have found a run, which gets this long to pass.
+const GRACE: Duration = Duration::from_millis(250);
+
+/// How a run fails to show what it was built to show.
+#[derive(Clone, Debug)]
+pub enum Flaw {
+    /// The simulator refuses the step with this index.
+    Refused { step: usize, objection: Objection },
+    /// The run lasts this long, which does not bear out the answer.
+    Duration(Time),
+    /// The measurement goes on past the goal, or ends short of it.
+    Goal,
+}
+
+/// What a run must do, besides being allowed.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Promise<'a> {
+    /// It does not hold before the end of the measurement.
+    pub goal: Option<&'a Predicate>,
+    /// Whether the goal holds at the end.
+    pub arrives: bool,
+    pub lasts: Option<Length>,
+}
+
+/// How long a run must last.
+#[derive(Clone, Copy)]
+pub(super) enum Length {
+    /// As long as the bound, or less than 1 away from one that is only approached.
+    Meets(Bound, End),
+    Exceeds(i64),
+}
+
+impl Length {
+    fn admits(self, duration: Time) -> bool {
+        let time = |value: i64| Time::from(i128::from(value));
+        match self {
+            Self::Exceeds(limit) => duration > time(limit),
+            Self::Meets(Bound::Finite { value, attained: true }, _) => duration == time(value),
+            Self::Meets(Bound::Finite { value, .. }, end) => {
+                let gap =
+                    if end == End::Sup { time(value) - duration } else { duration - time(value) };
+                time(0) < gap && gap < time(1)
+            }
+            Self::Meets(..) => true,
+        }
+    }
+}
+
+/// Checks the runs of one answer. A run that the limits leave no time for is dropped.
+pub(super) struct Audit<'a> {
+    network: &'a Network,
+    budget: &'a Budget<'a>,
+    started: Instant,
+    stopped: Option<Stop>,
+}
+
+impl<'a> Audit<'a> {
+    pub fn new(network: &'a Network, budget: &'a Budget<'a>) -> Self {
+        Self { network, budget, started: Instant::now(), stopped: None }
+    }
+
+    /// The limit for which a run was dropped, if one was.
+    pub fn stopped(&self) -> Option<Stop> {
+        self.stopped
+    }
+
+    /// Whether the run was checked to its end. One that breaks its promise is an error.
+    pub fn passes(&mut self, run: &Run, promise: Promise) -> Result<bool, Error> {
+        let refused = |step| {
+            move |objection| match objection {
+                Objection::Fault { fault, firing } => {
+                    Error::Search(SearchError::Fault { fault, firing, trail: Vec::new() })
+                }
+                objection => Error::Unsound(Flaw::Refused { step, objection }),
+            }
+        };
+        let at_goal = |state: &Simulator, step| {
+            promise.goal.map_or(Ok(false), |goal| state.satisfies(goal)).map_err(refused(step))
+        };
+        let mut state = Simulator::start(self.network, &run.initial).map_err(refused(0))?;
+        for (index, step) in run.steps.iter().enumerate() {
+            if let Err(stop) = self.budget.poll()
+                && self.started.elapsed() > GRACE
+            {
+                self.stopped = Some(stop);
+                return Ok(false);
+            }
+            if index >= run.measured_from && at_goal(&state, index)? {
+                return Err(Error::Unsound(Flaw::Goal));
+            }
+            state.take(self.network, step).map_err(refused(index))?;
+        }
+        if promise.arrives && !at_goal(&state, run.steps.len())? {
+            return Err(Error::Unsound(Flaw::Goal));
+        }
+        match promise.lasts {
+            Some(length) if !length.admits(run.duration()) => {
+                Err(Error::Unsound(Flaw::Duration(run.duration())))
+            }
+            _ => Ok(true),
+        }
+    }
+
+    /// The items whose runs were checked.
+    pub fn keep<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        run: impl Fn(&T) -> &Run,
+    ) -> Result<Vec<T>, Error> {
+        let mut kept = Vec::new();
+        for item in items {
+            if self.passes(run(&item), Promise::default())? {
+                kept.push(item);
+            }
+        }
+        Ok(kept)
+    }
+
+    /// Checks the evidence of a bound. The promise is that of a run which meets the bound.
+    pub fn measured(&mut self, measured: &mut Measured, promise: Promise) -> Result<(), Error> {
+        let passes = match &measured.evidence {
+            None => true,
+            Some(Evidence::Run { run, .. }) => self.passes(run, promise)?,
+            Some(Evidence::Idle(run) | Evidence::Cycle { run, .. }) => {
+                // The cause may lie before the measurement, where the goal ends nothing.
+                self.passes(run, Promise::default())?
+            }
+            Some(Evidence::Cycles(lassos)) => self.keep(lassos, |run| run)?.len() == lassos.len(),
+        };
+        measured.evidence.take_if(|_| !passes);
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::explore::Limits;
+    use crate::model::{self, EdgeId, LocationId, ProcessId};
+    use crate::semantics::{Firing, TimedStep};
+    use crate::solve::Monitor;
+    use crate::syntax::Source;
+
+    fn network() -> Network {
+        let text = "clock x; process P() { state a {x <= 5}, b; init a;
+            trans a -> b { guard x >= 3; }; } system P;";
+        model::load(Source::new("job", text), &[]).unwrap().network
+    }
+
+    /// A run of steps that wait, and take the model's one edge or not.
+    fn run(steps: &[(i128, bool)]) -> Run {
+        let edge = Firing { process: ProcessId(0), edge: EdgeId(0), choice: 0 };
+        let step = |&(delay, fires): &(i128, bool)| TimedStep {
+            delay: delay.into(),
+            firings: fires.then_some(edge).into_iter().collect(),
+        };
+        let steps = steps.iter().map(step).collect();
+        Run { initial: vec![LocationId(0)], steps, ..Run::default() }
+    }
+
+    #[test]
+    fn a_run_that_does_not_show_its_bound_is_an_error_of_ours() {
+        let (network, monitor) = (network(), Monitor::new());
+        let (goal, budget) = (network.predicate("goal", "P.b"), monitor.budget(Limits::default()));
+        let five = Length::Meets(Bound::Finite { value: 5, attained: true }, End::Sup);
+        let promise = Promise { goal: goal.as_ref().ok(), arrives: true, lasts: Some(five) };
+        let audit = |steps| Audit::new(&network, &budget).passes(&run(steps), promise);
+        assert!(matches!(audit(&[(5, true)]), Ok(true)));
+        assert!(matches!(audit(&[(2, true)]), Err(Error::Unsound(Flaw::Refused { step: 0, .. }))));
+        assert!(matches!(audit(&[(4, true)]), Err(Error::Unsound(Flaw::Duration(_)))));
+        assert!(matches!(audit(&[(5, false)]), Err(Error::Unsound(Flaw::Goal))));
+        assert!(matches!(audit(&[(4, true), (1, false)]), Err(Error::Unsound(Flaw::Goal))));
+    }
+
+    #[test]
+    fn a_run_that_there_is_no_time_to_check_is_not_evidence() {
+        let (network, monitor) = (network(), Monitor::new());
+        let budget = monitor.budget(Limits::default());
+        monitor.cancel();
+        let mut audit =
+            Audit { started: Instant::now() - 2 * GRACE, ..Audit::new(&network, &budget) };
+        assert!(audit.keep([run(&[(5, true)])], |run| run).unwrap().is_empty());
+        assert_eq!(audit.stopped(), Some(Stop::Interrupted));
+    }
+}

@@ -1,0 +1,102 @@
+//! Progress and cancellation across questions, and the limits of each one.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use crate::explore::{Control, Limits, Stop};
+
+/// Watches searches from another thread, and can end them. Clones watch the same searches.
+#[derive(Clone, Debug, Default)]
+pub struct Monitor(Arc<Shared>);
+
+#[derive(Debug, Default)]
+struct Shared {
+    cancelled: AtomicBool,
+    searches: Mutex<Searches>,
+}
+
+#[derive(Debug, Default)]
+struct Searches {
+    running: Vec<Arc<Control>>,
+    /// The zones of those that have ended.
+    zones: u64,
+}
+
+impl Monitor {
+    /// A monitor that watches nothing yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Ends the running searches soon, and later ones at once, as [`Stop::Interrupted`].
+    pub fn cancel(&self) {
+        let searches = self.searches();
+        self.0.cancelled.store(true, Relaxed);
+        searches.running.iter().for_each(|control| control.cancel());
+    }
+
+    /// Whether [`Self::cancel`] was called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.cancelled.load(Relaxed)
+    }
+
+    /// The zones that all searches have stored so far, also those that have ended.
+    pub fn zones(&self) -> u64 {
+        let searches = self.searches();
+        searches.zones + searches.running.iter().map(|control| control.zones()).sum::<u64>()
+    }
+
+    /// The memory that the running searches hold, in bytes.
+    pub fn bytes(&self) -> u64 {
+        self.searches().running.iter().map(|control| control.bytes()).sum()
+    }
+
+    fn searches(&self) -> MutexGuard<'_, Searches> {
+        self.0.searches.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Starts the clock of one question.
+    pub(super) fn budget(&self, limits: Limits) -> Budget<'_> {
+        let control = Arc::new(Control::new(limits));
+        let mut searches = self.searches();
+        if self.is_cancelled() {
+            control.cancel();
+        }
+        searches.running.push(Arc::clone(&control));
+        let ends = limits.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        Budget { monitor: self, control, ends }
+    }
+}
+
+/// What one question may use, for its searches and for the work around them.
+pub(super) struct Budget<'a> {
+    monitor: &'a Monitor,
+    control: Arc<Control>,
+    ends: Option<Instant>,
+}
+
+impl Budget<'_> {
+    pub fn control(&self) -> &Control {
+        &self.control
+    }
+
+    /// Fails once the time is up or the user has cancelled.
+    pub fn poll(&self) -> Result<(), Stop> {
+        if self.monitor.is_cancelled() {
+            Err(Stop::Interrupted)
+        } else if self.ends.is_some_and(|ends| Instant::now() >= ends) {
+            Err(Stop::Timeout)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl Drop for Budget<'_> {
+    fn drop(&mut self) {
+        let mut searches = self.monitor.searches();
+        searches.running.retain(|control| !Arc::ptr_eq(control, &self.control));
+        searches.zones += self.control.zones();
+    }
+}

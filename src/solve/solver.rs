@@ -1,0 +1,101 @@
+//! The solver, its options, and the questions that need no policy of their own.
+
+use super::audit::Audit;
+use super::monitor::Budget;
+use super::{Error, Monitor};
+use crate::explore::{self, Limits, Question, Stats, Stop, Survey, ZoneGraph};
+use crate::model::{Network, Predicate};
+use crate::semantics::{Extrapolation, Method};
+
+/// How to search, whatever the question.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// Each question, and each query of a list, has these to itself.
+    pub limits: Limits,
+    /// Whether answers come with runs and causes. Only the method `exact` has any.
+    pub evidence: bool,
+    pub method: Method,
+    pub extrapolation: Extrapolation,
+    pub monitor: Monitor,
+}
+
+impl Options {
+    /// Whether answers are proved, and not merely claimed.
+    pub fn is_exact(&self) -> bool {
+        self.method == Method::Exact
+    }
+
+    /// What a zone graph needs to know to time runs from `from` to `goal`.
+    pub fn question(&self, goal: Option<&Predicate>, from: Option<&Predicate>) -> Question {
+        let Self { method, extrapolation, .. } = *self;
+        Question { goal: goal.cloned(), from: from.cloned(), method, extrapolation }
+    }
+
+    pub(super) fn wants_evidence(&self) -> bool {
+        self.evidence && self.is_exact()
+    }
+}
+
+/// How a question ended. Of several, the greatest speaks for all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Answered,
+    /// A query is false, a deadline is missed, or a run is not allowed.
+    Refuted,
+    CutOff,
+    /// There is no answer, because of an [`Error`].
+    Failed,
+}
+
+impl Status {
+    /// Answered, unless a search was cut off.
+    pub fn unless(stopped: Option<Stop>) -> Self {
+        stopped.map_or(Self::Answered, |_| Self::CutOff)
+    }
+}
+
+/// Answers questions about one network.
+#[derive(Clone, Copy)]
+pub struct Solver<'a> {
+    pub network: &'a Network,
+    pub options: &'a Options,
+}
+
+impl<'a> Solver<'a> {
+    /// A solver for this network.
+    pub fn new(network: &'a Network, options: &'a Options) -> Self {
+        Self { network, options }
+    }
+
+    pub(super) fn budget(self) -> Budget<'a> {
+        self.options.monitor.budget(self.options.limits)
+    }
+
+    /// Counts the reachable states.
+    pub fn stats(self) -> Result<Stats, Error> {
+        Ok(explore::stats(self.network, self.budget().control())?)
+    }
+
+    /// Finds what is never reached or used, the deadlocks, and the cycles that take no time.
+    pub fn survey(self) -> Result<Survey, Error> {
+        let budget = self.budget();
+        let mut survey = explore::survey(self.network, budget.control())?;
+        let mut audit = Audit::new(self.network, &budget);
+        survey.deadlocks = audit.keep(survey.deadlocks, |example| &example.run)?;
+        survey.zeno = audit.keep(survey.zeno, |run| run)?;
+        survey.stats.stopped = survey.stats.stopped.or(audit.stopped());
+        Ok(survey)
+    }
+
+    /// The whole zone graph, or as much of it as the limits allow and the one that was reached.
+    pub fn graph(
+        self,
+        goal: Option<&Predicate>,
+        from: Option<&Predicate>,
+    ) -> Result<(ZoneGraph<&'a Network>, Option<Stop>), Error> {
+        let budget = self.budget();
+        let mut graph = ZoneGraph::new(self.network, &self.options.question(goal, from))?;
+        let stopped = graph.complete(budget.control(), false)?;
+        Ok((graph, stopped))
+    }
+}

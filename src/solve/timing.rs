@@ -1,0 +1,162 @@
+//! The times to a goal, with or without a deadline.
+
+use super::audit::{Audit, Length, Promise};
+use super::monitor::Budget;
+use super::{Error, Gate, Limit, Solver, Status};
+use crate::explore::{self, Bound, Measured, Question, Stop, Wanted};
+use crate::model::{End, Predicate};
+
+/// One of the three bounds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Which {
+    /// The earliest arrival at the goal.
+    Bcet,
+    /// The longest that any run lasts, whether or not it arrives.
+    Wcet,
+    /// The latest arrival at the goal.
+    Latest,
+}
+
+impl Which {
+    pub(crate) const ALL: [Self; 3] = [Self::Bcet, Self::Wcet, Self::Latest];
+
+    /// The name that flags and JSON use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Bcet => "bcet",
+            Self::Wcet => "wcet",
+            Self::Latest => "latest",
+        }
+    }
+
+    pub(crate) fn end(self) -> End {
+        if self == Self::Bcet { End::Inf } else { End::Sup }
+    }
+}
+
+/// What to time.
+#[derive(Clone, Debug, Default)]
+pub struct Measurement {
+    /// A run stops the moment it first satisfies this. Without it, no run stops.
+    pub goal: Option<Predicate>,
+    /// Time counts from each moment at which this becomes true, instead of from the outset.
+    pub from: Option<Predicate>,
+    /// Methods other than `exact` leave out [`Which::Latest`].
+    pub wanted: Vec<Which>,
+    pub deadline: Option<Limit>,
+}
+
+/// The answer to a [`Measurement`].
+#[derive(Clone, Debug)]
+pub struct Timing {
+    /// The wanted bounds, in the order of [`Which`].
+    pub bounds: Vec<(Which, Measured)>,
+    /// Set if some run outlasts every arrival, and so cannot arrive itself. It is the latest
+    /// arrival, whether or not that was wanted.
+    pub outlasted: Option<Bound>,
+    pub gate: Option<Gate>,
+    /// The zones that the searches for the bounds stored.
+    pub zones: u64,
+    /// The limit that left no time to check some run, which is therefore left out.
+    pub unchecked: Option<Stop>,
+}
+
+impl Timing {
+    /// One bound, if it was wanted.
+    pub fn get(&self, which: Which) -> Option<&Measured> {
+        self.bounds.iter().find(|(name, _)| *name == which).map(|(_, measured)| measured)
+    }
+
+    /// What cut off the search for a bound, if anything did.
+    pub fn stopped(&self) -> Option<Stop> {
+        self.bounds.iter().find_map(|(_, measured)| measured.bound.stop())
+    }
+
+    /// Whether the WCET and the latest arrival are one finite bound, so that one run shows both.
+    pub fn agree(&self) -> bool {
+        agree(self.get(Which::Wcet), self.get(Which::Latest))
+    }
+
+    /// A failed deadline stays failed whatever else was cut off.
+    pub fn status(&self) -> Status {
+        match self.gate.as_ref().map_or(Status::Answered, Gate::status) {
+            Status::Refuted => Status::Refuted,
+            status => status.max(Status::unless(self.stopped().or(self.unchecked))),
+        }
+    }
+}
+
+fn agree(wcet: Option<&Measured>, latest: Option<&Measured>) -> bool {
+    wcet.zip(latest).is_some_and(|(wcet, latest)| {
+        matches!(wcet.bound, Bound::Finite { .. }) && wcet.bound == latest.bound
+    })
+}
+
+/// The latest arrival, if some run lasts longer than that.
+fn outlasted(wcet: Bound, latest: Bound) -> Option<Bound> {
+    let known = wcet.stop().or(latest.stop()).is_none();
+    (known && wcet != latest).then_some(latest)
+}
+
+impl Solver<'_> {
+    /// Finds the wanted bounds, and judges the deadline if there is one.
+    pub fn bounds(self, measurement: &Measurement) -> Result<Timing, Error> {
+        let (goal, exact) = (measurement.goal.as_ref(), self.options.is_exact());
+        let question = self.options.question(goal, measurement.from.as_ref());
+        let budget = self.budget();
+        // The deadline decides whether a build passes, so it has the first claim on the time.
+        let gate = measurement.deadline.map(|limit| self.gate(&question, limit, &budget));
+        let (gate, unchecked) = gate.transpose()?.unzip();
+
+        let asked = |which| measurement.wanted.contains(&which);
+        // The search for the WCET passes every arrival, and they tell whether that run is one.
+        let latest = exact && (asked(Which::Latest) || asked(Which::Wcet) && goal.is_some());
+        let evidence = self.options.wants_evidence();
+        let wanted =
+            Wanted { bcet: asked(Which::Bcet), wcet: asked(Which::Wcet), latest, evidence };
+        let mut found = explore::bounds(self.network, &question, wanted, budget.control())?;
+        if agree(found.wcet.as_ref(), found.latest.as_ref()) {
+            // A longest run that also arrives tells more than one that only waits.
+            found.wcet.clone_from(&found.latest);
+        }
+        let both = found.wcet.as_ref().zip(found.latest.as_ref());
+        let outlasted = both.and_then(|(wcet, latest)| outlasted(wcet.bound, latest.bound));
+
+        let (mut audit, mut bounds) = (Audit::new(self.network, &budget), Vec::new());
+        for (which, measured) in Which::ALL.into_iter().zip([found.bcet, found.wcet, found.latest])
+        {
+            let Some(mut measured) = measured.filter(|_| asked(which)) else { continue };
+            let lasts = Some(Length::Meets(measured.bound, which.end()));
+            audit
+                .measured(&mut measured, Promise { goal, arrives: which != Which::Wcet, lasts })?;
+            bounds.push((which, measured));
+        }
+        let unchecked = unchecked.flatten().or(audit.stopped());
+        Ok(Timing { bounds, outlasted, gate, zones: found.zones, unchecked })
+    }
+
+    /// The verdict on a deadline, and the limit for which its run was dropped if it was.
+    fn gate(
+        self,
+        question: &Question,
+        limit: Limit,
+        budget: &Budget,
+    ) -> Result<(Gate, Option<Stop>), Error> {
+        let mut facts = explore::deadline(self.network, question, limit.time, budget.control())?;
+        let mut audit = Audit::new(self.network, budget);
+        if let Some(run) = &facts.run {
+            let promise = match (facts.met, run.loop_from) {
+                (Some(false), None) => {
+                    let lasts = Some(Length::Exceeds(limit.time));
+                    Promise { goal: question.goal.as_ref(), arrives: false, lasts }
+                }
+                _ => Promise::default(),
+            };
+            if !audit.passes(run, promise)? {
+                (facts.run, facts.stuck) = (None, None);
+            }
+        }
+        Ok((Gate { limit, facts }, audit.stopped()))
+    }
+}
