@@ -61,10 +61,9 @@ impl<'a> Report<'a> {
             .with_some("extrapolation", self.extrapolation())
             .with("zones", self.timing.zones);
         for (which, measured) in &self.timing.bounds {
-            let strays = *which == Which::Wcet && self.longest_run_strays();
-            let bound = json.bound(measured).with_some("arrives", strays.then_some(false));
-            object = object.with_object(which.name(), bound);
+            object = object.with_object(which.name(), json.bound(measured));
         }
+        object = object.with_some("wcet_arrives", self.longest_run_strays().then_some(false));
         if let Some(gate) = &self.timing.gate {
             object = object.with_object("deadline", deadline::json(json, gate));
         }

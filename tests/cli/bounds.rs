@@ -102,7 +102,7 @@ fn a_wcet_that_no_arrival_has_comes_with_a_warning() {
         .prints("The longest run does not arrive")
         .prints("The latest arrival is 4.");
     let report = piped("bounds - --goal P.end --only wcet --json", stuck).json();
-    assert_eq!((&report["wcet"]["arrives"], report.get("latest")), (&json!(false), None));
+    assert_eq!((&report["wcet_arrives"], report.get("latest")), (&json!(false), None));
 }
 
 #[test]
