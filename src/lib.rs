@@ -1,8 +1,19 @@
 //! A terminal explorer and exact BCET/WCET solver for timed automata.
 //!
-//! The library reads UPPAAL XML, XTA and TChecker files as a [`Model`], and answers a
-//! [`Question`] about it with exact [`Bounds`]. An [`Explorer`] takes the same search one node at
-//! a time.
+//! The library reads UPPAAL XML, XTA and TChecker files as a [`Model`]. A [`Question`] says what to
+//! measure and at what cost, and a [`Monitor`] shows progress and cancels.
+//!
+//! | To | Call |
+//! |---|---|
+//! | find the best and the worst time to a goal | [`Model::bounds`], [`Model::bound`] |
+//! | check that every run arrives in time | [`Model::deadline`] |
+//! | answer UPPAAL queries | [`Model::query`], [`Model::verify`] |
+//! | count the reachable states | [`Model::stats`] |
+//! | check a saved [`Run`] | [`Model::replay`] |
+//! | expand the zone graph node by node | [`Model::explorer`] |
+//!
+//! The default feature `cli` holds the command line and the terminal explorer. A program that only
+//! calls the library turns it off with `default-features = false`.
 //!
 //! ```
 //! use zonescope::{Bound, Model, Question};
@@ -30,6 +41,9 @@
 //! # Ok::<(), zonescope::Error>(())
 //! ```
 
+// Much of `report` and `explore` serves only the command line and the explorer.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod syntax;
 
 mod model;
@@ -44,14 +58,22 @@ mod solve;
 
 mod report;
 
+#[cfg(feature = "cli")]
 mod session;
 
+#[cfg(feature = "cli")]
 mod tui;
 
 mod api;
 
+#[cfg(feature = "cli")]
 mod cli;
 
-pub use api::{Bounds, Error, Estimate, Explorer, Model, Node, Question};
+pub use api::{
+    Answer, Bounds, Constraint, Deadline, Edge, Error, ErrorKind, Estimate, Explorer, Extremum,
+    Model, Node, Question, Replay, Run, Stats, Step, StoredQuery, Time, Zone,
+};
+#[cfg(feature = "cli")]
 pub use cli::run_cli;
 pub use explore::{Bound, Stop};
+pub use solve::{Miss, Monitor, Which};

@@ -4,8 +4,7 @@ use std::fmt;
 
 use super::{Error, Model, Question};
 use crate::explore::{Bound, Live, NodeId, ZoneGraph};
-use crate::report::search_diagnostic;
-use crate::semantics::describe;
+use crate::semantics::{conjunction, describe};
 use crate::syntax::with_deep_stack;
 
 /// A partly explored zone graph, with the bounds that it shows so far.
@@ -33,6 +32,42 @@ pub struct Estimate {
     pub node: Option<Node>,
 }
 
+/// The clock values of a [`Node`]. It displays as a short list of facts, such as `2 ≤ x < 5, y = x`.
+///
+/// The clock `δ` is the measured time. A clock whose value can no longer matter has any value.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Zone {
+    constraints: Vec<Constraint>,
+    facts: Vec<String>,
+}
+
+/// `plus − minus ≤ limit`, where no clock stands for 0.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Constraint {
+    /// The clock that is bounded from above.
+    pub plus: Option<String>,
+    /// The clock that is bounded from below.
+    pub minus: Option<String>,
+    /// What their difference does not pass.
+    pub limit: i64,
+    /// Whether it does not reach the limit either.
+    pub strict: bool,
+}
+
+impl Zone {
+    /// The finite entries of the zone's difference bound matrix.
+    pub fn constraints(&self) -> &[Constraint] {
+        &self.constraints
+    }
+}
+
+impl fmt::Display for Zone {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.facts.join(", "))
+    }
+}
+
 fn estimate(live: Live) -> Estimate {
     Estimate { bound: live.bound, proved: live.settled, node: live.node.map(Node) }
 }
@@ -42,8 +77,10 @@ impl Model {
     /// caller decides when to stop. If there is no goal, no run stops.
     pub fn explorer(&self, question: &Question) -> Result<Explorer, Error> {
         with_deep_stack(|| {
-            let graph = ZoneGraph::new(self.network.clone(), &question.resolve(&self.network)?)
-                .map_err(|error| Error::one(search_diagnostic(&self.network, &error)))?;
+            let timed = question.conditions(&self.network)?;
+            let question = question.options.question(timed.goal.as_ref(), timed.from.as_ref());
+            let graph = ZoneGraph::new(self.network.clone(), &question)
+                .map_err(|error| Error::of_solver(&self.network, &error.into()))?;
             Ok(Explorer { model: self.clone(), graph })
         })
     }
@@ -59,7 +96,7 @@ impl Explorer {
     /// newer nodes cover it. After an error the graph is as it was.
     pub fn expand(&mut self, node: Node) -> Result<Vec<Node>, Error> {
         with_deep_stack(|| self.graph.visit(node.0))
-            .map_err(|error| Error::one(search_diagnostic(&self.model.network, &error)))?;
+            .map_err(|error| Error::of_solver(&self.model.network, &error.into()))?;
         Ok(self.graph.children(node.0).map(Node).collect())
     }
 
@@ -73,6 +110,23 @@ impl Explorer {
     pub fn locations(&self, node: Node) -> impl Iterator<Item = (&str, &str)> {
         let located = self.model.network.processes.iter().zip(self.graph.cells(node.0));
         located.map(|(process, at)| (&*process.name, &*process.locations[at as usize].name))
+    }
+
+    /// The name and the value of each variable, with arrays and structs cell by cell.
+    pub fn variables(&self, node: Node) -> impl Iterator<Item = (String, i32)> {
+        let cells = self.graph.cells(node.0);
+        self.model.network.variables().map(move |(cell, name)| (name, cells[cell]))
+    }
+
+    /// The clock values of a node.
+    pub fn zone(&self, node: Node) -> Zone {
+        let (matrix, names) = (self.graph.matrix(node.0), self.graph.names());
+        let name = |index: usize| (index > 0).then(|| names[index].clone());
+        let constraints = matrix.cells().filter(|(i, j)| i != j).filter_map(|(i, j)| {
+            let (limit, strict) = (matrix[(i, j)].limit()?, matrix[(i, j)].is_strict());
+            Some(Constraint { plus: name(i), minus: name(j), limit, strict })
+        });
+        Zone { constraints: constraints.collect(), facts: conjunction(&matrix, &names) }
     }
 
     /// The earliest arrival at the goal.

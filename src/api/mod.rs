@@ -1,11 +1,20 @@
-//! The library's public surface: load a model, ask for its bounds, step through its zone graph.
+//! The library's public surface. It asks everything through `solve`, and keeps the engine's types
+//! out of its own, so that those can change.
 
+mod bounds;
+mod deadline;
 mod error;
 mod explorer;
 mod model;
+mod queries;
 mod question;
+mod run;
 
-pub use error::Error;
-pub use explorer::{Estimate, Explorer, Node};
-pub use model::{Bounds, Model};
+pub use bounds::{Bounds, Extremum};
+pub use deadline::Deadline;
+pub use error::{Error, ErrorKind};
+pub use explorer::{Constraint, Estimate, Explorer, Node, Zone};
+pub use model::{Model, Stats};
+pub use queries::{Answer, StoredQuery};
 pub use question::Question;
+pub use run::{Edge, Replay, Run, Step, Time};

@@ -1,16 +1,15 @@
-//! A loaded model, and its bounds.
+//! A loaded model, and its size.
 
 use std::fmt;
 use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Error, Question};
-use crate::explore::{self, Bound};
+use super::{Error, ErrorKind, Question};
+use crate::explore::Stop;
 use crate::model::{self, Loaded, Network};
-use crate::report::error_diagnostic;
-use crate::solve::{Measurement, Options, Solver, Which};
-use crate::syntax::{Diagnostic, MAX_BYTES, Source, read_bounded, with_deep_stack};
+use crate::solve::{self, Solver};
+use crate::syntax::{MAX_BYTES, Source, read_bounded, with_deep_stack};
 
 /// A network of timed automata, read from an UPPAAL XML, XTA or TChecker file. Clones share it.
 #[derive(Clone)]
@@ -19,18 +18,16 @@ pub struct Model {
     warnings: Vec<String>,
 }
 
-/// The exact times to a goal.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// The size of a model's state space.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Bounds {
-    /// The goal that was given or guessed.
-    pub goal: String,
-    /// The earliest arrival at the goal.
-    pub bcet: Bound,
-    /// The longest that any run lasts, whether or not it arrives.
-    pub wcet: Bound,
-    /// The latest arrival at the goal.
-    pub latest: Bound,
+pub struct Stats {
+    /// The reachable combinations of locations and variable values.
+    pub discrete_states: u64,
+    /// The zones that the search stored. Another release may need another number.
+    pub zones: u64,
+    /// What cut off the search, if anything did. The numbers are then those so far.
+    pub stopped: Option<Stop>,
 }
 
 impl Model {
@@ -42,7 +39,8 @@ impl Model {
     /// Reads a file, with other values for some global constants: `&[("N", "4")]`.
     pub fn load_with(path: impl AsRef<Path>, constants: &[(&str, &str)]) -> Result<Self, Error> {
         let name = path.as_ref().display().to_string();
-        let bytes = read_bounded(&name, File::open(path), MAX_BYTES as u64).map_err(Error::one)?;
+        let bytes = read_bounded(&name, File::open(path), MAX_BYTES as u64)
+            .map_err(|diagnostic| Error::one(ErrorKind::Io, diagnostic))?;
         Self::from_bytes_with(&name, bytes, constants)
     }
 
@@ -57,10 +55,12 @@ impl Model {
         bytes: impl AsRef<[u8]>,
         constants: &[(&str, &str)],
     ) -> Result<Self, Error> {
-        let source = Source::decode(name, bytes.as_ref()).map_err(Error::one)?;
+        let source = Source::decode(name, bytes.as_ref())
+            .map_err(|diagnostic| Error::one(ErrorKind::Model, diagnostic))?;
         let constants: Vec<_> =
             constants.iter().map(|&(name, to)| (name.into(), to.into())).collect();
-        let Loaded { network, warnings } = model::load(source, &constants).map_err(Error)?;
+        let Loaded { network, warnings } = model::load(source, &constants)
+            .map_err(|errors| Error::new(ErrorKind::Model, errors))?;
         let warnings = warnings.iter().map(|warning| warning.render(false)).collect();
         Ok(Self { network: Arc::new(network), warnings })
     }
@@ -70,25 +70,26 @@ impl Model {
         &self.warnings
     }
 
-    /// Searches for all three bounds. One that a limit cuts off is [`Bound::Unknown`].
-    pub fn bounds(&self, question: &Question) -> Result<Bounds, Error> {
-        with_deep_stack(|| {
-            let network = &*self.network;
-            let explore::Question { goal, from, .. } = question.resolve(network)?;
-            let Some(text) = goal.as_ref().map(|goal| goal.text.clone()) else {
-                return Err(Error::one(Diagnostic::error(
-                    "no goal was given, and none can be guessed",
-                )));
-            };
-            let measurement = Measurement { goal, from, wanted: Which::ALL.into(), deadline: None };
-            let options = Options { limits: question.limits, ..Options::default() };
-            let timing = Solver::new(network, &options)
-                .bounds(&measurement)
-                .map_err(|error| Error::one(error_diagnostic(network, &error)))?;
-            let [bcet, wcet, latest] =
-                Which::ALL.map(|which| timing.get(which).expect("every bound was asked for").bound);
-            Ok(Bounds { goal: text, bcet, wcet, latest })
+    /// Counts the reachable states. The question's goal plays no part.
+    pub fn stats(&self, question: &Question) -> Result<Stats, Error> {
+        let stats = self.ask(question, |solver| solver.stats())?;
+        Ok(Stats {
+            discrete_states: stats.discrete_states,
+            zones: stats.zones,
+            stopped: stats.stopped,
         })
+    }
+
+    pub(super) fn with_solver<T>(&self, question: &Question, work: impl FnOnce(Solver) -> T) -> T {
+        with_deep_stack(|| work(Solver::new(&self.network, &question.options)))
+    }
+
+    pub(super) fn ask<T>(
+        &self,
+        question: &Question,
+        work: impl FnOnce(Solver) -> Result<T, solve::Error>,
+    ) -> Result<T, Error> {
+        self.with_solver(question, work).map_err(|error| Error::of_solver(&self.network, &error))
     }
 }
 

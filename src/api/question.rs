@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
-use super::Error;
-use crate::explore::{self, Limits};
-use crate::model::Network;
+use super::{Error, ErrorKind};
+use crate::model::{Network, Predicate};
+use crate::solve::{Measurement, Monitor, Options};
+use crate::syntax::Diagnostic;
 
 /// What to measure. By default that is the time from the start to the model's guessed goal, and
 /// the search has no limits.
@@ -13,7 +14,8 @@ use crate::model::Network;
 pub struct Question {
     goal: Option<String>,
     from: Option<String>,
-    pub(super) limits: Limits,
+    pub(super) allow_zeno: bool,
+    pub(super) options: Options,
 }
 
 impl Question {
@@ -32,33 +34,65 @@ impl Question {
         Self { from: Some(formula.into()), ..self }
     }
 
+    /// Whether answers come with the runs that show them. By default they do not.
+    pub fn witness(mut self, wanted: bool) -> Self {
+        self.options.evidence = wanted;
+        self
+    }
+
+    /// Whether a deadline accepts runs that take steps for ever in bounded time. By default it
+    /// does not.
+    pub fn allow_zeno(self, allow_zeno: bool) -> Self {
+        Self { allow_zeno, ..self }
+    }
+
+    /// Lets another thread see the progress of the searches, and cancel them.
+    pub fn monitor(mut self, monitor: &Monitor) -> Self {
+        self.options.monitor = monitor.clone();
+        self
+    }
+
     /// Cuts off a search that has stored this many zones.
     pub fn max_states(mut self, zones: u64) -> Self {
-        self.limits.max_states = Some(zones);
+        self.options.limits.max_states = Some(zones);
         self
     }
 
     /// Cuts off the searches after this long.
     pub fn timeout(mut self, timeout: Duration) -> Self {
-        self.limits.timeout = Some(timeout);
+        self.options.limits.timeout = Some(timeout);
         self
     }
 
     /// Cuts off the searches when they hold this many bytes.
     pub fn max_memory(mut self, bytes: u64) -> Self {
-        self.limits.max_memory = Some(bytes);
+        self.options.limits.max_memory = Some(bytes);
         self
     }
 
-    pub(super) fn resolve(&self, network: &Network) -> Result<explore::Question, Error> {
-        let parse = |origin, text: &Option<String>| {
-            let parsed = text.as_deref().map(|text| network.predicate(origin, text));
-            parsed.transpose().map_err(Error::one)
-        };
-        Ok(explore::Question {
-            goal: parse("goal", &self.goal)?.or_else(|| network.default_goal()),
-            from: parse("from", &self.from)?,
-            ..explore::Question::default()
-        })
+    pub(super) fn given_goal(&self, network: &Network) -> Result<Option<Predicate>, Error> {
+        parse(network, "goal", self.goal.as_deref())
     }
+
+    /// The conditions, with no bound wanted yet. The goal is guessed if none was given.
+    pub(super) fn conditions(&self, network: &Network) -> Result<Measurement, Error> {
+        let goal = self.given_goal(network)?.or_else(|| network.default_goal());
+        let from = parse(network, "from", self.from.as_deref())?;
+        Ok(Measurement { goal, from, ..Measurement::default() })
+    }
+
+    /// The text of the goal and [`Self::conditions`], for a question that needs a goal.
+    pub(super) fn measurement(&self, network: &Network) -> Result<(String, Measurement), Error> {
+        let measurement = self.conditions(network)?;
+        let Some(goal) = &measurement.goal else {
+            let error = Diagnostic::error("no goal was given, and none can be guessed");
+            return Err(Error::one(ErrorKind::Question, error));
+        };
+        Ok((goal.text.clone(), measurement))
+    }
+}
+
+fn parse(network: &Network, origin: &str, text: Option<&str>) -> Result<Option<Predicate>, Error> {
+    let parsed = text.map(|text| network.predicate(origin, text)).transpose();
+    parsed.map_err(|diagnostic| Error::one(ErrorKind::Question, diagnostic))
 }

@@ -32,6 +32,11 @@ pub fn internal_diagnostic(what: &str) -> Diagnostic {
         .help("this is a fault in zonescope, not in the model; please report it with the model")
 }
 
+/// Whether the error is ours.
+pub fn is_internal(diagnostic: &Diagnostic) -> bool {
+    diagnostic.message().starts_with("internal error: ")
+}
+
 fn flaw_text(network: &Network, flaw: &Flaw) -> String {
     match flaw {
         Flaw::Refused { step, objection } => {

@@ -160,3 +160,8 @@ pub fn messages<'a>(diagnostics: impl IntoIterator<Item = &'a Diagnostic>) -> Va
     };
     diagnostics.into_iter().map(message).collect()
 }
+
+/// A run on its own, as `replay` reads it. Fails if the simulator refuses the run.
+pub fn run_file_text(network: &Network, run: &Run) -> serde_json::Result<String> {
+    serde_json::to_string(&RunJson { network, run })
+}

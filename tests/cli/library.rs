@@ -1,6 +1,6 @@
 //! The library's public names.
 
-use zonescope::{Bound, Model, Question, Stop};
+use zonescope::{Answer, Bound, ErrorKind, Miss, Model, Monitor, Question, Stop, Time, Which};
 
 fn exactly(value: i64) -> Bound {
     Bound::Finite { value, attained: true }
@@ -58,4 +58,91 @@ fn a_node_knows_the_step_that_led_to_it() {
     let step = "Sender: ready → waiting, Link: idle → busy (send)";
     assert_eq!((explorer.origin(start), explorer.origin(sent)), (None, Some((start, step.into()))));
     assert_eq!((explorer.wcet().bound, explorer.wcet().proved), (exactly(7), false));
+}
+
+fn retry() -> Model {
+    Model::load("models/retry.xml").unwrap()
+}
+
+#[test]
+fn one_bound_comes_with_a_run_that_replays() {
+    let question = Question::new().goal("Sender.done").witness(true);
+    let wcet = retry().bound(Which::Wcet, &question).unwrap();
+    assert_eq!((wcet.value(), wcet.to_string()), (Some(27.into()), "27".into()));
+    let run = wcet.run().unwrap();
+    assert_eq!(run.steps().map(|step| step.delay.numerator()).sum::<i128>(), 27);
+    let first = &run.steps().next().unwrap().edges[0];
+    assert_eq!([&first.process, &first.source, &first.target], ["Sender", "ready", "waiting"]);
+
+    let replay = retry().replay(&run.to_json(), &question).unwrap();
+    assert_eq!((replay.refusal, replay.arrival), (None, Some(Time::from(27))));
+    let quicker = Model::load_with("models/retry.xml", &[("TIMEOUT", "6")]).unwrap();
+    let replay = quicker.replay(&run.to_json(), &question).unwrap();
+    assert!(replay.refusal.unwrap().contains("invariant") && replay.run.steps().count() == 2);
+}
+
+#[test]
+fn a_deadline_says_why_it_fails() {
+    let verdict = |limit| retry().deadline(limit, &Question::new()).unwrap();
+    assert_eq!((verdict(27).passed, verdict(26).miss), (Some(true), Some(Miss::Late)));
+    assert!(verdict(26).run.unwrap().duration() > Time::from(26));
+
+    let spins = Model::from_bytes("spins", crate::with_edges("a -> a { }, a -> end { }")).unwrap();
+    let question = Question::new().goal("P.end");
+    assert_eq!(spins.deadline(5, &question).unwrap().miss, Some(Miss::Spins));
+    assert_eq!(spins.deadline(5, &question.allow_zeno(true)).unwrap().passed, Some(true));
+}
+
+#[test]
+fn queries_are_answered_one_by_one_and_a_bad_one_fails_alone() {
+    let (model, question) = (retry(), Question::new().witness(true));
+    let answers = model.verify(&["A[] lost < 2", "E<> nobody", "sup: lost"], &question);
+    let [Ok(Answer::Holds { satisfied: false, run, .. }), Err(error), Ok(Answer::Values(values))] =
+        &answers[..]
+    else {
+        panic!("{answers:?}")
+    };
+    assert!(run.as_ref().unwrap().to_string().contains("{lost = 2}"));
+    assert_eq!((error.kind(), values[0].bound()), (ErrorKind::Question, exactly(2)));
+    let stored = &model.stored_queries()[2];
+    assert_eq!(model.query(&stored.text, &question).unwrap().satisfied(), Some(true));
+    assert_eq!(model.stats(&question).unwrap().discrete_states, 11);
+}
+
+#[test]
+fn a_monitor_sees_a_search_and_ends_it() {
+    let (model, monitor) = (Model::from_bytes("endless", crate::ENDLESS).unwrap(), Monitor::new());
+    let question = Question::new().monitor(&monitor);
+    let search = std::thread::spawn(move || model.stats(&question));
+    while monitor.zones() < 100 && !search.is_finished() {
+        std::thread::yield_now();
+    }
+    monitor.cancel();
+    assert_eq!(search.join().unwrap().unwrap().stopped, Some(Stop::Interrupted));
+    assert_eq!(monitor.bytes(), 0);
+}
+
+#[test]
+fn errors_have_a_kind() {
+    let overflows = crate::with_edges("a -> a { assign n++; }");
+    let model = Model::from_bytes("overflows", format!("int[0,2] n; {overflows}")).unwrap();
+    let errors = [
+        Model::load("models/absent.xml").unwrap_err(),
+        Model::from_bytes("typo", "int n = m; system P;").unwrap_err(),
+        model.bounds(&Question::new().goal("x > 1")).unwrap_err(),
+        model.stats(&Question::new()).unwrap_err(),
+    ];
+    let kinds = [ErrorKind::Io, ErrorKind::Model, ErrorKind::Question, ErrorKind::RunTime];
+    assert_eq!(errors.map(|error| error.kind()), kinds);
+}
+
+#[test]
+fn a_node_has_a_zone_and_variables() {
+    let explorer = retry().explorer(&Question::new()).unwrap();
+    let start = explorer.open().next().unwrap();
+    assert_eq!(explorer.variables(start).collect::<Vec<_>>(), [("lost".into(), 0)]);
+    let zone = explorer.zone(start);
+    let top = zone.constraints().iter().find(|it| it.plus.as_deref() == Some("δ"));
+    assert_eq!(top.map(|it| (&it.minus, it.limit, it.strict)), Some((&None, 2, false)));
+    assert!(zone.to_string().contains('δ'), "{zone}");
 }
