@@ -5,8 +5,9 @@ use proptest::sample::Index;
 use serde_json::{Value, json};
 use zonescope::{Bound, Explorer, Model, Question};
 
+use crate::generate;
 use crate::oracle::{Oracle, finite};
-use crate::{config, generate};
+use crate::trial::Trial;
 
 /// An unlucky order can take exponentially long, so after this many the explorer picks its own.
 const RANDOM_PICKS: usize = 400;
@@ -23,31 +24,38 @@ fn proved(explorer: &Explorer) -> [Option<Value>; 3] {
     })
 }
 
-proptest! {
-    #![proptest_config(config(100))]
-
-    #[test]
-    fn every_order_of_expansion_proves_the_bounds_of_the_region_graph_and_no_others(
-        (net, from, goal) in generate::question(),
-        orders in prop::collection::vec(prop::collection::vec(any::<Index>(), 1..20), 3),
-    ) {
-        let expected = Oracle::new(&net).measure(from.as_ref(), &goal).bounds();
-        let question = Question::new().goal(net.formula(&goal));
-        let question = from.iter().fold(question, |question, from| question.from(net.formula(from)));
-        let model = Model::from_bytes("net", net.text()).unwrap();
-        for order in orders {
-            let mut explorer = model.explorer(&question).unwrap();
-            let mut picks = order.iter().cycle().take(RANDOM_PICKS);
-            for expansions in 0.. {
-                prop_assert!(expansions < 100_000, "the search does not end");
-                for (found, expected) in proved(&explorer).iter().zip(&expected) {
-                    prop_assert!(found.iter().all(|found| found == expected), "{:?}, not {}", found, expected);
+impl Trial {
+    /// Every order of expansion proves the bounds of the region graph, and no others.
+    pub fn explorer(&self) {
+        let orders = prop::collection::vec(prop::collection::vec(any::<Index>(), 1..20), 3);
+        self.run((generate::question(self.nets), orders), |(asked, orders)| {
+            let generate::Question { net, from, goal } = asked;
+            let expected = Oracle::new(&net).measure(from.as_ref(), &goal).bounds();
+            let question = Question::new().goal(net.formula(&goal));
+            let question = from.iter().fold(question, |it, from| it.from(net.formula(from)));
+            let model = Model::from_bytes("net", net.text()).unwrap();
+            for order in orders {
+                let mut explorer = model.explorer(&question).unwrap();
+                let mut picks = order.iter().cycle().take(RANDOM_PICKS);
+                for expansions in 0.. {
+                    prop_assert!(expansions < 100_000, "the search does not end");
+                    for (found, expected) in proved(&explorer).iter().zip(&expected) {
+                        let is_right = found.iter().all(|found| found == expected);
+                        assert!(is_right, "{found:?}, not {expected}");
+                    }
+                    let open = || explorer.open().count().max(1);
+                    let place = picks.next().map_or(0, |pick| pick.index(open()));
+                    let Some(node) = explorer.open().nth(place) else { break };
+                    explorer.expand(node).unwrap();
                 }
-                let place = picks.next().map_or(0, |pick| pick.index(explorer.open().count().max(1)));
-                let Some(node) = explorer.open().nth(place) else { break };
-                explorer.expand(node).unwrap();
+                prop_assert_eq!(proved(&explorer), expected.clone().map(Some));
             }
-            prop_assert_eq!(proved(&explorer), expected.clone().map(Some));
-        }
+            Ok(())
+        });
     }
+}
+
+#[test]
+fn every_order_of_expansion_proves_the_bounds_of_the_region_graph_and_no_others() {
+    Trial::plain(120).explorer();
 }

@@ -22,7 +22,7 @@ impl<'a> Oracle<'a> {
         Self { rules: Rules { net, unit: UNIT } }
     }
 
-    fn holds(&self, state: &State, formula: &Formula) -> bool {
+    pub fn holds(&self, state: &State, formula: &Formula) -> bool {
         let [live, stuck] = [false, true].map(|stuck| self.rules.satisfies(state, formula, stuck));
         if live != stuck && is_deadlocked(self.rules, *state) { stuck } else { live }
     }
@@ -34,6 +34,17 @@ impl<'a> Oracle<'a> {
     /// Every reachable region.
     pub fn whole(&self) -> Graph {
         Graph::explore(self.rules.net, &self.initial(), false, |_| false, |_| true)
+    }
+
+    /// The same, unless there are more than `most`.
+    pub fn whole_up_to(&self, most: usize) -> Option<Graph> {
+        let mut count = 0;
+        let is_enough = |_: &State| {
+            count += 1;
+            count > most
+        };
+        let whole = Graph::explore(self.rules.net, &self.initial(), false, is_enough, |_| true);
+        (count <= most).then_some(whole)
     }
 
     /// The states after those steps of the whole graph that `wanted` accepts.
@@ -101,15 +112,14 @@ impl<'a> Oracle<'a> {
                 let avoids = whole.can_stay(marked(q, false));
                 (!marked(p, true).into_iter().zip(avoids).any(|(p, avoids)| p && avoids)).into()
             }
-            Query::Variable { sup, among, variable } => {
+            Query::Variable { sup, among, cell } => {
                 let states = whole.regions.iter().map(|region| &region.state);
                 let values =
-                    states.filter(|state| self.holds(state, among)).map(|s| s.variables[*variable]);
+                    states.filter(|state| self.holds(state, among)).map(|s| s.variables[*cell]);
                 let value = if *sup { values.max() } else { values.min() };
                 value.map_or(json!({"kind": "unreachable"}), |value| finite(value.into(), true))
             }
-            Query::Clock { sup, among, clock } => {
-                let clock = clock % self.rules.net.clocks;
+            &Query::Clock { sup, ref among, clock } => {
                 let mut starts = self.initial();
                 let assigned = self.after(whole, |_, step| step.assigns[clock]);
                 starts
@@ -117,7 +127,7 @@ impl<'a> Oracle<'a> {
                 let keeps = |step: &Step| !step.assigns[clock];
                 self.extreme(
                     &Graph::explore(self.rules.net, &starts, true, |_| false, keeps),
-                    *sup,
+                    sup,
                     Some(among),
                 )
             }
@@ -136,6 +146,11 @@ impl Measurement<'_> {
         let states = self.graph.regions.iter().map(|region| region.state);
         let mut short = states.filter(|state| !self.oracle.holds(state, self.goal));
         short.any(|state| is_deadlocked(self.oracle.rules, state))
+    }
+
+    /// Whether a run that counts has a run-time error.
+    pub fn fails(&self) -> bool {
+        self.graph.fails
     }
 
     pub fn spins(&self) -> bool {

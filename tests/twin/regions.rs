@@ -10,7 +10,7 @@ use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
 
 use crate::concrete::{Rules, State, Step};
-use crate::net::{CEILING, CLOCKS, Net};
+use crate::net::{CLOCKS, Net};
 
 /// Fractional parts are even numbers of ticks, which leaves room for a delay between any two.
 pub const UNIT: i64 = 2 * (CLOCKS as i64 + 2);
@@ -23,35 +23,41 @@ pub struct Region {
 }
 
 impl Region {
-    /// The representative of a point whose time unit has `unit` ticks.
-    pub fn of(mut state: State, fraction: Option<i64>, unit: i64) -> Self {
-        let live = state.clocks.into_iter().filter(|&clock| clock <= CEILING * unit);
-        let mut parts: Vec<_> = live.chain(fraction).chain([0]).map(|ticks| ticks % unit).collect();
+    /// The representative of a point.
+    pub fn of(Rules { net, unit }: Rules, mut state: State, fraction: Option<i64>) -> Self {
+        let (ceiling, clocks) = (net.ceiling, &mut state.clocks[..net.clocks]);
+        let live = clocks.iter().copied().filter(|&clock| clock <= ceiling * unit);
+        let mut parts = [0; CLOCKS + 2];
+        parts.iter_mut().zip(live.chain(fraction)).for_each(|(part, ticks)| *part = ticks % unit);
         parts.sort_unstable();
-        parts.dedup();
-        let rank = |ticks: i64| 2 * parts.partition_point(|&part| part < ticks % unit) as i64;
-        for clock in &mut state.clocks {
-            let live = *clock <= CEILING * unit;
-            *clock = if live { *clock / unit * UNIT + rank(*clock) } else { (CEILING + 1) * UNIT };
+        let rank = |ticks: i64| {
+            let own = ticks % unit;
+            2 * parts.windows(2).filter(|pair| pair[0] < pair[1] && pair[1] <= own).count() as i64
+        };
+        for clock in clocks {
+            let live = *clock <= ceiling * unit;
+            *clock = if live { *clock / unit * UNIT + rank(*clock) } else { (ceiling + 1) * UNIT };
         }
         Self { state, fraction: fraction.map(rank) }
     }
 
     /// The next region in time, and whether the fraction wraps on the way there.
     pub fn later(&self, net: &Net) -> Option<(Self, bool)> {
-        let live = self.state.clocks[..net.clocks].iter().copied().filter(|&c| c <= CEILING * UNIT);
+        let rules = Rules { net, unit: UNIT };
+        let clocks = self.state.clocks[..net.clocks].iter().copied();
+        let live = clocks.filter(|&clock| clock <= net.ceiling * UNIT);
         let parts = live.chain(self.fraction).map(|ticks| ticks % UNIT);
         let on_integer = parts.clone().any(|part| part == 0);
         let ticks = if on_integer { 1 } else { UNIT - parts.max().unwrap_or(0) };
-        let state = Rules { net, unit: UNIT }.wait(&self.state, ticks)?;
+        let state = rules.wait(&self.state, ticks)?;
         let fraction = self.fraction.map(|fraction| fraction + ticks);
-        Some((Self::of(state, fraction, UNIT), fraction == Some(UNIT)))
+        Some((Self::of(rules, state, fraction), fraction == Some(UNIT)))
     }
 }
 
 /// Whether no step is possible from a point, now or after any delay.
 pub fn is_deadlocked(rules: Rules, state: State) -> bool {
-    let mut region = Region::of(state, None, rules.unit);
+    let mut region = Region::of(rules, state, None);
     while (Rules { unit: UNIT, ..rules }).steps(&region.state).is_empty() {
         match region.later(rules.net) {
             Some((later, _)) if later != region => region = later,
@@ -68,11 +74,14 @@ pub enum Kind {
     Wrap,
 }
 
+#[derive(Default)]
 pub struct Graph {
     pub regions: Vec<Region>,
     pub arcs: Vec<Vec<(usize, Kind)>>,
     /// The regions that paths start in, each with the whole time units that have passed before.
     pub starts: Vec<(usize, i64)>,
+    /// Whether some region has a run-time error. The step that has it is left out.
+    pub fails: bool,
 }
 
 impl Graph {
@@ -81,10 +90,10 @@ impl Graph {
         net: &Net,
         starts: &[(State, i64)],
         timed: bool,
-        ends: impl Fn(&State) -> bool,
+        mut ends: impl FnMut(&State) -> bool,
         takes: impl Fn(&Step) -> bool,
     ) -> Self {
-        let mut graph = Self { regions: Vec::new(), arcs: Vec::new(), starts: Vec::new() };
+        let (mut graph, rules) = (Self::default(), Rules { net, unit: UNIT });
         let mut known = FxHashMap::default();
         let mut index = |regions: &mut Vec<Region>, region: Region| {
             *known.entry(region).or_insert_with(|| {
@@ -93,16 +102,16 @@ impl Graph {
             })
         };
         for &(state, elapsed) in starts {
-            let region = Region::of(state, timed.then_some(0), UNIT);
+            let region = Region::of(rules, state, timed.then_some(0));
             graph.starts.push((index(&mut graph.regions, region), elapsed));
         }
         while let Some(&region) = graph.regions.get(graph.arcs.len()) {
             let mut arcs = Vec::new();
             if !ends(&region.state) {
-                for step in
-                    (Rules { net, unit: UNIT }).steps(&region.state).iter().filter(|s| takes(s))
-                {
-                    let next = Region::of(step.target, region.fraction, UNIT);
+                let (steps, fails) = rules.attempts(&region.state);
+                graph.fails |= fails;
+                for step in steps.iter().filter(|step| takes(step)) {
+                    let next = Region::of(rules, step.target, region.fraction);
                     arcs.push((index(&mut graph.regions, next), Kind::Step));
                 }
                 if let Some((next, wraps)) = region.later(net) {

@@ -1,10 +1,12 @@
 //! Follows a run that zonescope printed, by the twin's rules.
 
 use num_rational::Ratio;
+use rustc_hash::FxHashMap;
 use serde_json::Value;
 
 use crate::concrete::{Part, Rules, State};
-use crate::net::Net;
+use crate::net::{Formula, Net};
+use crate::regions::{Region, UNIT};
 
 pub type Time = Ratio<i64>;
 
@@ -13,27 +15,31 @@ pub struct Trace<'a> {
     pub rules: Rules<'a>,
     /// The initial state, and the state after each step.
     pub states: Vec<State>,
+    /// The delay before each step, in ticks.
+    delays: Vec<i64>,
 }
 
 pub fn delay(step: &Value) -> Time {
     step["delay"].as_str().unwrap().parse().unwrap()
 }
 
-fn part(edge: &Value) -> Part {
-    Part {
-        process: edge["process"].as_str().unwrap()[1..].parse().unwrap(),
+pub fn parts(net: &Net, step: &Value) -> Vec<Part> {
+    let part = |edge: &Value| Part {
+        process: (0..net.processes.len()).find(|&id| edge["process"] == net.name(id)).unwrap(),
         edge: edge["index"].as_u64().unwrap() as usize,
         k: edge["select"]["k"].as_i64().unwrap_or(0),
-    }
+    };
+    step["edges"].as_array().unwrap().iter().map(part).collect()
 }
 
 /// One trace for each initial state.
 pub fn follow<'a>(net: &'a Net, run: &[Value]) -> Vec<Trace<'a>> {
-    let grain = run.iter().fold(1, |grain, step| grain * (delay(step) * grain).denom());
+    // Doubled, so that a tick lies between any two moments that matter.
+    let grain = 2 * run.iter().fold(1, |grain, step| grain * (delay(step) * grain).denom());
     let rules = Rules { net, unit: grain * net.scale };
+    let ticks = |step: &Value| (delay(step) * grain).to_integer();
     let next = |state: &State, step: &Value| {
-        let waited = rules.wait(state, (delay(step) * grain).to_integer())?;
-        let parts: Vec<_> = step["edges"].as_array().unwrap().iter().map(part).collect();
+        let (waited, parts) = (rules.wait(state, ticks(step))?, parts(net, step));
         if parts.is_empty() {
             return Some(waited);
         }
@@ -46,15 +52,19 @@ pub fn follow<'a>(net: &'a Net, run: &[Value]) -> Vec<Trace<'a>> {
             state = next(&state, step)?;
             Some(state)
         }));
-        Trace { rules, states }
+        Trace { rules, states, delays: run.iter().map(ticks).collect() }
     };
     rules.initial().into_iter().map(trace).collect()
+}
+
+fn steps(holder: &Value) -> &[Value] {
+    holder["run"].as_array().unwrap_or_else(|| panic!("no run in {holder}"))
 }
 
 /// The traces of the `run` in `holder` that are allowed to its end, and pass through the states
 /// that it lists.
 pub fn complete<'a>(net: &'a Net, holder: &Value) -> Vec<Trace<'a>> {
-    let run = holder["run"].as_array().unwrap_or_else(|| panic!("no run in {holder}"));
+    let run = steps(holder);
     let mut traces = follow(net, run);
     traces.retain(|trace| {
         trace.states.len() == run.len() + 1
@@ -68,11 +78,20 @@ pub fn complete<'a>(net: &'a Net, holder: &Value) -> Vec<Trace<'a>> {
 
 /// The sum of the measured delays of the `run` in `holder`.
 pub fn duration(holder: &Value) -> Time {
-    holder["run"].as_array().unwrap()[from_step(holder)..].iter().map(delay).sum()
+    steps(holder)[from_step(holder)..].iter().map(delay).sum()
 }
 
 pub fn from_step(holder: &Value) -> usize {
     holder["from_step"].as_u64().unwrap_or(0) as usize
+}
+
+fn loop_from(holder: &Value) -> usize {
+    holder["loop_from"].as_u64().unwrap_or_else(|| panic!("no cycle in {holder}")) as usize
+}
+
+/// The steps of the cycle of the `run` in `holder`.
+pub fn cycle(holder: &Value) -> &[Value] {
+    &steps(holder)[loop_from(holder)..]
 }
 
 impl Trace<'_> {
@@ -87,11 +106,100 @@ impl Trace<'_> {
 
     fn shows(&self, state: &State, shown: &Value) -> bool {
         let net = self.rules.net;
-        let values = |kind: &str| shown[kind].as_object().unwrap().values();
-        let locations = state.locations[..net.processes.len()].iter().map(|at| format!("l{at}"));
-        let clocks = (0..net.clocks).map(|clock| self.clock(state, clock).to_string());
-        values("locations").cloned().eq(locations)
-            && values("variables").cloned().eq(state.variables)
-            && values("clocks").cloned().eq(clocks)
+        let is_at = |id| shown["locations"][net.name(id)] == format!("l{}", state.locations[id]);
+        let reads = |clock| {
+            // TChecker names the only element of an array as the array.
+            let lone = &shown["clocks"]["x"];
+            let shown = shown["clocks"].get(net.clock(clock)).unwrap_or(lone);
+            *shown == self.clock(state, clock).to_string()
+        };
+        (0..net.processes.len()).all(is_at)
+            && net.cells().all(|cell| shown["variables"][net.cell(cell)] == state.variables[cell])
+            && (0..net.clocks).all(reads)
+    }
+
+    /// Whether time can pass for ever at the end.
+    pub fn idles(&self) -> bool {
+        self.rules.wait(&self.last(), self.ages()).is_some()
+    }
+
+    /// A delay that takes every clock past every constant.
+    fn ages(&self) -> i64 {
+        (self.rules.net.ceiling + 1) * self.rules.unit
+    }
+
+    /// A state of every region that the run passes through, in order, also within delays. If
+    /// it `waits`, the run ends in an endless delay.
+    pub fn moments(&self, waits: bool) -> Vec<State> {
+        let (Rules { net, unit }, mut moments) = (self.rules, Vec::new());
+        let delays = self.delays.iter().copied().chain([if waits { self.ages() } else { 0 }]);
+        for (state, delay) in self.states.iter().zip(delays) {
+            let borders = state.clocks[..net.clocks]
+                .iter()
+                .flat_map(|clock| (0..=net.ceiling).map(move |limit| limit * unit - clock));
+            let mut ticks: Vec<_> = borders.chain([0, delay]).flat_map(|at| [at, at + 1]).collect();
+            ticks.retain(|at| (0..=delay).contains(at));
+            ticks.sort_unstable();
+            moments.extend(ticks.iter().map(|&at| self.rules.wait(state, at).unwrap()));
+        }
+        moments
+    }
+
+    /// Whether the lasso in `holder` ends in the discrete state in which its cycle starts, and the
+    /// cycle's edges can be taken over and over.
+    pub fn repeats(&self, holder: &Value) -> bool {
+        self.repeats_within(holder, None)
+    }
+
+    /// The same, where the further laps must keep a formula at the given truth value.
+    pub fn repeats_within(&self, holder: &Value, kept: Option<(&Formula, bool)>) -> bool {
+        let (first, last) = (self.states[loop_from(holder)], self.last());
+        !cycle(holder).is_empty()
+            && (first.locations, first.variables) == (last.locations, last.variables)
+            && self.slowest(holder, 2 * self.rules.net.ceiling as usize + 2, kept).is_some()
+    }
+
+    /// The most whole time units that the edges of the lasso in `holder` can take, with so many
+    /// laps. `None` if they cannot be taken. A wait for ever counts as a very long one.
+    pub fn slowest(
+        &self,
+        holder: &Value,
+        laps: usize,
+        kept: Option<(&Formula, bool)>,
+    ) -> Option<i64> {
+        const FOR_EVER: i64 = 1 << 30;
+        let net = self.rules.net;
+        let rules = Rules { net, unit: UNIT };
+        let start = Region::of(self.rules, self.states[0], Some(0));
+        let mut layer = FxHashMap::from_iter([(start, 0)]);
+        let again = std::iter::repeat_n(cycle(holder), laps - 1).flatten();
+        for (index, step) in steps(holder).iter().chain(again).enumerate() {
+            let (parts, kept) = (parts(net, step), kept.filter(|_| index >= steps(holder).len()));
+            let is_inside = |region: &Region| {
+                kept.is_none_or(|(formula, holds)| {
+                    rules.satisfies(&region.state, formula, false) == holds
+                })
+            };
+            let mut waited = FxHashMap::default();
+            for (mut region, mut units) in layer.drain() {
+                let limit = units + net.ceiling + 2;
+                while is_inside(&region) && waited.get(&region).is_none_or(|&known| known < units) {
+                    waited.insert(region, units);
+                    let Some((later, wraps)) = region.later(net) else { break };
+                    let is_lost = units > limit;
+                    units = if is_lost { limit + FOR_EVER } else { units + i64::from(wraps) };
+                    region = later;
+                }
+            }
+            for (region, units) in waited {
+                let steps = rules.steps(&region.state);
+                let taken = steps.iter().find(|step| step.parts == parts).map(|step| step.target);
+                if let Some(state) = taken.or(parts.is_empty().then_some(region.state)) {
+                    let known = layer.entry(Region::of(rules, state, region.fraction)).or_insert(0);
+                    *known = units.max(*known);
+                }
+            }
+        }
+        layer.into_values().max()
     }
 }

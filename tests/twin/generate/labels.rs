@@ -1,0 +1,241 @@
+//! Random expressions, guards and updates.
+
+use super::{Dice, Style};
+use crate::net::Operator::*;
+use crate::net::Term::Constant;
+use crate::net::*;
+
+/// What the text at one place may use.
+#[derive(Clone, Copy)]
+pub struct Site<'a> {
+    /// The network so far, for its sizes.
+    pub net: &'a Net,
+    pub style: Style,
+    pub own_clock: bool,
+    /// Whether `p`, `r` and `z`, `k` and `i` are in scope.
+    pub parameter: bool,
+    pub references: bool,
+    pub select: bool,
+    pub index: bool,
+    /// Whether the text may have a run-time error.
+    pub risky: bool,
+}
+
+impl Site<'_> {
+    fn is_uppaal(self) -> bool {
+        self.net.dialect != Dialect::TChecker
+    }
+
+    pub fn inside_loop(self) -> Self {
+        Self { index: true, ..self }
+    }
+
+    fn variable(self, dice: &mut Dice) -> Variable {
+        match dice.weigh(&[5, 2, 2, 2, 2 * usize::from(self.references)]) {
+            cell @ (0 | 1) => Variable::Shared(cell),
+            2 => Variable::Element(self.id(dice).into()),
+            3 => Variable::Own,
+            _ => Variable::Lent,
+        }
+    }
+
+    /// A term that is no literal, and the most that it can be. It is not negative.
+    fn varying(self, dice: &mut Dice) -> (Term, i64) {
+        let (last, top) = (self.net.ids.end - 1, self.net.values - 1);
+        let rich = usize::from(self.is_uppaal());
+        let scoped = [(self.parameter, 4), (self.select, 10), (self.index, 20)];
+        let [parameter, select, index] = scoped.map(|(on, weight)| usize::from(on) * weight);
+        let calls = rich * usize::from(self.parameter) * self.style.functions / 10;
+        match dice.weigh(&[8, parameter, select, index, 3, rich, rich, calls]) {
+            0 => (Term::Variable(self.variable(dice)), top),
+            1 => (Term::Parameter, last),
+            2 => (Term::Select, last),
+            3 => (Term::Index, last),
+            4 => {
+                let (term, most) = self.varying(dice);
+                (term.with(Add, Constant(1)), most + 1)
+            }
+            5 => (Term::Table(self.id(dice).into()), self.net.ceiling),
+            6 => {
+                let (term, most) = self.inside_loop().varying(dice);
+                (Term::Quantified(Quantifier::Sum, term.into()), most * self.net.ids.end)
+            }
+            _ => {
+                let (term, most) = self.varying(dice);
+                (Term::Call(term.into()), most)
+            }
+        }
+    }
+
+    /// A varying term up to `top`. Where that is `checked` at run time, it may be a slip.
+    fn up_to(self, dice: &mut Dice, top: i64, checked: bool) -> Term {
+        let (term, most) = self.varying(dice);
+        // An index that is wrong whatever the state is an error when the model is loaded.
+        let variable = |dice: &mut Dice| Term::Variable(self.variable(dice));
+        match (self.risky && dice.chance(25)).then(|| dice.below(3)) {
+            Some(0) if checked => variable(dice).with(Add, Constant(dice.within(0..=1))),
+            Some(1) if checked => Constant(top).with(Subtract, variable(dice)),
+            Some(_) => Constant(top)
+                .with(Divide, Constant(self.net.values - 1).with(Subtract, variable(dice))),
+            None if most <= top => term,
+            None => term.with(Remainder, Constant(top + 1)),
+        }
+    }
+
+    /// Mostly the literal, and otherwise a term up to `top`.
+    fn mostly(self, dice: &mut Dice, literal: i64, top: i64, checked: bool) -> Term {
+        let percent = self.style.varying + if self.index || self.select { 35 } else { 0 };
+        if dice.chance(percent) { self.up_to(dice, top, checked) } else { Constant(literal) }
+    }
+
+    /// An index below `count`.
+    fn index_below(self, dice: &mut Dice, count: i64) -> Term {
+        let literal = dice.within(0..=count - 1);
+        self.mostly(dice, literal, count - 1, true)
+    }
+
+    pub fn id(self, dice: &mut Dice) -> Term {
+        self.index_below(dice, self.net.ids.end)
+    }
+
+    pub fn condition(self, dice: &mut Dice) -> Term {
+        let rich = usize::from(self.is_uppaal());
+        let operator = dice.pick(&[Equal, Equal, Differ, Differ, Less]);
+        match dice.weigh(&[10, 3, self.style.growing / 10, 2 * rich, 2 * rich]) {
+            0 => {
+                let (top, variable) = (self.net.values - 1, Term::Variable(self.variable(dice)));
+                let literal = dice.within(0..=top);
+                variable.with(operator, self.mostly(dice, literal, top, false))
+            }
+            1 => self.varying(dice).0.with(operator, Constant(dice.within(0..=1))),
+            2 => {
+                let literal = Constant(dice.within(0..=self.net.ceiling));
+                Term::Variable(Variable::Growing).with(operator, literal)
+            }
+            3 => self.condition(dice).with(dice.pick(&[And, Or]), self.condition(dice)),
+            _ => {
+                // Whether a quantifier stops early is not laid down, so its body must not fail.
+                let body = Self { risky: false, ..self.inside_loop() }.condition(dice);
+                Term::Quantified(dice.pick(&[Quantifier::Forall, Quantifier::Exists]), body.into())
+            }
+        }
+    }
+
+    pub fn clock(self, dice: &mut Dice) -> Clock {
+        let shared = self.net.shared;
+        let lent = usize::from(self.references && shared > 0);
+        match dice.weigh(&[2 * shared, 4 * usize::from(self.own_clock), lent]) {
+            0 => Clock::Shared(self.index_below(dice, shared as i64)),
+            1 => Clock::Own,
+            _ => Clock::Lent,
+        }
+    }
+
+    /// What a clock is compared with: as a rule `least` or more.
+    pub fn limit(self, dice: &mut Dice, least: i64) -> Term {
+        let ceiling = self.net.ceiling;
+        if dice.chance(self.style.growing) {
+            // `g` stays below the ceiling.
+            return Term::Variable(Variable::Growing).with(Add, Constant(dice.within(least..=1)));
+        }
+        let literal = dice.within(least..=ceiling);
+        let plain = Self { select: self.select && dice.chance(30), ..self };
+        plain.mostly(dice, literal, ceiling, false)
+    }
+
+    pub fn relation(dice: &mut Dice) -> Relation {
+        use Relation::{Above, AtLeast, AtMost, Below};
+        dice.pick(&[AtMost, AtLeast, AtLeast, Relation::Equal, Below, Above])
+    }
+
+    /// A clock bound, at times under a condition or a quantifier.
+    pub fn bound(self, dice: &mut Dice, relation: Relation, least: i64) -> Guard {
+        let rich = usize::from(self.is_uppaal());
+        let safe = Self { risky: false, ..self };
+        match dice.weigh(&[25, 2 * rich, rich * usize::from(!self.index)]) {
+            0 => Guard::Bound(self.clock(dice), relation, self.limit(dice, least)),
+            1 => Guard::Imply(self.condition(dice), self.bound(dice, relation, least).into()),
+            _ => Guard::Forall(safe.inside_loop().bound(dice, relation, least).into()),
+        }
+    }
+
+    /// The conjuncts of a guard, which bounds clocks only if it is `timed`.
+    pub fn guard(self, dice: &mut Dice, timed: bool) -> Vec<Guard> {
+        let mut guard = Vec::new();
+        for _ in 0..if timed { dice.weigh(&[3, 5, 1]) } else { 0 } {
+            let relation = Self::relation(dice);
+            guard.push(self.bound(dice, relation, 0));
+        }
+        if dice.chance(18) {
+            guard.insert(dice.below(guard.len() + 1), Guard::Test(self.condition(dice)));
+        }
+        guard
+    }
+
+    /// An update of an edge, or a statement `depth` blocks deep in a function.
+    pub fn update(self, dice: &mut Dice, depth: usize) -> Update {
+        let (rich, style) = (self.is_uppaal(), self.style);
+        let block = |site: Self, dice: &mut Dice, least: usize| -> Vec<Update> {
+            (0..least + dice.below(2)).map(|_| site.update(dice, depth + 1)).collect()
+        };
+        let nests = if depth < 3 { style.functions } else { 0 };
+        let weights = [
+            60,
+            20,
+            style.growing,
+            if rich { nests / (1 + 3 * depth) } else { 0 },
+            if !rich || depth > 0 { nests } else { 0 },
+            if rich && depth > 0 { nests } else { 0 },
+            if rich && depth > 1 { 10 } else { 0 },
+            if rich && depth > 0 && self.risky { 15 } else { 0 },
+        ];
+        match dice.weigh(&weights) {
+            0 => {
+                let literal = dice.pick(&[0, 0, 0, 0, 0, 1, 2]);
+                let value = match dice.chance(style.growing / 6) {
+                    true => Term::Variable(Variable::Growing),
+                    false => {
+                        Self { select: false, index: false, ..self }.mostly(dice, literal, 2, true)
+                    }
+                };
+                let source = (!rich && dice.chance(12)).then(|| self.clock(dice));
+                Update::Clock { clock: self.clock(dice), value, source }
+            }
+            1 => {
+                let (variable, values) = (self.variable(dice), self.net.values);
+                let next = Term::Variable(variable.clone()).with(Add, Constant(1));
+                let literal = dice.within(0..=values - 1);
+                let value = match dice.chance(50) {
+                    true if self.risky && dice.chance(50) => next,
+                    true => next.with(Remainder, Constant(values)),
+                    false => self.mostly(dice, literal, values - 1, true),
+                };
+                Update::Variable(variable, value)
+            }
+            2 => self.grow(dice),
+            3 => Update::Call(block(self, dice, 1)),
+            4 => Update::If(self.condition(dice), block(self, dice, 1), block(self, dice, 0)),
+            5 => {
+                let form = dice.pick(&[LoopForm::Ranged, LoopForm::Counted, LoopForm::While]);
+                Update::Loop(form, block(self.inside_loop(), dice, 1))
+            }
+            6 => Update::Return,
+            _ => Update::Assert(self.condition(dice)),
+        }
+    }
+
+    /// Raises `g`, which stays below the ceiling for a reason that intervals do not show.
+    fn grow(self, dice: &mut Dice) -> Update {
+        let g = || Term::Variable(Variable::Growing);
+        let top = self.net.ceiling - 1;
+        let step = if dice.chance(25) { top } else { 1 };
+        let next = || g().with(Add, Constant(step));
+        let fits = next().with(Multiply, next()).with(Less, Constant(top * top + 1));
+        let set = |value| Update::Variable(Variable::Growing, value);
+        match dice.weigh(&[1, 6]) {
+            0 => set(Constant(0)),
+            _ if self.is_uppaal() => set(g().with(Add, fits.with(Multiply, Constant(step)))),
+            _ => Update::If(fits, vec![set(next())], Vec::new()),
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! Random networks and questions about them, picked so that the oracle can afford them and so that
+//! few are dull.
+
+mod dice;
+mod formulas;
+mod labels;
+pub mod nets;
+mod shrink;
+
+use std::fmt;
+use std::rc::Rc;
+
+use proptest::strategy::Strategy;
+
+pub use self::dice::Dice;
+use self::shrink::{Case, Thrown};
+use crate::net::*;
+use crate::oracle::Oracle;
+
+/// A family of networks. Those that are too large, or have a run-time error, are thrown away.
+pub type Nets = fn(&mut Dice) -> Net;
+
+/// The most regions that a network may have.
+const MOST_REGIONS: usize = 4_000;
+
+/// How often a network uses each part of the language, in percent. Parts that are all a little
+/// likely hide each other, so each network favours a few.
+#[derive(Clone, Copy)]
+pub struct Style {
+    /// An expression in place of a literal.
+    pub varying: usize,
+    /// `g` as a clock's bound, and updates that raise it.
+    pub growing: usize,
+    pub functions: usize,
+    /// An edge that can have a run-time error.
+    pub risk: usize,
+}
+
+impl Style {
+    pub fn any(dice: &mut Dice) -> Self {
+        Self {
+            varying: dice.pick(&[3, 10, 30]),
+            growing: dice.pick(&[0, 0, 0, 30]),
+            functions: dice.pick(&[0, 15, 50]),
+            risk: dice.pick(&[0, 0, 0, 25]),
+        }
+    }
+}
+
+/// A network, where to measure from and a goal.
+#[derive(Clone)]
+pub struct Question {
+    pub net: Net,
+    pub from: Option<Formula>,
+    pub goal: Formula,
+}
+
+#[derive(Clone)]
+pub struct Queries {
+    pub net: Net,
+    pub queries: Vec<Query>,
+}
+
+/// The number of regions, if the oracle can afford them and they have a run-time error or not.
+fn regions(net: &Net, fails: bool) -> Option<usize> {
+    let whole = Oracle::new(net).whole_up_to(MOST_REGIONS)?;
+    (whole.fails == fails).then_some(whole.regions.len())
+}
+
+fn is_sound(net: &Net) -> bool {
+    regions(net, false).is_some()
+}
+
+/// Most random networks get stuck at once, so mostly one that does not.
+fn lively(dice: &mut Dice, nets: Nets) -> Net {
+    let least = dice.pick(&[0, 30, 60, 60, 60, 60, 200, 200, 200, 500]);
+    let mut thrown = std::iter::repeat_with(|| nets(dice));
+    thrown.find(|net| regions(net, false) >= Some(least)).unwrap()
+}
+
+pub fn net(nets: Nets) -> impl Strategy<Value = Net> {
+    Thrown { make: Rc::new(move |dice| lively(dice, nets)), fit: is_sound }
+}
+
+pub fn queries(nets: Nets) -> impl Strategy<Value = Queries> {
+    let make = move |dice: &mut Dice| {
+        let net = lively(dice, nets);
+        let mut queries: Vec<_> =
+            (0..=dice.below(9)).map(|_| formulas::query(dice, &net)).collect();
+        queries.push(Query::Possibly(Formula::Deadlock));
+        Queries { net, queries }
+    };
+    Thrown { make: Rc::new(make), fit: is_sound }
+}
+
+fn ask(dice: &mut Dice, net: Net) -> Question {
+    Question { from: formulas::from(dice, &net), goal: formulas::goal(dice, &net), net }
+}
+
+/// Mostly the goal is reached, and not only in ways that one constant explains.
+pub fn question(nets: Nets) -> impl Strategy<Value = Question> {
+    let make = move |dice: &mut Dice| {
+        let demand = dice.below(10);
+        let is_worthwhile = |Question { net, from, goal }: &Question| {
+            let bounds = Oracle::new(net).measure(from.as_ref(), goal).bounds();
+            let [bcet, _, latest] = bounds.each_ref().map(|bound| bound["value"].as_i64());
+            match demand {
+                0 => true,
+                1..=3 => bcet > Some(0),
+                4..=5 => bounds[2]["kind"] == "unbounded",
+                _ => latest > Some(net.ceiling * net.scale),
+            }
+        };
+        let arrives = |Question { net, goal, .. }: &Question| {
+            let oracle = Oracle::new(net);
+            let whole = oracle.whole_up_to(MOST_REGIONS).filter(|whole| !whole.fails);
+            let is_goal = |state| demand == 0 || oracle.holds(state, goal);
+            whole.as_ref().is_some_and(|whole| whole.regions.iter().any(|it| is_goal(&it.state)))
+        };
+        let mut thrown = std::iter::repeat_with(|| {
+            let net = nets(dice);
+            ask(dice, net)
+        });
+        thrown.find(|question| arrives(question) && is_worthwhile(question)).unwrap()
+    };
+    Thrown { make: Rc::new(make), fit: is_sound }
+}
+
+/// A question about a network in which some run has a run-time error, as a rule not at once.
+pub fn failing() -> impl Strategy<Value = Question> {
+    let make = |dice: &mut Dice| {
+        let least = dice.pick(&[0, 30, 60]);
+        let mut thrown = std::iter::repeat_with(|| {
+            let style = Style { risk: 40, ..Style::any(dice) };
+            nets::styled(dice, style)
+        });
+        let net = thrown.find(|net| regions(net, true) >= Some(least)).unwrap();
+        ask(dice, net)
+    };
+    Thrown { make: Rc::new(make), fit: |net| regions(net, true).is_some() }
+}
+
+impl Question {
+    /// The flags that ask it.
+    pub fn flags(&self) -> Vec<String> {
+        let formulas = [("--goal", Some(&self.goal)), ("--from", self.from.as_ref())];
+        let flag = |(flag, formula): (&str, _)| Some([flag.into(), self.net.formula(formula?)]);
+        formulas.into_iter().filter_map(flag).flatten().collect()
+    }
+}
+
+impl Case for Question {
+    fn net(&mut self) -> &mut Net {
+        &mut self.net
+    }
+}
+
+impl Case for Queries {
+    fn net(&mut self) -> &mut Net {
+        &mut self.net
+    }
+}
+
+impl fmt::Debug for Question {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}{:?}", self.net, self.flags())
+    }
+}
+
+/// A failure names the query that it is about.
+impl fmt::Debug for Queries {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.net.fmt(f)
+    }
+}

@@ -1,0 +1,26 @@
+//! Clock bounds that grow with a plain `int`, so that the LU bounds cannot be read off its range.
+
+use crate::generate::nets;
+use crate::trial::Trial;
+
+const GROWING: Trial = Trial { nets: nets::growing, ..Trial::plain(100) };
+
+#[test]
+fn bounds_are_right() {
+    GROWING.bounds();
+}
+
+#[test]
+fn queries_are_right() {
+    Trial { cases: 300, ..GROWING }.queries();
+}
+
+#[test]
+fn stats_are_right() {
+    Trial { cases: 300, ..GROWING }.stats();
+}
+
+#[test]
+fn the_explorer_is_right() {
+    Trial { cases: 50, ..GROWING }.explorer();
+}
