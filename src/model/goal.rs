@@ -2,6 +2,7 @@
 
 use super::analysis::Narrower;
 use super::code::Compiler;
+use super::influence;
 use super::interval::Interval;
 use super::ir::{Kind, Node};
 use super::lower::{Constraint, Lowered, Lowerer, Value, View};
@@ -10,7 +11,7 @@ use super::types::{Shape, Space};
 use super::{
     ClockId, End, Expr, Formula, Item, Network, Predicate, Process, Quantity, Query, QueryText,
 };
-use crate::syntax::{self, Diagnostic, Report, Source, Text, ast};
+use crate::syntax::{self, Diagnostic, Report, Source, Span, Text, ast};
 
 /// Lowers and compiles the parts of one goal or query.
 struct Checker<'a> {
@@ -160,16 +161,28 @@ impl Checker<'_> {
         result.or_else(|error| self.lowerer.reject(error))
     }
 
-    fn expression(&mut self, node: &Node) -> Expr {
+    /// Reports it if the node depends on a double, or if it `is_time` and has overflowed.
+    fn admit(&mut self, node: &mut Node, is_time: bool, span: Span) {
+        influence::check(
+            &self.network.tables,
+            node,
+            is_time,
+            (self.source, span),
+            self.lowerer.report,
+        );
+    }
+
+    fn expression(&mut self, mut node: Node, span: Span) -> Expr {
+        self.admit(&mut node, false, span);
         self.compiler.frame = self.lowerer.frame;
-        self.compiler.expression(node)
+        self.compiler.expression(&node)
     }
 
     fn predicate(&mut self, expr: &ast::Expr) -> Lowered<Expr> {
         let mut constraint = self.lowerer.formula(expr, "a goal")?;
         loop {
             constraint = match constraint {
-                Constraint::Test(node, _) => return Ok(self.expression(&node)),
+                Constraint::Test(node, span) => return Ok(self.expression(node, span)),
                 Constraint::Clock(_, span) => {
                     let error = self.lowerer.error(span, "a goal cannot test a clock");
                     return self.lowerer.reject(
@@ -197,13 +210,15 @@ impl Checker<'_> {
 
     fn compile(&mut self, constraint: Constraint) -> Formula {
         match constraint {
-            Constraint::Test(Node { kind: Kind::Not(inner), .. }, _) => {
-                Formula::Test { expr: self.expression(&inner), holds: false }
+            Constraint::Test(Node { kind: Kind::Not(inner), .. }, span) => {
+                Formula::Test { expr: self.expression(*inner, span), holds: false }
             }
-            Constraint::Test(node, _) => {
-                Formula::Test { expr: self.expression(&node), holds: true }
+            Constraint::Test(node, span) => {
+                Formula::Test { expr: self.expression(node, span), holds: true }
             }
-            Constraint::Clock(mut bound, _) => {
+            Constraint::Clock(mut bound, span) => {
+                self.admit(&mut bound.clock, false, span);
+                self.admit(&mut bound.limit, true, span);
                 let variables = &self.network.cells[self.network.processes.len()..];
                 let cell = |cell: u32| {
                     Interval::new(variables[cell as usize].min, variables[cell as usize].max)
@@ -253,7 +268,7 @@ impl Checker<'_> {
             value => {
                 let node = self.lowerer.as_integer(value, expr.span)?;
                 self.lowerer.pure(&node, expr.span, "a query")?;
-                Quantity::Integer(self.expression(&node))
+                Quantity::Integer(self.expression(node, expr.span))
             }
         };
         Ok(Item { text: self.source.excerpt(expr.span), quantity })

@@ -46,6 +46,20 @@ pub fn apply(operator: Operator, a: i32, b: i32) -> Result<i32, Undefined> {
     })
 }
 
+/// Whether [`apply`] wraps for these operands.
+pub fn overflows(operator: Operator, a: i32, b: i32) -> bool {
+    use Operator::*;
+    match operator {
+        Add => a.checked_add(b).is_none(),
+        Subtract => a.checked_sub(b).is_none(),
+        Multiply => a.checked_mul(b).is_none(),
+        Divide => (a, b) == (i32::MIN, -1),
+        Power if b > 0 => a.checked_pow(b as u32).is_none(),
+        ShiftLeft if b > 0 => i32::try_from(i64::from(a) << b.min(32)).is_err(),
+        _ => false,
+    }
+}
+
 /// The integers from `low` to `high`, both included. Never empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Interval {

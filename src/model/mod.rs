@@ -8,6 +8,7 @@ mod code;
 mod fault;
 mod formula;
 mod goal;
+mod influence;
 mod instantiate;
 mod interval;
 mod ir;
@@ -19,6 +20,7 @@ mod network;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod trail;
 mod types;
 
 pub use fault::Fault;

@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::Network;
-use super::tables::{Scope, Symbol};
+use super::tables::{Object, Scope, Symbol};
+use super::trail::Holder;
 use super::types::Space;
+use super::{Edge, Network};
 use crate::syntax::{Span, is_identifier, printable};
 
 /// `P`, `P(1)`, `Cell(1,2)`.
@@ -34,9 +35,20 @@ impl Network {
         self.source.excerpt(span)
     }
 
-    /// Each variable cell with its name, such as `P(1).a[2].lo`.
+    /// The text of an edge's update, followed by those of its branches. Empty if there is none.
+    pub fn update_text(&self, edge: &Edge) -> String {
+        let spans = edge.branches.iter().filter_map(|branch| branch.update_span);
+        let texts = edge.update_span.into_iter().chain(spans).map(|span| self.text(span));
+        texts.collect::<Vec<_>>().join(", ")
+    }
+
+    /// Each variable cell with its name, such as `P(1).a[2].lo`. Those that depend on a double
+    /// are left out.
     pub fn variables(&self) -> impl Iterator<Item = (usize, String)> {
-        self.tables.variables.iter().flat_map(move |variable| {
+        let variables = self.tables.variables.iter();
+        let computed =
+            variables.filter(|it| !self.tables.unknown.contains_key(&Holder::Variable(it.first)));
+        computed.flat_map(move |variable| {
             (0..variable.ty.cells()).map(move |offset| {
                 let mut name = variable.name.clone();
                 variable.ty.leaf(Space::Cells, offset, Some(&mut name));
@@ -76,7 +88,9 @@ impl Network {
         const MOST: usize = 20_000;
         fn values(scope: &Scope) -> impl Iterator<Item = &str> {
             let is_value = |symbol: &Symbol| match symbol {
-                Symbol::Object(object) => object.ty.space() != Some(Space::Channels),
+                Symbol::Object(Object { ty, .. }) => {
+                    ty.space() != Some(Space::Channels) && !ty.is_real()
+                }
                 other => matches!(other, Symbol::Value(_)),
             };
             scope.iter().filter(move |(_, entry)| is_value(&entry.symbol)).map(|(name, _)| &**name)

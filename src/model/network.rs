@@ -28,7 +28,7 @@ index_type!(/// A process, in system order. Also the cell that holds its locatio
     ProcessId);
 index_type!(/// A location of one process.
     LocationId);
-index_type!(/// An edge of one process, counted from 0 in file order.
+index_type!(/// An edge of one process. Files and users count by [`Edge::index`] instead.
     EdgeId);
 index_type!(/// One clock. Arrays are flattened, and the reference clock has no identifier.
     ClockId);
@@ -110,12 +110,22 @@ pub struct Location {
     pub span: Span,
 }
 
-/// An edge of a process. It stands for one edge per combination of `select` values.
+/// An edge of a process. It stands for one edge per *choice*: a value for each name of its
+/// `select`, and a case for each disjunction of clock bounds in its guard.
+///
+/// An edge into a branch point is joined with each way on from there, so several edges may have
+/// one `index`.
 #[derive(Debug)]
 pub struct Edge {
+    /// Its place among the template's edges, counted from 0 in file order.
+    pub index: u32,
+    /// The edges that it goes on with, out of branch points.
+    pub branches: Vec<Branch>,
     pub source: LocationId,
     pub target: LocationId,
     pub select: Vec<Selection>,
+    /// How many cases each disjunction has. The guard reads them as further `select` values.
+    pub cases: Vec<u32>,
     pub guard: Vec<Conjunct>,
     pub sync: Sync,
     pub update: Update,
@@ -127,12 +137,19 @@ pub struct Edge {
 }
 
 impl Edge {
-    /// The number of combinations of `select` values: 1 if there is no `select`.
+    /// The number of choices: 1 if there is no `select` and no disjunction.
     pub fn choices(&self) -> u32 {
+        self.selections() * self.cases.iter().product::<u32>()
+    }
+
+    /// The number of combinations of `select` values.
+    #[inline]
+    fn selections(&self) -> u32 {
         self.select.iter().map(Selection::count).product()
     }
 
-    /// Writes the `select` values of combination `choice`. The last name varies fastest.
+    /// Writes the `select` values of `choice`, and then its cases. The last name varies fastest,
+    /// and the cases slowest.
     #[inline]
     pub fn bind(&self, mut choice: u32, values: &mut Vec<i32>) {
         values.clear();
@@ -141,7 +158,32 @@ impl Edge {
             choice /= selection.count();
         }
         values.reverse();
+        for &count in &self.cases {
+            values.push((choice % count) as i32);
+            choice /= count;
+        }
     }
+
+    /// The choices that have the `select` values of `choice`. They differ only in the part of the
+    /// guard that they ask for, so a concrete run need not tell them apart.
+    pub fn cases_of(&self, choice: u32) -> impl Iterator<Item = u32> + use<> {
+        (choice % self.selections()..self.choices()).step_by(self.selections() as usize)
+    }
+
+    /// The file's numbers of the branches that it takes.
+    pub fn branch_indices(&self) -> impl Iterator<Item = u32> {
+        self.branches.iter().map(|branch| branch.index)
+    }
+}
+
+/// An edge out of a branch point.
+#[derive(Clone, Copy, Debug)]
+pub struct Branch {
+    /// Its place among the template's edges, counted from 0 in file order.
+    pub index: u32,
+    /// Its place among the edges out of its branch point, counted from 1.
+    pub ordinal: u32,
+    pub update_span: Option<Span>,
 }
 
 /// One name that a `select` label binds. Its range is never empty.

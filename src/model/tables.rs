@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::interval::Interval;
 use super::ir::{Function, Index, Place, Root};
+use super::trail::Marks;
 use super::types::{Size, Space, Type};
 use crate::syntax::{Span, with_deep_stack};
 
@@ -24,6 +25,10 @@ pub struct Tables {
     pub families: FxHashMap<Arc<str>, BTreeMap<Vec<i32>, u32>>,
     /// Each TChecker label with the processes and locations that carry it.
     pub labels: BTreeMap<Arc<str>, Vec<(u32, u32)>>,
+    /// What depends on a double or on a clock's value, and is therefore not computed.
+    pub unknown: Marks,
+    /// What may hold the value of a constant that overflows.
+    pub overflowed: Marks,
 }
 
 impl Drop for Tables {
@@ -91,6 +96,8 @@ pub enum Symbol {
         constant: bool,
     },
     Function(u32),
+    /// A type without values, or an array over one. It can only be ranged over.
+    Empty,
     /// Its declaration has an error, so uses of it are not reported.
     Broken,
 }
@@ -141,4 +148,15 @@ pub fn predeclared(name: &str) -> Option<Symbol> {
         (false, "t") => Some(Symbol::Type { ty: Type::bounded(range), constant: false }),
         _ => None,
     }
+}
+
+/// Whether UPPAAL predeclares the name as a double, or as a function over doubles.
+pub fn is_mathematical(name: &str) -> bool {
+    const NAMES: &str = "fabs fmod fma fmax fmin fdim exp exp2 expm1 ln log log10 log2 log1p pow \
+        sqrt cbrt hypot sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh erf erfc \
+        tgamma lgamma ceil floor trunc round fint ldexp ilogb logb nextafter copysign fpclassify \
+        isfinite isinf isnan isnormal signbit isunordered random M_E M_PI M_PI_2 M_PI_4 M_1_PI \
+        M_2_PI M_2_SQRTPI M_SQRT2 M_SQRT1_2 M_LN2 M_LN10 M_LOG2E M_LOG10E DBL_MIN DBL_MAX FLT_MIN \
+        FLT_MAX";
+    name.starts_with("random_") || NAMES.split(' ').any(|known| known == name)
 }

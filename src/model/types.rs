@@ -70,6 +70,7 @@ struct Layout {
     size: Size,
     depth: u32,
     admits_zero: bool,
+    has_reals: bool,
 }
 
 /// The forms of a [`Type`].
@@ -77,9 +78,22 @@ struct Layout {
 pub enum Shape {
     Int(Interval, Flavour),
     Clock,
-    Channel { urgent: bool, broadcast: bool },
-    Array { element: Type, indices: Interval },
-    Struct { fields: Vec<Field>, by_name: FxHashMap<Arc<str>, usize> },
+    /// A double or a hybrid clock. It takes no room, as its value is never computed.
+    Real {
+        hybrid: bool,
+    },
+    Channel {
+        urgent: bool,
+        broadcast: bool,
+    },
+    Array {
+        element: Type,
+        indices: Interval,
+    },
+    Struct {
+        fields: Vec<Field>,
+        by_name: FxHashMap<Arc<str>, usize>,
+    },
 }
 
 /// How an integer type was written.
@@ -104,6 +118,7 @@ impl Type {
         let (size, depth, admits_zero) = match &shape {
             Shape::Int(range, _) => (Size::cells(1), 0, range.contains(0)),
             Shape::Clock => (Size([0, 1, 0]), 0, true),
+            Shape::Real { .. } => (Size::default(), 0, true),
             Shape::Channel { .. } => (Size([0, 0, 1]), 0, true),
             Shape::Array { element, indices } => {
                 (element.size().times(indices.count()), element.depth() + 1, element.admits_zero())
@@ -114,7 +129,12 @@ impl Type {
                 fields.iter().all(|field| field.ty.admits_zero()),
             ),
         };
-        Self(Arc::new(Layout { shape, size, depth, admits_zero }))
+        let has_reals = match &shape {
+            Shape::Array { element, .. } => element.has_reals(),
+            Shape::Struct { fields, .. } => fields.iter().any(|field| field.ty.has_reals()),
+            leaf => matches!(leaf, Shape::Real { .. }),
+        };
+        Self(Arc::new(Layout { shape, size, depth, admits_zero, has_reals }))
     }
 
     pub fn bounded(range: Interval) -> Self {
@@ -142,6 +162,16 @@ impl Type {
         self.0.admits_zero
     }
 
+    /// Whether some part of it is a double or a hybrid clock.
+    pub fn has_reals(&self) -> bool {
+        self.0.has_reals
+    }
+
+    /// Whether every part of it is.
+    pub fn is_real(&self) -> bool {
+        self.size() == Size::default()
+    }
+
     /// The range, if this is an integer or a boolean.
     pub fn range(&self) -> Option<Interval> {
         match self.shape() {
@@ -166,6 +196,8 @@ impl Type {
             Shape::Int(_, Flavour::Bool) => "a boolean",
             Shape::Int(..) => "an integer",
             Shape::Clock => "a clock",
+            Shape::Real { hybrid: true } => "a hybrid clock",
+            Shape::Real { hybrid: false } => "a double",
             Shape::Channel { .. } => "a channel",
             Shape::Array { .. } => "an array",
             Shape::Struct { .. } => "a struct",
@@ -222,6 +254,7 @@ impl Type {
             }
             (a @ Shape::Int(..), b @ Shape::Int(..))
             | (a @ Shape::Clock, b @ Shape::Clock)
+            | (a @ Shape::Real { .. }, b @ Shape::Real { .. })
             | (a @ Shape::Channel { .. }, b @ Shape::Channel { .. }) => alike(a, b),
             _ => false,
         }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize, Serializer};
 use serde_json::{Value, json};
 
 use super::{counted, listed};
-use crate::model::{EdgeId, Network, ProcessId};
+use crate::model::{Edge, EdgeId, Network, ProcessId};
 use crate::semantics::{Firing, Objection, Run, Simulator, Time, TimedStep};
 use crate::syntax::Diagnostic;
 
@@ -31,6 +31,8 @@ impl<K: Serialize, V: Serialize, I: Iterator<Item = (K, V)>, F: Fn() -> I> Seria
 pub struct EdgeJson<'a> {
     process: &'a str,
     index: u32,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    branches: Vec<u32>,
     source: &'a str,
     target: &'a str,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
@@ -44,7 +46,8 @@ impl<'a> EdgeJson<'a> {
         let edge = &process.edges[firing.edge.index()];
         Self {
             process: &process.name,
-            index: firing.edge.0,
+            index: edge.index,
+            branches: edge.branch_indices().collect(),
             source: &process.locations[edge.source.index()].name,
             target: &process.locations[edge.target.index()].name,
             select: firing.selected(network).collect(),
@@ -147,6 +150,8 @@ struct SavedEdge {
     process: String,
     index: u32,
     #[serde(default)]
+    branches: Vec<u32>,
+    #[serde(default)]
     select: BTreeMap<String, i32>,
 }
 
@@ -211,17 +216,15 @@ pub fn parse_time(text: &str) -> Result<Time, String> {
 fn read_edge(
     network: &Network,
     processes: &FxHashMap<&str, ProcessId>,
-    SavedEdge { process: name, index, select }: &SavedEdge,
+    SavedEdge { process: name, index, branches, select }: &SavedEdge,
 ) -> Result<Firing, String> {
     let &process = processes.get(name.as_str()).ok_or_else(|| {
         let names = listed(network.processes.iter().map(|process| process.name.clone()), 8);
         format!("the model has no process `{name}`, only {names}")
     })?;
     let edges = &network.processes[process.index()].edges;
-    let edge = edges.get(*index as usize).ok_or_else(|| {
-        let count = counted(edges.len() as u64, "edge");
-        format!("{name} has no edge with index {index}: it has {count}, counted from 0")
-    })?;
+    let id = find_edge(edges, name, *index, branches)?;
+    let edge = &edges[id.index()];
     let mut choice = 0;
     for selection in &edge.select {
         let (low, high) = (*selection.values.start(), *selection.values.end());
@@ -232,7 +235,41 @@ fn read_edge(
         })?;
         choice = choice * selection.count() + value.abs_diff(low);
     }
-    Ok(Firing { process, edge: EdgeId(*index), choice })
+    Ok(Firing { process, edge: id, choice })
+}
+
+/// The edge of the process `name` that starts as the written edge `index` and takes these branches.
+fn find_edge(edges: &[Edge], name: &str, index: u32, branches: &[u32]) -> Result<EdgeId, String> {
+    let [first, end] =
+        [index, index.saturating_add(1)].map(|it| edges.partition_point(|edge| edge.index < it));
+    let ways = &edges[first..end];
+    if let Some(way) =
+        ways.iter().position(|edge| edge.branch_indices().eq(branches.iter().copied()))
+    {
+        return Ok(EdgeId((first + way) as u32));
+    }
+    Err(match ways.first() {
+        Some(edge) if edge.branches.is_empty() => format!("edge {index} of {name} has no branches"),
+        Some(_) => {
+            let ways = ways
+                .iter()
+                .map(|edge| json!(edge.branch_indices().collect::<Vec<_>>()).to_string());
+            format!(
+                "edge {index} of {name} needs \"branches\", which are one of {}",
+                listed(ways, 8)
+            )
+        }
+        None if edges.iter().flat_map(Edge::branch_indices).any(|it| it == index) => {
+            format!(
+                "edge {index} of {name} is a branch: put it in the \"branches\" of the edge before it"
+            )
+        }
+        None => {
+            let written = edges.iter().flat_map(|edge| edge.branch_indices().chain([edge.index]));
+            let count = counted(written.max().map_or(0, |last| u64::from(last) + 1), "edge");
+            format!("{name} has no edge with index {index}: it has {count}, counted from 0")
+        }
+    })
 }
 
 #[cfg(test)]

@@ -35,6 +35,8 @@ pub struct Expr {
 #[derive(Clone, Debug)]
 pub enum ExprKind {
     Number(i32),
+    /// A double, such as `0.5`. Its value is never needed.
+    Decimal,
     Name(Arc<str>),
     /// In round brackets.
     Group(Box<Expr>),
@@ -44,6 +46,8 @@ pub enum ExprKind {
     Chain(Box<Expr>, Vec<Link>),
     /// `c1 ? v1 : c2 ? v2 : otherwise`
     Conditional(Vec<(Expr, Expr)>, Box<Expr>),
+    /// `a, b`, which has the value of the last.
+    Comma(Vec<Expr>),
     /// `target = value`, or `target += value` and the like.
     Assign(Option<Operator>, Box<Expr>, Box<Expr>),
     /// `++` or `--`
@@ -77,7 +81,7 @@ impl Expr {
         use ExprKind::*;
         test(self)
             || match &self.kind {
-                Number(_) | Name(_) | Unsupported(_) => false,
+                Number(_) | Decimal | Name(_) | Unsupported(_) => false,
                 Group(e) | Not(e) | Negate(e) | Rate(e) | Member(e, _) => e.any(test),
                 Step { target: e, .. } | Quantified(_, _, e) => e.any(test),
                 Assign(_, a, b) | Index(a, b) => a.any(test) || b.any(test),
@@ -86,7 +90,7 @@ impl Expr {
                     arms.iter().any(|(c, v)| c.any(test) || v.any(test)) || otherwise.any(test)
                 }
                 Method(e, _, arguments) => e.any(test) || arguments.iter().any(|a| a.any(test)),
-                Call(_, arguments) => arguments.iter().any(|argument| argument.any(test)),
+                Call(_, parts) | Comma(parts) => parts.iter().any(|part| part.any(test)),
             }
     }
 }
@@ -163,7 +167,7 @@ pub enum TypeKind {
     Channel { urgent: bool, broadcast: bool },
     Struct(Vec<Variables>),
     Named(Name),
-    Unsupported(Unsupported),
+    HybridClock,
 }
 
 /// What stands in the square brackets of an array declaration.
@@ -216,7 +220,8 @@ pub enum Declaration {
     Function(Box<Function>),
     /// Levels in rising order. `None` stands for `default`.
     ChannelPriority(Vec<Vec<Option<Expr>>>, Span),
-    Unsupported(Unsupported, Span),
+    /// With the names that it declares.
+    Unsupported(Unsupported, Span, Vec<Name>),
 }
 
 /// A function.
@@ -274,6 +279,8 @@ pub enum Item {
     Declaration(Declaration),
     Template(Template),
     Instance(Instance),
+    /// A live sequence chart, of which only the name is read.
+    Chart(Name),
 }
 
 /// `name(parameters) = template(arguments);`
@@ -294,10 +301,10 @@ pub struct Template {
     pub parameters: Vec<Parameter>,
     pub declarations: Vec<Declaration>,
     pub locations: Vec<Location>,
+    /// The ends of edges count these after the locations.
+    pub branch_points: Vec<Location>,
     pub initial: Vec<u32>,
     pub edges: Vec<Edge>,
-    /// Refused only if the template is instantiated.
-    pub unsupported: Vec<(Unsupported, Span)>,
 }
 
 impl Template {
@@ -308,15 +315,22 @@ impl Template {
             parameters: Vec::new(),
             declarations: Vec::new(),
             locations: Vec::new(),
+            branch_points: Vec::new(),
             initial: Vec::new(),
             edges: Vec::new(),
-            unsupported: Vec::new(),
         }
+    }
+
+    /// The branch point that an end of an edge is, if it is not a location.
+    pub fn branch_point(&self, end: u32) -> Option<&Location> {
+        self.branch_points.get((end as usize).checked_sub(self.locations.len())?)
     }
 
     /// Says in a diagnostic which edge is meant.
     pub fn describe_edge(&self, edge: &Edge) -> String {
-        let name = |location: u32| &self.locations[location as usize].name.text;
+        let name = |end: u32| {
+            &self.branch_point(end).unwrap_or_else(|| &self.locations[end as usize]).name.text
+        };
         format!(
             "on the edge {} -> {} of `{}`",
             name(edge.source),
@@ -345,7 +359,7 @@ impl Location {
     }
 }
 
-/// An edge between two locations of its template.
+/// An edge between locations or branch points of its template.
 #[derive(Debug, Default)]
 pub struct Edge {
     pub source: u32,

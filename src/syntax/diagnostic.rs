@@ -1,5 +1,6 @@
 //! Errors and warnings, and how they look.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
@@ -18,6 +19,8 @@ struct Details {
     place: Option<(Source, Span)>,
     notes: Vec<String>,
     helps: Vec<String>,
+    /// Whether it stands for all the errors with its headline.
+    is_collective: bool,
 }
 
 impl Diagnostic {
@@ -33,7 +36,14 @@ impl Diagnostic {
 
     fn new(is_error: bool, message: String) -> Self {
         let message = tidy(&message);
-        Self(Box::new(Details { is_error, message, place: None, notes: vec![], helps: vec![] }))
+        Self(Box::new(Details {
+            is_error,
+            message,
+            place: None,
+            notes: vec![],
+            helps: vec![],
+            is_collective: false,
+        }))
     }
 
     /// Points at the cause.
@@ -51,6 +61,12 @@ impl Diagnostic {
     /// Adds advice.
     pub fn help(mut self, text: impl Into<String>) -> Self {
         self.0.helps.push(tidy_lines(&text.into()));
+        self
+    }
+
+    /// Makes a [`Report`] keep one error with this headline, which lists the lines of the others.
+    pub fn collective(mut self) -> Self {
+        self.0.is_collective = true;
         self
     }
 
@@ -82,6 +98,10 @@ impl Diagnostic {
         let (source, span) = self.0.place.as_ref()?;
         let (line, column) = source.position(*span);
         Some((source.name(), line, column))
+    }
+
+    fn line(&self) -> Option<usize> {
+        self.0.place.as_ref().map(|(source, span)| source.line_at(span.start as usize).0)
     }
 
     fn span(&self) -> Option<Span> {
@@ -198,6 +218,8 @@ pub struct Report {
     warnings: Vec<Diagnostic>,
     seen: FxHashSet<(bool, Span)>,
     warnings_dropped: usize,
+    /// For a collective error, by its position: the lines of the others.
+    repeats: BTreeMap<usize, BTreeSet<usize>>,
     /// Says where the reader is, such as in which template and edge. It becomes a note.
     pub context: Option<String>,
 }
@@ -208,6 +230,17 @@ impl Report {
     /// Records a diagnostic.
     pub fn add(&mut self, mut diagnostic: Diagnostic) {
         if diagnostic.span().is_some_and(|span| !self.seen.insert((diagnostic.is_error(), span))) {
+            return;
+        }
+        if diagnostic.0.is_collective
+            && let Some(first) =
+                self.errors.iter().position(|it| it.message() == diagnostic.message())
+        {
+            if let Some(line) =
+                diagnostic.line().filter(|&it| Some(it) != self.errors[first].line())
+            {
+                self.repeats.entry(first).or_default().insert(line);
+            }
             return;
         }
         if let Some(context) = &self.context {
@@ -234,7 +267,8 @@ impl Report {
         self.errors.len() >= Self::MOST
     }
 
-    pub(super) fn error_count(&self) -> usize {
+    /// How many errors were recorded.
+    pub fn error_count(&self) -> usize {
         self.errors.len()
     }
 
@@ -244,7 +278,13 @@ impl Report {
     }
 
     /// The warnings if there is no error, and otherwise the errors, in file order.
-    pub fn finish(self) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
+    pub fn finish(mut self) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
+        for (&first, lines) in &self.repeats {
+            let mut shown: Vec<_> = lines.iter().take(8).map(usize::to_string).collect();
+            shown.extend((lines.len() > 8).then(|| format!("and {} more", lines.len() - 8)));
+            let noun = if lines.len() == 1 { "line" } else { "lines" };
+            self.errors[first].0.notes.push(format!("also on {noun} {}", shown.join(", ")));
+        }
         let in_order = |mut list: Vec<Diagnostic>, remark: Option<String>| {
             list.sort_by_key(|diagnostic| diagnostic.span().map(|span| span.start));
             if let (Some(last), Some(remark)) = (list.last_mut(), remark) {

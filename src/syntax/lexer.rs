@@ -9,7 +9,7 @@ use super::{Span, Text};
 #[logos(skip r"[ \t\n\r\f\v\u{a0}\u{feff}]+")]
 #[logos(skip r"\\[ \t]*\n")]
 pub enum Kind {
-    #[regex(r"[A-Za-z_][A-Za-z0-9_$#]*")]
+    #[regex(r"[A-Za-z_$][A-Za-z0-9_$#]*")]
     Word,
     #[regex(r"[0-9]+")]
     Number,

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::ast::{Declaration, Document, Edge, Item, Location, Name, Template};
+use super::ast::{Document, Edge, Item, Location, Name, Template};
 use super::parser::{Dialect, Parser};
 use super::xml::Element;
-use super::{Diagnostic, Report, Source, Span, Unsupported};
+use super::{Diagnostic, Report, Source, Span};
 
 /// Parses every label under `root` in one dialect.
 pub fn read(source: &Source, root: &Element, dialect: Dialect, report: &mut Report) -> Document {
@@ -74,11 +74,8 @@ impl Reader<'_> {
             document.items.extend(self.template(element).map(Item::Template));
             self.report.context = None;
         }
-        if let Some(chart) = root.first("lsc") {
-            // The rest of such a file instantiates the chart, which would only add noise.
-            let refusal = Declaration::Unsupported(Unsupported::Lsc, chart.span);
-            document.items = vec![Item::Declaration(refusal)];
-            return;
+        for chart in root.all("lsc") {
+            document.items.extend(self.name_of(chart).map(Item::Chart));
         }
         for block in root.all("instantiation") {
             self.parser(block).items(document);
@@ -113,19 +110,25 @@ impl Reader<'_> {
         }
         let mut ids = Ids::default();
         for child in element.all("location").chain(element.all("branchpoint")) {
-            if child.name == "branchpoint" {
-                template.unsupported.push((Unsupported::Probability, child.span));
-            }
             let Some(id) = child.attribute("id") else {
                 self.error(child.span, "this location has no `id`");
                 continue;
             };
-            if ids.insert(id, template.locations.len() as u32).is_some() {
+            if ids
+                .insert(id, (template.locations.len() + template.branch_points.len()) as u32)
+                .is_some()
+            {
                 self.error(child.span, format!("two locations of one template have the id `{id}`"));
             }
-            template.locations.push(self.location(child, id));
+            let list = match child.name {
+                "location" => &mut template.locations,
+                _ => &mut template.branch_points,
+            };
+            list.push(self.location(child, id));
         }
-        template.initial.extend(self.referred(element, "init", &ids));
+        if !ids.is_empty() {
+            template.initial.extend(self.referred(element, "init", &ids));
+        }
         for transition in element.all("transition") {
             if self.report.is_full() {
                 break;
@@ -175,9 +178,6 @@ impl Reader<'_> {
         let nails = element.all("nail").filter_map(point).collect();
         let mut edge = Edge { source, target, nails, span: element.span, ..Edge::default() };
         self.report.context = Some(template.describe_edge(&edge));
-        if element.attribute("controllable").is_some_and(|value| value != "true") {
-            template.unsupported.push((Unsupported::Game, element.span));
-        }
         for (kind, label) in labels(element) {
             match kind {
                 "select" => {
@@ -195,11 +195,6 @@ impl Reader<'_> {
                 "assignment" => {
                     self.parser(label).whole(|parser| parser.assignment(&mut edge));
                 }
-                "probability" => {
-                    template
-                        .unsupported
-                        .push((Unsupported::Probability, label.text.trimmed_span()));
-                }
                 _ => {
                     self.ignore(kind, label, &["select", "guard", "synchronisation", "assignment"])
                 }
@@ -210,7 +205,7 @@ impl Reader<'_> {
 
     /// Passes over a label. A misspelt kind would silently drop a guard, so that draws a warning.
     fn ignore(&mut self, kind: &str, label: &Element, known: &[&str]) {
-        if !matches!(kind, "comments" | "comment" | "exponentialrate")
+        if !matches!(kind, "comments" | "comment" | "exponentialrate" | "probability")
             && !kind.starts_with("testcode")
         {
             let warning = Diagnostic::warning(format!("a label of kind `{kind}` is ignored here"));

@@ -2,6 +2,7 @@
 
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
+use rustc_hash::FxHashSet;
 
 use super::{Diagnostic, MAX_NESTING, Source, Span, Text};
 
@@ -49,6 +50,7 @@ pub fn read(source: &Source) -> Result<Element<'_>, Diagnostic> {
     // A bare `&` can only mean itself, and files written by scripts are full of `&&`.
     reader.config_mut().allow_dangling_amp = true;
     let mut open: Vec<Element> = Vec::new();
+    let mut defined = FxHashSet::default();
     loop {
         let start = reader.buffer_position() as usize;
         let event = reader.read_event().map_err(|error| {
@@ -95,8 +97,14 @@ pub fn read(source: &Source) -> Result<Element<'_>, Diagnostic> {
             }
             Event::Text(_) | Event::CData(_) | Event::GeneralRef(_) => {
                 if let Some(element) = open.last_mut() {
-                    append(&mut element.text, &event, raw, span).map_err(|e| e.at(source, span))?;
+                    append(&mut element.text, &event, raw, span, &defined)
+                        .map_err(|e| e.at(source, span))?;
                 }
+                false
+            }
+            Event::DocType(_) => {
+                let definitions = raw.split("<!ENTITY").skip(1);
+                defined.extend(definitions.filter_map(|text| text.split_whitespace().next()));
                 false
             }
             _ => false,
@@ -126,7 +134,14 @@ fn element<'a>(tag: &BytesStart, raw: &'a str, span: Span) -> Result<Element<'a>
     Ok(Element { name, attributes, span, ..Element::default() })
 }
 
-fn append(text: &mut Text, event: &Event, raw: &str, span: Span) -> Result<(), Diagnostic> {
+/// `defined` has the entities of the DOCTYPE. Any other `&` that starts no reference is itself.
+fn append(
+    text: &mut Text,
+    event: &Event,
+    raw: &str,
+    span: Span,
+    defined: &FxHashSet<&str>,
+) -> Result<(), Diagnostic> {
     match event {
         Event::CData(_) => {
             let (open, close) = ("<![CDATA[".len(), "]]>".len());
@@ -137,7 +152,7 @@ fn append(text: &mut Text, event: &Event, raw: &str, span: Span) -> Result<(), D
             let name = raw.trim_start_matches('&').trim_end_matches(';');
             match entity(name) {
                 Some(c) => text.push(c.encode_utf8(&mut [0; 4]), span),
-                None if name.contains(char::is_whitespace) => text.push(raw, span),
+                None if !defined.contains(name) => text.push(raw, span),
                 None => {
                     return Err(Diagnostic::error(format!(
                         "the XML entity `{raw}` is not expanded"

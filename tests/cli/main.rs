@@ -1,6 +1,7 @@
 //! Runs the binary as a user's script would.
 
 mod bounds;
+mod language;
 mod library;
 mod models;
 mod process;

@@ -5,11 +5,13 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::env::{Env, Known};
-use crate::model::interval::Interval;
+use crate::model::interval::{Interval, overflows};
 use crate::model::ir::{
     Assign, Block, Kind, Link, Node, Place, Root, SetClock, exact_sum, limit_range,
 };
 use crate::model::tables::Tables;
+use crate::model::trail::Trail;
+use crate::syntax::ast::Operator;
 
 /// Why a node has no value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,6 +56,16 @@ pub struct Observed {
     pub clocks: FxHashSet<u32>,
     pub copies: FxHashSet<(u32, u32)>,
     pub ceiling: i32,
+    /// The first arithmetic on single values that wrapped.
+    pub overflow: Option<Overflow>,
+}
+
+/// Where a value wrapped.
+pub enum Overflow {
+    /// In a constant that the label reads.
+    Earlier(Trail),
+    /// In the label or in a function that it calls.
+    Here,
 }
 
 /// The label or function that is running.
@@ -117,7 +129,11 @@ impl<'a> Interpreter<'a> {
 
     fn step(&mut self, node: &Node) -> Flow<Interval> {
         Ok(match &node.kind {
-            Kind::Constant(_) | Kind::At { .. } => node.range,
+            Kind::Constant(_) | Kind::Unknown(_) | Kind::At { .. } => node.range,
+            Kind::Wrapped(_, trail) => {
+                self.observed.overflow.get_or_insert_with(|| Overflow::Earlier(trail.clone()));
+                node.range
+            }
             Kind::Select(index) => self.env.stack[*index as usize],
             Kind::Load(place) => {
                 let targets = self.targets(place)?;
@@ -182,9 +198,17 @@ impl<'a> Interpreter<'a> {
 
     pub fn chain(&mut self, first: &Node, links: &[Link]) -> Flow<Interval> {
         let first = self.value(first)?;
-        links
-            .iter()
-            .try_fold(first, |left, link| Ok(left.apply(link.operator, self.value(&link.operand)?)))
+        links.iter().try_fold(first, |left, link| {
+            let right = self.value(&link.operand)?;
+            Ok(self.operate(left, link.operator, right))
+        })
+    }
+
+    fn operate(&mut self, left: Interval, operator: Operator, right: Interval) -> Interval {
+        if left.single().zip(right.single()).is_some_and(|(a, b)| overflows(operator, a, b)) {
+            self.observed.overflow.get_or_insert(Overflow::Here);
+        }
+        left.apply(operator, right)
     }
 
     /// Everything that a place may be. Never empty.
@@ -217,6 +241,8 @@ impl<'a> Interpreter<'a> {
         match &address.kind {
             Kind::Address(place) => self.targets(place),
             Kind::Constant(identifier) => Ok(vec![Target::Identity(*identifier as u32)]),
+            // The function that is given this address never uses it.
+            Kind::Unknown(_) => Ok(vec![Target::Identity(0)]),
             Kind::Sequence(steps) => {
                 let (last, before) = steps.split_last().ok_or(Stop::Exhausted)?;
                 before.iter().try_for_each(|step| self.value(step).map(drop))?;
@@ -287,7 +313,7 @@ impl<'a> Interpreter<'a> {
         let mut old = new;
         if let Some(operator) = assign.operator {
             old = self.read(&targets, 0).meet(range).ok_or(Stop::Dead)?;
-            new = old.apply(operator, new);
+            new = self.operate(old, operator, new);
         }
         let new = if assign.to_bool { new.truth() } else { new.meet(range).ok_or(Stop::Dead)? };
         self.write(&targets, 0, new);

@@ -114,7 +114,7 @@ impl<'a> Compiler<'a> {
         let (mut cells, mut clocks) = (Vec::new(), Vec::new());
         for step in node.steps() {
             match &step.kind {
-                Kind::Constant(_) => {}
+                Kind::Constant(_) | Kind::Unknown(_) => {}
                 Kind::Assign(assign)
                     if assign.operator.is_none() && assign.check.is_none() && !assign.to_bool =>
                 {

@@ -63,7 +63,7 @@ impl Emitter<'_> {
     /// The nodes that jump, and those that may have no use for their value.
     pub fn controlled(&mut self, node: &Node, to: Option<Register>) {
         match &node.kind {
-            Kind::Constant(_) if to.is_none() => {}
+            Kind::Constant(_) | Kind::Unknown(_) if to.is_none() => {}
             Kind::Assign(assign) => self.assign(assign, to),
             Kind::Call(call) => self.call(call, to),
             Kind::Over(over) => self.over(over, to),

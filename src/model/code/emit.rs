@@ -176,7 +176,10 @@ impl<'a> Emitter<'a> {
     pub fn value(&mut self, node: &Node, to: Register) {
         let top = self.top;
         match &node.kind {
-            Kind::Constant(value) => self.ops.push(Op::Constant { to, value: *value }),
+            Kind::Constant(value) | Kind::Wrapped(value, _) => {
+                self.ops.push(Op::Constant { to, value: *value })
+            }
+            Kind::Unknown(_) => self.ops.push(Op::Constant { to, value: 0 }),
             Kind::Select(index) => self.ops.push(Op::Select { to, index: *index }),
             Kind::Load(place) => {
                 let place = self.locate(place, false);

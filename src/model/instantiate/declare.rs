@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::Builder;
 use crate::model::ir::Root;
-use crate::model::lower::{Base, Lowered};
+use crate::model::lower::{Base, Cells, Lowered};
 use crate::model::tables::{Entry, Object, Symbol, Variable};
+use crate::model::trail::Holder;
 use crate::model::types::{Shape, Size, Space, Type};
 use crate::model::{Channel, Clock};
 use crate::syntax::ast::{Declaration, Declarator, Name};
@@ -25,9 +26,9 @@ impl Builder<'_> {
                 }
             }
             Declaration::Types(types) => {
-                let base = self.lowerer().base_type(&types.base);
-                for declarator in &types.names {
-                    let symbol = self.lowerer().type_symbol(&base, declarator);
+                for (declarator, symbol) in
+                    types.names.iter().zip(self.lowerer().type_symbols(types))
+                {
                     self.enter(&declarator.name, symbol);
                 }
             }
@@ -39,8 +40,9 @@ impl Builder<'_> {
                 self.enter(&function.name, symbol.unwrap_or(Symbol::Broken));
             }
             Declaration::ChannelPriority(levels, span) => drop(self.prioritise(levels, *span)),
-            Declaration::Unsupported(feature, span) => {
-                self.report.add(feature.at(self.source, *span))
+            Declaration::Unsupported(feature, span, names) => {
+                self.report.add(feature.at(self.source, *span));
+                names.iter().for_each(|name| self.enter(name, Symbol::Broken));
             }
         }
     }
@@ -67,6 +69,9 @@ impl Builder<'_> {
 
     fn variable(&mut self, base: &Base, meta: bool, declarator: &Declarator) -> Lowered<Symbol> {
         let name = &declarator.name;
+        if self.lowerer().has_no_elements(&declarator.dimensions)? {
+            return Ok(Symbol::Empty);
+        }
         let (ty, constant) = self.lowerer().extend(base, &declarator.dimensions)?;
         if constant
             && self.owner.is_none()
@@ -82,24 +87,28 @@ impl Builder<'_> {
             None if constant => {
                 return self.lowerer().blame(name.span, "is constant, so it needs a value");
             }
-            None if ty.admits_zero() => vec![0; ty.cells() as usize],
+            None if ty.admits_zero() => vec![0; ty.cells() as usize].into(),
             None => {
                 let message =
                     format!("`{}` has no initial value, and its range does not hold 0", name.text);
                 self.report.add(
                     self.warning(name.span, message).note("it starts at the low end of its range"),
                 );
-                (0..ty.cells()).map(|offset| ty.default_at(offset)).collect()
+                (0..ty.cells()).map(|offset| ty.default_at(offset)).collect::<Vec<_>>().into()
             }
         };
+        if ty.has_reals() {
+            self.first_real.get_or_insert(name.span);
+        }
         if constant { self.constant(name, ty, cells) } else { self.allocate(name, ty, cells, meta) }
     }
 
-    pub(super) fn constant(&mut self, name: &Name, ty: Type, cells: Vec<i32>) -> Lowered<Symbol> {
+    pub(super) fn constant(&mut self, name: &Name, ty: Type, cells: Cells) -> Lowered<Symbol> {
+        let Cells { values: cells, overflowed } = cells;
         if ty.space() != Some(Space::Cells) {
             return self.fail(name.span, "clocks and channels cannot be constant");
         }
-        if ty.range().is_some() {
+        if ty.range().is_some() && overflowed.is_empty() {
             return Ok(Symbol::Value(cells[0]));
         }
         let first = self.tables.constants.len();
@@ -107,6 +116,9 @@ impl Builder<'_> {
             return self
                 .fail(name.span, "the model is past the limit of 32,000,000 constant cells");
         }
+        let marks =
+            overflowed.into_iter().map(|(cell, it)| (Holder::Constant(first as u32 + cell), it));
+        self.tables.overflowed.extend(marks);
         Arc::make_mut(&mut self.tables.constants).extend(cells);
         Ok(Symbol::Object(Object::new(ty, Root::Table, Size::cells(first as u32), false)))
     }
@@ -127,9 +139,10 @@ impl Builder<'_> {
         &mut self,
         name: &Name,
         ty: Type,
-        cells: Vec<i32>,
+        cells: Cells,
         meta: bool,
     ) -> Lowered<Symbol> {
+        let Cells { values: cells, mut overflowed } = cells;
         let (offset, span) = (self.make_room(&ty, name.span)?, name.span);
         let full_name = match &self.owner {
             Some(process) => format!("{process}.{}", name.text),
@@ -160,6 +173,9 @@ impl Builder<'_> {
                 span,
             });
             self.initial.extend(cells);
+            self.tables
+                .overflowed
+                .extend(overflowed.pop().map(|it| (Holder::Variable(first), it.1)));
         }
         Ok(Symbol::Object(Object::new(ty, Root::State, offset, true)))
     }

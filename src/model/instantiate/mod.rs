@@ -1,7 +1,9 @@
 //! Loads a model: declares its names, instantiates its processes and assembles the network.
 
 mod assemble;
+mod branch;
 mod declare;
+mod edge;
 mod priority;
 mod process;
 mod system;
@@ -11,8 +13,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::ir::Labels;
 use super::lint::no_initial_state;
 use super::lower::{Lowered, Lowerer, Reported, View};
-use super::tables::{Scope, Tables};
-use super::{Channel, Clock, Network, Process};
+use super::tables::{Scope, Tables, Variable};
+use super::trail::Holder;
+use super::{Channel, Clock, Network, Process, influence};
 use crate::syntax::ast::{Document, Item};
 use crate::syntax::{self, Diagnostic, Report, Source, Span};
 
@@ -93,6 +96,8 @@ struct Builder<'a> {
     initial: Vec<i32>,
     clocks: Vec<Clock>,
     channels: Vec<Channel>,
+    /// The first declaration of a double or a hybrid clock.
+    first_real: Option<Span>,
     priorities: priority::Priorities,
     definitions: system::Definitions<'a>,
     /// The processes and events that `sync` lines pair, and whether any does so weakly.
@@ -122,6 +127,7 @@ impl<'a> Builder<'a> {
             initial: Vec::new(),
             clocks: Vec::new(),
             channels: Vec::new(),
+            first_real: None,
             priorities: priority::Priorities::default(),
             definitions: system::Definitions::default(),
             paired: FxHashMap::default(),
@@ -139,11 +145,36 @@ impl<'a> Builder<'a> {
                 Item::Declaration(declaration) => self.declare(declaration),
                 Item::Template(template) => self.define_template(template),
                 Item::Instance(instance) => self.define_instance(instance),
+                Item::Chart(name) => self.define_chart(name),
             }
         }
         self.check_overrides();
         self.instantiate_system();
+        self.drop_unknowns();
         (!self.report.has_errors()).then(|| self.assemble())
+    }
+
+    /// Removes what depends on doubles, with one warning for all of it.
+    fn drop_unknowns(&mut self) {
+        let unknown =
+            influence::trace(&mut self.tables, &mut self.labels, self.source, self.report);
+        let warning = match (self.first_real, unknown) {
+            (Some(span), _) => {
+                self.warning(span, "doubles and hybrid clocks are ignored, as they steer nothing")
+            }
+            (None, Some(trail)) => trail.warning(),
+            (None, None) => return,
+        };
+        let is_unknown =
+            |it: &&Variable| self.tables.unknown.contains_key(&Holder::Variable(it.first));
+        let dropped = self.tables.variables.iter().filter(is_unknown);
+        let mut names: Vec<_> = dropped.take(9).map(|it| format!("`{}`", it.name)).collect();
+        names.iter_mut().skip(8).for_each(|name| *name = "...".into());
+        self.report.add(match names.is_empty() {
+            true => warning,
+            false => warning
+                .note(format!("so are the variables that depend on them: {}", names.join(", "))),
+        });
     }
 
     fn lowerer(&mut self) -> Lowerer<'_> {

@@ -11,8 +11,8 @@ use crate::model::lower::{Lowered, Reported, Value, arguments_text};
 use crate::model::names::process_name;
 use crate::model::tables::{Object, Scope, Symbol};
 use crate::model::types::{Flavour, Shape, Space, Type};
-use crate::syntax::Span;
 use crate::syntax::ast::{Expr, Instance, Name, Parameter, Template};
+use crate::syntax::{Span, Unsupported};
 
 const MAX_PROCESSES: u64 = 10_000;
 
@@ -33,6 +33,8 @@ enum Body<'a> {
     /// With the number of each location.
     Template(&'a Template, Arc<FxHashMap<Arc<str>, u32>>),
     Instance(&'a Instance),
+    /// A sequence chart, or an instantiation of one.
+    Chart,
     Broken,
 }
 
@@ -55,9 +57,16 @@ impl<'a> Builder<'a> {
         );
     }
 
+    pub(super) fn define_chart(&mut self, name: &'a Name) {
+        self.define(name, &[], Body::Chart);
+    }
+
     pub(super) fn define_instance(&mut self, instance: &'a Instance) {
         let Instance { name, parameters, template, arguments, .. } = instance;
         let body = self.definition(template).and_then(|target| {
+            if matches!(target.body, Body::Chart) {
+                return Ok(Body::Chart);
+            }
             if target.parameters.len() == arguments.len() {
                 return Ok(Body::Instance(instance));
             }
@@ -99,7 +108,11 @@ impl<'a> Builder<'a> {
                 );
                 continue;
             }
-            let Ok(ranges) = self.free_ranges(&definition) else { continue };
+            if matches!(definition.body, Body::Chart) {
+                self.report.add(Unsupported::Lsc.at(self.source, name.span));
+                continue;
+            }
+            let Ok(Some(ranges)) = self.free_ranges(&definition) else { continue };
             let count =
                 ranges.iter().fold(1, |count: u64, range| count.saturating_mul(range.count()));
             total = total.saturating_add(count);
@@ -110,16 +123,24 @@ impl<'a> Builder<'a> {
             }
             families.push((name, *priority, definition, ranges, count));
         }
+        if total == 0 && !self.report.has_errors() {
+            let span = self.document.system.first().map(|(name, _)| name.span).unwrap_or_default();
+            return self.report.add(self.error(
+                span,
+                "the system has no process, as the ranges of its parameters are empty",
+            ));
+        }
         for (name, priority, definition, ranges, count) in families {
             for choice in 0..count {
                 let key = combination(&ranges, choice);
                 let process = self.processes.len() as u32;
                 let arguments =
-                    key.iter().map(|&value| (Value::Int(Node::constant(value)), name.span));
+                    key.iter().map(|&value| Ok((Value::Int(Node::constant(value)), name.span)));
                 self.owner = Some(process_name(&name.text, &key));
+                let errors = self.report.error_count();
                 let built = self.instantiate(definition.clone(), arguments.collect(), priority);
                 self.report.context = None;
-                if built.is_err() || self.report.has_errors() {
+                if built.is_err() || self.report.error_count() > errors {
                     break;
                 }
                 self.tables.families.entry(name.text.clone()).or_default().insert(key, process);
@@ -127,11 +148,14 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// The values of each parameter that the system line leaves open.
-    fn free_ranges(&mut self, definition: &Definition) -> Lowered<Vec<Interval>> {
+    /// The values of each parameter that the system line leaves open. `None` if one has none.
+    fn free_ranges(&mut self, definition: &Definition) -> Lowered<Option<Vec<Interval>>> {
         self.visible = definition.visible;
         let mut ranges = Vec::new();
         for parameter in definition.parameters {
+            if self.lowerer().is_empty(&parameter.base)? {
+                return Ok(None);
+            }
             let (ty, _) = self.lowerer().resolve(&parameter.base, &parameter.dimensions)?;
             match ty.shape() {
                 Shape::Int(range, Flavour::Bounded) if !parameter.reference => ranges.push(*range),
@@ -148,20 +172,21 @@ impl<'a> Builder<'a> {
                 }
             }
         }
-        Ok(ranges)
+        Ok(Some(ranges))
     }
 
     fn instantiate(
         &mut self,
         mut definition: Definition<'a>,
-        mut arguments: Vec<(Value, Span)>,
+        mut arguments: Vec<Lowered<(Value, Span)>>,
         priority: u32,
     ) -> Lowered<()> {
         loop {
             (self.scope, self.visible) = (Scope::default(), definition.visible);
             let is_template = matches!(definition.body, Body::Template(..));
-            for (parameter, (value, span)) in definition.parameters.iter().zip(arguments) {
-                let symbol = self.bind(parameter, value, span, is_template);
+            for (parameter, argument) in definition.parameters.iter().zip(arguments) {
+                let symbol = argument
+                    .and_then(|(value, span)| self.bind(parameter, value, span, is_template));
                 self.enter(&parameter.name, symbol.unwrap_or(Symbol::Broken));
             }
             match definition.body {
@@ -169,12 +194,10 @@ impl<'a> Builder<'a> {
                     return self.process(template, locations, priority);
                 }
                 Body::Instance(instance) => {
-                    let fixed: Vec<_> =
-                        instance.arguments.iter().map(|argument| self.fixed(argument)).collect();
-                    arguments = fixed.into_iter().collect::<Lowered<_>>()?;
+                    arguments = instance.arguments.iter().map(|it| self.fixed(it)).collect();
                     definition = self.definition(&instance.template)?;
                 }
-                Body::Broken => return Err(Reported),
+                Body::Chart | Body::Broken => return Err(Reported),
             }
         }
     }
@@ -183,6 +206,9 @@ impl<'a> Builder<'a> {
     fn fixed(&mut self, argument: &Expr) -> Lowered<(Value, Span)> {
         let (mut lowerer, span) = (self.lowerer(), argument.span);
         let value = match lowerer.value(argument)? {
+            // Whether this matters depends on the parameter.
+            Value::Int(node) if lowerer.is_unknown(&node) => Value::Int(node),
+            Value::Object(object) if object.ty.is_real() => Value::Object(object),
             Value::Object(mut object) if !matches!(object.root, Root::Pointer(_)) => {
                 for (index, size) in std::mem::take(&mut object.indices) {
                     let range = index.check.range;
@@ -194,7 +220,7 @@ impl<'a> Builder<'a> {
             }
             value => {
                 let node = lowerer.as_integer(value, span)?;
-                Value::Int(Node::constant(lowerer.evaluate(&node, 0, span)?))
+                Value::Int(lowerer.fold(&node, 0, span)?)
             }
         };
         Ok((value, span))
@@ -212,7 +238,13 @@ impl<'a> Builder<'a> {
         let mut lowerer = self.lowerer();
         let (ty, constant) = lowerer.resolve(&parameter.base, &parameter.dimensions)?;
         let by_reference = parameter.reference || ty.space() != Some(Space::Cells);
+        let is_clock =
+            |ty: &Type| matches!(ty.shape(), Shape::Clock | Shape::Real { hybrid: true });
         match value {
+            // A clock is hybrid or not as it was declared.
+            Value::Object(clock) if is_clock(&ty) && is_clock(&clock.ty) => {
+                Ok(Symbol::Object(clock))
+            }
             // The process uses the argument itself, so its ranges are the ones that are checked.
             Value::Object(object)
                 if by_reference
@@ -228,10 +260,10 @@ impl<'a> Builder<'a> {
                 Ok(Symbol::Object(reindexed(object, &ty)))
             }
             value => {
-                let cells = (0..).zip(lowerer.constant_cells(value, &ty, span)?);
-                let cells = cells
-                    .map(|(offset, value)| lowerer.fitted(&name.text, &ty, offset, value, span));
-                let cells = cells.collect::<Lowered<_>>()?;
+                let mut cells = lowerer.constant_cells(value, &ty, span)?;
+                for (offset, value) in (0..).zip(&mut cells.values) {
+                    *value = lowerer.fitted(&name.text, &ty, offset, *value, span)?;
+                }
                 if constant || !is_template {
                     self.constant(name, ty, cells)
                 } else {

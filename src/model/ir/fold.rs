@@ -2,6 +2,7 @@
 
 use super::{Assign, Check, Kind, Link, Node, Place, Root};
 use crate::model::interval::{Interval, apply, mirrored, opposite};
+use crate::model::trail::Trail;
 use crate::syntax::Span;
 use crate::syntax::ast::Operator;
 
@@ -22,6 +23,23 @@ impl Node {
 
     pub fn constant(value: i32) -> Self {
         Self { kind: Kind::Constant(value), range: Interval::point(value), assigns: false }
+    }
+
+    /// A constant that overflowed if it has a trail.
+    pub fn folded(value: i32, overflow: Option<Trail>) -> Self {
+        match overflow {
+            Some(trail) => Self::new(Kind::Wrapped(value, trail), Interval::point(value)),
+            None => Self::constant(value),
+        }
+    }
+
+    pub fn unknown(trail: Trail) -> Self {
+        Self::new(Kind::Unknown(trail), Interval::ANY)
+    }
+
+    /// Runs those of `nodes` that assign something, and then this one.
+    pub fn after(self, nodes: impl IntoIterator<Item = Self>) -> Self {
+        Self::sequence(nodes.into_iter().filter(|node| node.assigns).chain([self]).collect())
     }
 
     pub fn as_constant(&self) -> Option<i32> {

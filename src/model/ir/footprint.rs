@@ -5,6 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::{Argument, Call, Function, Kind, Node, Place, Root};
+use crate::model::trail::Trail;
 use crate::model::types::Space;
 
 /// A coarse summary that takes linear time to find.
@@ -12,6 +13,8 @@ use crate::model::types::Space;
 pub struct Footprint {
     /// Whether it looks at a variable, a location or a `select` value.
     pub reads_state: bool,
+    /// Some value in it that is not computed.
+    pub unknown: Option<Trail>,
     /// The variable cells that it may write.
     pub cells: Ranges,
     /// The clocks that it may set.
@@ -76,6 +79,11 @@ impl Ranges {
         rest
     }
 
+    /// Its stretches of members, in order.
+    pub fn stretches(&self) -> &[Range<u32>] {
+        &self.0
+    }
+
     /// The members below `end`, in order.
     pub fn below(&self, end: usize) -> impl Iterator<Item = u32> {
         self.0.iter().flat_map(move |range| range.start..range.end.min(end as u32))
@@ -99,6 +107,7 @@ impl Footprint {
         node.each_place(|place| self.reads_state |= matches!(place.root, Root::State));
         match &node.kind {
             Kind::Select(_) | Kind::At { .. } => self.reads_state = true,
+            Kind::Unknown(trail) => drop(self.unknown.get_or_insert_with(|| trail.clone())),
             Kind::Assign(assign) => self.write(&assign.target, 1),
             Kind::Transfer(transfer) => self.write(&transfer.target, transfer.source.ty.cells()),
             Kind::SetClock(set) => {
@@ -129,6 +138,7 @@ impl Footprint {
     fn call(&mut self, call: &Call, function: &Function) {
         let callee = &function.footprint;
         self.reads_state |= callee.reads_state;
+        self.unknown = self.unknown.take().or_else(|| callee.unknown.clone());
         self.cells.include(&callee.cells);
         self.clocks.include(&callee.clocks);
         self.sources.include(&callee.sources);

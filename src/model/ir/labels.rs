@@ -17,9 +17,12 @@ pub struct Invariant {
 }
 
 pub struct EdgeLabels {
+    /// The range of each `select` name, and then the cases of each disjunction in the guard.
     pub select: Vec<Interval>,
     pub guard: Vec<(Term, Span)>,
     pub role: Role,
+    /// Where the synchronisation is written, if there is one.
+    pub sync_span: Span,
     pub update: Node,
     pub frame: u32,
 }

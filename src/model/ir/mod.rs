@@ -5,6 +5,7 @@
 mod fold;
 mod footprint;
 mod labels;
+mod walk;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -15,6 +16,7 @@ pub use labels::{EdgeLabels, Invariant, Labels, Role};
 
 use super::Relation;
 use super::interval::Interval;
+use super::trail::Trail;
 use super::types::Type;
 use crate::syntax::Span;
 use crate::syntax::ast::{Operator, Quantifier};
@@ -33,6 +35,10 @@ pub struct Node {
 #[derive(Clone, Debug)]
 pub enum Kind {
     Constant(i32),
+    /// A constant whose arithmetic overflowed. It is not folded, so that it can be followed.
+    Wrapped(i32, Trail),
+    /// A value that is not computed. Nothing that matters may depend on it, and it runs as 0.
+    Unknown(Trail),
     Select(u32),
     At {
         process: u32,
@@ -168,6 +174,7 @@ pub struct SetClock {
     pub clock: Place,
     pub source: Option<Place>,
     pub value: Node,
+    pub span: Span,
 }
 
 /// A call. Each argument goes to a slot of the callee.
@@ -263,98 +270,5 @@ impl Place {
             last += used.high.abs_diff(check.range.low) * stride;
         }
         first..last + length
-    }
-
-    fn each_child(&self, visit: &mut impl FnMut(&Node)) {
-        if let Root::Pointer(address) = &self.root {
-            visit(address);
-        }
-        self.indices.iter().for_each(|index| visit(&index.value));
-    }
-
-    /// Whether finding it may assign anything.
-    pub fn assigns(&self) -> bool {
-        let mut assigns = false;
-        self.each_child(&mut |child| assigns |= child.assigns);
-        assigns
-    }
-}
-
-impl Node {
-    /// The nodes that it runs in order.
-    pub fn steps(&self) -> &[Self] {
-        match &self.kind {
-            Kind::Sequence(steps) => steps,
-            _ => std::slice::from_ref(self),
-        }
-    }
-
-    /// Visits the places that this node itself names.
-    pub fn each_place(&self, mut visit: impl FnMut(&Place)) {
-        match &self.kind {
-            Kind::Load(place) | Kind::Address(place) => visit(place),
-            Kind::Same(places, _) => places.iter().for_each(visit),
-            Kind::Assign(assign) => visit(&assign.target),
-            Kind::Transfer(transfer) => {
-                [&transfer.target, &transfer.source.place].into_iter().for_each(visit)
-            }
-            Kind::SetClock(set) => std::iter::once(&set.clock).chain(&set.source).for_each(visit),
-            Kind::Call(call) => {
-                for (_, argument) in &call.arguments {
-                    if let Argument::Block(block) = argument {
-                        visit(&block.place);
-                    }
-                }
-            }
-            _ => {}
-        }
-    }
-
-    /// Visits the nodes directly inside this one, those in its places included.
-    pub fn each_child(&self, visit: &mut impl FnMut(&Node)) {
-        self.each_place(|place| place.each_child(visit));
-        match &self.kind {
-            Kind::Not(inner) | Kind::Checked(inner, _) | Kind::Return(inner) => visit(inner),
-            Kind::Chain(first, links) => {
-                visit(first);
-                links.iter().for_each(|link| visit(&link.operand));
-            }
-            Kind::All(parts) | Kind::Any(parts) | Kind::Sequence(parts) => {
-                parts.iter().for_each(visit)
-            }
-            Kind::Choose(arms, otherwise) => {
-                for (test, value) in arms {
-                    visit(test);
-                    visit(value);
-                }
-                visit(otherwise);
-            }
-            Kind::Limit(terms, _) => terms.iter().for_each(|(_, term)| visit(term)),
-            Kind::Assign(assign) => visit(&assign.value),
-            Kind::SetClock(set) => visit(&set.value),
-            Kind::Call(call) => {
-                for (_, argument) in &call.arguments {
-                    if let Argument::Value(value) = argument {
-                        visit(value);
-                    }
-                }
-            }
-            Kind::Loop(repeat) => [&repeat.test, &repeat.body].into_iter().for_each(visit),
-            Kind::Over(over) => visit(&over.body),
-            _ => {}
-        }
-    }
-
-    /// The number of nodes in it.
-    pub fn size(&self) -> usize {
-        let mut size = 0;
-        self.walk(&mut |_| size += 1);
-        size
-    }
-
-    /// Visits this node and every node inside it.
-    pub fn walk(&self, visit: &mut impl FnMut(&Node)) {
-        visit(self);
-        self.each_child(&mut |child| child.walk(visit));
     }
 }

@@ -6,6 +6,7 @@ use crate::model::ir::{
     Assign, Block, Check, Kind, Node, Place, Root, SetClock, Subject, Transfer,
 };
 use crate::model::tables::Object;
+use crate::model::trail::Cause;
 use crate::model::types::{Shape, Size, Space, Type};
 use crate::syntax::ast::{Expr, ExprKind, Operator};
 use crate::syntax::{Span, Unsupported};
@@ -57,7 +58,7 @@ impl Lowerer<'_> {
         if !object.writable {
             return self.blame(target.span, "is constant, so it cannot be assigned");
         }
-        let Some(operator) = operator else {
+        let Some(operator) = operator.filter(|_| !object.ty.is_real()) else {
             return self.store(object, (new, value.span), Subject::Variable(target.span), span);
         };
         let Some(range) = object.ty.range() else {
@@ -91,6 +92,14 @@ impl Lowerer<'_> {
     ) -> Lowered<Value> {
         let ty = target.ty.clone();
         match (ty.shape(), &subject) {
+            (shape, _) if ty.is_real() => {
+                let mut parts = Value::Object(target).into_parts();
+                parts.extend(self.for_real(shape, value, value_span)?);
+                self.unknown(Cause::Double, parts, span).map(Value::Int)
+            }
+            (Shape::Int(..), _) if value.is_clocks() => {
+                self.refuse(Unsupported::ClockAsNumber, value_span)
+            }
             (Shape::Int(..), _) => {
                 let value = converted(self.as_integer(value, value_span)?, &ty, subject, span);
                 Ok(Value::Int(Node::assignment(target.place(Space::Cells), value, span)))
@@ -110,6 +119,7 @@ impl Lowerer<'_> {
                     clock: target.place(Space::Clocks),
                     source: source.map(|(_, clock)| clock),
                     value,
+                    span,
                 };
                 steps.push(Node::statement(Kind::SetClock(Box::new(set))));
                 Ok(Value::Void(Node::sequence(steps)))

@@ -34,7 +34,7 @@ impl Lowerer<'_> {
                     "a function can return an integer, a boolean or a struct of those",
                 );
             }
-            self.allocate(ty.range().is_none().into(), function.name.span)?;
+            self.allocate((ty.range().is_none() && !ty.is_real()).into(), function.name.span)?;
         }
         self.function = Some((function.name.text.clone(), result.clone()));
         let parameters: Lowered<Vec<_>> =
@@ -71,8 +71,9 @@ impl Lowerer<'_> {
                 "a struct that mixes integers, clocks and channels cannot be passed to a function",
             );
         };
-        let reference = parameter.reference || space != Space::Cells;
-        let slot = self.allocate(if reference { 1 } else { ty.cells() }, parameter.name.span)?;
+        let reference = parameter.reference && !ty.is_real() || space != Space::Cells;
+        let slot =
+            self.allocate(if reference { 1 } else { ty.cells().max(1) }, parameter.name.span)?;
         let (root, offset) =
             if reference { (Root::Reference(slot), 0) } else { (Root::Local, slot) };
         self.bind(
@@ -84,6 +85,9 @@ impl Lowerer<'_> {
 
     pub(super) fn call(&mut self, name: &Name, arguments: &[Expr], span: Span) -> Lowered<Value> {
         if self.find(&name.text).is_none() {
+            if self.is_mathematical(&name.text) && !self.tables.families.contains_key(&name.text) {
+                return self.mathematical(arguments, span);
+            }
             if let ("abs", [argument]) = (&*name.text, arguments) {
                 return self.absolute(argument, span);
             }
@@ -131,7 +135,9 @@ impl Lowerer<'_> {
             .collect();
         let mut arguments = passed.into_iter().collect::<Result<Vec<_>, Reported>>()?;
         let mut result = None;
-        if let Some(ty) = function.result.as_ref().filter(|ty| ty.range().is_none()) {
+        if let Some(ty) =
+            function.result.as_ref().filter(|ty| ty.range().is_none() && !ty.is_real())
+        {
             let address =
                 Node::address(Place::fixed(Root::Local, self.allocate(ty.cells(), span)?));
             arguments.push((0, Argument::Value(address.clone())));
@@ -143,11 +149,20 @@ impl Lowerer<'_> {
         };
         let may_fold = function.footprint.weight <= FOLDED
             && !function.footprint.reads_state
+            && function.footprint.unknown.is_none()
             && arguments.iter().all(is_plain);
         let range = function.result.as_ref().and_then(Type::range);
         let call = Kind::Call(Box::new(Call { function: number, arguments, span }));
         let mut node = Node::new(call, range.unwrap_or(Interval::point(0)));
         node.assigns |= function.footprint.has_effects();
+        if let Some(ty) = function.result.clone().filter(Type::is_real) {
+            return Ok(Value::Object(Object::new(
+                ty,
+                Root::Pointer(Box::new(node)),
+                Size::default(),
+                false,
+            )));
+        }
         Ok(match (result, range) {
             (Some((ty, address)), _) => {
                 let root = Root::Pointer(Box::new(Node::sequence(vec![node, address])));
@@ -161,7 +176,10 @@ impl Lowerer<'_> {
                     self.frame,
                     FOLDED.into(),
                 );
-                Value::Int(value.map_or(node, Node::constant))
+                Value::Int(match value {
+                    Ok(value) => Node::folded(value, self.overflow(&node, span, FOLDED.into())),
+                    Err(_) => node,
+                })
             }
             (None, Some(_)) => Value::Int(node),
             (None, None) => Value::Void(node),
@@ -171,6 +189,16 @@ impl Lowerer<'_> {
     fn argument(&mut self, parameter: &Parameter, expr: &Expr) -> Lowered<Argument> {
         let (value, ty, span) = (self.value(expr)?, &parameter.ty, expr.span);
         let subject = Subject::Parameter(parameter.name.clone());
+        if ty.is_real() {
+            if value.is_clocks() && matches!(ty.shape(), Shape::Real { hybrid: true }) {
+                return self.blame(span, "is a clock, and the parameter is a hybrid one");
+            }
+            return Ok(Argument::Value(Node::constant(0).after(self.for_real(
+                ty.shape(),
+                value,
+                span,
+            )?)));
+        }
         if !parameter.reference {
             return Ok(match ty.range() {
                 Some(_) => {

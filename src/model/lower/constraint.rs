@@ -3,22 +3,15 @@
 use super::{Lowered, Lowerer, Reported, Value};
 use crate::model::Relation;
 use crate::model::interval::mirrored;
-use crate::model::ir::{Bound, Node, Place, Term};
+use crate::model::ir::{Bound, Node, Place};
 use crate::model::types::{Shape, Space};
-use crate::syntax::ast::{Expr, ExprKind, Operator};
+use crate::syntax::ast::{Expr, Operator};
 use crate::syntax::{Span, Unsupported};
 
 /// A sum of clocks and integers. A term is subtracted if its flag is set.
 pub struct Linear {
     pub clocks: Vec<(bool, Place)>,
     pub offsets: Vec<(bool, Node)>,
-}
-
-impl Linear {
-    /// Whether it subtracts one clock from another.
-    pub fn is_difference(&self) -> bool {
-        matches!(self.clocks.as_slice(), [a, b] if a.0 != b.0)
-    }
 }
 
 /// A condition with negations pushed to the leaves. A part without clocks is one `Test`.
@@ -42,7 +35,7 @@ impl Value {
 }
 
 impl Constraint {
-    fn span(&self) -> Span {
+    pub(super) fn span(&self) -> Span {
         let (Self::Test(_, span)
         | Self::Clock(_, span)
         | Self::Deadlock(_, span)
@@ -88,7 +81,7 @@ impl Constraint {
         }
     }
 
-    fn negated(self) -> Self {
+    pub(super) fn negated(self) -> Self {
         match self {
             Self::Test(node, span) => Self::Test(node.negation(), span),
             Self::Clock(mut bound, span) => {
@@ -109,20 +102,15 @@ impl Lowerer<'_> {
         if let Some(test) = self.bare_label(expr) {
             return Ok(Constraint::Test(test, expr.span));
         }
-        match self.value(expr)? {
-            Value::Constraint(constraint) => Ok(constraint),
-            value => Ok(Constraint::Test(self.as_integer(value, expr.span)?, expr.span)),
-        }
+        let value = self.value(expr)?;
+        self.as_condition(value, expr.span)
     }
 
-    pub(super) fn negate(&mut self, constraint: Constraint, span: Span) -> Lowered<Constraint> {
-        if self.in_query() || matches!(constraint, Constraint::Test(..)) {
-            return Ok(constraint.negated());
+    pub(super) fn as_condition(&mut self, value: Value, span: Span) -> Lowered<Constraint> {
+        match value {
+            Value::Constraint(constraint) => Ok(constraint),
+            value => Ok(Constraint::Test(self.as_integer(value, span)?, span)),
         }
-        let error = self.error(span, "a clock bound can be negated only in a query");
-        self.reject(
-            error.help("write the opposite bound, and keep clock bounds on the right of `imply`"),
-        )
     }
 
     pub(super) fn linear(&mut self, value: Value, span: Span) -> Lowered<Linear> {
@@ -147,7 +135,9 @@ impl Lowerer<'_> {
         let span = left.1.to(right.1);
         if !matches!(operator, Add | Subtract | Less | AtMost | AtLeast | Greater | Equal | Unequal)
         {
-            return self.refuse(Unsupported::ClockAsNumber, span);
+            let (left, right) =
+                (self.as_integer(left.0, left.1)?, self.as_integer(right.0, right.1)?);
+            return Ok(Value::Int(left.binary(operator, right, span)));
         }
         // A comparison subtracts its right side from its left, and compares that with 0.
         let (mut sum, other) = (self.linear(left.0, left.1)?, self.linear(right.0, right.1)?);
@@ -160,11 +150,10 @@ impl Lowerer<'_> {
             return Ok(Value::Clocks(sum));
         }
         if sum.clocks.len() > 1 {
-            let is_diagonal = sum.clocks.iter().any(|clock| clock.0 != sum.clocks[0].0);
-            return self.refuse(
-                if is_diagonal { Unsupported::Diagonal } else { Unsupported::ClockAsNumber },
-                span,
-            );
+            if matches!(sum.clocks[..], [(a, _), (b, _)] if a != b) {
+                return self.refuse(Unsupported::Diagonal, span);
+            }
+            return self.as_integer(Value::Clocks(sum), span).map(Value::Int);
         }
         let (negative, clock) = sum.clocks.pop().ok_or(Reported)?;
         let clock = Node::address(clock);
@@ -186,12 +175,8 @@ impl Lowerer<'_> {
                 vec![bound(Relation::AtLeast), bound(Relation::AtMost)],
                 span,
             ),
-            _ if self.in_query() => {
-                Constraint::List(false, vec![bound(Relation::Below), bound(Relation::Above)], span)
-            }
             _ => {
-                let error = self.error(span, "`!=` on a clock is allowed only in a query");
-                return self.reject(error.help("use one edge with `<` and another with `>`"));
+                Constraint::List(false, vec![bound(Relation::Below), bound(Relation::Above)], span)
             }
         }))
     }
@@ -212,84 +197,6 @@ impl Lowerer<'_> {
             Constraint::Deadlock(..) => Ok(()),
             Constraint::List(_, parts, _) => {
                 parts.iter().try_for_each(|part| self.pure_constraint(part, what))
-            }
-        }
-    }
-
-    /// The conjuncts of a guard or an invariant. Those with errors are reported and left out.
-    pub fn conjuncts(&mut self, exprs: &[Expr], what: &str) -> Vec<(Term, Span)> {
-        let mut terms = Vec::new();
-        exprs.iter().for_each(|expr| self.split(expr, what, &mut terms));
-        terms.shrink_to_fit();
-        terms
-    }
-
-    fn split(&mut self, expr: &Expr, what: &str, terms: &mut Vec<(Term, Span)>) {
-        match &expr.ungrouped().kind {
-            ExprKind::Chain(first, links) if links[0].operator == Operator::And => {
-                self.split(first, what, terms);
-                links.iter().for_each(|link| self.split(&link.operand, what, terms));
-            }
-            _ => {
-                let convex =
-                    self.formula(expr, what).and_then(|whole| self.flatten(whole, None, what));
-                terms.extend(convex.into_iter().flatten().map(|term| (term, expr.span)));
-            }
-        }
-    }
-
-    /// The terms of a constraint that need hold only `when` that is not zero.
-    fn flatten(
-        &mut self,
-        constraint: Constraint,
-        when: Option<&Node>,
-        what: &str,
-    ) -> Lowered<Vec<Term>> {
-        if let Some(when) = when {
-            self.expand(when.size(), constraint.span())?;
-        }
-        match constraint {
-            Constraint::Test(test, _) => {
-                let test = match when {
-                    Some(when) => when.clone().negation().join(false, test),
-                    None => test,
-                };
-                let is_true = test.as_constant().is_some_and(|value| value != 0);
-                Ok(if is_true { Vec::new() } else { vec![Term::Test(test)] })
-            }
-            Constraint::Clock(bound, _) => {
-                Ok(vec![Term::Clock { when: when.cloned(), bound: *bound }])
-            }
-            Constraint::Deadlock(..) => unreachable!("only a query can name `deadlock`"),
-            Constraint::List(true, parts, _) => {
-                let lists: Lowered<Vec<_>> =
-                    parts.into_iter().map(|part| self.flatten(part, when, what)).collect();
-                Ok(lists?.into_iter().flatten().collect())
-            }
-            Constraint::List(false, parts, span) => {
-                let mut needed = when.cloned().unwrap_or(Node::constant(1));
-                let mut timed = None;
-                for part in parts {
-                    if let Constraint::Test(test, _) = part {
-                        needed = needed.join(true, test.negation());
-                    } else if timed.replace(part).is_some() {
-                        let error = self.error(
-                            span,
-                            format!("{what} cannot offer a choice between clock bounds"),
-                        );
-                        return self.reject(error.help(
-                            "only one side of `||` may hold clocks: use an edge for each side",
-                        ));
-                    }
-                }
-                match needed.as_constant() {
-                    Some(0) => Ok(Vec::new()),
-                    known => self.flatten(
-                        timed.ok_or(Reported)?,
-                        known.is_none().then_some(&needed),
-                        what,
-                    ),
-                }
             }
         }
     }

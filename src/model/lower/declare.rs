@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Lowered, Lowerer, Reported, Value};
+use super::{Cells, Lowered, Lowerer, Reported, Value};
 use crate::model::interval::Interval;
 use crate::model::ir::{Node, Place, Root, Subject};
 use crate::model::tables::Symbol;
@@ -43,10 +43,42 @@ impl Lowerer<'_> {
         Ok(ty)
     }
 
-    /// What a `typedef` declares.
-    pub fn type_symbol(&mut self, base: &Base, declarator: &Declarator) -> Symbol {
-        let resolved = self.extend(base, &declarator.dimensions);
-        resolved.map_or(Symbol::Broken, |(ty, constant)| Symbol::Type { ty, constant })
+    /// What a `typedef` declares for each of its names.
+    pub fn type_symbols(&mut self, types: &ast::Variables) -> Vec<Symbol> {
+        let is_empty = self.is_empty(&types.base);
+        let base =
+            if matches!(is_empty, Ok(false)) { self.base_type(&types.base) } else { Err(Reported) };
+        let symbol = |Declarator { dimensions, .. }: &Declarator| {
+            if is_empty? || self.has_no_elements(dimensions)? {
+                return Ok(Symbol::Empty);
+            }
+            self.extend(&base, dimensions).map(|(ty, constant)| Symbol::Type { ty, constant })
+        };
+        types.names.iter().map(symbol).map(|it| it.unwrap_or(Symbol::Broken)).collect()
+    }
+
+    /// Whether a type has no values, as `int[1, N]` has none where `N` is 0.
+    pub fn is_empty(&mut self, ty: &ast::Type) -> Lowered<bool> {
+        Ok(match &ty.kind {
+            TypeKind::Int(Some(ends)) => self.constant(&ends.0)? > self.constant(&ends.1)?,
+            TypeKind::Scalar(size) => self.constant(size)? == 0,
+            TypeKind::Named(name) => matches!(self.find(&name.text), Some(Symbol::Empty)),
+            _ => false,
+        })
+    }
+
+    /// Whether an array is indexed by a type without values.
+    pub fn has_no_elements(&mut self, dimensions: &[Dimension]) -> Lowered<bool> {
+        dimensions.iter().try_fold(false, |found, dimension| {
+            Ok(found
+                || match dimension {
+                    Dimension::Size(Expr { kind: ExprKind::Name(name), .. }) => {
+                        matches!(self.find(name), Some(Symbol::Empty))
+                    }
+                    Dimension::Size(_) => false,
+                    Dimension::Over(over) => self.is_empty(over)?,
+                })
+        })
     }
 
     fn within_limits(&mut self, shape: Shape, span: Span) -> Lowered<Type> {
@@ -79,13 +111,19 @@ impl Lowerer<'_> {
             TypeKind::Clock => Shape::Clock,
             &TypeKind::Channel { urgent, broadcast } => Shape::Channel { urgent, broadcast },
             TypeKind::Struct(groups) => self.structure(groups)?,
+            TypeKind::Named(name) if &*name.text == "double" && self.find("double").is_none() => {
+                Shape::Real { hybrid: false }
+            }
             TypeKind::Named(name) => {
                 return match self.lookup(&name.text, name.span)? {
                     Symbol::Type { ty, constant } => Ok((ty, constant || base.constant)),
+                    Symbol::Empty => {
+                        self.blame(name.span, "has an empty range, so nothing can have this type")
+                    }
                     _ => self.blame(name.span, "is not a type"),
                 };
             }
-            TypeKind::Unsupported(feature) => return self.refuse(*feature, base.span),
+            TypeKind::HybridClock => Shape::Real { hybrid: true },
         };
         Ok((self.within_limits(shape, base.span)?, base.constant))
     }
@@ -134,13 +172,7 @@ impl Lowerer<'_> {
     /// The values that a `select`, a `for` or a quantifier gives its name. There may be none, as in
     /// `int[0, id - 1]` for the first process.
     pub fn values_of(&mut self, binder: &Binder) -> Lowered<Option<Interval>> {
-        match &binder.over.kind {
-            TypeKind::Int(Some(ends)) => Ok(Interval::clipped(
-                self.constant(&ends.0)?.into(),
-                self.constant(&ends.1)?.into(),
-            )),
-            _ => self.range_of(&binder.over).map(Some),
-        }
+        if self.is_empty(&binder.over)? { Ok(None) } else { self.range_of(&binder.over).map(Some) }
     }
 
     /// Matches an initialiser with the parts of `ty`, whose cells start at `offset`.
@@ -221,40 +253,62 @@ impl Lowerer<'_> {
         name: &Name,
         ty: &Type,
         initialiser: &Initialiser,
-    ) -> Lowered<Vec<i32>> {
-        let mut cells = vec![0; ty.cells() as usize];
+    ) -> Lowered<Cells> {
+        let mut cells = Cells::from(vec![0; ty.cells() as usize]);
         self.initialise(ty, 0, initialiser, &mut |this, part, offset, expr| {
             if part.space() != Some(Space::Cells) {
                 return match (part.shape(), this.constant(expr)?) {
                     (Shape::Clock, 0) => Ok(()),
-                    _ => this.fail(expr.span, "clocks start at 0: a non-zero clock initialiser is not supported, and a channel has none"),
+                    _ => {
+                        let error = this.error(
+                            expr.span,
+                            "a non-zero clock initialiser is not supported, and a channel has none",
+                        );
+                        this.reject(
+                            error.help(
+                                "set the clock on an edge out of a committed initial location",
+                            ),
+                        )
+                    }
                 };
             }
             let value = this.value(expr)?;
-            for (cell, value) in (offset..).zip(this.constant_cells(value, part, expr.span)?) {
-                cells[cell as usize] = this.fitted(&name.text, ty, cell, value, expr.span)?;
+            let Cells { values, overflowed } = this.constant_cells(value, part, expr.span)?;
+            for (cell, value) in (offset..).zip(values) {
+                cells.values[cell as usize] =
+                    this.fitted(&name.text, ty, cell, value, expr.span)?;
             }
+            cells
+                .overflowed
+                .extend(overflowed.into_iter().map(|(cell, trail)| (offset + cell, trail)));
             Ok(())
         })?;
         Ok(cells)
     }
 
     /// The cells of a constant value with the shape of `ty`, whatever its ranges.
-    pub fn constant_cells(&mut self, value: Value, ty: &Type, span: Span) -> Lowered<Vec<i32>> {
-        if ty.range().is_some() {
+    pub fn constant_cells(&mut self, value: Value, ty: &Type, span: Span) -> Lowered<Cells> {
+        let mut cells = Cells::default();
+        if ty.is_real() {
+            self.for_real(ty.shape(), value, span)?;
+        } else if ty.range().is_some() {
             let node = self.as_integer(value, span)?;
-            return Ok(vec![self.evaluate(&node, 0, span)?]);
+            cells.push(self.fold(&node, 0, span)?);
+        } else {
+            let place = self.block(value, ty, Subject::Variable(span), span)?.place;
+            for offset in place.offset..place.offset + ty.cells() {
+                cells.push(if matches!(place.root, Root::Table) && place.indices.is_empty() {
+                    self.tabled(offset)
+                } else {
+                    self.fold(
+                        &Node::load(Place { offset, ..place.clone() }, Interval::ANY),
+                        0,
+                        span,
+                    )?
+                });
+            }
         }
-        let place = self.block(value, ty, Subject::Variable(span), span)?.place;
-        if matches!(place.root, Root::Table) && place.indices.is_empty() {
-            return Ok(
-                self.tables.constants[place.offset as usize..][..ty.cells() as usize].to_vec()
-            );
-        }
-        let cell = |offset| {
-            Node::load(Place { offset: place.offset + offset, ..place.clone() }, Interval::ANY)
-        };
-        (0..ty.cells()).map(|offset| self.evaluate(&cell(offset), 0, span)).collect()
+        Ok(cells)
     }
 
     /// The value as cell `offset` of the object `name` stores it, if that is in range.

@@ -5,7 +5,8 @@ use super::{Lowered, Lowerer, Reported, Value};
 use crate::model::interval::Interval;
 use crate::model::ir::{Kind, Node, Over, Place, Root};
 use crate::model::tables::{Object, Symbol};
-use crate::model::types::{Size, Space, Type};
+use crate::model::trail::Cause;
+use crate::model::types::{Shape, Size, Space, Type};
 use crate::syntax::ast::{Binder, Expr, ExprKind, Link, Operator, Quantifier, TypeKind};
 use crate::syntax::{MAX_NESTING, Span, Unsupported};
 
@@ -20,12 +21,10 @@ impl Lowerer<'_> {
         }
         match &expr.kind {
             ExprKind::Number(value) => Ok(Value::Int(Node::constant(*value))),
+            ExprKind::Decimal => self.unknown(Cause::Double, Vec::new(), span).map(Value::Int),
             ExprKind::Name(name) => self.named(name, span),
             ExprKind::Group(inner) => self.value(inner),
-            ExprKind::Not(inner) => {
-                let condition = self.condition(inner)?;
-                self.negate(condition, span).map(Constraint::into_value)
-            }
+            ExprKind::Not(inner) => Ok(self.condition(inner)?.negated().into_value()),
             ExprKind::Negate(inner) => {
                 let operand = self.value(inner)?;
                 self.operate(
@@ -42,6 +41,15 @@ impl Lowerer<'_> {
             },
             ExprKind::Conditional(arms, otherwise) => {
                 self.conditional(arms, otherwise, &Self::value)
+            }
+            ExprKind::Comma(parts) => {
+                let (last, before) = parts.split_last().ok_or(Reported)?;
+                let steps = before
+                    .iter()
+                    .map(|part| self.value(part).and_then(|it| self.as_statement(it, part.span)));
+                let mut steps = steps.collect::<Lowered<Vec<_>>>()?;
+                steps.push(self.integer(last)?);
+                Ok(Value::Int(Node::sequence(steps)))
             }
             ExprKind::Assign(operator, target, value) => {
                 self.assignment(target, *operator, value, false, span)
@@ -72,11 +80,15 @@ impl Lowerer<'_> {
             Symbol::Object(object) => Ok(Value::Object(object)),
             Symbol::Type { .. } => self.blame(span, "is a type, not a value"),
             Symbol::Function(_) => self.blame(span, "is a function: call it with `()`"),
+            Symbol::Empty => self.blame(span, "has an empty range, so it has no value"),
             Symbol::Broken => Err(Reported),
         }
     }
 
     fn arithmetic(&mut self, first: &Expr, links: &[Link]) -> Lowered<Value> {
+        if self.is_real_rate(first, links) {
+            return Ok(Value::Int(Node::constant(1)));
+        }
         // A rate of 1 is what every clock has anyway.
         if let (ExprKind::Rate(clock), [Link { operator: Operator::Equal, operand, .. }]) =
             (&first.kind, links)
@@ -111,8 +123,12 @@ impl Lowerer<'_> {
         }
         match (left.0, operator, right.0) {
             (Value::Object(a), Operator::Equal | Operator::Unequal, Value::Object(b))
-                if a.ty.range().is_none() =>
+                if a.ty.range().is_none() && !matches!(a.ty.shape(), Shape::Real { .. }) =>
             {
+                if a.ty.has_reals() {
+                    let parts = [a, b].into_iter().flat_map(|it| Value::Object(it).into_parts());
+                    return self.unknown(Cause::Double, parts.collect(), span).map(Value::Int);
+                }
                 let (Some(space), true) =
                     (a.ty.space().filter(|&s| s != Space::Clocks), a.ty.resembles(&b.ty))
                 else {
@@ -135,7 +151,7 @@ impl Lowerer<'_> {
             }
             (a, _, b) => {
                 let (a, b) = (self.as_integer(a, left.1), self.as_integer(b, right.1));
-                Ok(Value::Int(a?.binary(operator, b?, span)))
+                Ok(Value::Int(self.binary(a?, operator, b?, span)))
             }
         }
     }
@@ -152,7 +168,10 @@ impl Lowerer<'_> {
                     Ok(Constraint::Test(node, span))
                         if depth > 4 && node.as_constant().is_none() =>
                     {
-                        let slot = *slot.get_or_insert(self.allocate(1, span)?);
+                        let slot = match slot {
+                            Some(slot) => slot,
+                            None => *slot.insert(self.allocate(1, span)?),
+                        };
                         spills.push(Node::store(slot, node.truth()));
                         depth = 0;
                         Ok(Constraint::Test(
@@ -169,7 +188,7 @@ impl Lowerer<'_> {
                 };
             }
             if link.operator == Operator::Imply {
-                left = left.and_then(|left| self.negate(left, span));
+                left = left.map(Constraint::negated);
             }
             span = span.to(link.operand.span);
             left = self.connect(left, link, span, &mut spills);
@@ -204,62 +223,6 @@ impl Lowerer<'_> {
             (left, right @ Constraint::Test(..)) => Ok(left.join(all, right, span)),
             (left, right) => Ok(left.after(std::mem::take(spills)).join(all, right, span)),
         }
-    }
-
-    /// `lower` gives the value of each branch.
-    pub(super) fn conditional(
-        &mut self,
-        arms: &[(Expr, Expr)],
-        otherwise: &Expr,
-        lower: &dyn Fn(&mut Self, &Expr) -> Lowered<Value>,
-    ) -> Lowered<Value> {
-        let mut tests = Vec::new();
-        let mut values = Vec::new();
-        let mut last = otherwise;
-        for (test, value) in arms {
-            let test = self.integer(test)?;
-            match test.as_constant().filter(|_| self.copies > 1) {
-                Some(0) => {}
-                Some(_) => {
-                    last = value;
-                    break;
-                }
-                None => {
-                    tests.push(test);
-                    values.push((lower(self, value)?, value.span));
-                }
-            }
-        }
-        values.push((lower(self, last)?, last.span));
-        let block = match &values[0].0 {
-            Value::Object(Object { ty, .. })
-                if ty.range().is_none() && ty.space() == Some(Space::Cells) =>
-            {
-                Some(ty.clone())
-            }
-            _ => None,
-        };
-        let is_void = values.iter().any(|(value, _)| matches!(value, Value::Void(_)));
-        let mut nodes = Vec::new();
-        for (value, span) in values {
-            nodes.push(match &block {
-                _ if is_void => self.as_statement(value, span)?,
-                Some(ty) => Node::address(self.addressable(value, ty, span)?),
-                None => self.as_integer(value, span)?,
-            });
-        }
-        let otherwise = nodes.pop().ok_or(Reported)?;
-        let node = Node::choose(tests.into_iter().zip(nodes).collect(), otherwise);
-        Ok(match block {
-            _ if is_void => Value::Void(node),
-            Some(ty) => Value::Object(Object::new(
-                ty,
-                Root::Pointer(Box::new(node)),
-                Size::default(),
-                false,
-            )),
-            None => Value::Int(node),
-        })
     }
 
     fn quantified(
@@ -325,7 +288,7 @@ impl Lowerer<'_> {
             }
             match (quantifier, whole, part) {
                 (Quantifier::Sum, Constraint::Test(sum, _), Constraint::Test(term, _)) => {
-                    Ok(Constraint::Test(sum.binary(Operator::Add, term, span), span))
+                    Ok(Constraint::Test(self.binary(sum, Operator::Add, term, span), span))
                 }
                 (Quantifier::Sum, ..) => self.refuse(Unsupported::ClockAsNumber, body.span),
                 (_, whole, part) => Ok(whole.join(all, part, span)),

@@ -28,6 +28,9 @@ impl Lowerer<'_> {
             if let Some(test) = self.label(name) {
                 return Ok(Value::Int(test));
             }
+            if self.is_mathematical(name) {
+                return self.mathematical(&[], span);
+            }
             if name == "deadlock" {
                 return match self.in_query() {
                     true => Ok(Value::Constraint(Constraint::Deadlock(true, span))),

@@ -2,10 +2,14 @@
 
 mod assign;
 mod call;
+mod conditional;
+mod conjunct;
+mod constant;
 mod constraint;
 mod declare;
 mod expr;
 mod member;
+mod real;
 mod statement;
 
 use std::sync::Arc;
@@ -13,12 +17,14 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 pub use call::arguments_text;
+pub use conjunct::Choices;
+pub use constant::Cells;
 pub use constraint::Constraint;
 pub use declare::Base;
 
-use super::code::{Compiler, MAX_STEPS};
 use super::ir::{Footprint, Kind, Node, Place, Root};
 use super::tables::{Object, Scope, Symbol, Tables, predeclared};
+use super::trail::Cause;
 use super::types::{Shape, Space, Type};
 use crate::syntax::ast::{self, Name};
 use crate::syntax::{Diagnostic, Format, Report, Source, Span, Unsupported};
@@ -135,7 +141,9 @@ impl<'a> Lowerer<'a> {
         for name in self.trail.drain(self.block_start..) {
             self.locals.get_mut(&name).and_then(Vec::pop);
         }
-        (self.block_start, self.top) = outer;
+        // While a function is small each local keeps its slot, so that `influence` tells them apart.
+        let reuses = self.function.is_none() || self.top > 64;
+        (self.block_start, self.top) = (outer.0, if reuses { outer.1 } else { self.top });
         result
     }
 
@@ -204,13 +212,13 @@ impl<'a> Lowerer<'a> {
 
     fn undeclared(&self, name: &str, span: Span) -> Diagnostic {
         let feature = match name {
-            "double" => Some(Unsupported::Double),
             "string" => Some(Unsupported::String),
             // Only a quantifier's range gets here with the name of a process.
             _ if self.in_query() && self.tables.families.contains_key(name) => {
                 Some(Unsupported::Spawning)
             }
-            _ => Unsupported::of_builtin(name),
+            "exit" | "numOf" | "spawn" => Some(Unsupported::Spawning),
+            _ => None,
         };
         if let Some(feature) = feature.filter(|_| self.model.format() != Format::TChecker) {
             return feature.at(self.source, span);
@@ -256,11 +264,17 @@ impl<'a> Lowerer<'a> {
             Value::Object(object) => match *object.ty.shape() {
                 Shape::Int(range, _) => Ok(match object.place(Space::Cells) {
                     Place { root: Root::Table, offset, indices } if indices.is_empty() => {
-                        Node::constant(self.tables.constants[offset as usize])
+                        self.tabled(offset)
                     }
                     place => Node::load(place, range),
                 }),
-                Shape::Clock => self.refuse(Unsupported::ClockAsNumber, span),
+                Shape::Real { hybrid } => {
+                    let cause = if hybrid { Cause::HybridClock } else { Cause::Double };
+                    self.unknown(cause, Value::Object(object).into_parts(), span)
+                }
+                Shape::Clock => {
+                    self.unknown(Cause::ClockAsNumber, Value::Object(object).into_parts(), span)
+                }
                 _ => self.blame(span, &format!("is {}, not an integer", object.ty.noun())),
             },
             Value::Void(Node { kind: Kind::SetClock(_), .. }) => {
@@ -268,14 +282,9 @@ impl<'a> Lowerer<'a> {
                 self.reject(error.help("to compare, write `==`; to join updates, write `,`"))
             }
             Value::Void(_) => self.blame(span, "has no value"),
-            Value::Clocks(linear) if linear.is_difference() => {
-                self.refuse(Unsupported::Diagonal, span)
-            }
             Value::Constraint(Constraint::Deadlock(..)) => self.blame(span, "is not an integer"),
-            Value::Clocks(_) => self.refuse(Unsupported::ClockAsNumber, span),
-            Value::Constraint(_) => {
-                let error = Unsupported::ClockAsNumber.at(self.source, span);
-                self.reject(error.help("join clock bounds with `&&`, as in `1 < x && x < 5`"))
+            Value::Clocks(_) | Value::Constraint(_) => {
+                self.unknown(Cause::ClockAsNumber, value.into_parts(), span)
             }
         }
     }
@@ -288,42 +297,5 @@ impl<'a> Lowerer<'a> {
         let error = self.error(span, format!("{what} must not have side effects"));
         let is_plain = matches!(&node.kind, Kind::Assign(assign) if assign.operator.is_none());
         self.reject(if is_plain { error.help("to compare, write `==`") } else { error })
-    }
-
-    /// An expression that must be computable from constants.
-    pub fn constant(&mut self, expr: &ast::Expr) -> Lowered<i32> {
-        let floor = self.top;
-        let node = self.integer(expr)?;
-        self.evaluate(&node, floor, expr.span)
-    }
-
-    /// Whether the node depends on neither the state nor the slots below `floor`.
-    fn is_closed(&self, node: &Node, floor: u32) -> bool {
-        let mut is_closed = true;
-        node.walk(&mut |node| {
-            node.each_place(|place| match place.root {
-                Root::Local => is_closed &= place.offset >= floor,
-                Root::Reference(_) => is_closed = false,
-                _ => {}
-            });
-        });
-        let footprint = Footprint::of(node, &self.tables.functions);
-        is_closed && !footprint.reads_state && !footprint.has_effects()
-    }
-
-    /// The value of a node that must not depend on the state, or on the slots below `floor`.
-    pub fn evaluate(&mut self, node: &Node, floor: u32, span: Span) -> Lowered<i32> {
-        if let Some(value) = node.as_constant() {
-            return Ok(value);
-        }
-        if !self.is_closed(node, floor) {
-            return self
-                .blame(span, "must be computable from constants, but depends on a variable");
-        }
-        if self.report.is_full() {
-            return Err(Reported);
-        }
-        Compiler::evaluate(self.tables, [self.model, self.source], node, self.frame, MAX_STEPS)
-            .or_else(|fault| self.reject(fault.located()))
     }
 }

@@ -43,8 +43,11 @@ impl Lowerer<'_> {
     pub(super) fn as_statement(&mut self, value: Value, span: Span) -> Lowered<Node> {
         match value {
             Value::Void(node) => Ok(node),
-            Value::Object(object) if object.ty.space() == Some(Space::Cells) => {
-                Ok(Node::address(object.place(Space::Cells)))
+            Value::Object(Object { ref ty, .. }) if ty.is_real() => {
+                Ok(Node::constant(0).after(value.into_parts()))
+            }
+            Value::Object(object) if let Some(space) = object.ty.space() => {
+                Ok(Node::address(object.place(space)))
             }
             Value::Constraint(_) => {
                 let error = self.error(
@@ -145,9 +148,7 @@ impl Lowerer<'_> {
                 outcome.map(|()| Node::sequence(steps))
             }
             Declaration::Types(types) => {
-                let base = self.base_type(&types.base);
-                for declarator in &types.names {
-                    let symbol = self.type_symbol(&base, declarator);
+                for (declarator, symbol) in types.names.iter().zip(self.type_symbols(types)) {
                     self.bind(&declarator.name, symbol);
                 }
                 Ok(Node::constant(0))
@@ -158,7 +159,7 @@ impl Lowerer<'_> {
             Declaration::ChannelPriority(_, span) => {
                 self.fail(*span, "channel priorities must be global")
             }
-            Declaration::Unsupported(feature, span) => self.refuse(*feature, *span),
+            Declaration::Unsupported(feature, span, _) => self.refuse(*feature, *span),
         }
     }
 
@@ -177,6 +178,7 @@ impl Lowerer<'_> {
         let slot = self.allocate(ty.cells(), name.span)?;
         match &declarator.value {
             None if constant => return self.blame(name.span, "is constant, so it needs a value"),
+            None if ty.is_real() => {}
             None if ty.range().is_some() => {
                 steps.push(Node::store(slot, Node::constant(ty.default_at(0))))
             }
@@ -194,7 +196,7 @@ impl Lowerer<'_> {
             }
         }
         if let (true, Some(Initialiser::Value(_)), Some(Kind::Assign(assign))) =
-            (constant, &declarator.value, steps.last().map(|step| &step.kind))
+            (constant && !ty.is_real(), &declarator.value, steps.last().map(|step| &step.kind))
             && let Some(value) = assign.value.as_constant()
         {
             steps.pop();

@@ -116,10 +116,21 @@ fn broken_xml_is_explained() {
 }
 
 #[test]
-fn extensions_in_xml_are_refused_by_name() {
-    refused(&XML.replace("<transition>", "<transition controllable=\"false\">"), "game");
-    refused(&XML.replace("<init ", "<branchpoint id=\"id9\"/><init "), "probabilistic");
-    refused(&XML.replace("<instantiation>", "<lsc/><instantiation>"), "LSC");
+fn games_charts_and_weights_in_xml_are_passed_over() {
+    let edges = |text: String| loaded(&text).network.processes[0].edges.len();
+    assert_eq!(edges(XML.replace("<transition>", "<transition controllable=\"false\">")), 1);
+    assert_eq!(edges(XML.replace("<nail ", "<label kind=\"probability\">1/</label><nail ")), 1);
+    let chart =
+        XML.replace("<instantiation>", "<lsc><name>C</name></lsc><instantiation>S = C(1, 2);");
+    assert_eq!(edges(chart.clone()), 1);
+    refused(&chart.replace("system L;", "system L, S;"), "LSC");
+}
+
+#[test]
+fn an_ampersand_that_starts_no_reference_is_itself() {
+    let text = XML.replace("chan go;", "chan go; const int k = 6, j = 3&k; /* R&D; &#0; */");
+    assert_eq!(initially(&network(&text), "j"), 2);
+    refused(&text.replace("<nta>", "<!DOCTYPE nta [<!ENTITY k '5'>]><nta>"), "entity `&k;`");
 }
 
 #[test]

@@ -267,16 +267,7 @@ fn a_bound_may_depend_on_a_condition_or_a_quantifier() {
 }
 
 #[test]
-fn a_guard_must_be_convex() {
-    for (guard, words) in [
-        ("x != 1", "only in a query"),
-        ("!(x < 1)", "only in a query"),
-        ("x < 1 imply true", "only in a query"),
-        ("x < 1 || x > 2", "choice between clock bounds"),
-        ("exists (i : int[0,1]) x > i", "choice between clock bounds"),
-    ] {
-        refused(&with_edge("clock x;", &format!("guard {guard};")), words);
-    }
+fn an_urgent_channel_has_no_clock_guard() {
     refused(&with_edge("clock x; urgent chan u;", "guard x > 1; sync u!;"), "urgent channel");
 }
 
@@ -315,15 +306,11 @@ fn what_goes_beyond_timed_automata_is_refused_by_name() {
     refused(&invariant("cost' == 2"), "priced");
     assert!(network(&invariant("x' == 1; 0.5")).processes[0].locations[0].invariant.is_empty());
     for (declarations, labels, words) in [
-        ("hybrid clock h;", "", "hybrid"),
-        ("double d;", "", "double"),
         ("clock x;", "guard x < 1e3;", "double"),
-        ("int n;", "assign n = random(4);", "double"),
         ("clock x;", "guard 2 * x < 3;", "clocks used as numbers"),
-        ("clock x; bool f() { return x > 1; }", "", "clocks used as numbers"),
+        ("clock x; bool f() { return x > 1; }", "guard f();", "clocks used as numbers"),
         ("clock x, y;", "guard x <= y + 1;", "diagonal"),
         ("clock x = 2;", "", "non-zero clock initialiser"),
-        ("", "probability 3;", "probabilistic"),
         ("chan c;", "sync c;", "CSP"),
         ("import \"lib\" { int f(); };", "", "external"),
         ("const string S = \"s\";", "", "string"),
@@ -333,7 +320,85 @@ fn what_goes_beyond_timed_automata_is_refused_by_name() {
     ] {
         refused(&with_edge(declarations, labels), words);
     }
-    refused("process P() { state a; init a; trans a -u-> a {}; } system P;", "game");
+}
+
+#[test]
+fn one_run_names_each_obstacle_once_and_says_what_to_do() {
+    let uses = "a -> a { assign spawn C(); },\n".repeat(30);
+    let errors = try_load(&format!(
+        "import \"lib\" {{ int f(); }}; dynamic C(); double d; chan c;\nprocess P(const string s) {{ \
+         state a; init a; trans {uses} a -u-> a {{ guard d > f(); sync c; }}, a -> a {{ guard d > 1; }}; }}\n\
+         Q = P(\"s\"); system Q;"
+    ))
+    .unwrap_err();
+    let headlines: Vec<_> = errors
+        .iter()
+        .map(|it| it.message().split(' ').take(2).collect::<Vec<_>>().join(" "))
+        .collect();
+    assert_eq!(
+        headlines,
+        [
+            "external functions",
+            "dynamic templates",
+            "CSP-style synchronisations",
+            "a double",
+            "strings are"
+        ]
+    );
+    assert!(errors.iter().all(|error| error.render(false).contains("help: ")));
+    assert!(errors[1].render(false).contains("also on lines 2, 3, 4, 5, 6, 7, 8, 9, and 22 more"));
+}
+
+#[test]
+fn the_last_arm_of_a_conditional_takes_an_assignment() {
+    let declarations = "int a = 5, b = 7; int f(bool c) { c ? a : b = 1; return a * 10 + b; }";
+    assert_eq!(value(declarations, "f(true)"), 57);
+    assert_eq!(value(declarations, "f(false)"), 51);
+    assert_eq!(value("int n; bool c;", "(c ? n = 1 : c ? n = 2 : n += 3) + n"), 6);
+    let network = network(&with_edge("clock x; bool keep = true;", "assign keep ? x : x = 0;"));
+    assert!(fire(&network).unwrap().1.clocks.is_empty());
+}
+
+#[test]
+fn a_conditional_chooses_among_clocks_channels_and_bounds() {
+    let declarations = "clock x[2], y, z; bool k; chan c, e, d; broadcast chan all;";
+    assert_eq!(guard(declarations, "(k ? x[0] : z) > 2"), ["z > 2"]);
+    assert_eq!(guard(declarations, "k ? y < 1 : z < 2"), ["if false: y < 1", "if true: z < 2"]);
+    let network = network(&with_edge(declarations, "sync (k ? c : d)!;"));
+    let Sync::Send(channel) = &edge(&network).sync else { panic!() };
+    assert_eq!(Machine::default().value(&channel.id, &initial(&network), &[]).unwrap(), 2);
+    refused(&with_edge(declarations, "sync (k ? c : all)!;"), "channels of one kind");
+}
+
+#[test]
+fn statements_take_their_rare_forms() {
+    assert_eq!(
+        value("int n; int f() { assert n == 0; if (n++, n > 0) n += 4; return n; }", "f()"),
+        5
+    );
+    faults("int f() { assert !true; return 1; }", "f()", "the assertion `!true` is false");
+    assert_eq!(network(&with("process Empty() { }")).processes.len(), 1);
+    refused("process Empty() { } system Empty;", "has no locations");
+}
+
+#[test]
+fn a_type_may_be_empty_while_nothing_has_it() {
+    let declarations = "typedef int[1,0] none; typedef none pair[2]; chan c[none]; \
+                        process Spare(const none i) { state a; init a; }";
+    let text = with_edge(declarations, "select i : none; sync c[i]!;");
+    let network = network(&text.replace("system P;", "system Spare, P;"));
+    assert_eq!(network.processes.len(), 1);
+    assert_eq!(conjunct_texts(&network, &edge(&network).guard), ["false"]);
+    assert_eq!(initially(&network, "forall (i : none) Spare(i).a"), 1);
+    refused(&with(&format!("{declarations} none n;")), "empty range");
+    refused(&text.replace("system P;", "system Spare;"), "no process");
+}
+
+#[test]
+fn a_long_run_of_implications_needs_one_slot() {
+    let chain = "n > 0 imply ".repeat(200);
+    let network = network(&with(&format!("int n; bool f() {{ return {chain} false; }}")));
+    assert_eq!(network.tables.functions[0].frame, 1);
 }
 
 #[test]

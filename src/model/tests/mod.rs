@@ -1,9 +1,11 @@
 //! Tests of the front end, from a model's text to what its labels do.
 
 mod analysis;
+mod choices;
 mod damaged;
 mod diagnostics;
 mod files;
+mod influence;
 mod language;
 mod limits;
 mod programs;

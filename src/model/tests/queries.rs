@@ -111,7 +111,7 @@ fn other_queries_are_refused_by_name() {
         ("A[ n > 0 U n > 1 ]", "game"),
         ("sat: Chart", "LSC"),
         ("bounds: n", "bounds"),
-        ("sup: t - W(0).c", "diagonal"),
+        ("sup: t - W(0).c", "clocks used as numbers"),
         ("A[] E<> n > 0", "only at the start"),
         ("n > 0", "not a query"),
         ("=====", "expected an expression"),

@@ -368,7 +368,7 @@ proptest! {
                         twin.memory.truncate(outside.1);
                     }
                 }
-                Item::Instance(_) => unreachable!(),
+                Item::Instance(_) | Item::Chart(_) => unreachable!(),
             }
         }
     }

@@ -90,7 +90,12 @@ fn edge(network: &Network, from: NodeId, to: NodeId, step: &Step) -> Value {
     let firings = step.firings.iter().map(|firing| {
         let process = &network.processes[firing.process.index()];
         let select = firing.selected(network).map(|(name, value)| (name.to_owned(), json!(value)));
-        json!({"process": process.name, "index": firing.edge.0, "select": select.collect::<Map<_, _>>()})
+        let edge = &process.edges[firing.edge.index()];
+        let mut written = json!({"process": process.name, "index": edge.index, "select": select.collect::<Map<_, _>>()});
+        if !edge.branches.is_empty() {
+            written["branches"] = edge.branch_indices().collect();
+        }
+        written
     });
     json!({
         "from": from.0,

@@ -133,6 +133,17 @@ impl<'a> Judge<'a> {
         Ok(Ready { firing, channel, window })
     }
 
+    /// The firing with a case of its guard's disjunctions that holds now, if there is one.
+    pub fn case_that_holds(&mut self, firing: Firing) -> Firing {
+        let edge = edge_of(self.network, firing);
+        if edge.cases.is_empty() {
+            return firing;
+        }
+        let others = edge.cases_of(firing.choice).map(|choice| Firing { choice, ..firing });
+        let mut cases = std::iter::once(firing).chain(others);
+        cases.find(|&case| self.guard(case, Window::only(0.into())).is_ok()).unwrap_or(firing)
+    }
+
     /// The edges of a process that `wanted` accepts and whose guards hold somewhere in `window`.
     pub fn ready(
         &mut self,

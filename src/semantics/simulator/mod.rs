@@ -120,7 +120,8 @@ impl Simulator {
             return Ok(());
         }
         let mut judge = Judge::new(network, self);
-        let step = judge.examine(firings, Window::only(Time::zero()))?;
+        let firings: Vec<_> = firings.iter().map(|&firing| judge.case_that_holds(firing)).collect();
+        let step = judge.examine(&firings, Window::only(Time::zero()))?;
         judge.unrivalled(&step)?;
         if step.after.clocks.iter().any(|clock| clock.value.to_integer() >= LONGEST) {
             return Err(Objection::BeyondLimit);

@@ -39,8 +39,8 @@ impl Parser<'_> {
         let start = self.token().span;
         let current = self.dialect == Dialect::Current;
         if current {
-            if let Some(feature) = self.unsupported_declaration()? {
-                return Ok(Declaration::Unsupported(feature, start));
+            if let Some((feature, names)) = self.unsupported_declaration()? {
+                return Ok(Declaration::Unsupported(feature, start, names));
             }
             if self.eat("typedef") {
                 let types = self.fields()?;
@@ -67,25 +67,30 @@ impl Parser<'_> {
         Ok(Declaration::Variables(Variables { base, names }))
     }
 
-    fn unsupported_declaration(&mut self) -> Parsed<Option<Unsupported>> {
+    /// Passes over a declaration that is refused. Gives the names in it, so that their uses are
+    /// not reported as well.
+    fn unsupported_declaration(&mut self) -> Parsed<Option<(Unsupported, Vec<Name>)>> {
         let [first, second, third, _] = self.ahead;
-        let feature = match first.text {
-            "import" if second.kind == Kind::Quoted => {
+        let (feature, end) = match first.text {
+            "import" if second.kind == Kind::Quoted => (Unsupported::External, "}"),
+            "dynamic" if third.text == "(" => (Unsupported::Spawning, ";"),
+            "before_update" | "after_update" if second.text == "{" => {
                 self.advance();
-                Unsupported::External
-            }
-            "before_update" | "after_update" if second.text == "{" => Unsupported::Hook,
-            "dynamic" if third.text == "(" => {
-                while !self.at_end() && !self.eat(";") {
-                    self.advance();
-                }
-                return Ok(Some(Unsupported::Spawning));
+                self.skip_braces()?;
+                return Ok(Some((Unsupported::Hook, Vec::new())));
             }
             _ => return Ok(None),
         };
-        self.advance();
-        self.skip_braces()?;
-        Ok(Some(feature))
+        let mut names = Vec::new();
+        while !self.at_end() && !self.eat(end) {
+            // An import may be renamed: `int alias = original(...)`.
+            if self.token().kind == Kind::Word && matches!(self.ahead[1].text, "(" | "=") {
+                names.push(self.word()?);
+                self.eat("=");
+            }
+            self.advance();
+        }
+        Ok(Some((feature, names)))
     }
 
     /// `const N 5, M 8;`
@@ -124,7 +129,7 @@ impl Parser<'_> {
         if name.text.starts_with("__ON_") && name.text.ends_with("__")
             || matches!(&*name.text, "__before_update" | "__after_update")
         {
-            return Ok(Declaration::Unsupported(Unsupported::Hook, name.span));
+            return Ok(Declaration::Unsupported(Unsupported::Hook, name.span, vec![name]));
         }
         Ok(Declaration::Function(Box::new(Function { result, name, parameters, body })))
     }
@@ -267,7 +272,7 @@ impl Parser<'_> {
                 self.expect("]")?;
                 TypeKind::Scalar(Box::new(size))
             }
-            "hybrid" if self.eat("clock") => TypeKind::Unsupported(Unsupported::HybridClock),
+            "hybrid" if self.eat("clock") => TypeKind::HybridClock,
             _ => TypeKind::Named(name),
         })
     }

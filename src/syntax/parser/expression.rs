@@ -55,6 +55,21 @@ impl Parser<'_> {
     /// An expression, assignments included.
     pub fn expression(&mut self) -> Parsed<Expr> {
         let target = self.conditional()?;
+        self.assignment_to(target)
+    }
+
+    /// Expressions joined by commas, as the tests of statements may be.
+    pub(super) fn comma_list(&mut self) -> Parsed<Expr> {
+        let start = self.token().span;
+        let mut parts = self.separated(",", Self::expression)?;
+        if parts.len() == 1 {
+            return Ok(parts.remove(0));
+        }
+        Ok(Expr { kind: ExprKind::Comma(parts), span: self.since(start) })
+    }
+
+    /// The assignment to `target` if one follows, and otherwise `target`.
+    fn assignment_to(&mut self, target: Expr) -> Parsed<Expr> {
         let operator = match self.token().text {
             "=" | ":=" => None,
             text @ ("+=" | "-=" | "*=" | "/=" | "%=" | "&=" | "|=" | "^=" | "<<=" | ">>=") => {
@@ -84,6 +99,8 @@ impl Parser<'_> {
         if arms.is_empty() {
             return Ok(last);
         }
+        // UPPAAL's grammar reads `c ? a : b = 1` as `c ? a : (b = 1)`.
+        let last = self.assignment_to(last)?;
         let span = self.since(start);
         if has_word_operator(&last) || arms.iter().any(|(test, _)| has_word_operator(test)) {
             self.warn_of_word_operator(span);
@@ -282,7 +299,7 @@ impl Parser<'_> {
             })?),
             Kind::Decimal => {
                 self.advance();
-                ExprKind::Unsupported(Unsupported::Double)
+                ExprKind::Decimal
             }
             Kind::Quoted => match self.quoted_name() {
                 Some(name) => ExprKind::Name(name.text),

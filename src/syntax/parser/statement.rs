@@ -5,6 +5,7 @@ use crate::syntax::Span;
 use crate::syntax::ast::{
     Declaration, Dimension, Expr, ExprKind, Initialiser, Loop, Statement, Type, TypeKind, Variables,
 };
+use crate::syntax::lexer::Kind;
 
 impl Parser<'_> {
     pub(super) fn block(&mut self) -> Parsed<Vec<Statement>> {
@@ -28,7 +29,7 @@ impl Parser<'_> {
 
     fn condition(&mut self) -> Parsed<Expr> {
         self.expect("(")?;
-        let test = self.expression()?;
+        let test = self.comma_list()?;
         self.expect(")")?;
         Ok(test)
     }
@@ -56,7 +57,10 @@ impl Parser<'_> {
                 let value = if self.at(";") { None } else { Some(self.expression()?) };
                 Statement::Return(value, self.since(token.span))
             }
-            "assert" if self.ahead[1].text == "(" => {
+            "assert"
+                if self.ahead[1].kind != Kind::Symbol
+                    || matches!(self.ahead[1].text, "(" | "!" | "-") =>
+            {
                 self.advance();
                 Statement::Assert(self.expression()?)
             }
@@ -102,7 +106,7 @@ impl Parser<'_> {
         } else {
             self.updates_until(";")?
         };
-        let test = if self.at(";") { None } else { Some(self.expression()?) };
+        let test = if self.at(";") { None } else { Some(self.comma_list()?) };
         self.expect(";")?;
         let step = self.updates_until(")")?;
         let span = self.since(keyword);

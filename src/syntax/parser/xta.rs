@@ -5,7 +5,6 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{Dialect, Parsed, Parser};
-use crate::syntax::Unsupported;
 use crate::syntax::ast::{Document, Edge, Location, Name, Template};
 use crate::syntax::lexer::Kind;
 
@@ -28,6 +27,9 @@ impl Parser<'_> {
             template.parameters = self.bracketed_parameters()?;
         }
         self.expect("{")?;
+        if self.eat("}") {
+            return Ok(template);
+        }
         while !self.eat("state") {
             if self.at("init") || self.at("}") {
                 return Err(self.expected("`state` and the list of locations"));
@@ -39,13 +41,19 @@ impl Parser<'_> {
         template.locations = self.separated(",", Self::location)?;
         self.expect(";")?;
         if self.eat("branchpoint") {
-            template.unsupported.push((Unsupported::Probability, self.previous));
-            template.locations.extend(self.separated(",", Self::location)?);
+            template.branch_points = self.separated(",", Self::location)?;
             self.expect(";")?;
         }
-        let known: Locations =
+        let mut known: Locations =
             template.locations.iter().map(|location| location.name.text.clone()).zip(0..).collect();
         self.flags(&mut template, &known)?;
+        for (point, number) in template.branch_points.iter().zip(template.locations.len() as u32..)
+        {
+            let Name { text, span } = &point.name;
+            if known.insert(text.clone(), number).is_some() {
+                return Err(self.error(*span, format!("`{text}` is declared twice")));
+            }
+        }
         self.expect("init")?;
         template.initial.push(self.known_location(&known)?);
         self.expect(";")?;
@@ -104,9 +112,9 @@ impl Parser<'_> {
             Some(last) if self.token().kind != Kind::Word => last.source,
             _ => self.known_location(known)?,
         };
+        // Whose edge it is matters only in a game.
         if self.at_all(&["-", "u", "->"]) {
-            let arrow = self.advance().span.to(self.ahead[1].span);
-            template.unsupported.push((Unsupported::Game, arrow));
+            self.advance();
             self.advance();
         }
         self.expect("->")?;
@@ -131,7 +139,6 @@ impl Parser<'_> {
             self.expect(";")?;
         }
         if self.eat("probability") {
-            template.unsupported.push((Unsupported::Probability, self.previous));
             self.expression()?;
             self.expect(";")?;
         }

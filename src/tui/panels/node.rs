@@ -66,11 +66,10 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     };
     for firing in graph.step(node).into_iter().flat_map(|step| &step.firings).take(MOST_LISTED) {
         let edge = words::edge(network, firing);
-        let [sync, update] =
-            [edge.sync_span, edge.update_span].map(|it| it.map(|it| network.text(it)));
+        let sync = edge.sync_span.map(|it| network.text(it));
         field("edge", &format!("{}  {}", firing.label(network), sync.unwrap_or_default()));
         field(" guard", &conjuncts_text(network, &edge.guard));
-        field(" does", &update.unwrap_or_default());
+        field(" does", &network.update_text(edge));
     }
     field("in", &words::locations(graph, node, MOST_LISTED));
     let places =

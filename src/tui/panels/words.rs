@@ -46,11 +46,12 @@ pub fn cause(network: &Network, firings: &[Firing]) -> String {
     let edge = edge(network, first);
     let mut parts: Vec<_> =
         first.selected(network).map(|(name, value)| format!("{name}={value}")).collect();
+    parts.extend(edge.branches.iter().map(|branch| format!("branch {}", branch.ordinal)));
     match first.channel(network) {
         Some(channel) => parts.push(channel),
         None => {
-            let update = edge.update_span.map(|span| network.text(span).replace(" = ", ":="));
-            let labels = [conjuncts_text(network, &edge.guard)].into_iter().chain(update);
+            let update = network.update_text(edge).replace(" = ", ":=");
+            let labels = [conjuncts_text(network, &edge.guard)].into_iter().chain([update]);
             let tight = |text: String| text.replace("<=", "≤").replace(">=", "≥").replace(' ', "");
             parts.extend(labels.filter(|text| !text.is_empty()).map(tight));
         }

@@ -174,12 +174,8 @@ impl AutomatonDrawing<'_> {
             parts.extend(
                 Some(conjuncts_text(self.network, &edge.guard)).filter(|guard| !guard.is_empty()),
             );
-            parts.extend(
-                [edge.sync_span, edge.update_span]
-                    .into_iter()
-                    .flatten()
-                    .map(|it| self.network.text(it)),
-            );
+            parts.extend(edge.sync_span.map(|it| self.network.text(it)));
+            parts.extend(Some(self.network.update_text(edge)).filter(|it| !it.is_empty()));
         }
         parts.join("   ")
     }

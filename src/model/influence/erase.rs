@@ -1,0 +1,149 @@
+//! Removes what depends on a value that is not computed, and keeps the side effects that do not.
+//!
+//! A mark is never taken back, so each change to a tree is final.
+
+use std::mem::replace;
+
+use super::tracer::{Tracer, Use};
+use crate::model::ir::{Argument, Call, Kind, Node};
+use crate::model::trail::{Holder, Trail};
+use crate::model::types::Space;
+use crate::syntax::Span;
+
+fn clock_set(span: Span) -> Use {
+    Use { what: "this assignment to a clock", span, is_time: true }
+}
+
+impl Tracer<'_> {
+    /// Gives the trail of the node's value if that is unknown.
+    pub fn erase(&mut self, node: &mut Node) -> Option<Trail> {
+        if let Some(trail) = self.escaped.clone() {
+            return self.under(Some(&trail), node);
+        }
+        match &mut node.kind {
+            Kind::Unknown(trail) => Some(trail.clone()),
+            Kind::Sequence(steps) => steps.iter_mut().fold(None, |_, step| self.erase(step)),
+            Kind::All(parts) | Kind::Any(parts) => {
+                parts.iter_mut().fold(None, |control, part| self.under(control.as_ref(), part))
+            }
+            Kind::Choose(arms, otherwise) => {
+                let (mut control, mut value) = (None, None);
+                for (test, arm) in arms {
+                    control = self.under(control.as_ref(), test);
+                    value = value.or(self.under(control.as_ref(), arm));
+                }
+                value.or(self.under(control.as_ref(), otherwise))
+            }
+            Kind::Loop(repeat) => {
+                let control = self.erase(&mut repeat.test);
+                self.erase(&mut repeat.body);
+                self.under(Some(&control.or(self.escaped.clone())?), node)
+            }
+            Kind::Over(over) => {
+                let value = self.erase(&mut over.body).filter(|_| over.quantifier.is_some());
+                self.escaped.clone().map_or(value, |trail| self.under(Some(&trail), node))
+            }
+            Kind::Return(value) => {
+                let trail = self.erase(value)?;
+                self.mark(Holder::Result(self.unit), &trail);
+                None
+            }
+            Kind::Call(call) => {
+                let trails = self.arguments(call, |it, node| it.erase(node));
+                match trails.iter().flatten().next().filter(|_| self.is_pure(call)) {
+                    Some(trail) => {
+                        self.written_through(call, trail);
+                        strip(node, trail.clone())
+                    }
+                    None => self.enter_safely(call, &trails),
+                }
+            }
+            _ => self.operation(node),
+        }
+    }
+
+    /// A node whose operands are all evaluated.
+    fn operation(&mut self, node: &mut Node) -> Option<Trail> {
+        let children = node.children_mut().into_iter();
+        let operand = children.fold(None, |found, child| found.or(self.erase(child)));
+        let trail = operand.or_else(|| match &node.kind {
+            Kind::Assign(it) => self.read(&it.target, 1),
+            Kind::Transfer(it) => self.reads(node).or(self.read(&it.target, it.source.ty.cells())),
+            Kind::SetClock(it) => {
+                it.source.iter().chain([&it.clock]).find_map(|it| self.read(it, 1))
+            }
+            _ => self.reads(node),
+        })?;
+        self.assigned(node, &trail);
+        if let Kind::SetClock(set) = &node.kind {
+            self.forbid(Some(trail.clone()), clock_set(set.span));
+        }
+        strip(node, trail)
+    }
+
+    /// Enters a function, and removes the arguments that it will not use. An index in one of them
+    /// may be unknown, and must not fault.
+    fn enter_safely(&mut self, call: &mut Call, trails: &[Option<Trail>]) -> Option<Trail> {
+        let result = self.enter(call, trails);
+        for ((_, argument), trail) in call.arguments.iter_mut().zip(trails) {
+            let Some(trail) = trail.clone() else { continue };
+            let place = match argument {
+                Argument::Value(Node { kind: Kind::Address(place), .. }) => &mut **place,
+                Argument::Block(block) => &mut block.place,
+                Argument::Value(_) => continue,
+            };
+            let effects: Vec<_> = place.children_mut().map(taken).collect();
+            *argument = Argument::Value(Node::unknown(trail).after(effects));
+        }
+        result
+    }
+
+    /// Visits a node that runs, or not, depending on `control`.
+    fn under(&mut self, control: Option<&Trail>, node: &mut Node) -> Option<Trail> {
+        let Some(trail) = control else { return self.erase(node) };
+        node.walk(&mut |node| match &node.kind {
+            Kind::SetClock(set) => self.forbid(Some(trail.clone()), clock_set(set.span)),
+            Kind::Call(call) => self.may_be_called(call, trail),
+            Kind::Return(_) => drop(self.escaped.get_or_insert_with(|| trail.clone())),
+            _ => self.assigned(node, trail),
+        });
+        *node = Node::unknown(trail.clone());
+        Some(trail.clone())
+    }
+
+    fn may_be_called(&mut self, call: &Call, trail: &Trail) {
+        let tables = self.tables;
+        let function = &tables.functions[call.function as usize];
+        let mut written = function
+            .parameters
+            .iter()
+            .filter(|it| function.footprint.references.contains(&it.slot));
+        if !function.footprint.clocks.is_empty()
+            || written.any(|it| it.ty.space() == Some(Space::Clocks))
+        {
+            self.forbid(
+                Some(trail.clone()),
+                Use { what: "this call, which sets a clock", span: call.span, is_time: true },
+            );
+        }
+        self.written_through(call, trail);
+        let trail = trail.through(self.source, call.span);
+        for cells in function.footprint.cells.stretches() {
+            let first = tables.variables.partition_point(|it| it.first <= cells.start) - 1;
+            for variable in tables.variables[first..].iter().take_while(|it| it.first < cells.end) {
+                self.mark(Holder::Variable(variable.first), &trail);
+            }
+        }
+    }
+}
+
+fn taken(node: &mut Node) -> Node {
+    replace(node, Node::constant(0))
+}
+
+/// Replaces a node by the side effects of its operands.
+fn strip(node: &mut Node, trail: Trail) -> Option<Trail> {
+    let effects: Vec<_> = node.children_mut().into_iter().map(taken).collect();
+    *node = Node::unknown(trail.clone()).after(effects);
+    Some(trail)
+}

@@ -1,0 +1,118 @@
+//! Values that are computed while the model loads.
+
+use super::{Lowered, Lowerer, Reported};
+use crate::model::analysis::{Overflow, overflow_in};
+use crate::model::code::{Compiler, MAX_STEPS};
+use crate::model::interval::{apply, overflows};
+use crate::model::ir::{Footprint, Kind, Node, Root};
+use crate::model::trail::{Cause, Holder, Trail};
+use crate::syntax::Span;
+use crate::syntax::ast::{Expr, Operator};
+
+/// The values of an object's cells.
+#[derive(Default)]
+pub struct Cells {
+    pub values: Vec<i32>,
+    /// The offset of each one that overflowed.
+    pub overflowed: Vec<(u32, Trail)>,
+}
+
+impl From<Vec<i32>> for Cells {
+    fn from(values: Vec<i32>) -> Self {
+        Self { values, overflowed: Vec::new() }
+    }
+}
+
+impl Cells {
+    /// Appends the value of a node that [`Lowerer::fold`] gave.
+    pub(super) fn push(&mut self, node: Node) {
+        if let Kind::Wrapped(_, trail) = node.kind {
+            self.overflowed.push((self.values.len() as u32, trail));
+        }
+        self.values.push(node.range.low);
+    }
+}
+
+impl Lowerer<'_> {
+    /// An expression that must be computable from constants.
+    pub fn constant(&mut self, expr: &Expr) -> Lowered<i32> {
+        let floor = self.top;
+        let node = self.integer(expr)?;
+        self.evaluate(&node, floor, expr.span)
+    }
+
+    /// Whether the node depends on neither the state nor the slots below `floor`.
+    pub(super) fn is_closed(&self, node: &Node, floor: u32) -> bool {
+        let mut is_closed = true;
+        node.walk(&mut |node| {
+            node.each_place(|place| match place.root {
+                Root::Local => is_closed &= place.offset >= floor,
+                Root::Reference(_) => is_closed = false,
+                _ => {}
+            });
+        });
+        let footprint = Footprint::of(node, &self.tables.functions);
+        is_closed && !footprint.reads_state && !footprint.has_effects()
+    }
+
+    /// The value of a node that must not depend on the state, or on the slots below `floor`.
+    pub fn evaluate(&mut self, node: &Node, floor: u32, span: Span) -> Lowered<i32> {
+        self.fold(node, floor, span).map(|node| node.range.low)
+    }
+
+    /// The same value as a node, which tells whether it overflowed.
+    pub fn fold(&mut self, node: &Node, floor: u32, span: Span) -> Lowered<Node> {
+        if matches!(node.kind, Kind::Constant(_) | Kind::Wrapped(..)) {
+            return Ok(node.clone());
+        }
+        if let Some(trail) = Footprint::of(node, &self.tables.functions).unknown {
+            return self.reject(trail.refusal(self.source, span, "this constant"));
+        }
+        if !self.is_closed(node, floor) {
+            return self
+                .blame(span, "must be computable from constants, but depends on a variable");
+        }
+        if self.report.is_full() {
+            return Err(Reported);
+        }
+        let sources = [self.model, self.source];
+        let value = Compiler::evaluate(self.tables, sources, node, self.frame, MAX_STEPS)
+            .or_else(|fault| self.reject(fault.located()))?;
+        let overflow = self.overflow(node, span, 10_000);
+        overflow.iter().for_each(|trail| self.report.add(trail.warning()));
+        Ok(Node::folded(value, overflow))
+    }
+
+    /// The trail of an overflow in the first `work` steps of a closed node.
+    pub(super) fn overflow(&self, node: &Node, span: Span, work: i64) -> Option<Trail> {
+        Some(match overflow_in(self.tables, node, self.frame, work)? {
+            Overflow::Earlier(trail) => trail,
+            Overflow::Here => Trail::new(Cause::Overflow, self.source, span),
+        })
+    }
+
+    /// A cell of the table of constants.
+    pub(super) fn tabled(&self, cell: u32) -> Node {
+        let overflow = self.tables.overflowed.get(&Holder::Constant(cell));
+        Node::folded(self.tables.constants[cell as usize], overflow.cloned())
+    }
+
+    /// Applies an operator, and warns if it overflows on constants.
+    pub(super) fn binary(
+        &mut self,
+        left: Node,
+        operator: Operator,
+        right: Node,
+        span: Span,
+    ) -> Node {
+        if let (Some(a), Some(b)) = (left.as_constant(), right.as_constant())
+            && overflows(operator, a, b)
+            && let Ok(value) = apply(operator, a, b)
+        {
+            let trail = Trail::new(Cause::Overflow, self.source, span);
+            self.report.add(trail.warning().note(format!("its value is {value}")));
+            return Node::folded(value, Some(trail));
+        }
+        left.binary(operator, right, span)
+    }
+}
