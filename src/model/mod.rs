@@ -17,6 +17,7 @@ mod lower;
 mod machine;
 mod names;
 mod network;
+mod rates;
 mod tables;
 #[cfg(test)]
 mod tests;
@@ -29,3 +30,4 @@ pub use instantiate::{Loaded, load};
 pub use lint::lint;
 pub use machine::*;
 pub use network::*;
+pub use rates::{Rate, Stopped};

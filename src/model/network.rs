@@ -104,6 +104,8 @@ pub type Point = (i32, i32);
 pub struct Location {
     pub name: String,
     pub invariant: Vec<Conjunct>,
+    /// The rates in its invariant. A clock that no current location gives a rate runs.
+    pub rates: Vec<super::Rate>,
     pub urgent: bool,
     pub committed: bool,
     pub position: Option<Point>,

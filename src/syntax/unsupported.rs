@@ -6,6 +6,7 @@ use super::{Diagnostic, Source, Span};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unsupported {
     Stopwatch,
+    Rate,
     Priced,
     ClockAsNumber,
     Diagonal,
@@ -28,6 +29,7 @@ impl Unsupported {
                 "stopwatches and clock rates",
                 "zones are exact only when all clocks advance together",
             ),
+            Self::Rate => ("clock rates other than 0 and 1", "a clock runs, or is stopped"),
             Self::Priced => (
                 "priced automata with a cost rate",
                 "remove the rate, or declare `hybrid clock cost;` to have it ignored",

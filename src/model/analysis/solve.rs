@@ -231,6 +231,6 @@ impl<'a> Solver<'a> {
 fn tests(edge: &EdgeLabels) -> impl Iterator<Item = &Node> {
     edge.guard.iter().filter_map(|(term, _)| match term {
         Term::Test(test) => Some(test),
-        Term::Clock { .. } => None,
+        Term::Clock { .. } | Term::Rate { .. } => None,
     })
 }

@@ -110,6 +110,9 @@ impl Label<'_> {
                     when.iter_mut().chain([clock]).for_each(|node| steers(node, false));
                     steers(limit, true);
                 }
+                Term::Rate { when, clock, value } => {
+                    when.iter_mut().chain([clock, value]).for_each(|node| steers(node, false));
+                }
             }
         }
     }

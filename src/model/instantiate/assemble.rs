@@ -1,5 +1,7 @@
 //! Analyses and compiles the labels, and puts the network together.
 
+use rustc_hash::FxHashSet;
+
 use super::Builder;
 use crate::model::analysis;
 use crate::model::code::Compiler;
@@ -7,7 +9,7 @@ use crate::model::fault::Origin;
 use crate::model::ir::{Role, Term};
 use crate::model::{
     Cell, ChannelId, Conjunct, ConjunctKind, EdgeId, LocationId, Network, ProcessId, QueryText,
-    Sync, SyncEntry, SyncVector, Update,
+    Rate, Sync, SyncEntry, SyncVector, Update,
 };
 use crate::syntax::Span;
 use crate::syntax::ast::Vector;
@@ -70,6 +72,7 @@ impl Builder<'_> {
                 (compiler.origin, compiler.frame) =
                     (Origin::Invariant(id, LocationId(number)), invariant.frame);
                 location.invariant = conjuncts(&mut compiler, &invariant.terms);
+                location.rates = rates(&mut compiler, &invariant.terms);
             }
             for (((number, edge), labels), update) in
                 (0..).zip(&mut process.edges).zip(labels.edges).zip(&mut updates)
@@ -92,13 +95,36 @@ impl Builder<'_> {
 
 fn conjuncts(compiler: &mut Compiler, terms: &[(Term, Span)]) -> Vec<Conjunct> {
     let mut kind = |term: &Term| match term {
-        Term::Test(test) => ConjunctKind::Test(compiler.expression(test)),
-        Term::Clock { when, bound } => ConjunctKind::Clock {
+        Term::Test(test) => Some(ConjunctKind::Test(compiler.expression(test))),
+        Term::Clock { when, bound } => Some(ConjunctKind::Clock {
             when: when.as_ref().map(|when| compiler.expression(when)),
             bound: compiler.bound(bound),
-        },
+        }),
+        Term::Rate { .. } => None,
     };
-    terms.iter().map(|(term, span)| Conjunct { kind: kind(term), span: *span }).collect()
+    terms
+        .iter()
+        .filter_map(|(term, span)| Some(Conjunct { kind: kind(term)?, span: *span }))
+        .collect()
+}
+
+fn rates(compiler: &mut Compiler, terms: &[(Term, Span)]) -> Vec<Rate> {
+    let rate = |(term, span): &(Term, Span)| {
+        let Term::Rate { when, clock, value } = term else { return None };
+        let when = when.as_ref().map(|when| compiler.expression(when));
+        Some(Rate {
+            when,
+            clock: compiler.pick(clock),
+            value: compiler.expression(value),
+            span: *span,
+        })
+    };
+    let mut seen = FxHashSet::default();
+    terms
+        .iter()
+        .filter_map(rate)
+        .filter(|it| it.identity().is_none_or(|id| seen.insert(id)))
+        .collect()
 }
 
 fn vector(vector: &Vector) -> SyncVector {

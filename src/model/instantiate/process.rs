@@ -49,7 +49,7 @@ impl Builder<'_> {
             }
             locations.push(self.location(location, number));
             let mut lowerer = self.lowerer();
-            let terms = lowerer.conjuncts(&location.invariant, None);
+            let terms = lowerer.invariant(&location.invariant);
             labels.invariants.push(Invariant { terms, frame: lowerer.frame });
         }
         let mut edges = Vec::with_capacity(template.edges.len());
@@ -92,6 +92,7 @@ impl Builder<'_> {
         Location {
             name: printable(&name.text).into(),
             invariant: Vec::new(),
+            rates: Vec::new(),
             urgent,
             committed,
             position,

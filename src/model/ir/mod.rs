@@ -249,6 +249,7 @@ pub struct Bound {
 pub enum Term {
     Test(Node),
     Clock { when: Option<Node>, bound: Bound },
+    Rate { when: Option<Node>, clock: Node, value: Node },
 }
 
 impl Place {

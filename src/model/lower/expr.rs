@@ -65,10 +65,7 @@ impl Lowerer<'_> {
             ExprKind::Quantified(quantifier, binder, body) => {
                 self.quantified(*quantifier, binder, body, span)
             }
-            ExprKind::Rate(inner) => match &inner.kind {
-                ExprKind::Name(name) if &**name == "cost" => self.refuse(Unsupported::Priced, span),
-                _ => self.refuse(Unsupported::Stopwatch, span),
-            },
+            ExprKind::Rate(_) => self.misplaced_rate(span),
             ExprKind::Unsupported(feature) => self.refuse(*feature, span),
         }
     }
@@ -86,16 +83,9 @@ impl Lowerer<'_> {
     }
 
     fn arithmetic(&mut self, first: &Expr, links: &[Link]) -> Lowered<Value> {
-        if self.is_real_rate(first, links) {
+        let is_rate = self.in_invariant && super::rate::sides(first, links).is_some();
+        if is_rate || self.is_real_rate(first, links) {
             return Ok(Value::Int(Node::constant(1)));
-        }
-        // A rate of 1 is what every clock has anyway.
-        if let (ExprKind::Rate(clock), [Link { operator: Operator::Equal, operand, .. }]) =
-            (&first.kind, links)
-            && matches!(operand.kind, ExprKind::Number(1))
-            && self.mentions_clocks(clock)
-        {
-            return self.value(clock).map(|_| Value::Int(Node::constant(1)));
         }
         let mut left = self.value(first);
         let mut span = first.span;

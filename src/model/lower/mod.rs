@@ -9,6 +9,7 @@ mod constraint;
 mod declare;
 mod expr;
 mod member;
+mod rate;
 mod real;
 mod statement;
 
@@ -77,6 +78,8 @@ pub struct Lowerer<'a> {
     copies: u64,
     /// How many nodes were made by copying.
     expanded: usize,
+    /// Whether a rate counts as true, instead of as an error.
+    in_invariant: bool,
 }
 
 impl<'a> Lowerer<'a> {
@@ -101,6 +104,7 @@ impl<'a> Lowerer<'a> {
             function: None,
             copies: 1,
             expanded: 0,
+            in_invariant: false,
         }
     }
 

@@ -303,6 +303,10 @@ fn what_goes_beyond_timed_automata_is_refused_by_name() {
     let invariant =
         |text| format!("clock x; process P() {{ state a {{ {text} }}; init a; }} system P;");
     refused(&invariant("x' == 0"), "stopwatch");
+    refused(&invariant("x' == 2"), "rates other than 0 and 1");
+    for misplaced in ["x' >= 0", "!(x' == 0)", "x' == 0 || x' == 1", "x' == 0 imply x < 3"] {
+        refused(&invariant(misplaced), "rate cannot stand here");
+    }
     refused(&invariant("cost' == 2"), "priced");
     assert!(network(&invariant("x' == 1; 0.5")).processes[0].locations[0].invariant.is_empty());
     for (declarations, labels, words) in [

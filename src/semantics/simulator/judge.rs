@@ -4,7 +4,7 @@ use super::objection::{Failed, Objection, edge_of, location_of};
 use super::{Simulator, Window};
 use crate::model::{
     ChannelId, ClockId, Conjunct, ConjunctKind, EdgeId, Effects, Fault, Location, LocationId,
-    Machine, Network, ProcessId, Relation, Sync,
+    Machine, Network, ProcessId, Relation, Stopped, Sync,
 };
 use crate::semantics::{Firing, Time};
 
@@ -12,8 +12,9 @@ use crate::semantics::{Firing, Time};
 #[derive(Clone, Copy)]
 pub(super) struct Reading {
     pub value: Time,
-    /// Whether the delay adds to the value. It does not once the step has set the clock.
-    running: bool,
+    /// Whether the delay adds to the value. It does not if the clock is stopped, or once the
+    /// step has set it.
+    pub running: bool,
 }
 
 /// A state after some delay that is still open, and perhaps after a step.
@@ -36,11 +37,19 @@ pub(super) struct Judge<'a> {
     pub state: &'a Simulator,
     machine: Machine,
     select: Vec<i32>,
+    /// Empty until [`Self::before_delay`] has passed. No rate matters to a delay of 0.
+    stopped: Vec<Stopped>,
 }
 
 impl<'a> Judge<'a> {
     pub fn new(network: &'a Network, state: &'a Simulator) -> Self {
-        Self { network, state, machine: Machine::default(), select: Vec::new() }
+        Self {
+            network,
+            state,
+            machine: Machine::default(),
+            select: Vec::new(),
+            stopped: Vec::new(),
+        }
     }
 
     pub fn processes(&self) -> impl Iterator<Item = ProcessId> + use<> {
@@ -49,6 +58,28 @@ impl<'a> Judge<'a> {
 
     pub fn location(&self, process: ProcessId) -> &'a Location {
         location_of(self.network, process, self.state.location(process))
+    }
+
+    /// Fails with what stops time at once, invariants apart, and otherwise reads the rates.
+    pub fn before_delay(&mut self) -> Result<(), Objection> {
+        self.unhurried()?;
+        let stopped = self.network.stopped(&mut self.machine, &self.state.cells);
+        self.stopped = stopped.map_err(|fault| Objection::Fault { fault, firing: None })?;
+        Ok(())
+    }
+
+    /// The delays that are allowed.
+    pub fn delays(&mut self) -> Result<Window, Objection> {
+        match allowed(self.before_delay())? {
+            Some(()) => self.invariants(None, Window::any()),
+            None => Ok(Window::only(0.into())),
+        }
+    }
+
+    /// Each clock as a function of the delay.
+    pub fn readings(&self) -> Vec<Reading> {
+        let clocks = (0..self.state.clocks.len() as u32).map(ClockId);
+        clocks.map(|clock| reading(self.state, &self.stopped, clock)).collect()
     }
 
     /// The delays of `window` after which the conjuncts hold, in the current state or in `after`.
@@ -73,7 +104,7 @@ impl<'a> Judge<'a> {
             let limit = Time::from(i128::from(value(&bound.limit)?));
             let reading = match after {
                 Some(after) => after.clocks[clock.index()],
-                None => Reading { value: self.state.clocks[clock.index()], running: true },
+                None => reading(self.state, &self.stopped, clock),
             };
             let narrowed = if reading.running {
                 window.such_that(bound.relation, limit - reading.value)
@@ -191,8 +222,7 @@ impl<'a> Judge<'a> {
                 .map_err(|fault| Objection::Fault { fault, firing: Some(firing) })?;
             cells[firing.process.index()] = edge.target.0 as i32;
         }
-        let mut clocks: Vec<_> =
-            self.state.clocks.iter().map(|&value| Reading { value, running: true }).collect();
+        let mut clocks = self.readings();
         for set in effects.clocks {
             let value = Time::from(i128::from(set.value));
             clocks[set.clock.index()] = match set.source.map(|source| clocks[source.index()]) {
@@ -202,6 +232,11 @@ impl<'a> Judge<'a> {
         }
         Ok(Valuation { cells, clocks })
     }
+}
+
+fn reading(state: &Simulator, stopped: &[Stopped], clock: ClockId) -> Reading {
+    let running = stopped.binary_search_by_key(&clock, |it| it.clock).is_err();
+    Reading { value: state.clocks[clock.index()], running }
 }
 
 fn compare(value: Time, relation: Relation, limit: Time) -> bool {

@@ -83,16 +83,14 @@ impl Simulator {
 
     /// The delays that are allowed. They always include 0.
     pub fn delays(&self, network: &Network) -> Result<Window, Objection> {
-        let mut judge = Judge::new(network, self);
-        match judge::allowed(judge.unhurried())? {
-            Some(()) => judge.invariants(None, Window::any()),
-            None => Ok(Window::only(Time::zero())),
-        }
+        Judge::new(network, self).delays()
     }
 
     /// The steps that can be taken now or after a delay. A state with none is deadlocked.
     pub fn offers(&self, network: &Network) -> Result<Vec<Offer>, Objection> {
-        Judge::new(network, self).offers(self.delays(network)?)
+        let mut judge = Judge::new(network, self);
+        let delays = judge.delays()?;
+        judge.offers(delays)
     }
 
     /// Lets time pass.
@@ -105,12 +103,14 @@ impl Simulator {
         }
         self.has_room_for(delay)?;
         let mut judge = Judge::new(network, self);
-        judge.unhurried()?;
+        judge.before_delay()?;
         // Invariants are convex and hold now, so the end of the delay speaks for all of it.
         judge.invariants(None, Window::only(delay))?;
-        for time in self.clocks.iter_mut().chain([&mut self.now]) {
+        let readings = judge.readings();
+        for (time, _) in self.clocks.iter_mut().zip(readings).filter(|it| it.1.running) {
             *time += delay;
         }
+        self.now += delay;
         Ok(())
     }
 
