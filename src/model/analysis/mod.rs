@@ -13,7 +13,7 @@ mod solve;
 use std::collections::BTreeSet;
 
 use super::interval::Interval;
-use super::ir::{Bound, Footprint, Kind, Labels, Node, Role, Term};
+use super::ir::{Bound, Footprint, Labels, Node, Role, Term};
 use super::tables::Tables;
 use super::{ClockId, Update};
 use crate::syntax::Span;
@@ -122,7 +122,7 @@ fn stale_meta(solver: &Solver, tables: &Tables) -> BTreeSet<u32> {
 
 fn update(edge: &Visited, clocks: usize) -> Update {
     let (Some(observed), Some(set_clocks)) = (&edge.observed, &edge.set_clocks) else {
-        return coarse_update(&edge.labels.update, &edge.footprint, clocks);
+        return coarse_update(&edge.footprint, clocks);
     };
     let mut update = Update {
         always_sets: set_clocks.iter().copied().map(ClockId).collect(),
@@ -137,17 +137,8 @@ fn update(edge: &Visited, clocks: usize) -> Update {
 }
 
 /// What an update does to clocks, judging by its text alone.
-fn coarse_update(update: &Node, footprint: &Footprint, clocks: usize) -> Update {
-    let mut always_sets: Vec<_> = update
-        .steps()
-        .iter()
-        .filter_map(|step| match &step.kind {
-            Kind::SetClock(set) => set.clock.identifier().map(ClockId),
-            _ => None,
-        })
-        .collect();
-    always_sets.sort_unstable();
-    always_sets.dedup();
+fn coarse_update(footprint: &Footprint, clocks: usize) -> Update {
+    let always_sets = footprint.always_sets.iter().copied().map(ClockId).collect();
     let may_set: Vec<_> = footprint.clocks.below(clocks).map(ClockId).collect();
     let sources =
         |&target| footprint.sources.below(clocks).map(move |source| (target, ClockId(source)));

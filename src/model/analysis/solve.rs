@@ -120,13 +120,15 @@ impl<'a> Solver<'a> {
         for cell in self.given_up.below(wide.len()) {
             self.cells[cell as usize] = wide[cell as usize];
         }
-        // What the updates give to clocks may be less now too.
+        // What the updates give to clocks may be less now too. An edge that was given up gets another
+        // chance, if need be without unrolling, as a missed reset keeps a clock active for nothing.
+        self.budget = SHARED_BUDGET;
         for number in 0..self.edges.len() {
             let edge = &self.edges[number];
-            if edge.observed.is_some()
-                && !edge.footprint.clocks.is_empty()
-                && edge.visits > 1
-                && let Some((observed, set_clocks)) = self.follow(number)
+            if !edge.footprint.clocks.is_empty()
+                && (edge.visits > 1 || edge.observed.is_none())
+                && let Some((observed, set_clocks)) =
+                    self.follow(number, true).or_else(|| self.follow(number, false))
             {
                 (self.edges[number].observed, self.edges[number].set_clocks) =
                     (Some(observed), set_clocks);
@@ -140,7 +142,10 @@ impl<'a> Solver<'a> {
             return;
         }
         edge.visits += 1;
-        let outcome = if edge.visits <= MAX_VISITS { self.follow(number as usize) } else { None };
+        // Exact rounds show which clocks a loop sets. In big code without clocks they are not worth it.
+        let unrolls = !edge.footprint.clocks.is_empty() || edge.footprint.weight <= 200;
+        let outcome =
+            if edge.visits <= MAX_VISITS { self.follow(number as usize, unrolls) } else { None };
         let Some((observed, set_clocks)) = outcome else {
             return self.give_up(number as usize);
         };
@@ -155,13 +160,12 @@ impl<'a> Solver<'a> {
         (edge.observed, edge.set_clocks) = (Some(observed), set_clocks);
     }
 
-    fn follow(&mut self, number: usize) -> Option<(Observed, Option<Vec<u32>>)> {
+    fn follow(&mut self, number: usize, unrolls: bool) -> Option<(Observed, Option<Vec<u32>>)> {
         let edge = &self.edges[number];
         let cells = |cell: u32| self.cells[cell as usize];
         let borrowed = self.budget.min(MOST_FOR_ONE_VISIT);
         let mut interpreter = Interpreter::new(self.tables, &cells, borrowed + 64 + 8 * edge.size);
-        // Exact rounds show which clocks a loop sets. In big code without clocks they are not worth it.
-        if edge.footprint.clocks.is_empty() && edge.footprint.weight > 200 {
+        if !unrolls {
             interpreter.unrolling = 0;
         }
         let outcome = self.run(&mut interpreter, edge);

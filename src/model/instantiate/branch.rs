@@ -66,11 +66,6 @@ impl Builder<'_> {
             let Some(point) = (edge.source as usize).checked_sub(template.locations.len()) else {
                 continue;
             };
-            let sync = edge.sync.as_ref().map(|(_, span)| *span);
-            if let Some(span) = edge.guard.first().map(|guard| guard.span).or(sync) {
-                let error = self.error(span, "a branch can have no guard and no synchronisation");
-                self.report.add(error.help("make the branch point a committed location"));
-            }
             let ordinal = ways_on[point].len() as u32 + 1;
             ways_on[point].push(Branch { index, ordinal, update_span: edge.update_span });
         }

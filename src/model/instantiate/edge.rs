@@ -10,6 +10,8 @@ use crate::model::{Edge, LocationId, Selection, Sync, Update};
 use crate::syntax::ast::{self, Template};
 use crate::syntax::{Span, Unsupported};
 
+const COMMIT: &str = "make the branch point a committed location";
+
 impl Builder<'_> {
     /// The edge without the labels that are compiled later, and those labels. `describe` says in a
     /// diagnostic which written edge is meant.
@@ -63,11 +65,10 @@ fn labels(
     path: &Path,
     describe: impl Fn(&ast::Edge) -> String,
 ) -> Lowered<EdgeLabels> {
-    let stem = &template.edges[path.stem as usize];
     let names = path.edges(template).map(|edge| edge.select.len()).sum();
     let mut choices = Choices::new(names);
     let (mut guard, mut role, mut updates) = (Vec::new(), Ok(Role::Alone), Vec::new());
-    let mut named = 0;
+    let (mut named, mut sync_span) = (0, None);
     for edge in path.edges(template) {
         lowerer.report.context = Some(describe(edge));
         for binder in &edge.select {
@@ -78,14 +79,24 @@ fn labels(
             lowerer.bind(&binder.name, Symbol::Select(named as u32, values));
             named += 1;
         }
-        if std::ptr::eq(edge, stem) {
-            guard = lowerer.conjuncts(&edge.guard, Some(&mut choices));
+        let own = lowerer.conjuncts(&edge.guard, Some(&mut choices));
+        own.iter().try_for_each(|(term, span)| undisturbed(lowerer, &updates, term, *span))?;
+        guard.extend(own);
+        if let Some((_, span)) = &edge.sync {
+            if sync_span.replace(*span).is_some() {
+                let error =
+                    lowerer.error(*span, "a step through a branch point can synchronise only once");
+                return lowerer.reject(error.help(COMMIT));
+            }
             role = role_of(lowerer, edge);
+            if let Ok(Role::Send(channel) | Role::Receive(channel)) = &role {
+                undisturbed(lowerer, &updates, &Term::Test(channel.clone()), *span)?;
+            }
         }
         updates.push(lowerer.statements(&edge.update));
     }
     let update = Node::sequence(updates.into_iter().collect::<Lowered<_>>()?);
-    let sync_span = stem.sync.as_ref().map_or(stem.span, |(_, span)| *span);
+    let sync_span = sync_span.unwrap_or_default();
     Ok(EdgeLabels {
         select: choices.ranges,
         guard,
@@ -94,6 +105,22 @@ fn labels(
         update,
         frame: lowerer.frame,
     })
+}
+
+/// Demands that a branch's guard or channel means the same before and after the updates that lead
+/// to it, since nothing says which UPPAAL takes.
+fn undisturbed(
+    lowerer: &mut Lowerer,
+    updates: &[Lowered<Node>],
+    term: &Term,
+    span: Span,
+) -> Lowered<()> {
+    if updates.iter().flatten().any(|update| lowerer.may_change(update, term)) {
+        let error =
+            lowerer.error(span, "this label of a branch reads what the edge before it may write");
+        return lowerer.reject(error.help(COMMIT));
+    }
+    Ok(())
 }
 
 /// An edge whose `select` at `span` has no values. Its labels may name what does not exist either.
@@ -142,7 +169,7 @@ fn bare_edge(template: &Template, path: &Path, ranges: &[Interval]) -> Edge {
         update: Update::default(),
         nails: bends.collect(),
         span: stem.span,
-        sync_span: stem.sync.as_ref().map(|(_, span)| *span),
+        sync_span: path.edges(template).find_map(|edge| Some(edge.sync.as_ref()?.1)),
         update_span: stem.update_span,
     }
 }

@@ -16,6 +16,11 @@ use crate::syntax::{Span, Unsupported};
 
 const MAX_PROCESSES: u64 = 10_000;
 
+/// How many instantiations all processes may pass through together.
+const MAX_INSTANTIATIONS: u32 = 1_000_000;
+
+type Arguments = Vec<Lowered<(Value, Span)>>;
+
 /// The templates and instantiations by name.
 pub type Definitions<'a> = FxHashMap<Arc<str>, Definition<'a>>;
 
@@ -33,6 +38,8 @@ enum Body<'a> {
     /// With the number of each location.
     Template(&'a Template, Arc<FxHashMap<Arc<str>, u32>>),
     Instance(&'a Instance),
+    /// An instantiation without parameters that has been followed to its template.
+    Followed(Arc<(Definition<'a>, Arguments)>),
     /// A sequence chart, or an instantiation of one.
     Chart,
     Broken,
@@ -130,6 +137,7 @@ impl<'a> Builder<'a> {
                 "the system has no process, as the ranges of its parameters are empty",
             ));
         }
+        let mut passed = 0;
         for (name, priority, definition, ranges, count) in families {
             for choice in 0..count {
                 let key = combination(&ranges, choice);
@@ -138,7 +146,12 @@ impl<'a> Builder<'a> {
                     key.iter().map(|&value| Ok((Value::Int(Node::constant(value)), name.span)));
                 self.owner = Some(process_name(&name.text, &key));
                 let errors = self.report.error_count();
-                let built = self.instantiate(definition.clone(), arguments.collect(), priority);
+                let built = self.instantiate(
+                    definition.clone(),
+                    arguments.collect(),
+                    priority,
+                    &mut passed,
+                );
                 self.report.context = None;
                 if built.is_err() || self.report.error_count() > errors {
                     break;
@@ -178,10 +191,20 @@ impl<'a> Builder<'a> {
     fn instantiate(
         &mut self,
         mut definition: Definition<'a>,
-        mut arguments: Vec<Lowered<(Value, Span)>>,
+        mut arguments: Arguments,
         priority: u32,
+        passed: &mut u32,
     ) -> Lowered<()> {
+        let mut closed: Vec<&Name> = Vec::new();
         loop {
+            if matches!(definition.body, Body::Template(..)) && !closed.is_empty() {
+                let end = Arc::new((definition.clone(), arguments.clone()));
+                for name in closed.drain(..) {
+                    self.definitions
+                        .entry(name.text.clone())
+                        .and_modify(|it| it.body = Body::Followed(end.clone()));
+                }
+            }
             (self.scope, self.visible) = (Scope::default(), definition.visible);
             let is_template = matches!(definition.body, Body::Template(..));
             for (parameter, argument) in definition.parameters.iter().zip(arguments) {
@@ -193,7 +216,14 @@ impl<'a> Builder<'a> {
                 Body::Template(template, locations) => {
                     return self.process(template, locations, priority);
                 }
+                Body::Followed(end) => (definition, arguments) = (end.0.clone(), end.1.clone()),
                 Body::Instance(instance) => {
+                    *passed += 1;
+                    if *passed > MAX_INSTANTIATIONS {
+                        let error = self.error(instance.name.span, "the processes pass through more instantiations than the limit of 1,000,000");
+                        return self.lowerer().reject(error.collective());
+                    }
+                    closed.extend(definition.parameters.is_empty().then_some(&instance.name));
                     arguments = instance.arguments.iter().map(|it| self.fixed(it)).collect();
                     definition = self.definition(&instance.template)?;
                 }

@@ -1,5 +1,6 @@
 //! What a piece of code may touch, read off its text and the footprints of what it calls.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use rustc_hash::FxHashSet;
@@ -19,6 +20,8 @@ pub struct Footprint {
     pub cells: Ranges,
     /// The clocks that it may set.
     pub clocks: Ranges,
+    /// Some clocks that it sets whenever it ends.
+    pub always_sets: BTreeSet<u32>,
     /// The clocks that it may copy from.
     pub sources: Ranges,
     /// The slots of the reference parameters that it may write through.
@@ -59,9 +62,13 @@ impl Ranges {
     }
 
     pub fn contains(&self, member: u32) -> bool {
-        self.0
-            .get(self.0.partition_point(|range| range.end <= member))
-            .is_some_and(|range| range.start <= member)
+        self.meets(member..member + 1)
+    }
+
+    /// Whether one of these numbers is a member.
+    pub fn meets(&self, numbers: Range<u32>) -> bool {
+        let next = self.0.get(self.0.partition_point(|range| range.end <= numbers.start));
+        next.is_some_and(|range| range.start < numbers.end)
     }
 
     /// The members that `subset` lacks.
@@ -94,6 +101,9 @@ impl Footprint {
     pub fn of(node: &Node, functions: &[Function]) -> Self {
         let mut footprint = Self::default();
         node.walk(&mut |node| footprint.add(node, functions));
+        if !footprint.clocks.is_empty() {
+            footprint.always_sets = always_sets(node, functions);
+        }
         footprint
     }
 
@@ -158,5 +168,30 @@ impl Footprint {
                 _ => {}
             }
         }
+    }
+}
+
+/// Some clocks that a node sets on every way through it, whether that ends in a `return` or not.
+fn always_sets(node: &Node, functions: &[Function]) -> BTreeSet<u32> {
+    match &node.kind {
+        Kind::SetClock(set) => set.clock.identifier().into_iter().collect(),
+        Kind::Call(call) => functions[call.function as usize].footprint.always_sets.clone(),
+        Kind::Assign(assign) => always_sets(&assign.value, functions),
+        Kind::Choose(arms, otherwise) => {
+            let arms = arms.iter().map(|(_, arm)| always_sets(arm, functions));
+            arms.fold(always_sets(otherwise, functions), |common, arm| &common & &arm)
+        }
+        Kind::Sequence(steps) => {
+            let (mut clocks, mut may_return) = (BTreeSet::new(), false);
+            for step in steps {
+                clocks.extend(always_sets(step, functions));
+                step.walk(&mut |node| may_return |= matches!(node.kind, Kind::Return(_)));
+                if may_return {
+                    break;
+                }
+            }
+            clocks
+        }
+        _ => BTreeSet::new(),
     }
 }

@@ -6,7 +6,7 @@
 
 use super::{Constraint, Lowered, Lowerer};
 use crate::model::interval::Interval;
-use crate::model::ir::{Kind, Node, Term};
+use crate::model::ir::{Footprint, Kind, Node, Root, Term};
 use crate::syntax::Span;
 use crate::syntax::ast::{Expr, ExprKind, Operator};
 
@@ -64,6 +64,39 @@ impl Lowerer<'_> {
         exprs.iter().for_each(|expr| self.split(expr, &mut label));
         label.terms.shrink_to_fit();
         label.terms
+    }
+
+    /// Whether running the update may change the truth of the term.
+    pub fn may_change(&self, update: &Node, term: &Term) -> bool {
+        let functions = &self.tables.functions;
+        let written = Footprint::of(update, functions);
+        let mut changes = false;
+        let mut visit = |node: &Node| {
+            if let Kind::Call(call) = &node.kind {
+                changes |= functions[call.function as usize].footprint.reads_state
+                    && !written.cells.is_empty();
+            }
+            node.each_place(|place| {
+                // A struct or an array may be read as a whole.
+                if matches!(place.root, Root::State) {
+                    let variable = self.tables.owner(place.offset);
+                    changes |=
+                        written.cells.meets(variable.first..variable.first + variable.ty.cells());
+                }
+            });
+        };
+        match term {
+            Term::Test(test) => test.walk(&mut visit),
+            Term::Clock { when, bound } => {
+                when.iter()
+                    .chain([&bound.clock, &bound.limit])
+                    .for_each(|node| node.walk(&mut visit));
+                let Interval { low, high } = bound.clock.range;
+                changes |= written.clocks.meets(low as u32..high as u32 + 1);
+            }
+            Term::Rate { .. } => unreachable!("only an invariant has rates"),
+        }
+        changes
     }
 
     fn split(&mut self, expr: &Expr, label: &mut Label) {

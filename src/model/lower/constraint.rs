@@ -9,13 +9,14 @@ use crate::syntax::ast::{Expr, Operator};
 use crate::syntax::{Span, Unsupported};
 
 /// A sum of clocks and integers. A term is subtracted if its flag is set.
+#[derive(Clone)]
 pub struct Linear {
     pub clocks: Vec<(bool, Place)>,
     pub offsets: Vec<(bool, Node)>,
 }
 
 /// A condition with negations pushed to the leaves. A part without clocks is one `Test`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Constraint {
     Test(Node, Span),
     Clock(Box<Bound>, Span),

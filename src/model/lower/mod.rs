@@ -38,6 +38,7 @@ pub struct Reported;
 pub type Lowered<T> = Result<T, Reported>;
 
 /// What an expression turns out to be.
+#[derive(Clone)]
 pub enum Value {
     Int(Node),
     Object(Object),

@@ -109,3 +109,23 @@ fn a_meta_variable_draws_a_warning_only_if_it_outlives_a_transition() {
     assert!(loaded(&model("m = n + 1, n = m % 3")).warnings.is_empty());
     warned(&model("n = m, m = 1"), "`meta` variable `m`");
 }
+
+#[test]
+fn a_reset_in_a_function_with_a_loop_is_seen() {
+    for work in [
+        "for (j : int[0,3]) if (a[j] > 0) a[j] += a[(j + 1) % 4]; a[0]++;",
+        "for (j : int[0,900]) for (k : int[0,900]) a[k % 4] += j;",
+    ] {
+        let declarations = format!("clock x; int32_t a[4]; void f(clock &c) {{ {work} c = 0; }}");
+        let network = network(&with_edge(&declarations, "assign f(x);"));
+        assert_eq!(edge(&network).update.always_sets, [ClockId(0)], "{work}");
+    }
+    let chain: String =
+        (1..40).map(|k| format!("void f{k}() {{ while (n > 9) n--; f{}(); }}", k - 1)).collect();
+    let declarations =
+        format!("clock x, y; int n; void f0() {{ x = 0; if (n > 0) return; y = 0; }} {chain}");
+    assert_eq!(
+        edge(&network(&with_edge(&declarations, "assign f39();"))).update.always_sets,
+        [ClockId(0)]
+    );
+}

@@ -34,9 +34,19 @@ fn a_stem_is_joined_with_each_way_on() {
 }
 
 #[test]
+fn a_branch_may_have_labels_whose_meaning_is_clear() {
+    let network = network(&branching(
+        "a -> p { guard n < 3; assign x = 0; }, p -> b { guard n > 0; sync c!; }",
+    ));
+    assert_eq!(conjunct_texts(&network, &edge(&network).guard), ["true", "false"]);
+    assert!(matches!(edge(&network).sync, Sync::Send(_)));
+    refused(&branching("a -> p { assign n++; }, p -> b { guard n > 0; }"), "may write");
+    refused(&branching("a -> p { assign x = 0; }, p -> b { guard x > 0; }"), "may write");
+    refused(&branching("a -> p { sync c?; }, p -> b { sync c!; }"), "only once");
+}
+
+#[test]
 fn a_branch_point_is_no_location() {
-    refused(&branching("a -> p { }, p -> b { guard n > 0; }"), "no guard");
-    refused(&branching("a -> p { }, p -> b { sync c!; }"), "no synchronisation");
     refused(&branching("a -> p { }, p -> q { }, q -> p { }"), "cycle of branch points");
     refused(&branching("a -> b { }").replace("init a", "init p"), "cannot start");
     warned(&branching("a -> p { }"), "no edge leaves");

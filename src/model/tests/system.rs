@@ -145,16 +145,38 @@ fn an_override_reaches_everything_that_depends_on_the_constant() {
 }
 
 #[test]
-fn lint_names_a_location_that_nothing_forces_its_process_to_leave() {
+fn lint_names_a_timed_wait_that_nothing_ends() {
     let network = network(
-        "clock x; chan c; process P(const int[0,3] i) { state lazy, timed { x <= 1 }, called, last; init lazy; \
-         trans lazy -> timed { guard x >= 1; }, timed -> called {}, called -> last { sync c?; }; } system P;",
+        "clock x, shared; broadcast chan c; process P(const int[0,1] i) { clock y; \
+         state lazy, bounded { y <= 3 }, untimed, called, paced; init lazy; trans \
+         lazy -> bounded { guard y >= 1; }, bounded -> untimed { guard y >= 2; }, untimed -> called { }, \
+         called -> paced { guard y > 1; sync c?; }, paced -> lazy { guard shared == 2; sync c!; }; } \
+         process Pace() { state s { shared <= 2 }; init s; } system P, Pace;",
     );
-    let messages: Vec<_> =
-        lint(&network).iter().map(|warning| warning.message().to_owned()).collect();
     assert_eq!(
-        messages,
+        linted(&network),
         ["`P(0).lazy` has no invariant on a clock, so time may pass there for ever"]
+    );
+}
+
+fn linted(network: &Network) -> Vec<String> {
+    lint(network).iter().map(|warning| warning.message().to_owned()).collect()
+}
+
+#[test]
+fn lint_names_a_channel_that_nobody_answers() {
+    let network = network(
+        "chan own, next[3]; broadcast chan news, never; \
+         process P() { state a; init a; trans a -> a { sync own!; }, -> a { sync news!; }, -> a { sync never?; }; } \
+         process R(const int[0,1] i) { state a; init a; trans a -> a { sync next[i]?; }, -> a { sync next[i + 1]!; }; } \
+         system P, R;",
+    );
+    assert_eq!(
+        linted(&network),
+        [
+            "`own` has no receiver in another process, so this edge is never taken",
+            "`never` has no sender in another process, so this edge is never taken",
+        ]
     );
 }
 
@@ -180,4 +202,20 @@ fn an_invariant_that_is_false_at_time_zero_draws_a_warning() {
     let one_of_two = "system:s\nclock:1:x\nprocess:P\nlocation:P:a{initial: : invariant:x>1}\n";
     warned(one_of_two, "no states");
     assert!(loaded(&format!("{one_of_two}location:P:b{{initial:}}")).warnings.is_empty());
+}
+
+#[test]
+fn a_chain_of_instantiations_is_followed_once_or_counted() {
+    let chain = |parameter: &str, argument: &str| -> String {
+        let links = (1..=2000).map(|k| format!("A{k}({parameter}) = A{}({argument});", k - 1));
+        format!(
+            "process A0({parameter}) {{ int n; state a; init a; }} {}",
+            links.collect::<String>()
+        )
+    };
+    let names: Vec<_> = (0..1000).map(|k| format!("B{k}")).collect();
+    let uses: String = names.iter().map(|name| format!("{name} = A2000();")).collect();
+    let network = network(&format!("{} {uses} system {};", chain("", ""), names.join(",")));
+    assert_eq!(network.variables().last().unwrap().1, "B999.n");
+    refused(&(chain("const int[0,999] i", "i") + "system A2000;"), "limit of 1,000,000");
 }

@@ -1,0 +1,58 @@
+//! A system that has no states.
+
+use crate::model::{Conjunct, ConjunctKind, Fault, Machine, Network, Relation};
+use crate::syntax::Diagnostic;
+
+/// Warns if some process breaks an invariant at time 0 wherever it starts. Every `A[]` query then
+/// holds, which must not pass for a proof. A run-time error is left to the search.
+pub fn no_initial_state(network: &Network) -> Option<Diagnostic> {
+    let state: Vec<i32> = network.cells.iter().map(|cell| cell.initial).collect();
+    let mut machine = Machine::default();
+    for process in &network.processes {
+        let mut broken = Vec::new();
+        for start in &process.initial {
+            let location = &process.locations[start.index()];
+            let conjunct = broken_at_zero(&location.invariant, &state, &mut machine).ok()?;
+            broken.extend(conjunct.map(|conjunct| (location, conjunct)));
+        }
+        if let Some((location, conjunct)) = broken.first()
+            && broken.len() == process.initial.len()
+        {
+            let message = format!(
+                "the invariant of `{}.{}` is false at time 0, so the system has no states",
+                process.name, location.name
+            );
+            let warning = Diagnostic::warning(message).at(&network.source, conjunct.span);
+            return Some(warning.note("nothing is reachable, so every `A[]` query holds"));
+        }
+    }
+    None
+}
+
+/// The first conjunct that fails in `state` while all clocks are 0.
+fn broken_at_zero<'a>(
+    invariant: &'a [Conjunct],
+    state: &[i32],
+    machine: &mut Machine,
+) -> Result<Option<&'a Conjunct>, Fault> {
+    let mut value = |expr| machine.value(expr, state, &[]);
+    for conjunct in invariant {
+        let holds = match &conjunct.kind {
+            ConjunctKind::Test(test) => value(test)? != 0,
+            ConjunctKind::Clock { when: Some(when), .. } if value(when)? == 0 => true,
+            ConjunctKind::Clock { bound, .. } => {
+                let limit = value(&bound.limit)?;
+                match bound.relation {
+                    Relation::Below => 0 < limit,
+                    Relation::AtMost => 0 <= limit,
+                    Relation::AtLeast => 0 >= limit,
+                    Relation::Above => 0 > limit,
+                }
+            }
+        };
+        if !holds {
+            return Ok(Some(conjunct));
+        }
+    }
+    Ok(None)
+}

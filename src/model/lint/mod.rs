@@ -1,0 +1,34 @@
+//! Finds what is legal but probably not meant.
+
+mod channels;
+mod initial;
+mod waiting;
+
+pub(super) use initial::no_initial_state;
+use rustc_hash::FxHashSet;
+
+use super::Network;
+use crate::syntax::{Diagnostic, Span};
+
+/// Warnings about the model that need no search. A template is warned of once.
+pub fn lint(network: &Network) -> Vec<Diagnostic> {
+    let mut warnings = channels::unmatched(network);
+    warnings.extend(waiting::unforced(network));
+    warnings
+}
+
+/// The warnings for the first few of `found`, one for each place.
+fn few<T>(
+    found: impl Iterator<Item = (Span, T)>,
+    warn: impl Fn(Span, T) -> Diagnostic,
+) -> Vec<Diagnostic> {
+    const MOST: usize = 10;
+    let mut seen = FxHashSet::default();
+    let mut found = found.filter(|(span, _)| seen.insert(*span));
+    let mut warnings: Vec<_> = found.by_ref().take(MOST).map(|(span, it)| warn(span, it)).collect();
+    if let dropped @ 1.. = found.count() {
+        let last = warnings.remove(MOST - 1);
+        warnings.push(last.note(format!("further such warnings not shown: {dropped}")));
+    }
+    warnings
+}
