@@ -46,6 +46,8 @@
 
 mod syntax;
 
+mod limits;
+
 mod model;
 
 mod dbm;
@@ -53,6 +55,8 @@ mod dbm;
 mod semantics;
 
 mod explore;
+
+mod paper;
 
 mod solve;
 
@@ -75,5 +79,6 @@ pub use api::{
 };
 #[cfg(feature = "cli")]
 pub use cli::run_cli;
-pub use explore::{Bound, Stop};
+pub use explore::Bound;
+pub use limits::Stop;
 pub use solve::{Miss, Monitor, Which};

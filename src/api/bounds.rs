@@ -37,6 +37,7 @@ impl Extremum {
                 Some(run)
             }
             Evidence::Cycles(lassos) => lassos.into_iter().next(),
+            Evidence::CutOff(_) => None,
         });
         Self { bound: measured.bound, end, run: run.map(|run| Run::new(model, run)) }
     }

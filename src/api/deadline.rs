@@ -1,7 +1,7 @@
 //! Whether every run arrives in time.
 
 use super::{Error, Model, Question, Run};
-use crate::explore::Stop;
+use crate::limits::Stop;
 use crate::solve::{Limit, Measurement, Miss};
 
 /// The verdict on a deadline.

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use crate::explore::SearchError;
 use crate::model::Network;
 use crate::report::{error_diagnostic, is_internal};
+use crate::semantics::Failure;
 use crate::solve;
 use crate::syntax::Diagnostic;
 
@@ -64,7 +64,7 @@ impl Error {
         let kind = match error {
             _ if is_internal(&diagnostic) => ErrorKind::Internal,
             solve::Error::Text(_) => ErrorKind::Question,
-            solve::Error::Search(SearchError::Fault { .. }) => ErrorKind::RunTime,
+            solve::Error::Search(Failure::Fault(_)) => ErrorKind::RunTime,
             _ => ErrorKind::Refused,
         };
         Self::one(kind, diagnostic)

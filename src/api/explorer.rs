@@ -3,8 +3,9 @@
 use std::fmt;
 
 use super::{Error, Model, Question};
-use crate::explore::{Bound, Live, NodeId, ZoneGraph};
-use crate::semantics::{conjunction, describe};
+use crate::explore::{Bound, NodeId};
+use crate::report::{conjunction, describe};
+use crate::solve::{Live, ZoneGraph};
 use crate::syntax::with_deep_stack;
 
 /// A partly explored zone graph, with the bounds that it shows so far.
@@ -80,7 +81,7 @@ impl Model {
             let timed = question.conditions(&self.network)?;
             let question = question.options.question(timed.goal.as_ref(), timed.from.as_ref());
             let graph = ZoneGraph::new(self.network.clone(), &question)
-                .map_err(|error| Error::of_solver(&self.network, &error.into()))?;
+                .map_err(|error| Error::of_solver(&self.network, &error))?;
             Ok(Explorer { model: self.clone(), graph })
         })
     }
@@ -96,7 +97,7 @@ impl Explorer {
     /// newer nodes cover it. After an error the graph is as it was.
     pub fn expand(&mut self, node: Node) -> Result<Vec<Node>, Error> {
         with_deep_stack(|| self.graph.visit(node.0))
-            .map_err(|error| Error::of_solver(&self.model.network, &error.into()))?;
+            .map_err(|error| Error::of_solver(&self.model.network, &error))?;
         Ok(self.graph.children(node.0).map(Node).collect())
     }
 

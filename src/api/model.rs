@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{Error, ErrorKind, Question};
-use crate::explore::Stop;
+use crate::limits::Stop;
 use crate::model::{self, Loaded, Network};
 use crate::solve::{self, Solver};
 use crate::syntax::{MAX_BYTES, Source, read_bounded, with_deep_stack};

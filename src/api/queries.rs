@@ -1,9 +1,10 @@
 //! UPPAAL queries.
 
 use super::{Error, Extremum, Model, Question, Run};
-use crate::explore::{Stop, Verdict};
+use crate::limits::Stop;
 use crate::model::{End, Query, QueryText};
 use crate::solve;
+use crate::solve::Verdict;
 
 /// A query that is stored in a model's file.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,5 +1,6 @@
 //! The command line's grammar. Help, completions and the man page all come from here.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -8,8 +9,8 @@ use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
 use super::memory;
 use super::watch::MONITOR;
-use crate::explore::Limits;
-use crate::semantics::{Extrapolation, Method};
+use crate::limits::Limits;
+use crate::paper::{Extrapolation, Method};
 use crate::solve::{Options, Which};
 
 const AFTER_HELP: &str = "\
@@ -248,6 +249,9 @@ pub struct LimitArgs {
     /// Stop a search that takes this much memory [default: most of what is free]
     #[arg(long, value_name = "MB")]
     pub max_memory: Option<u64>,
+    /// The threads that one search uses; no answer depends on it [default: one for each core]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
 }
 
 impl LimitArgs {
@@ -255,7 +259,12 @@ impl LimitArgs {
     pub fn limits(&self) -> Limits {
         let given = self.max_memory.map(|megabytes| megabytes.saturating_mul(1 << 20));
         let max_memory = given.or_else(memory::budget);
-        Limits { max_states: self.max_states, timeout: self.timeout, max_memory }
+        Limits {
+            max_states: self.max_states,
+            timeout: self.timeout,
+            max_memory,
+            threads: self.threads,
+        }
     }
 
     /// The default options under these limits, watched by [`super::watch::watch`].

@@ -7,9 +7,9 @@ use super::output::{Output, aside, diagnose};
 use super::watch::{show_effort, watch};
 use super::{Exit, Failure, input};
 use crate::explore::Bound;
+use crate::paper::Method;
 use crate::report::bounds::{Report, no_goal};
 use crate::report::error_diagnostic;
-use crate::semantics::Method;
 use crate::solve::{Limit, Measurement, Solver, Which};
 use crate::syntax::Diagnostic;
 
@@ -29,7 +29,7 @@ pub(super) fn run(args: &BoundsArgs, out: &mut Output) -> Result<Exit, Failure> 
     let options = &input::options(args.limits, args.question.method, args.witness);
 
     let started = Instant::now();
-    let timing = &watch(|| Solver::new(network, options).bounds(measurement))
+    let timing = &watch(network, || Solver::new(network, options).bounds(measurement))
         .map_err(|error| error_diagnostic(network, &error))?;
     let guessed = args.question.goal.is_none();
     let report = Report { network, options, measurement, guessed, timing };

@@ -36,7 +36,7 @@ pub(super) fn run(args: &CheckArgs, out: &mut Output) -> Result<Exit, Failure> {
         out.flush();
     }
 
-    let search = || watch(|| Solver::new(&network, &args.limits.options()).survey());
+    let search = || watch(&network, || Solver::new(&network, &args.limits.options()).survey());
     let survey = args.explore.then(search).transpose();
     let survey = survey.map_err(|error| error_diagnostic(&network, &error))?;
     if args.json {

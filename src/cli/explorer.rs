@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::args::{ExplorerArgs, QuestionArgs};
 use super::{Exit, Failure, input};
-use crate::explore::Question;
 use crate::model;
 use crate::report::counted;
 use crate::session::{Model, Script, Session};
+use crate::solve::Question;
 use crate::syntax::Diagnostic;
 use crate::tui::{self, Theme};
 

@@ -17,7 +17,7 @@ pub(super) fn run(args: &GraphArgs, out: &mut Output) -> Result<Exit, Failure> {
         diagnose(&guessed.help("set another with --goal, or none with --goal false"));
     }
     let solver = Solver::new(network, &options);
-    let explored = watch(|| solver.graph(question.goal.as_ref(), question.from.as_ref()));
+    let explored = watch(network, || solver.graph(question.goal.as_ref(), question.from.as_ref()));
     let (graph, stopped) = explored.map_err(|error| error_diagnostic(network, &error))?;
     out.write(|stream| match if args.json { GraphFormat::Json } else { args.format } {
         GraphFormat::Dot => export::write_dot(&graph, stream),

@@ -7,10 +7,9 @@ use std::path::Path;
 use super::Failure;
 use super::args::{LimitArgs, MethodArgs, ModelArgs, QuestionArgs};
 use super::output::diagnose;
-use crate::explore::Question;
 use crate::model::{self, Loaded, Network};
-use crate::semantics::Method;
-use crate::solve::Options;
+use crate::paper::Method;
+use crate::solve::{Options, Question};
 use crate::syntax::{Diagnostic, MAX_BYTES, Source, read_bounded};
 
 /// Whether the path stands for standard input.

@@ -12,7 +12,7 @@ use crate::solve::{Solver, Status};
 pub(super) fn run(args: &StatsArgs, out: &mut Output) -> Result<Exit, Failure> {
     let network = input::network(&args.model)?;
     let started = Instant::now();
-    let stats = watch(|| Solver::new(network, &args.limits.options()).stats())
+    let stats = watch(network, || Solver::new(network, &args.limits.options()).stats())
         .map_err(|error| error_diagnostic(network, &error))?;
     if args.json {
         out.json(&stats::json(&stats));

@@ -18,7 +18,7 @@ pub(super) fn run(args: &VerifyArgs, out: &mut Output) -> Result<Exit, Failure> 
     let options = &input::options(args.limits, args.method, args.witness);
 
     let mut answers = Vec::new();
-    watch(|| {
+    watch(network, || {
         Solver::new(network, options).verify(&queries, |index, answer| {
             interject(|| {
                 if !args.json {

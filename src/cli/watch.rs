@@ -8,8 +8,9 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::output::{Output, aside};
-use crate::report::counted;
+use super::output::{Output, aside, diagnose};
+use crate::model::Network;
+use crate::report::{counted, growth_diagnostic};
 use crate::solve::Monitor;
 
 /// Watches every search of this process. Ctrl-C also ends those that have yet to start.
@@ -48,8 +49,9 @@ fn on_interrupt() {
     display.pressed.get_or_insert_with(Instant::now);
 }
 
-/// The result of `search`, whose options must have [`MONITOR`].
-pub(super) fn watch<T>(search: impl FnOnce() -> T) -> T {
+/// The result of `search`, whose options must have [`MONITOR`]. If it is cut off, this says what
+/// multiplied its states.
+pub(super) fn watch<T>(network: &Network, search: impl FnOnce() -> T) -> T {
     static HANDLER: Once = Once::new();
     display().searching = true;
     // Without the handler Ctrl-C still ends the process, only without a report.
@@ -64,6 +66,7 @@ pub(super) fn watch<T>(search: impl FnOnce() -> T) -> T {
         search()
     });
     display().searching = false;
+    MONITOR.growth().iter().for_each(|&growth| diagnose(&growth_diagnostic(network, growth)));
     result
 }
 

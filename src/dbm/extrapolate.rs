@@ -1,18 +1,18 @@
-//! Extra⁺LU for the `exact` method, fused with the closure of what it changed.
+//! Extra⁺LU, fused with the closure of what it changed.
 
 use super::lane::{LANE, Lane};
 use super::{Entry, Star, Width, Zone};
 
 /// The largest constants that a clock can still be compared with. A negative one means none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Ceiling {
+pub struct LuBounds {
     /// L: in lower bounds, such as `x ≥ 3`.
     pub lower: i32,
     /// U: in upper bounds, such as `x < 5`.
     pub upper: i32,
 }
 
-impl Ceiling {
+impl LuBounds {
     /// For a clock that nothing reads.
     pub const NONE: Self = Self { lower: -1, upper: -1 };
     /// For the reference clock.
@@ -39,24 +39,24 @@ pub(super) fn is_past<W: Width>(floor: Entry<W>, constant: i32) -> bool {
 
 impl<W: Width> Zone<W> {
     /// Widens the zone with Extra⁺LU and closes it again. δ's own bounds stay as they are, and an
-    /// asterisk is let go together with its clock. `scratch` saves an allocation.
-    pub fn extrapolate(&mut self, ceilings: &[Ceiling], scratch: &mut Scratch<W>) {
-        let Scratch { wiped, cut, cut_stars } = scratch;
+    /// asterisk is let go together with its clock.
+    pub fn extrapolate(&mut self, bounds: &[LuBounds], buffers: &mut ExtrapolationBuffers<W>) {
+        let ExtrapolationBuffers { wiped, cut, cut_stars } = buffers;
         cut.clear();
         cut_stars.clear();
         wiped.clear();
         wiped.resize(self.lanes, [Entry::LEAST; LANE]);
         let mut any_wiped = false;
-        for (j, ceiling) in ceilings.iter().enumerate().skip(1) {
-            if is_past(self.dot(0, j), ceiling.upper) {
+        for (j, lu) in bounds.iter().enumerate().skip(1) {
+            if is_past(self.dot(0, j), lu.upper) {
                 wiped[j / LANE][j % LANE] = Entry::INFINITE;
                 any_wiped = true;
             }
         }
 
-        for (i, ceiling) in ceilings.iter().enumerate().skip(1) {
-            let past = is_past(self.dot(0, i), ceiling.lower);
-            let most = Entry::at_most(ceiling.lower.into());
+        for (i, lu) in bounds.iter().enumerate().skip(1) {
+            let past = is_past(self.dot(0, i), lu.lower);
+            let most = Entry::at_most(lu.lower.into());
             let row = &mut self.dots[i * self.lanes..][..self.lanes];
             if past {
                 row.fill([Entry::INFINITE; LANE]);
@@ -75,7 +75,7 @@ impl<W: Width> Zone<W> {
 
         if any_wiped {
             for j in (1..self.dim).filter(|j| !wiped[j / LANE][j % LANE].is_finite()) {
-                let floor = Entry::below(-i64::from(ceilings[j].upper)).min(Entry::ZERO);
+                let floor = Entry::below(-i64::from(bounds[j].upper)).min(Entry::ZERO);
                 *self.dot_mut(0, j) = floor;
                 if !self.row.is_empty() {
                     self.row[j] = self.row[0] + floor.cast();
@@ -129,7 +129,7 @@ fn widen_row<W: Width>(row: &mut [Lane<W>], wiped: &[Lane<W>], most: Entry<W>) -
 
 /// The working memory of [`Zone::extrapolate`].
 #[derive(Debug)]
-pub struct Scratch<W: Width> {
+pub struct ExtrapolationBuffers<W: Width> {
     /// ∞ for each clock that is past its U.
     wiped: Vec<Lane<W>>,
     /// The clocks that lost a dot to L, and those that lost their column entry to it.
@@ -137,7 +137,7 @@ pub struct Scratch<W: Width> {
     cut_stars: Vec<usize>,
 }
 
-impl<W: Width> Default for Scratch<W> {
+impl<W: Width> Default for ExtrapolationBuffers<W> {
     fn default() -> Self {
         Self { wiped: Vec::new(), cut: Vec::new(), cut_stars: Vec::new() }
     }

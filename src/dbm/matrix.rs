@@ -3,7 +3,7 @@
 use std::ops::{Index, IndexMut};
 
 use super::extrapolate::is_past;
-use super::{Ceiling, Constraint, Entry, Origin, Star, Width, Zone};
+use super::{Constraint, Entry, LuBounds, Origin, Star, Width, Zone};
 
 /// Every entry of a zone, dots and asterisks together.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -89,17 +89,16 @@ impl Matrix {
     }
 
     /// The widening of [`Zone::extrapolate`] alone, entry by entry and without the closure.
-    pub fn widen_with_asterisks(&mut self, ceilings: &[Ceiling]) {
+    pub fn widen_with_asterisks(&mut self, bounds: &[LuBounds]) {
         let old = self.clone();
-        let clock = |k: usize| ceilings.get(k).filter(|_| k > 0);
+        let clock = |k: usize| bounds.get(k).filter(|_| k > 0);
         for (i, j) in old.cells().filter(|(i, j)| i != j) {
-            let row_goes = clock(i).is_some_and(|ceiling| {
-                is_past(old[(0, i)], ceiling.lower)
-                    || old[(i, j)] > Star::at_most(ceiling.lower.into())
+            let row_goes = clock(i).is_some_and(|lu| {
+                is_past(old[(0, i)], lu.lower) || old[(i, j)] > Star::at_most(lu.lower.into())
             });
-            match clock(j).filter(|ceiling| is_past(old[(0, j)], ceiling.upper)) {
-                Some(ceiling) if i == 0 => {
-                    self[(i, j)] = Star::below(-i64::from(ceiling.upper)).min(Star::ZERO);
+            match clock(j).filter(|lu| is_past(old[(0, j)], lu.upper)) {
+                Some(lu) if i == 0 => {
+                    self[(i, j)] = Star::below(-i64::from(lu.upper)).min(Star::ZERO);
                 }
                 Some(_) => self[(i, j)] = Star::INFINITE,
                 None if row_goes => self[(i, j)] = Star::INFINITE,

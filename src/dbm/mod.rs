@@ -8,7 +8,6 @@ mod entry;
 mod extrapolate;
 mod lane;
 mod matrix;
-mod paper;
 mod simulate;
 #[cfg(test)]
 mod tests;
@@ -16,9 +15,8 @@ mod view;
 mod zone;
 
 pub use entry::{Entry, Star, Width};
-pub use extrapolate::{Ceiling, Scratch};
+pub use extrapolate::{ExtrapolationBuffers, LuBounds};
 pub use matrix::Matrix;
-pub use paper::Widening;
-pub use simulate::Demand;
+pub use simulate::SimulationKey;
 pub use view::View;
 pub use zone::{Constraint, Origin, Parts, Zone};

@@ -2,17 +2,17 @@
 //!
 //! That is weaker than inclusion and still keeps every bound exact. The limit on `y − x` matters
 //! only if `x` is not past its U, and only up to the value at which `y` can pass its L while `x`
-//! is at its least. A zone's *demand* is its matrix cut down in that way, and another zone
-//! simulates it just if it includes the demand entry by entry. δ counts as a clock with L = ∞ in
+//! is at its least. A zone's *simulation key* is its matrix cut down in that way, and another zone
+//! simulates it just if it includes the key entry by entry. δ counts as a clock with L = ∞ in
 //! the row, and with U = ∞ in the column.
 
 use super::extrapolate::is_past;
 use super::lane::LANE;
-use super::{Ceiling, Entry, Star, View, Width};
+use super::{Entry, LuBounds, Star, View, Width};
 
-/// Room for the demand of one zone.
+/// Room for the simulation key of one zone.
 #[derive(Debug)]
-pub struct Demand<W: Width> {
+pub struct SimulationKey<W: Width> {
     dots: Vec<Entry<W>>,
     row: Vec<Star>,
     column: Vec<Star>,
@@ -20,20 +20,20 @@ pub struct Demand<W: Width> {
     cuts: Vec<Entry<W>>,
 }
 
-impl<W: Width> Default for Demand<W> {
+impl<W: Width> Default for SimulationKey<W> {
     fn default() -> Self {
         Self { dots: Vec::new(), row: Vec::new(), column: Vec::new(), cuts: Vec::new() }
     }
 }
 
-impl<W: Width> Demand<W> {
-    /// What a zone must include to simulate this one.
+impl<W: Width> SimulationKey<W> {
+    /// Becomes the key of this zone.
     #[inline]
-    pub fn of(&mut self, zone: &View<W>, ceilings: &[Ceiling]) -> View<'_, W> {
-        let (View { dots, row, column }, dim) = (*zone, ceilings.len());
+    pub fn compute(&mut self, zone: &View<W>, bounds: &[LuBounds]) {
+        let (View { dots, row, column }, dim) = (*zone, bounds.len());
         self.cuts.clear();
-        self.cuts.extend(dots.iter().zip(ceilings).map(|(&floor, ceiling)| {
-            if is_past(floor, ceiling.upper) { Entry::LEAST } else { floor.next_strict() }
+        self.cuts.extend(dots.iter().zip(bounds).map(|(&floor, lu)| {
+            if is_past(floor, lu.upper) { Entry::LEAST } else { floor.next_strict() }
         }));
         self.cuts.resize(dim.next_multiple_of(LANE), Entry::INFINITE);
 
@@ -41,8 +41,8 @@ impl<W: Width> Demand<W> {
         self.dots.clear();
         self.dots.extend_from_slice(dots);
         self.dots.extend_from_slice(&[Entry::INFINITE; LANE]);
-        for (y, ceiling) in ceilings.iter().enumerate() {
-            let lower = Entry::at_most(ceiling.lower.max(0).into());
+        for (y, lu) in bounds.iter().enumerate() {
+            let lower = Entry::at_most(lu.lower.max(0).into());
             let lanes = self.dots[y * dim..].as_chunks_mut::<LANE>().0.iter_mut();
             for (lane, cuts) in lanes.zip(self.cuts.as_chunks::<LANE>().0) {
                 *lane = W::shorten(*lane, [lower; LANE], *cuts);
@@ -57,32 +57,42 @@ impl<W: Width> Demand<W> {
         self.row.extend(row.iter().zip(&self.cuts).map(matters));
         self.column.clear();
         if let Some(earliest) = column.first() {
-            let cut = |ceiling: &Ceiling| {
-                earliest.next_strict() + Star::at_most(ceiling.lower.max(0).into())
-            };
-            self.column.extend(
-                column.iter().zip(ceilings).map(|(entry, ceiling)| cut(ceiling).min(*entry)),
-            );
+            let cut =
+                |lu: &LuBounds| earliest.next_strict() + Star::at_most(lu.lower.max(0).into());
+            self.column.extend(column.iter().zip(bounds).map(|(entry, lu)| cut(lu).min(*entry)));
         }
+    }
+
+    /// Becomes the zone itself, which is its key where L and U are ∞.
+    #[inline]
+    pub fn copy(&mut self, zone: &View<W>) {
+        zone.dots.clone_into(&mut self.dots);
+        zone.row.clone_into(&mut self.row);
+        zone.column.clone_into(&mut self.column);
+    }
+
+    /// What a zone must include to simulate the one that the key was computed for.
+    #[inline]
+    pub fn view(&self) -> View<'_, W> {
         View { dots: &self.dots, row: &self.row, column: &self.column }
     }
 }
 
 impl<W: Width> View<'_, W> {
-    /// Whether it includes the other's demand. For a single test this is quicker than working the
-    /// demand out, as it stops at the first entry that fails.
+    /// Whether it includes the other's simulation key. For a single test this is quicker than working the
+    /// key out, as it stops at the first entry that fails.
     #[inline]
-    pub fn simulates(&self, other: &View<W>, ceilings: &[Ceiling]) -> bool {
-        let past = |x: usize| is_past(other.dots[x], ceilings[x].upper);
-        let lower = |y: usize| Star::at_most(ceilings[y].lower.max(0).into());
+    pub fn simulates(&self, other: &View<W>, bounds: &[LuBounds]) -> bool {
+        let past = |x: usize| is_past(other.dots[x], bounds[x].upper);
+        let lower = |y: usize| Star::at_most(bounds[y].lower.max(0).into());
         let late = |x: usize| self.row[x] >= other.row[x] || past(x);
         let early = |y: usize| {
             self.column[y] >= other.column[y].min(other.column[0].next_strict() + lower(y))
         };
         let mut rows = self
             .dots
-            .chunks_exact(ceilings.len())
-            .zip(other.dots.chunks_exact(ceilings.len()))
+            .chunks_exact(bounds.len())
+            .zip(other.dots.chunks_exact(bounds.len()))
             .enumerate();
         (0..self.row.len()).all(late)
             && (0..self.column.len()).all(early)

@@ -6,6 +6,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
+use crate::paper::Widening;
 
 /// Points lie on a grid of quarters, which meets every region of three clocks.
 const GRID: i64 = 4;
@@ -108,7 +109,7 @@ fn points<W: Width>(zone: &Zone<W>) -> BTreeSet<Point> {
 fn fast_agrees_with_plain<W: Width>(
     dim: usize,
     steps: &[Operation],
-    ceilings: &[Ceiling],
+    bounds: &[LuBounds],
     parts: Parts,
 ) {
     let mut zone = Zone::<W>::zero(dim, parts);
@@ -120,19 +121,19 @@ fn fast_agrees_with_plain<W: Width>(
         assert_eq!(Matrix::of(&zone), if remains { plain } else { before });
         if k % 7 == 6 {
             let mut plain = Matrix::of(&zone);
-            plain.widen_with_asterisks(ceilings);
+            plain.widen_with_asterisks(bounds);
             plain.mcanon();
-            zone.extrapolate(ceilings, &mut Scratch::default());
+            zone.extrapolate(bounds, &mut ExtrapolationBuffers::default());
             assert_eq!(Matrix::of(&zone), plain);
         }
     }
 }
 
-fn ceilings(dim: usize) -> impl Strategy<Value = Vec<Ceiling>> {
-    prop::collection::vec((-1..4, -1..4).prop_map(|(lower, upper)| Ceiling { lower, upper }), dim)
-        .prop_map(|mut ceilings| {
-            ceilings[0] = Ceiling::ZERO;
-            ceilings
+fn bounds(dim: usize) -> impl Strategy<Value = Vec<LuBounds>> {
+    prop::collection::vec((-1..4, -1..4).prop_map(|(lower, upper)| LuBounds { lower, upper }), dim)
+        .prop_map(|mut bounds| {
+            bounds[0] = LuBounds::ZERO;
+            bounds
         })
 }
 
@@ -141,14 +142,14 @@ proptest! {
 
     #[test]
     fn the_fast_form_agrees_with_the_plain_one_at_every_width(
-        (dim, steps, ceilings) in prop_oneof![2..6usize, 8..11usize]
-            .prop_flat_map(|dim| (Just(dim), operations(dim, 40), ceilings(dim)))
+        (dim, steps, bounds) in prop_oneof![2..6usize, 8..11usize]
+            .prop_flat_map(|dim| (Just(dim), operations(dim, 40), bounds(dim)))
     ) {
-        // Beyond the ceilings the row and the column may contradict each other, so take them apart.
+        // Beyond the bounds the row and the column may contradict each other, so take them apart.
         for parts in [Parts::ROW, Parts::COLUMN] {
-            fast_agrees_with_plain::<i16>(dim, &steps, &ceilings, parts);
-            fast_agrees_with_plain::<i32>(dim, &steps, &ceilings, parts);
-            fast_agrees_with_plain::<i64>(dim, &steps, &ceilings, parts);
+            fast_agrees_with_plain::<i16>(dim, &steps, &bounds, parts);
+            fast_agrees_with_plain::<i32>(dim, &steps, &bounds, parts);
+            fast_agrees_with_plain::<i64>(dim, &steps, &bounds, parts);
         }
     }
 
@@ -212,8 +213,8 @@ proptest! {
     }
 
     #[test]
-    fn including_the_demand_is_simulating_every_point(
-        a in operations(3, 5), b in operations(3, 5), ceilings in ceilings(3)
+    fn including_the_key_is_simulating_every_point(
+        a in operations(3, 5), b in operations(3, 5), bounds in bounds(3)
     ) {
         // Clocks stay small, so that the grid holds every point that matters.
         let small = |steps| {
@@ -231,31 +232,32 @@ proptest! {
             all.filter(|p| (0..9).all(|k| holds(p, k / 3, k % 3))).collect()
         };
         let simulates = |by: &[i64; 3], point: &[i64; 3]| (1..3).all(|k| {
-            let Ceiling { lower, upper } = ceilings[k];
+            let LuBounds { lower, upper } = bounds[k];
             (by[k] >= point[k] || by[k] > 12 * i64::from(lower))
                 && (by[k] <= point[k] || point[k] > 12 * i64::from(upper))
         });
         let candidates = clocks(&outer, 1);
         let expected = clocks(&inner, 4).iter().all(|p| candidates.iter().any(|by| simulates(by, p)));
-        let (mut by, mut of, mut demand) = (Vec::new(), Vec::new(), Demand::default());
+        let (mut by, mut of, mut key) = (Vec::new(), Vec::new(), SimulationKey::default());
         outer.pack(&mut by);
         inner.pack(&mut of);
         let (by, of) = (view(&by, &outer), view(&of, &inner));
-        let demand = demand.of(&of, &ceilings);
-        prop_assert_eq!(by.simulates(&of, &ceilings), by.includes(&demand, Parts::BOTH));
+        key.compute(&of, &bounds);
+        let key = key.view();
+        prop_assert_eq!(by.simulates(&of, &bounds), by.includes(&key, Parts::BOTH));
         // A clock without an L is extrapolated before the test, so it may miss a simulation there.
-        let complete = ceilings.iter().all(|ceiling| ceiling.lower >= 0);
-        let found = by.includes(&demand, Parts::NONE);
+        let complete = bounds.iter().all(|lu| lu.lower >= 0);
+        let found = by.includes(&key, Parts::NONE);
         prop_assert!(found == expected || (expected && !complete));
     }
 
     #[test]
     fn closing_only_the_changed_dots_is_a_full_closure(
-        steps in operations(4, 20), ceilings in ceilings(4), plus: bool
+        steps in operations(4, 20), bounds in bounds(4), plus: bool
     ) {
         let before = Matrix::of(&build::<i64>(4, &steps));
         let mut matrix = before.clone();
-        let changed = matrix.mextra(&ceilings, if plus { Widening::Plus } else { Widening::Plain });
+        let changed = matrix.mextra(&bounds, if plus { Widening::Plus } else { Widening::Plain });
         let mut full = matrix.clone();
         full.mcanon();
         matrix.mcanon_changed(&changed);
@@ -282,7 +284,8 @@ fn closing_through_delta_brings_back_the_dot_that_extrapolation_removed() {
     let mut zone = Zone::<i64>::zero(2, Parts::BOTH);
     assert!(zone.cap(&[(1, Entry::at_most(30))], true));
     let mut apart = Matrix::of(&zone);
-    let changed = apart.mextra(&[Ceiling::ZERO, Ceiling { lower: 20, upper: 20 }], Widening::Plain);
+    let changed =
+        apart.mextra(&[LuBounds::ZERO, LuBounds { lower: 20, upper: 20 }], Widening::Plain);
     let mut through = apart.clone();
     apart.mcanon_changed(&changed);
     through.canon();

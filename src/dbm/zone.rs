@@ -75,6 +75,12 @@ impl<W: Width> Clone for Zone<W> {
     }
 }
 
+impl<W: Width> Default for Zone<W> {
+    fn default() -> Self {
+        Self::zero(1, Parts::NONE)
+    }
+}
+
 impl<W: Width> Zone<W> {
     /// The single point where δ and all `dim − 1` clocks are 0.
     pub fn zero(dim: usize, parts: Parts) -> Self {
@@ -111,6 +117,12 @@ impl<W: Width> Zone<W> {
     #[inline]
     pub fn column(&self) -> &[Star] {
         &self.column
+    }
+
+    /// The memory that it takes.
+    pub fn bytes(&self) -> usize {
+        let stars = size_of_val(&self.row[..]) + size_of_val(&self.column[..]);
+        size_of::<Self>() + size_of_val(&self.dots[..]) + stars
     }
 
     /// Whether the dots allow every value of every clock.
@@ -313,6 +325,25 @@ impl<W: Width> Zone<W> {
         if let Some(entry) = self.column.get_mut(k) {
             *entry = Star::INFINITE;
         }
+    }
+
+    /// The same points at another width, without the asterisks.
+    pub fn cast<V: Width>(&self) -> Zone<V> {
+        let cells = (0..self.dim).flat_map(|i| (0..self.dim).map(move |j| (i, j)));
+        let dots: Vec<_> = cells.map(|(i, j)| self.dot(i, j).cast()).collect();
+        let mut zone = Zone::default();
+        zone.unpack(self.dim, &dots, &[], &[]);
+        zone
+    }
+
+    /// Its finite dots: first the bounds on single clocks, which often imply the differences.
+    pub fn constraints(&self) -> impl Iterator<Item = Constraint<W>> {
+        let dim = self.dim;
+        let pairs = (1..dim).flat_map(move |i| (1..dim).map(move |j| (i, j)));
+        let cells = (1..dim).flat_map(|k| [(k, 0), (0, k)]).chain(pairs.filter(|(i, j)| i != j));
+        let all =
+            cells.map(|(plus, minus)| Constraint { plus, minus, limit: self.dot(plus, minus) });
+        all.filter(|constraint| constraint.limit.is_finite())
     }
 
     /// Appends, as disjoint zones, the points that break at least one of the constraints.

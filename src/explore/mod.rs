@@ -1,44 +1,48 @@
-//! Searches over the zone graph, and the evidence for their answers.
+//! Searches over a transition system, and the evidence for what they find.
 //!
-//! `store` keeps zones compactly, `search` walks them in a batch, and `graph` is the graph that a
-//! user expands by hand. `evidence` turns a path into a concrete run. The other files each answer
-//! one kind of question.
-
-/// Calls a function that is generic over the width of the dots, at the width that `rules` needs.
-macro_rules! at_width {
-    ($rules:expr, $function:ident($($argument:expr),* $(,)?)) => {
-        match $rules.precision() {
-            $crate::semantics::Precision::Bits16 => $function::<i16>($($argument),*),
-            $crate::semantics::Precision::Bits32 => $function::<i32>($($argument),*),
-            $crate::semantics::Precision::Bits64 => $function::<i64>($($argument),*),
-        }
-    };
-}
+//! [`Search`] is the loop over a [`Passed`] list and a waiting list, and shows each new node to an
+//! [`Observer`]. [`optimise`] drives it for reachability and for extremes, [`Cycles`] for
+//! liveness, and [`Graph`] one node at a time for the explorer. `evidence` turns a path into a
+//! concrete run.
 
 mod answer;
-mod bounds;
-mod claims;
-mod control;
-mod deadline;
+mod edge_lengths;
 mod evidence;
-mod extremes;
 mod graph;
-mod lasso;
+mod liveness;
+mod objective;
+mod parallel;
+mod passed;
 mod pump;
 mod search;
-mod store;
-mod strides;
-mod survey;
-#[cfg(test)]
-mod tests;
-mod verify;
+mod strategy;
 mod waiting;
 
 pub use answer::*;
-pub use bounds::{Question, Wanted, bounds};
-pub use control::*;
-pub use deadline::deadline;
-pub use graph::*;
-pub use store::NodeId;
-pub use survey::{stats, survey};
-pub use verify::verify;
+pub use evidence::{Path, Reading, Trail, Witness};
+pub use graph::{Graph, Link, Mark, Progress};
+pub use liveness::{Cycles, Endings, Monitor};
+pub use objective::{Among, Extremum, Objective, Quantity, optimise, reading};
+pub use passed::{Candidate, Loaded, NodeId, Passed, Subsumption};
+pub use pump::{Pump, grown};
+pub use search::{Observer, Search, Visit};
+pub use strategy::{Coverers, Exact, Status, Strategy};
+
+use crate::model::Network;
+use crate::semantics::{Failure, Product, Rules, Setup};
+
+/// Makes attempts under ever finer rules, until one does not fail as [`Failure::Coarse`]. The
+/// first assumes that limits which vary stay at 0, and that one-sided LU bounds will do.
+pub fn refining<T>(
+    network: &Network,
+    mut setup: Setup,
+    mut attempt: impl FnMut(Product) -> Result<T, Failure>,
+) -> Result<T, Failure> {
+    setup.learnt.get_or_insert_default();
+    loop {
+        match attempt(Product { network, rules: &Rules::new(network, setup.clone()) }) {
+            Err(Failure::Coarse(refinement)) => setup.refine(*refinement),
+            outcome => return outcome,
+        }
+    }
+}

@@ -4,45 +4,14 @@
 //! entry that depends only on entries that grew will grow on every further lap. One that also
 //! depends on an entry that stands still is capped by it.
 
-use rustc_hash::FxHashMap;
-
-use super::store::{NodeId, Pool, Record, Store};
+use super::passed::{Candidate, Loaded, NodeId, Passed, Pumping};
 use crate::dbm::{Star, Width, Zone};
+use crate::limits::Control;
 use crate::model::ClockId;
-use crate::semantics::{Failure, Stepper};
+use crate::semantics::{Evaluator, Failure, State, Successor, TransitionSystem};
 
-/// The ancestors that are tried at most depths. A short window only delays a pump.
-const WINDOW: u32 = 48;
-
-/// One use of the pump on a node.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Pumping {
-    /// The ancestor at which the cycle starts.
-    pub ancestor: NodeId,
-    /// The number of steps in the cycle.
-    pub length: usize,
-    /// The matrix indices whose row entries became ∞.
-    pub entries: Vec<usize>,
-}
-
-#[derive(Clone, Copy)]
-struct Arrival {
-    depth: u32,
-    /// The step into the node, as a number in `footprints`.
-    footprint: u32,
-}
-
-/// What the pump remembers of a search. It must be shown every node, in order.
-pub struct Pump {
-    arrivals: Vec<Arrival>,
-    /// Two bit sets over the clocks: those that a step resets, then those that it bounds above.
-    footprints: Pool<u64>,
-    /// By discrete state: the least depth at which it occurs.
-    shallowest: Vec<u32>,
-    log: FxHashMap<NodeId, Vec<Pumping>>,
-    footprint: Vec<u64>,
-    capped: Vec<u64>,
-}
+/// The ancestors that are tried at most depths. Trying few only delays a pump.
+const NEAREST: u32 = 48;
 
 fn has(bits: &[u64], clock: ClockId) -> bool {
     bits[clock.index() / 64] >> (clock.index() % 64) & 1 == 1
@@ -52,113 +21,70 @@ fn add(bits: &mut [u64], clock: ClockId) {
     bits[clock.index() / 64] |= 1 << (clock.index() % 64);
 }
 
-impl Pump {
-    /// For a network with this many clocks.
-    pub fn new(clocks: usize) -> Self {
-        let words = clocks.div_ceil(64);
-        Self {
-            arrivals: Vec::new(),
-            footprints: Pool::new(Some(2 * words)),
-            shallowest: Vec::new(),
-            log: FxHashMap::default(),
-            footprint: vec![0; 2 * words],
-            capped: vec![0; words],
-        }
-    }
+/// The pump over one passed list. It only reads, so threads can share it.
+#[derive(Clone, Copy)]
+pub struct Pump<'a, W: Width> {
+    pub system: &'a dyn TransitionSystem<W>,
+    pub passed: &'a Passed<W>,
+    pub control: &'a Control,
+}
 
-    /// The memory in use.
-    pub fn bytes(&self) -> usize {
-        const LOG_ENTRY: usize = 256;
-        let lists = size_of_val(&self.arrivals[..]) + size_of_val(&self.shallowest[..]);
-        lists + self.footprints.bytes() + self.log.len() * LOG_ENTRY
-    }
-
-    /// How a node was pumped, in order.
-    pub fn pumpings(&self, node: NodeId) -> &[Pumping] {
-        self.log.get(&node).map_or(&[], Vec::as_slice)
-    }
-
-    /// Forgets all but the first `len` nodes.
-    pub fn truncate(&mut self, len: usize) {
-        for node in len..self.arrivals.len() {
-            self.log.remove(&NodeId(node as u32));
-        }
-        self.arrivals.truncate(len);
-    }
-
-    /// Takes note of the stepper's target, which is about to be stored as `record`.
+impl<W: Width> Pump<'_, W> {
+    /// Notes in a candidate how it was reached. Every node of the list needs that.
     #[inline]
-    pub fn note<W: Width>(&mut self, stepper: &Stepper<W>, record: &Record) {
-        let depth = record.parent().map_or(0, |parent| self.arrivals[parent.index()].depth + 1);
-        self.footprint.fill(0);
-        if depth > 0 {
-            let (resets, upper) = self.footprint.split_at_mut(self.capped.len());
-            stepper.assignments().iter().for_each(|set| add(resets, set.clock));
-            let invariant = stepper.frame().invariant().iter().filter(|it| !has(resets, it.clock));
-            let bounds = stepper.guard(record.ordinal as usize).iter().chain(invariant);
-            bounds.filter(|atom| atom.relation.is_upper()).for_each(|atom| add(upper, atom.clock));
-        }
-        self.arrivals.push(Arrival { depth, footprint: self.footprints.intern(&self.footprint) });
-        if self.shallowest.len() <= record.state as usize {
-            self.shallowest.resize(record.state as usize + 1, u32::MAX);
-        }
-        self.shallowest[record.state as usize] = depth.min(self.shallowest[record.state as usize]);
+    pub fn note(&self, successor: &Successor<W>, new: &mut Candidate<W>) {
+        let (arrival, words) =
+            (&mut new.arrival, self.system.product().network.clocks.len() / 64 + 1);
+        arrival.depth = new.parent.map_or(0, |parent| self.passed.arrival(parent).0 + 1);
+        arrival.pumpings.clear();
+        arrival.footprint.clear();
+        arrival.footprint.resize(2 * words, 0);
+        let (resets, upper) = arrival.footprint.split_at_mut(words);
+        successor.assignments.iter().for_each(|set| add(resets, set.clock));
+        let invariant =
+            successor.state.discrete.invariant.iter().filter(|it| !has(resets, it.clock));
+        let bounds = successor.transition.guard.iter().chain(invariant);
+        bounds.filter(|atom| atom.relation.is_upper()).for_each(|atom| add(upper, atom.clock));
     }
 
-    /// Pumps the target that was just noted, until no ancestor changes it. Says if one did.
+    /// Pumps a state and its candidate, which has been noted, until no ancestor changes them.
     #[inline]
-    pub fn apply<W: Width>(
-        &mut self,
-        store: &Store<W>,
-        stepper: &mut Stepper<W>,
-        record: &Record,
-    ) -> Result<bool, Failure> {
-        let depth = self.arrivals[store.len()].depth;
-        let reach = depth - self.shallowest[record.state as usize];
+    pub fn apply(&self, state: &mut State<W>, new: &mut Candidate<W>) -> Result<(), Failure> {
+        let depth = new.arrival.depth;
+        let reach = self.passed.shallowest(new).map_or(0, |least| depth.saturating_sub(least));
         // Walking all the way only when the depth doubles keeps a long chain linear.
-        let reach = if depth.is_power_of_two() { reach } else { reach.min(WINDOW) };
-        let mut pumped = false;
+        let reach = if depth.is_power_of_two() { reach } else { reach.min(NEAREST) };
         while reach > 0
-            && let Some(pumping) = self.find(store, stepper, record, reach as usize)?
+            && new.row.iter().any(|entry| entry.is_finite())
+            && let Some(pumping) = self.find(state, new, reach as usize)?
         {
-            stepper.zone_mut().release(&pumping.entries);
-            self.log.entry(NodeId(store.len() as u32)).or_default().push(pumping);
-            pumped = true;
+            state.zone.release(&pumping.entries);
+            new.row.copy_from_slice(state.zone.row());
+            new.arrival.pumpings.push(pumping);
         }
-        Ok(pumped)
+        Ok(())
     }
 
-    fn find<W: Width>(
-        &mut self,
-        store: &Store<W>,
-        stepper: &Stepper<W>,
-        record: &Record,
+    fn find(
+        &self,
+        state: &State<W>,
+        new: &Candidate<W>,
         reach: usize,
     ) -> Result<Option<Pumping>, Failure> {
-        let (zone, Some(parent)) = (stepper.zone(), record.parent()) else { return Ok(None) };
-        if zone.row().iter().all(|entry| !entry.is_finite()) {
-            return Ok(None);
-        }
-        self.capped.fill(0);
-        let mut below = store.len();
-        for (length, ancestor) in (1..=reach).zip(store.lineage(parent)) {
-            let footprint = self.footprints.get(self.arrivals[below].footprint);
-            let (resets, upper) = footprint.split_at(self.capped.len());
-            for (capped, (resets, upper)) in self.capped.iter_mut().zip(resets.iter().zip(upper)) {
-                *capped = (*capped & !resets) | upper;
-            }
-            below = ancestor.index();
-            let known = store.record(ancestor);
-            if (known.state, known.dots) != (record.state, record.dots) {
-                continue;
-            }
-            let Some(mut growing) = grown(store.view(ancestor).row, zone) else { continue };
-            if stepper.rules().has_copies() {
-                growing = survivors(store, stepper, ancestor, record, growing)?;
-            } else if (stepper.frame().clocks().iter().zip(&growing[1..]))
-                .any(|(&clock, &grows)| !grows && has(&self.capped, clock))
-            {
-                continue;
+        let (passed, zone) = (self.passed, &state.zone);
+        let Some((parent, key)) = new.parent.zip(passed.dots_key_of(new)) else { return Ok(None) };
+        let ancestors = (1..=reach).zip(passed.lineage(parent));
+        let mut capped = Capped::new(new, passed.lineage(parent).map(|it| passed.arrival(it).1));
+        for (length, ancestor) in ancestors.filter(|(_, it)| passed.dots_key(*it) == key) {
+            self.control.check()?;
+            let Some(mut growing) = grown(passed.view(ancestor).row, zone) else { continue };
+            if self.system.copies_clocks() {
+                growing = self.survivors(ancestor, (parent, new.ordinal), growing)?;
+            } else {
+                let (capped, clocks) = (capped.over(length), state.discrete.clocks.ids().iter());
+                if clocks.zip(&growing[1..]).any(|(&clock, &grows)| !grows && has(capped, clock)) {
+                    continue;
+                }
             }
             let finite = |&j: &usize| growing[j] && zone.row()[j].is_finite();
             let entries: Vec<_> = (0..zone.dim()).filter(finite).collect();
@@ -167,6 +93,64 @@ impl Pump {
             }
         }
         Ok(None)
+    }
+
+    /// The slower test, which also holds where a cycle copies clocks. It takes the lap from
+    /// `ancestor` to a successor of `parent` again, with the growing entries at ∞, and drops those
+    /// that come out finite.
+    pub fn survivors(
+        &self,
+        ancestor: NodeId,
+        (parent, ordinal): (NodeId, u32),
+        mut growing: Vec<bool>,
+    ) -> Result<Vec<bool>, Failure> {
+        let between = self.passed.lineage(parent).take_while(|&it| it != ancestor);
+        let mut lap: Vec<_> =
+            [ordinal].into_iter().chain(between.map(|it| self.passed.ordinal(it))).collect();
+        lap.reverse();
+        let (mut evaluator, mut loaded) = (Evaluator::new(self.control), Loaded::default());
+        let start =
+            self.passed.load(ancestor, self.system.product(), &mut evaluator, &mut loaded)?;
+        loop {
+            let mut start = start.clone();
+            start.zone.release(&(0..growing.len()).filter(|&j| growing[j]).collect::<Vec<_>>());
+            let end = self.system.retrace(Some(start), &lap, self.control, &mut |_| Ok(()))?;
+            let still =
+                growing.iter().zip(end.zone.row()).map(|(&grows, it)| grows && !it.is_finite());
+            let still: Vec<bool> = still.collect();
+            if still == growing {
+                return Ok(growing);
+            }
+            growing = still;
+        }
+    }
+}
+
+/// The clocks whose values at an ancestor are bounded from above on the way to a new node.
+struct Capped<'a, I> {
+    clocks: Vec<u64>,
+    /// The footprints of the steps that have not been walked yet, the latest first.
+    steps: std::iter::Chain<std::iter::Once<&'a [u64]>, I>,
+    walked: usize,
+}
+
+impl<'a, I: Iterator<Item = &'a [u64]>> Capped<'a, I> {
+    fn new<W: Width>(new: &'a Candidate<W>, earlier: I) -> Self {
+        let steps = std::iter::once(&new.arrival.footprint[..]).chain(earlier);
+        Self { clocks: Vec::new(), steps, walked: 0 }
+    }
+
+    /// For the ancestor that is `length` steps away, which is further than any before.
+    fn over(&mut self, length: usize) -> &[u64] {
+        for footprint in self.steps.by_ref().take(length - self.walked) {
+            let (resets, upper) = footprint.split_at(footprint.len() / 2);
+            self.clocks.resize(resets.len(), 0);
+            for (capped, (resets, upper)) in self.clocks.iter_mut().zip(resets.iter().zip(upper)) {
+                *capped = (*capped & !resets) | upper;
+            }
+        }
+        self.walked = length;
+        &self.clocks
     }
 }
 
@@ -182,39 +166,4 @@ pub fn grown<W: Width>(before: &[Star], zone: &Zone<W>) -> Option<Vec<bool>> {
     let held = |j: usize| (0..zone.dim()).any(|b| !grown[b] && zone.dot(b, j).is_finite());
     let growing: Vec<bool> = (0..zone.dim()).map(|j| !held(j)).collect();
     growing[0].then_some(growing)
-}
-
-/// The slower test, which also holds where a cycle copies clocks: replays the lap from `ancestor`
-/// to the node `last` with the growing entries at ∞, and drops those that come out finite.
-pub fn survivors<W: Width>(
-    store: &Store<W>,
-    like: &Stepper<W>,
-    ancestor: NodeId,
-    last: &Record,
-    mut growing: Vec<bool>,
-) -> Result<Vec<bool>, Failure> {
-    let between = last.parent().into_iter().flat_map(|parent| store.lineage(parent));
-    let mut lap: Vec<u32> = vec![last.ordinal];
-    lap.extend(between.take_while(|&it| it != ancestor).map(|it| store.record(it).ordinal));
-    let mut stepper = Stepper::<W>::new(like.network(), like.rules());
-    loop {
-        let mut zone = store.zone(ancestor);
-        zone.release(&(0..growing.len()).filter(|&j| growing[j]).collect::<Vec<_>>());
-        let mut cells = store.cells(ancestor);
-        for &ordinal in lap.iter().rev() {
-            stepper.enter(&cells, &zone)?;
-            if !stepper.take(ordinal as usize, &mut ())? {
-                return Ok(vec![false; growing.len()]);
-            }
-            zone.clone_from(stepper.zone());
-            cells.copy_from_slice(stepper.cells());
-        }
-        let still =
-            growing.iter().zip(zone.row()).map(|(&grows, entry)| grows && !entry.is_finite());
-        let still: Vec<bool> = still.collect();
-        if still == growing {
-            return Ok(growing);
-        }
-        growing = still;
-    }
 }

@@ -1,223 +1,331 @@
-//! The batch search: stores each new node that no other covers, and hands it to the caller.
+//! The search loop: take waiting nodes, and store each successor that no stored node subsumes.
+//!
+//! While few nodes wait they are taken one at a time, and otherwise in batches. `parallel` shares
+//! a batch among threads and ends up with the very same lists, so nothing depends on the threads.
 
-use super::control::Meter;
-use super::evidence::Route;
+use super::edge_lengths::EdgeLengths;
+use super::evidence::Trail;
+use super::parallel::Lane;
+use super::passed::{Candidate, Loaded, NodeId, Passed, Subsumption};
 use super::pump::Pump;
-use super::store::{Cursor, Key, NodeId, Record, Shelves, Store};
-use super::strides::Strides;
 use super::waiting::Waiting;
-use super::{Control, SearchError, Stop};
-use crate::dbm::{Demand, Parts, Star, Width};
-use crate::model::{Formula, Network};
-use crate::semantics::{Failure, Rules, Stepper};
+use crate::dbm::{Parts, Star, Width};
+use crate::limits::{Control, Meter, Stop, is_forced};
+use crate::semantics::{
+    Discrete, Failure, Flow, Halt, Limit, Scratch, State, Successor, TransitionSystem, finish,
+};
 
-/// A search of the zone graph. With a column it goes earliest first, and otherwise breadth first.
+/// With fewer waiting nodes than this, a batch is one node.
+const LEAST_FOR_BATCHES: usize = 256;
+
+/// A batch is at most this share of the waiting nodes, so that the order is hardly disturbed.
+const BATCH_SHARE: usize = 3;
+const LARGEST_BATCH: usize = 4096;
+
+/// What a search is for. It is shown the nodes that it wants, in the order in which they are stored.
+pub trait Observer<W: Width>: Sync {
+    /// Whether [`Self::record`] might act on this state. Any thread may ask, some time before the
+    /// state is stored. An error counts as a yes.
+    fn wants(&self, state: &State<W>, scratch: &mut Scratch<W>) -> Result<bool, Failure>;
+
+    /// Takes note of a new node.
+    fn record(&mut self, visit: &Visit<W>, scratch: &mut Scratch<W>) -> Flow;
+
+    /// In a search with a column: a node need not be expanded unless its limit on `0 − δ` is
+    /// above this.
+    fn horizon(&self) -> Star {
+        Star::LEAST
+    }
+}
+
+/// Wants nothing, so that the search goes through the whole graph.
+impl<W: Width> Observer<W> for () {
+    fn wants(&self, _: &State<W>, _: &mut Scratch<W>) -> Result<bool, Failure> {
+        Ok(false)
+    }
+
+    fn record(&mut self, _: &Visit<W>, _: &mut Scratch<W>) -> Flow {
+        Ok(())
+    }
+}
+
+/// A new node, as an [`Observer`] sees it.
+pub struct Visit<'a, W: Width> {
+    pub state: &'a State<W>,
+    pub node: NodeId,
+    /// The way to it. That takes time in proportion to its length.
+    pub trail: &'a dyn Fn() -> Trail,
+}
+
+/// A search of a zone graph. With a column it goes earliest first, and otherwise breadth first.
 pub struct Search<'a, W: Width> {
-    cursor: Cursor<'a, W>,
-    store: Store<W>,
-    shelves: Shelves<W>,
-    pump: Option<Pump>,
+    pub(super) expansion: Expansion<'a, W>,
+    pub passed: Passed<W>,
+    pub(super) frontier: Frontier,
+    /// The first is the calling thread's.
+    pub(super) workers: Vec<Worker<W>>,
+    pub(super) lanes: Vec<Lane<W>>,
+    begun: bool,
+}
+
+/// A node that is to be expanded, with its distance from the start.
+pub(super) type Job = (NodeId, u64);
+
+/// What threads share while they expand nodes.
+pub(super) struct Expansion<'a, W: Width> {
+    pub system: &'a dyn TransitionSystem<W>,
+    pub control: Control,
+    lengths: EdgeLengths,
+    /// The states between which edges are kept.
+    tracked: Option<&'a (dyn Fn(&Discrete) -> bool + Sync)>,
+}
+
+/// The waiting list, and what else changes with each stored node.
+pub(super) struct Frontier {
     waiting: Waiting,
-    strides: Strides,
-    /// By node: whether a newer one covers it.
-    superseded: Vec<bool>,
-    demand: Demand<W>,
     meter: Meter,
-    /// The node being expanded, its distance from the start, and the steps of it that remain.
-    parent: Option<NodeId>,
-    distance: u64,
-    ordinals: std::ops::Range<usize>,
-    horizon: Star,
-    stopped: Option<Stop>,
+    stored: usize,
+    /// From a tracked node to each tracked successor, or to the node that subsumed it.
+    pub edges: Vec<(NodeId, NodeId)>,
+    /// The tracked nodes without a tracked parent, in order.
+    pub entries: Vec<NodeId>,
+}
+
+/// One thread's buffers.
+pub(super) struct Worker<W: Width> {
+    pub source: Loaded<W>,
+    pub scratch: Scratch<W>,
+    /// For the observer, which is asked in the middle of an enumeration.
+    pub probe: Scratch<W>,
+    pub new: NewNode<W>,
+}
+
+/// A successor, and what is to be done with it once it is stored.
+pub(super) struct NewNode<W: Width> {
+    pub candidate: Candidate<W>,
+    /// Its key in the waiting list and its distance. A goal state has none.
+    rank: Option<(Star, u64)>,
+    tracked: bool,
+    from_tracked: bool,
+    /// Whether the observer wants it.
+    pub wanted: bool,
+}
+
+impl<W: Width> Default for NewNode<W> {
+    fn default() -> Self {
+        let candidate = Candidate::default();
+        Self { candidate, rank: None, tracked: false, from_tracked: false, wanted: false }
+    }
+}
+
+impl<W: Width> NewNode<W> {
+    /// The edge to keep if it is, or is subsumed by, this node.
+    #[inline]
+    pub fn edge(&self, to: NodeId) -> Option<(NodeId, NodeId)> {
+        self.candidate.parent.filter(|_| self.tracked && self.from_tracked).map(|from| (from, to))
+    }
+}
+
+impl<W: Width> Worker<W> {
+    pub fn new(control: &Control) -> Self {
+        let (scratch, probe) = (Scratch::new(control), Scratch::new(control));
+        Self { source: Loaded::default(), scratch, probe, new: NewNode::default() }
+    }
 }
 
 impl<'a, W: Width> Search<'a, W> {
-    /// A search that has found nothing yet. It carries the row or the column, not both.
+    /// A search that has found nothing yet. Its zones carry the row or the column, not both.
     pub fn new(
-        network: &'a Network,
-        rules: &'a Rules,
+        system: &'a dyn TransitionSystem<W>,
+        subsumption: Subsumption,
         control: &Control,
-    ) -> Result<Self, SearchError> {
-        let (cursor, parts) = (Cursor::new(network, rules), rules.setup.parts);
-        debug_assert!(parts != Parts::BOTH);
-        Ok(Self {
-            ordinals: 0..cursor.stepper.initial_count()?,
-            cursor,
-            store: Store::new(network, parts),
-            shelves: Shelves::new(),
-            pump: parts.row.then(|| Pump::new(network.clocks.len())),
-            waiting: Waiting::default(),
-            superseded: Vec::new(),
-            demand: Demand::default(),
-            meter: control.meter(),
-            strides: Strides::new(network),
-            parent: None,
-            distance: 0,
-            horizon: Star::LEAST,
-            stopped: None,
-        })
+    ) -> Self {
+        let product = system.product();
+        debug_assert!(product.rules.setup.parts != Parts::BOTH);
+        let (lengths, waiting) = (EdgeLengths::new(product.network), Waiting::default());
+        let (meter, edges, entries) = (control.meter(), Vec::new(), Vec::new());
+        Self {
+            expansion: Expansion { system, control: control.clone(), lengths, tracked: None },
+            passed: Passed::new(product, subsumption, control.threads()),
+            frontier: Frontier { waiting, meter, stored: 0, edges, entries },
+            workers: vec![Worker::new(control)],
+            lanes: Vec::new(),
+            begun: false,
+        }
     }
 
-    /// The next new node, which is then the target of [`Self::stepper`]. `None` at the end of the
-    /// graph, or at a limit.
+    /// Makes it keep the edges between the states that pass this test.
+    pub(super) fn track(&mut self, test: &'a (dyn Fn(&Discrete) -> bool + Sync)) {
+        self.expansion.tracked = Some(test);
+    }
+
+    /// The number of nodes so far.
+    pub fn stored(&self) -> usize {
+        self.frontier.stored
+    }
+
+    /// Searches until no node waits, the observer has enough, or a limit is reached, which it
+    /// returns.
+    pub fn run(&mut self, observer: &mut dyn Observer<W>) -> Result<Option<Stop>, Failure> {
+        let flow = self.advance(usize::MAX, observer).map(drop);
+        self.conclude(flow)
+    }
+
+    /// The limit that ended the search in this way, if one did.
+    pub fn conclude(&self, flow: Flow) -> Result<Option<Stop>, Failure> {
+        let Expansion { system, control, .. } = &self.expansion;
+        match finish(flow) {
+            Err(Failure::Stopped(stop)) => {
+                self.passed
+                    .growth(system.product())
+                    .into_iter()
+                    .for_each(|it| control.set_growth(it));
+                Ok(Some(stop))
+            }
+            other => other.map(|_| None),
+        }
+    }
+
+    /// Searches until about `nodes` are stored. `false` if none waits any more.
+    pub fn advance(&mut self, nodes: usize, observer: &mut dyn Observer<W>) -> Result<bool, Halt> {
+        if !std::mem::replace(&mut self.begun, true) {
+            self.expand(None, observer)?;
+        }
+        let (mut batch, forced) = (Vec::new(), is_forced("threads"));
+        while self.stored() < nodes {
+            self.take_batch(&mut batch, observer.horizon(), forced);
+            if batch.is_empty() {
+                return Ok(false);
+            } else if !self.expand_in_parallel(&batch, observer, forced)? {
+                batch.iter().try_for_each(|&job| self.expand(Some(job), observer))?;
+            }
+        }
+        Ok(true)
+    }
+
     #[inline]
-    pub fn next(&mut self) -> Result<Option<NodeId>, SearchError> {
-        self.next_seeing(|_, _| ())
+    fn take_batch(&mut self, batch: &mut Vec<Job>, horizon: Star, forced: bool) {
+        let waiting = &mut self.frontier.waiting;
+        let size = match waiting.len() {
+            _ if forced => LARGEST_BATCH,
+            ..LEAST_FOR_BATCHES => 1,
+            many => (many / BATCH_SHARE).min(LARGEST_BATCH),
+        };
+        let jobs = std::iter::from_fn(|| waiting.pop(horizon));
+        batch.clear();
+        batch.extend(jobs.filter(|job| !self.passed.excuse(job.0)).take(size));
     }
 
-    /// Like [`Self::next`], and shows `fired` each step that has a successor, new or not.
-    pub fn next_seeing(
-        &mut self,
-        mut fired: impl FnMut(&Stepper<W>, usize),
-    ) -> Result<Option<NodeId>, SearchError> {
-        loop {
-            let Some(ordinal) = self.ordinals.next() else {
-                let Some(node) = self.pop() else { return Ok(None) };
-                self.parent = Some(node);
-                self.cursor.enter(&self.store, node).map_err(|it| self.blame(Some(node), it))?;
-                self.ordinals = 0..self.cursor.stepper.step_count();
-                continue;
-            };
-            let Self { store, shelves, pump, waiting, meter, .. } = self;
-            let held = || {
-                let queued = waiting.len() * 2 * size_of::<NodeId>() + store.len();
-                store.bytes() + shelves.bytes() + pump.as_ref().map_or(0, Pump::bytes) + queued
-            };
-            if let Err(stop) = meter.check(store.len(), held) {
-                self.stopped = Some(stop);
-                return Ok(None);
+    /// Stores the new successors of a node, or with `None` the initial states.
+    fn expand(&mut self, job: Option<Job>, observer: &mut dyn Observer<W>) -> Flow {
+        let Self { expansion, passed, frontier, workers, .. } = self;
+        let (Worker { source, scratch, probe, new }, system) = (&mut workers[0], expansion.system);
+        let evaluator = &mut scratch.target.evaluator;
+        let from =
+            job.map(|job| passed.load(job.0, system.product(), evaluator, source)).transpose()?;
+        let (origin, mut observed) = (&mut expansion.origin(job, from), Ok(()));
+        let expanded = system.next(from, scratch, &mut |successor| {
+            if let Some(old) = expansion.screen(passed, origin, successor, new)? {
+                frontier.edges.extend(new.edge(old));
+                return Ok(());
             }
-            let taken = self.cursor.take(self.parent, ordinal);
-            if !taken.map_err(|it| self.cursor.blame_step(&self.store, self.parent, it))? {
-                continue;
+            let node = passed.insert(&new.candidate);
+            if observer.wants(successor.state, probe).unwrap_or(true) {
+                let visit =
+                    Visit { state: successor.state, node, trail: &|| Trail::to(passed, node) };
+                observed = observer.record(&visit, probe);
             }
-            if self.parent.is_some() {
-                fired(&self.cursor.stepper, ordinal);
-            }
-            if let Some(node) = self.file(ordinal)? {
-                return Ok(Some(node));
-            }
-        }
-    }
-
-    /// The next waiting node that no newer one covers. Were an older one allowed to excuse it,
-    /// nodes could excuse each other in a circle.
-    #[inline]
-    fn pop(&mut self) -> Option<NodeId> {
-        loop {
-            let (node, distance) = self.waiting.pop(self.horizon)?;
-            if self.superseded[node.index()] {
-                continue;
-            }
-            let (store, state) = (&self.store, self.store.record(node).state);
-            let key = || Key::new(store.view(node));
-            let newer = || self.shelves.coverer(store, state, &key(), Parts::BOTH, Some(node));
-            if !self.shelves.is_crowded(state) || newer().is_none() {
-                self.distance = distance;
-                return Some(node);
-            }
-        }
-    }
-
-    /// Stores the stepper's target unless a stored node simulates it.
-    #[inline]
-    fn file(&mut self, ordinal: usize) -> Result<Option<NodeId>, SearchError> {
-        let state = self.cursor.intern_state(&mut self.store);
-        self.cursor.pack();
-        let mut key = self.cursor.key(&mut self.demand);
-        if self.shelves.coverer(&self.store, state, &key, Parts::BOTH, None).is_some() {
-            return Ok(None);
-        }
-        let dots = self.store.intern_dots(self.cursor.view().dots);
-        let record = Record::new(state, dots, self.parent, ordinal);
-        if let Some(pump) = &mut self.pump {
-            pump.note(&self.cursor.stepper, &record);
-            let pumped = pump.apply(&self.store, &mut self.cursor.stepper, &record);
-            if pumped.map_err(|it| self.cursor.blame(&self.store, self.parent, it))? {
-                key = self.cursor.key(&mut self.demand);
-            }
-        }
-        let signature = key.signature;
-        let zone = self.cursor.view();
-        check_range(zone.row.first().or(zone.column.first()))?;
-
-        let stepper = &self.cursor.stepper;
-        self.shelves.evict(state, signature, |old| {
-            self.superseded[old.index()] =
-                zone.simulates(&self.store.view(old), stepper.frame().ceilings());
-            self.superseded[old.index()]
+            let admitted = frontier.admit(passed, node, new);
+            if observed.is_err() { Err(Halt::Enough) } else { Ok(admitted?) }
         });
-        let node = self.store.push(record, stepper.zone());
-        self.shelves.insert(&self.store, node, signature);
-        self.superseded.push(false);
-        if !stepper.has_arrived() {
-            let key = match zone.column.first() {
-                Some(&earliest) => earliest,
-                None if zone.row.is_empty() && stepper.zone().is_universal() => Star::INFINITE,
-                None => Star::ZERO,
-            };
-            let stride = self.parent.map_or(0, |_| self.strides.of(stepper.firings(ordinal)));
-            self.waiting.push(key, node, self.distance + stride);
-        }
-        Ok(Some(node))
+        observed?;
+        let trail = || job.map(|job| Trail::to(passed, job.0)).unwrap_or_default();
+        Ok(finish(expanded).map(drop).map_err(|failure| trail().blame(failure, system))?)
     }
+}
 
-    /// In a search with a column: ends it once every waiting node is at least as late as this
-    /// limit on `0 − δ`.
-    pub fn set_horizon(&mut self, limit: Star) {
-        self.horizon = limit;
-    }
+/// The node that is being expanded.
+pub(super) struct Origin {
+    job: Option<Job>,
+    tracked: bool,
+    /// The ordinal of its next successor.
+    next: u32,
+}
 
-    /// The stepper, whose target is the node that was last returned.
+impl<W: Width> Expansion<'_, W> {
     #[inline]
-    pub fn stepper(&self) -> &Stepper<'a, W> {
-        &self.cursor.stepper
+    pub fn origin(&self, job: Option<Job>, state: Option<&State<W>>) -> Origin {
+        let tracked = self.tracked.zip(state).is_some_and(|(test, it)| test(&it.discrete));
+        Origin { job, tracked, next: 0 }
     }
 
-    /// Whether the formula holds somewhere in `node`, which was the last to be returned. `judge` is
-    /// a second stepper, as this one is in the middle of an expansion.
-    pub fn holds(
+    /// Returns a stored node that subsumes the successor. If there is none, pumps it and makes
+    /// `new` ready to be stored.
+    #[inline]
+    pub fn screen(
         &self,
-        judge: &mut Stepper<W>,
+        passed: &Passed<W>,
+        origin: &mut Origin,
+        successor: &mut Successor<W>,
+        new: &mut NewNode<W>,
+    ) -> Result<Option<NodeId>, Failure> {
+        let place = (origin.job.map(|job| job.0), origin.next);
+        origin.next += 1;
+        Limit::Transitions.check(origin.next as usize)?;
+        passed.pack(place, successor.state, successor.writes, &mut new.candidate);
+        new.tracked = self.tracked.is_some_and(|test| test(&successor.state.discrete));
+        new.from_tracked = origin.tracked;
+        if let Some(old) = passed.subsumer(&new.candidate, Parts::BOTH) {
+            return Ok(Some(old));
+        }
+        if !new.candidate.row.is_empty() {
+            let pump = Pump { system: self.system, passed, control: &self.control };
+            pump.note(successor, &mut new.candidate);
+            pump.apply(successor.state, &mut new.candidate)?;
+        }
+        let State { discrete, zone } = &*successor.state;
+        check_range(zone.row().first().or(zone.column().first()))?;
+        let key = match zone.column().first() {
+            Some(&earliest) => earliest,
+            None if zone.row().is_empty() && zone.is_universal() => Star::INFINITE,
+            None => Star::ZERO,
+        };
+        let distance =
+            origin.job.map_or(0, |job| job.1) + self.lengths.of(successor.transition.firings);
+        new.rank = (!discrete.arrived).then_some((key, distance));
+        Ok(None)
+    }
+}
+
+impl Frontier {
+    /// Lets a node that has just been stored wait, and checks the limits.
+    #[inline]
+    pub fn admit<W: Width>(
+        &mut self,
+        passed: &Passed<W>,
         node: NodeId,
-        formula: &Formula,
-    ) -> Result<bool, SearchError> {
-        let found = self.stepper();
-        judge
-            .holds_somewhere(found.cells(), found.zone(), formula)
-            .map_err(|it| self.blame(Some(node), it))
-    }
-
-    /// The nodes so far.
-    pub fn store(&self) -> &Store<W> {
-        &self.store
-    }
-
-    /// The limit that ended the search, if one did.
-    pub fn stopped(&self) -> Option<Stop> {
-        self.stopped
-    }
-
-    /// A failure at a node, with the steps that led there.
-    pub fn blame(&self, node: Option<NodeId>, failure: Failure) -> SearchError {
-        self.cursor.blame(&self.store, node, failure)
-    }
-
-    /// The way to a node.
-    pub fn route(&self, node: NodeId) -> Result<Route, SearchError> {
-        let cursor = Cursor::new(self.stepper().network(), self.stepper().rules());
-        Ok(Route::to(node, &self.store, self.pump.as_ref(), cursor)?)
+        new: &NewNode<W>,
+    ) -> Result<(), Stop> {
+        self.stored += 1;
+        if let Some((key, distance)) = new.rank {
+            self.waiting.push(key, node, distance);
+        }
+        self.edges.extend(new.edge(node));
+        self.entries.extend((new.tracked && !new.from_tracked).then_some(node));
+        self.meter.count(self.stored)?;
+        if self.stored.is_multiple_of(64) || new.candidate.bytes() > 4096 {
+            // Edges are copied once more when they are searched for cycles.
+            let edges = 2 * size_of_val(&self.edges[..]) + size_of_val(&self.entries[..]);
+            self.meter
+                .hold(passed.bytes() + self.waiting.len() * 2 * size_of::<NodeId>() + edges)?;
+        }
+        Ok(())
     }
 }
 
 /// Refuses a bound on δ so large that a further step might overflow it.
 #[inline]
-pub fn check_range(bound: Option<&Star>) -> Result<(), SearchError> {
-    const MOST: i64 = 1 << 60;
-    match bound.and_then(|bound| bound.limit()) {
-        Some(limit) if limit.abs() > MOST => {
-            Err(SearchError::Refused(format!("the elapsed time is past the limit of {MOST}")))
-        }
-        _ => Ok(()),
-    }
+pub(super) fn check_range(bound: Option<&Star>) -> Result<(), Failure> {
+    let limit = bound.and_then(|bound| bound.limit()).unwrap_or(0);
+    Limit::ElapsedTime.check(limit.unsigned_abs() as usize)
 }

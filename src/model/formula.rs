@@ -41,6 +41,28 @@ impl Formula {
             Self::Any(parts) => Self::All(parts.iter().map(Self::negated).collect()),
         }
     }
+
+    /// Whether it bounds a clock.
+    pub fn mentions_clocks(&self) -> bool {
+        self.any_leaf(|leaf| !matches!(leaf, Self::Test { .. } | Self::Deadlock { .. }))
+    }
+
+    /// Whether it has `deadlock`, or its negation.
+    pub fn mentions_deadlock(&self) -> bool {
+        self.any_leaf(|leaf| matches!(leaf, Self::Deadlock { .. }))
+    }
+
+    /// Whether being stuck can make it true.
+    pub fn asks_for_deadlock(&self) -> bool {
+        self.any_leaf(|leaf| matches!(leaf, Self::Deadlock { holds: true }))
+    }
+
+    fn any_leaf(&self, test: fn(&Self) -> bool) -> bool {
+        match self {
+            Self::All(parts) | Self::Any(parts) => parts.iter().any(|part| part.any_leaf(test)),
+            leaf => test(leaf),
+        }
+    }
 }
 
 /// A query before it is parsed, so that a bad one fails alone.

@@ -6,7 +6,7 @@ use super::{
 };
 use crate::explore::Bound;
 use crate::model::{End, Network};
-use crate::semantics::Extrapolation;
+use crate::paper::Extrapolation;
 use crate::solve::{Measurement, Miss, Options, Timing, Which};
 use crate::syntax::Diagnostic;
 

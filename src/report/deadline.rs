@@ -1,7 +1,7 @@
 //! The verdict on a deadline.
 
 use super::{Json, Object, PAGE, Page, closed, indented, stop_text, stuck_lines, timeline};
-use crate::explore::Stop;
+use crate::limits::Stop;
 use crate::model::Network;
 use crate::solve::{Gate, Miss};
 

@@ -3,11 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use super::{
-    counted, grouped, internal_diagnostic, last_state, listed, locations_text, place_text, timeline,
+    Remark, atom_text, counted, describe, grouped, last_state, listed, locations_text, place_text,
+    refusal_remark, stop_text, stuck_values, time_remark, timeline,
 };
-use crate::explore::{Ending, Evidence, Example, Remark, SearchError, Stuck, Term};
+use crate::explore::{Ending, Evidence, Example, Stuck, Term};
 use crate::model::{Fault, Network};
-use crate::semantics::{Firing, Run, describe};
+use crate::semantics::{Firing, Run, RunTimeError};
 use crate::syntax::{Diagnostic, printable};
 
 /// The same lines, two columns further right.
@@ -35,6 +36,7 @@ pub fn evidence_lines(network: &Network, evidence: &Evidence, most: usize) -> Ve
             }
             lines
         }
+        Evidence::CutOff(stop) => vec![format!("The run is left out: {}.", stop_text(*stop))],
         Evidence::Idle(run) => closed(timeline(network, run, most), [idle_text(network, run)]),
         Evidence::Cycle { run, lap } => closed(
             timeline(network, run, most),
@@ -71,11 +73,22 @@ fn idle_text(network: &Network, run: &Run) -> String {
     }
 }
 
+/// A term with its limit evaluated: `Viking1.y ≥ 5`.
+pub fn term_text(network: &Network, term: &Term) -> String {
+    let assigned = || format!("the clock is set to {}", term.amount);
+    term.bound.map_or_else(assigned, |bound| atom_text(network, bound))
+}
+
 /// Each distinct term once, in the order of the run, with how often it occurs.
 pub fn tally(terms: &[Term]) -> Vec<(&Term, u64)> {
     let (mut rows, mut index) = (Vec::<(&Term, u64)>::new(), FxHashMap::default());
     for term in terms {
-        let key = (term.process, term.span, &term.text, term.amount);
+        let key = (
+            term.process,
+            term.span,
+            term.bound.map(|it| (it.clock, it.relation, it.value)),
+            term.amount,
+        );
         let row = *index.entry(key).or_insert(rows.len());
         match rows.get_mut(row) {
             Some((_, times)) => *times += 1,
@@ -99,7 +112,7 @@ pub fn term_lines(network: &Network, terms: &[Term], most: usize) -> Vec<String>
             origin += &format!(", {}", place_text(network, span));
         }
         let times = if times > 1 { format!(", {} times", grouped(times)) } else { String::new() };
-        [format!("{:+}", amount(entry)), format!("{}{times}", term.text), origin]
+        [format!("{:+}", amount(entry)), format!("{}{times}", term_text(network, term)), origin]
     };
     let (shown, rest) = tallied.split_at(most.min(tallied.len()));
     let mut rows: Vec<_> = shown.iter().map(row).collect();
@@ -120,9 +133,8 @@ pub fn term_lines(network: &Network, terms: &[Term], most: usize) -> Vec<String>
 /// Which clock values are stuck, what stops time, and why each edge is disabled.
 pub fn stuck_lines(network: &Network, stuck: &Stuck) -> Vec<String> {
     const MOST_EDGES: usize = 40;
-    let remark =
-        |remark: &Remark| format!("{} ({})", remark.text, place_text(network, remark.span));
-    let values = stuck.values.join(" or ");
+    let remark = |remark: Remark| format!("{} ({})", remark.text, place_text(network, remark.span));
+    let values = stuck_values(network, stuck).join(" or ");
     let mut lines = vec![if stuck.whole || values.is_empty() {
         "This state is stuck, whatever values the clocks have on arrival.".into()
     } else {
@@ -132,14 +144,14 @@ pub fn stuck_lines(network: &Network, stuck: &Stuck) -> Vec<String> {
         lines.push("Time can pass for ever, but no step becomes possible.".into());
     } else {
         lines.push("What stops time:".into());
-        lines.extend(indented(stuck.time.iter().map(remark)));
+        lines.extend(indented(stuck.time.iter().map(|it| remark(time_remark(network, it)))));
     }
     if !stuck.edges.is_empty() {
         lines.push("Why no edge fires:".into());
     }
     for edge in stuck.edges.iter().take(MOST_EDGES) {
         lines.push(format!("  {}", edge.firing.label(network)));
-        lines.push(format!("    {}", remark(&edge.reason)));
+        lines.push(format!("    {}", remark(refusal_remark(network, edge))));
     }
     if stuck.edges.len() > MOST_EDGES {
         let more = (stuck.edges.len() - MOST_EDGES) as u64;
@@ -165,16 +177,10 @@ pub fn fault_diagnostic(network: &Network, fault: &Fault, firing: Option<Firing>
     }
 }
 
-/// The error, with the edge on which it happened and the steps that led there.
-pub fn search_diagnostic(network: &Network, error: &SearchError) -> Diagnostic {
+/// A run-time error, with the edge on which it happened and the steps that led there.
+pub(super) fn run_time_diagnostic(network: &Network, error: &RunTimeError) -> Diagnostic {
     const MOST_STEPS: usize = 20;
-    let (fault, firing, trail) = match error {
-        SearchError::Refused(reason) => {
-            let internal = reason.strip_prefix("internal error: ").map(internal_diagnostic);
-            return internal.unwrap_or_else(|| Diagnostic::error(reason.clone()));
-        }
-        SearchError::Fault { fault, firing, trail } => (fault, firing, trail),
-    };
+    let RunTimeError { fault, firing, trail } = error;
     let mut diagnostic = fault_diagnostic(network, fault, *firing);
     let steps: Vec<_> = trail.iter().filter(|step| !step.firings.is_empty()).collect();
     let skipped = steps.len().saturating_sub(MOST_STEPS);

@@ -1,17 +1,28 @@
 //! Why an answer is missing or incomplete.
 
-use super::{divergence_text, search_diagnostic, stop_text, wrapped};
-use crate::explore::Stop;
+use super::{divergence_text, grouped, run_time_diagnostic, stop_text, wrapped};
+use crate::limits::{Growth, Stop};
 use crate::model::Network;
-use crate::semantics::Method;
-use crate::solve::{Error, Flaw};
+use crate::paper::Method;
+use crate::semantics::{Failure, Limit};
+use crate::solve::{Error, Flaw, Unsupported};
 use crate::syntax::Diagnostic;
 
 /// Why a question has no answer.
 pub fn error_diagnostic(network: &Network, error: &Error) -> Diagnostic {
     match error {
         Error::Text(diagnostic) => diagnostic.clone(),
-        Error::Search(error) => search_diagnostic(network, error),
+        Error::Search(Failure::Fault(error)) => run_time_diagnostic(network, error),
+        Error::Search(Failure::Stopped(stop)) => {
+            Diagnostic::error(format!("the search was cut off: {}", stop_text(*stop)))
+        }
+        Error::Search(Failure::Beyond(limit)) => Diagnostic::error(limit_text(*limit)),
+        Error::Search(Failure::Internal | Failure::Coarse(_)) => {
+            internal_diagnostic("the search's path has no concrete run, so its answer is withheld")
+        }
+        Error::Unsupported(unsupported) => {
+            Diagnostic::error(unsupported_text(network, *unsupported))
+        }
         Error::Unsound(flaw) => {
             internal_diagnostic("the search's run does not bear out its answer, which is withheld")
                 .note(flaw_text(network, flaw))
@@ -23,6 +34,37 @@ pub fn error_diagnostic(network: &Network, error: &Error) -> Diagnostic {
         Error::TooManyStarts(most) => Diagnostic::error(format!(
             "the run fits no initial state within the limit of {most} initial states"
         )),
+    }
+}
+
+fn limit_text(limit: Limit) -> String {
+    let what = match limit {
+        Limit::Transitions => "one state has more steps, or the model more initial states, than",
+        Limit::FormulaParts => "the formula cuts a zone into more parts than",
+        Limit::ElapsedTime => "the elapsed time is past",
+    };
+    format!("{what} the limit of {}", limit.value())
+}
+
+fn unsupported_text(network: &Network, unsupported: Unsupported) -> String {
+    match unsupported {
+        Unsupported::From(method) => format!(
+            "the `{}` method times a run from its outset only; `from` needs `exact`",
+            method.name()
+        ),
+        Unsupported::Query(method) => format!(
+            "the `{}` method applies only to `sup` and `inf` of a clock that is never reset",
+            method.name()
+        ),
+        Unsupported::Deadline => "only the `exact` method can check a deadline".into(),
+        Unsupported::TooManyClocks(most) => {
+            format!("methods other than exact have a limit of {most} clocks")
+        }
+        Unsupported::CopiedClock(clock) => format!(
+            "`sup` and `inf` are not supported on `{}`, since a clock is copied into it",
+            network.clocks[clock.index()].name
+        ),
+        Unsupported::NotStarted => "δ has not started in this node".into(),
     }
 }
 
@@ -56,7 +98,28 @@ pub fn cut_off_lines(stop: Stop, method: Method) -> Vec<String> {
     lines
 }
 
+/// Names what multiplied the states of a search that was cut off.
+pub fn growth_diagnostic(network: &Network, growth: Growth) -> Diagnostic {
+    match growth {
+        Growth::Cell { cell, values } => {
+            let name = network.variables().find(|it| it.0 == cell).map(|it| it.1);
+            let (name, values) = (name.unwrap_or_default(), grouped(values));
+            Diagnostic::warning(format!(
+                "`{name}` multiplies the states: it took {values} values or more"
+            ))
+            .help("reset it once its value no longer matters, or let it count to less")
+        }
+        Growth::Clock { clock, ranges } => {
+            let (name, ranges) = (&network.clocks[clock].name, grouped(ranges));
+            Diagnostic::warning(format!(
+                "the clock `{name}` multiplies the zones: it had {ranges} ranges or more in one discrete state"
+            ))
+            .help("compare it with smaller constants, or reset it where its value no longer matters")
+        }
+    }
+}
+
 /// Says that a run is left out.
 pub(super) fn unchecked_text(stop: Stop) -> String {
-    format!("A run is left out, as its check was cut off: {}.", stop_text(stop))
+    format!("A run is left out, as the work on it was cut off: {}.", stop_text(stop))
 }

@@ -4,8 +4,8 @@ use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 use super::run_file::{EdgeJson, RunJson};
-use super::{place_text, tally};
-use crate::explore::{Bound, Ending, Evidence, Example, Measured, Remark, Stuck, Term};
+use super::{Remark, place_text, refusal_remark, stuck_values, tally, term_text, time_remark};
+use crate::explore::{Bound, Ending, Evidence, Example, Measured, Stuck, Term};
 use crate::model::Network;
 use crate::semantics::Run;
 use crate::syntax::Diagnostic;
@@ -88,7 +88,7 @@ impl<'a> Json<'a> {
         };
         let object = object.with_some("claimed", self.claimed.then_some(true));
         match &measured.evidence {
-            None => object,
+            None | Some(Evidence::CutOff(_)) => object,
             Some(Evidence::Run { run, terms }) => {
                 self.run(object, run).with("terms", self.terms(terms))
             }
@@ -122,15 +122,15 @@ impl<'a> Json<'a> {
     /// Why a state is deadlocked.
     pub fn stuck(self, stuck: &Stuck) -> Value {
         let network = self.network;
-        let remark = |remark: &Remark| json!({"text": remark.text, "place": place_text(network, remark.span)});
+        let remark = |remark: Remark| json!({"text": remark.text, "place": place_text(network, remark.span)});
         let edges = stuck.edges.iter().map(|edge| {
-            json!({"edge": EdgeJson::new(network, edge.firing), "reason": remark(&edge.reason)})
+            json!({"edge": EdgeJson::new(network, edge.firing), "reason": remark(refusal_remark(network, edge))})
         });
         let finished = stuck.finished.iter().map(|id| network.processes[id.index()].name.as_str());
         json!({
-            "values": stuck.values,
+            "values": stuck_values(network, stuck),
             "whole": stuck.whole,
-            "time": stuck.time.iter().map(remark).collect::<Value>(),
+            "time": stuck.time.iter().map(|it| remark(time_remark(network, it))).collect::<Value>(),
             "edges": edges.collect::<Value>(),
             "finished": finished.collect::<Value>(),
         })
@@ -139,7 +139,7 @@ impl<'a> Json<'a> {
     fn terms(self, terms: &[Term]) -> Value {
         let term = |(term, times): (&Term, u64)| {
             json!({
-                "text": term.text,
+                "text": term_text(self.network, term),
                 "amount": term.amount,
                 "times": times,
                 "step": term.step,

@@ -1,8 +1,9 @@
 //! The size of the state space.
 
 use super::{Object, Page, cut_off_lines, grouped};
-use crate::explore::{Stats, Stop};
-use crate::semantics::Method;
+use crate::limits::Stop;
+use crate::paper::Method;
+use crate::solve::Stats;
 
 /// The counts as JSON.
 pub fn json<'a>(stats: &Stats) -> Object<'a> {

@@ -8,9 +8,10 @@ use super::{
     Json, Object, PAGE, Page, closed, counted, cut_off_lines, example_lines, listed, location_text,
     place_text, stats, timeline,
 };
-use crate::explore::Survey;
 use crate::model::Network;
-use crate::semantics::{Method, Run};
+use crate::paper::Method;
+use crate::semantics::Run;
+use crate::solve::Survey;
 use crate::syntax::Span;
 
 /// Parts of the model that play no role, each with its name and its place.
@@ -71,6 +72,7 @@ pub fn json<'a>(network: &'a Network, survey: &'a Survey) -> Object<'a> {
             "deadlocks",
             survey.deadlocks.iter().map(|one| json.example(Object::default(), one)),
         )
+        .with_some("ends_in", survey.ends_in.as_ref().map(|goal| goal.text.as_str()))
         .with_list("zeno", survey.zeno.iter().map(cycle))
 }
 
@@ -111,11 +113,15 @@ pub fn page(network: &Network, survey: &Survey) -> Page {
         );
     }
 
+    let live = match &survey.ends_in {
+        Some(goal) => format!("no state is deadlocked, but for those in the goal {}", goal.text),
+        None => "no state is deadlocked".into(),
+    };
     let clean = [
         (survey.unreached.is_empty(), "every location is reached"),
         (survey.unfired.is_empty(), "every edge fires"),
         (survey.unpaired.is_empty() && !network.channels.is_empty(), "no channel lacks a partner"),
-        (survey.deadlocks.is_empty(), "no state is deadlocked"),
+        (survey.deadlocks.is_empty(), &live),
         (survey.zeno.is_empty(), "no cycle spins in zero time"),
     ];
     let clean: Vec<_> =

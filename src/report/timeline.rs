@@ -1,9 +1,9 @@
 //! A run as a table of times and steps.
 
 use super::fold::{Stretch, fold};
-use super::{counted, listed, locations_text};
+use super::{counted, describe, listed, locations_text};
 use crate::model::Network;
-use crate::semantics::{Objection, Run, Simulator, Time, TimedStep, describe};
+use crate::semantics::{Objection, Run, Simulator, Time, TimedStep};
 use crate::syntax::printable;
 
 /// How many lines a timeline has at most, unless its reader can scroll.

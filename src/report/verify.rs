@@ -5,9 +5,10 @@ use super::{
     Json, Object, PAGE, Page, bound_text, cut_off_lines, error_diagnostic, evidence_lines,
     example_lines, indented, so_far_text,
 };
-use crate::explore::{Bound, Measured, Stop, Verdict};
+use crate::explore::{Bound, Measured};
+use crate::limits::Stop;
 use crate::model::{End, Item, Network, Query, QueryText};
-use crate::solve::{Answer, Error, Options};
+use crate::solve::{Answer, Error, Options, Verdict};
 
 /// A query and its answer.
 #[derive(Clone, Copy)]

@@ -1,8 +1,9 @@
 //! Bounds, counts and places in words.
 
-use crate::explore::{Bound, Stop};
+use crate::explore::Bound;
+use crate::limits::Stop;
 use crate::model::{Conjunct, End, LocationId, Network, ProcessId};
-use crate::semantics::Method;
+use crate::paper::Method;
 use crate::syntax::{Span, printable};
 
 /// A guard or an invariant as it is written.

@@ -2,7 +2,11 @@
 
 use super::Time;
 use crate::dbm::{Entry, Width};
-use crate::model::{ClockBound, ClockId, ClockSet, Fault, Machine, Network, Relation};
+use crate::limits::{Control, Stop};
+use crate::model::{ClockBound, ClockId, ClockSet, Fault, Machine, Relation};
+
+/// The most atoms that a box has before it is worth [`tighten`]ing.
+pub(super) const SHORT_BOX: usize = 32;
 
 /// `clock relation value`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,42 +97,51 @@ impl Atom {
         }
         self.add_to(atoms)
     }
-
-    /// As a reader would write it: `P.x ≤ 5`.
-    pub fn text(self, network: &Network) -> String {
-        let sign = match self.relation {
-            Relation::Below => '<',
-            Relation::AtMost => '≤',
-            Relation::AtLeast => '≥',
-            Relation::Above => '>',
-        };
-        format!("{} {sign} {}", network.clocks[self.clock.index()].name, self.value)
-    }
 }
 
 /// Whether a box has a point.
 pub fn is_satisfiable(atoms: &[Atom]) -> bool {
-    atoms.iter().filter(|upper| upper.relation.is_upper()).all(|upper| {
-        let lowers = atoms.iter().filter(|it| it.clock == upper.clock && !it.relation.is_upper());
-        lowers.into_iter().all(|lower| upper.entry::<i64>() + lower.entry() >= Entry::ZERO)
+    atoms.iter().filter(|lower| !lower.relation.is_upper()).all(|lower| {
+        let uppers = atoms.iter().filter(|it| it.clock == lower.clock && it.relation.is_upper());
+        uppers.into_iter().all(|upper| upper.entry::<i64>() + lower.entry() >= Entry::ZERO)
     })
 }
 
+/// Keeps, of the atoms from `start` on, only the tightest on each side of each clock. Operations
+/// on a box take quadratic time, so a long one must not stay long.
+#[cold]
+pub(super) fn tighten(atoms: &mut Vec<Atom>, start: usize) {
+    let mut tail = atoms.split_off(start);
+    tail.sort_by_key(|atom| (atom.clock, atom.relation.is_upper(), atom.entry::<i64>()));
+    tail.dedup_by_key(|atom| (atom.clock, atom.relation.is_upper()));
+    atoms.append(&mut tail);
+}
+
 /// The points of `boxes` that are outside `hole`. Disjoint boxes stay disjoint.
-pub(super) fn subtract(boxes: Vec<Vec<Atom>>, hole: &[Atom]) -> Vec<Vec<Atom>> {
-    let mut rest = Vec::new();
+pub(super) fn subtract(
+    boxes: Vec<Vec<Atom>>,
+    hole: &[Atom],
+    control: &Control,
+) -> Result<Vec<Vec<Atom>>, Stop> {
+    let (mut rest, mut meter, mut bytes) = (Vec::new(), control.meter(), 0);
     for mut inside in boxes {
+        control.check()?;
         if !is_satisfiable(&[&inside, hole].concat()) {
             rest.push(inside);
             continue;
         }
         for &atom in hole {
-            let outside = [&inside[..], &[atom.negated()]].concat();
+            let mut outside = [&inside[..], &[atom.negated()]].concat();
             if is_satisfiable(&outside) {
+                if outside.len() > SHORT_BOX {
+                    tighten(&mut outside, 0);
+                }
+                bytes += 2 * size_of_val(&outside[..]);
+                meter.hold(bytes)?;
                 rest.push(outside);
                 inside.push(atom);
             }
         }
     }
-    rest
+    Ok(rest)
 }

@@ -1,28 +1,126 @@
-//! The ways in which the successor function can fail.
+//! How an enumeration of steps ends early.
 
-use super::Firing;
+use super::{Firing, Refinement, Step};
+use crate::limits::Stop;
 use crate::model::Fault;
 
-/// Why the successor function has no result.
+/// Why there is no result.
 #[derive(Clone, Debug)]
 pub enum Failure {
-    /// A run-time error in the model, in a label of this edge if there is one.
-    Fault(Fault, Option<Firing>),
-    /// One state has more steps than [`Failure::MOST_STEPS`].
-    TooManySteps,
-    /// A formula cuts the clock values of one state into more parts than [`Failure::MOST_PARTS`].
-    TooManyParts,
+    /// A run-time error in the model.
+    Fault(Box<RunTimeError>),
+    /// A limit of the user's was reached.
+    Stopped(Stop),
+    /// A limit of zonescope's own was reached.
+    Beyond(Limit),
+    /// The abstraction is too coarse. The search must start again with this refinement.
+    Coarse(Box<Refinement>),
+    /// A path of the zone graph has no concrete run. That is a fault of ours.
+    Internal,
+}
+
+/// A run-time error, and the way to it.
+#[derive(Clone, Debug)]
+pub struct RunTimeError {
+    pub fault: Fault,
+    /// The edge whose label failed, if it was an edge's.
+    pub firing: Option<Firing>,
+    /// The steps into the state in which it happened.
+    pub trail: Vec<Step>,
+}
+
+/// A limit of zonescope's own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    /// On the transitions out of one state, and on initial states.
+    Transitions,
+    /// On the convex parts of a formula in one state.
+    FormulaParts,
+    /// On δ, beyond which a further step might overflow it.
+    ElapsedTime,
+}
+
+impl Limit {
+    /// Its value.
+    pub const fn value(self) -> usize {
+        match self {
+            Self::Transitions => 10_000_000,
+            Self::FormulaParts => 4_096,
+            Self::ElapsedTime => 1 << 60,
+        }
+    }
+
+    /// Fails if `count` is past it.
+    #[inline]
+    pub fn check(self, count: usize) -> Result<(), Failure> {
+        if count > self.value() { Err(Failure::Beyond(self)) } else { Ok(()) }
+    }
 }
 
 impl Failure {
-    /// The limit on the steps out of one state, and on initial states.
-    pub const MOST_STEPS: usize = 10_000_000;
-    /// The limit on the convex parts of a formula in one state.
-    pub const MOST_PARTS: usize = 4_096;
+    /// The same failure. A run-time error is in a label of this edge.
+    #[cold]
+    pub(super) fn on(mut self, firing: Firing) -> Self {
+        if let Self::Fault(error) = &mut self {
+            error.firing = Some(firing);
+        }
+        self
+    }
+
+    /// The same failure. A run-time error comes after these steps.
+    #[cold]
+    pub fn after(mut self, steps: impl FnOnce() -> Vec<Step>) -> Self {
+        if let Self::Fault(error) = &mut self {
+            error.trail.splice(..0, steps());
+        }
+        self
+    }
 }
 
 impl From<Fault> for Failure {
+    #[cold]
     fn from(fault: Fault) -> Self {
-        Self::Fault(fault, None)
+        Self::Fault(Box::new(RunTimeError { fault, firing: None, trail: Vec::new() }))
+    }
+}
+
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
+
+impl From<Refinement> for Failure {
+    #[cold]
+    fn from(refinement: Refinement) -> Self {
+        Self::Coarse(Box::new(refinement))
+    }
+}
+
+/// Whether an enumeration goes on. It is a `Result`, so that `?` ends one.
+pub type Flow = Result<(), Halt>;
+
+/// Why an enumeration does not go on.
+#[derive(Debug)]
+pub enum Halt {
+    /// The caller has what it wanted.
+    Enough,
+    Failed(Failure),
+}
+
+impl<T: Into<Failure>> From<T> for Halt {
+    #[inline]
+    fn from(failure: T) -> Self {
+        Self::Failed(failure.into())
+    }
+}
+
+/// Whether an enumeration was ended by [`Halt::Enough`].
+#[inline]
+pub fn finish(flow: Flow) -> Result<bool, Failure> {
+    match flow {
+        Ok(()) => Ok(false),
+        Err(Halt::Enough) => Ok(true),
+        Err(Halt::Failed(failure)) => Err(failure),
     }
 }

@@ -1,36 +1,38 @@
-//! One symbolic step of a network, or why it is refused.
+//! The transition system of a network. It does not know that there is a search.
 //!
-//! A [`Setup`] says what is asked. [`Rules`] compiles the network for it, and a [`Stepper`] is the
-//! one successor function that the explorer, every method and every search share.
+//! A [`Setup`] says what is asked, and [`Rules`] compiles the network for it. The [`Product`] of
+//! the processes is the discrete half of a step, and knows no zones. The [`ZoneSystem`] adds the
+//! zones, and is the [`TransitionSystem`] that searches drive. The [`Simulator`] stands apart: it
+//! runs concrete clock values, and shares none of this.
 
 mod atom;
-mod ceilings;
-mod eight_steps;
+mod deadlock;
 mod failure;
-mod frame;
-mod initial;
-mod method;
-mod moves;
+mod lu_bounds;
 mod priority;
+mod product;
 mod refusal;
 mod rules;
 mod satisfy;
+mod setup;
 mod simulator;
 mod stage;
+mod state;
 mod step;
-mod stepper;
-mod successor;
-mod words;
+mod system;
+mod transitions;
+mod zone_system;
 
 pub use atom::{Atom, is_satisfiable};
-pub use failure::Failure;
-pub use frame::Frame;
-pub use initial::Initial;
-pub use method::{Extrapolation, Method};
-pub use rules::{Precision, Rules, Setup, Start};
+pub use failure::{Failure, Flow, Halt, Limit, RunTimeError, finish};
+pub use product::{Evaluator, Listing, Product};
+pub use refusal::{Disabled, Refusal, TimeLimit};
+pub use rules::{Precision, Rules};
 pub use satisfy::{boxes, can_hold};
+pub use setup::{Granularity, Refinement, Setup, Start};
 pub use simulator::{Dice, Objection, Offer, Simulator, Window};
 pub use stage::{Stage, Watcher};
+pub use state::{Discrete, State};
 pub use step::*;
-pub use stepper::Stepper;
-pub use words::{conjunction, describe, inequality};
+pub use system::{Emit, Scratch, Successor, TransitionSystem};
+pub use zone_system::{Target, ZoneSystem};

@@ -1,62 +1,133 @@
-//! Priorities: a step is blocked at just the clock values where a more important one is possible.
+//! Priorities: a transition is blocked at just the clock values where a more important one is
+//! possible.
+
+use std::cmp::Reverse;
+use std::ops::Range;
 
 use super::atom::subtract;
-use super::moves::Move;
-use super::{Atom, Failure, Stepper, is_satisfiable};
-use crate::dbm::Width;
+use super::transitions::{Enumerator, Scene};
+use super::{
+    Atom, Discrete, Evaluator, Failure, Firing, Flow, Limit, Product, Transition, is_satisfiable,
+};
+use crate::limits::{Control, Meter};
 
-impl<W: Width> Stepper<'_, W> {
-    /// Cuts each move into the pieces that no move of a higher priority blocks.
-    pub(super) fn apply_priorities(&mut self) -> Result<(), Failure> {
-        let levels: Vec<_> = self.moves.list.iter().map(|it| self.level(it)).collect();
-        let Some(&lowest) = levels.iter().min() else { return Ok(()) };
-        let mut blockers = Vec::new();
-        for (index, &level) in levels.iter().enumerate().filter(|(_, level)| **level > lowest) {
-            // A move whose update fails does block. The error is raised if it is ever taken.
-            let guard = self.moves.atoms[self.moves.list[index].guard.clone()].to_vec();
-            let possible = self.possible(index).unwrap_or(Some(guard));
-            blockers.extend(possible.filter(|it| is_satisfiable(it)).map(|atoms| (level, atoms)));
+/// The channel's priority, and then the highest among the processes that take part.
+type Level = (u32, u32);
+
+/// The transitions of one state. All must be known before any can be said to be free.
+pub(super) struct Priorities {
+    listed: Vec<Listed>,
+    firings: Vec<Firing>,
+    atoms: Vec<Atom>,
+    evaluator: Evaluator,
+    target: Discrete,
+    meter: Meter,
+}
+
+/// A transition whose firings and guard are kept apart.
+struct Listed {
+    level: Level,
+    firings: Range<usize>,
+    guard: Range<usize>,
+    rest: Transition<'static>,
+}
+
+impl Listed {
+    fn within<'a>(&self, firings: &'a [Firing], atoms: &'a [Atom]) -> Transition<'a> {
+        let (firings, guard) = (&firings[self.firings.clone()], &atoms[self.guard.clone()]);
+        Transition { firings, guard, ..self.rest }
+    }
+}
+
+impl Product<'_> {
+    pub(super) fn level(&self, transition: &Transition) -> Level {
+        let network = self.network;
+        let channel = transition.channel.map(|it| network.channels[it.index()].priority);
+        let processes = transition.firings.iter().map(|it| &network.processes[it.process.index()]);
+        let process = processes.map(|process| process.priority).max();
+        (channel.unwrap_or(network.default_priority), process.unwrap_or(0))
+    }
+}
+
+impl Priorities {
+    pub fn new(control: &Control) -> Self {
+        Self {
+            listed: Vec::new(),
+            firings: Vec::new(),
+            atoms: Vec::new(),
+            evaluator: Evaluator::new(control),
+            target: Discrete::default(),
+            meter: control.meter(),
         }
-        // The most important blockers come first, as they are the likeliest to leave nothing.
-        blockers.sort_by_key(|blocker| std::cmp::Reverse(blocker.0));
-        blockers.dedup();
-        for (whole, level) in std::mem::take(&mut self.moves.list).into_iter().zip(levels) {
-            let guard = self.moves.atoms[whole.guard.clone()].to_vec();
-            let mut holes = blockers.iter().take_while(|blocker| blocker.0 > level);
-            let pieces = holes.try_fold(vec![guard], |pieces, (_, hole)| {
-                Some(subtract(pieces, hole)).filter(|pieces| !pieces.is_empty())
-            });
-            for (count, atoms) in (0u64..).zip(pieces.unwrap_or_default()) {
-                let guard = self.moves.atoms.len()..self.moves.atoms.len() + atoms.len();
-                self.moves.atoms.extend(atoms);
+    }
+
+    /// Shows the pieces of each transition that none of a higher priority blocks.
+    pub fn apply(
+        &mut self,
+        scene: Scene,
+        enumerator: &mut Enumerator,
+        emit: &mut dyn FnMut(&Transition) -> Flow,
+    ) -> Flow {
+        self.list(scene, enumerator)?;
+        let blockers = self.blockers(&scene)?;
+        'transitions: for listed in &self.listed {
+            let whole = listed.within(&self.firings, &self.atoms);
+            let mut pieces = vec![whole.guard.to_vec()];
+            for (_, hole) in blockers.iter().take_while(|blocker| blocker.0 > listed.level) {
+                pieces = subtract(pieces, hole, self.meter.control())?;
+                if pieces.is_empty() {
+                    continue 'transitions;
+                }
+            }
+            for (count, guard) in (0u64..).zip(&pieces).filter(|(_, it)| (scene.meets)(it)) {
                 let piece = whole.piece.wrapping_add(count.wrapping_mul(whole.pieces));
-                self.moves.add(Move { guard, piece, ..whole.clone() })?;
+                emit(&Transition { guard, piece, ..whole })?;
             }
         }
         Ok(())
     }
 
-    /// The channel's priority, and then the highest among the processes that take part.
-    pub(super) fn level(&self, step: &Move) -> (u32, u32) {
-        let network = self.network;
-        let channel = step.channel.map(|channel| network.channels[channel.index()].priority);
-        let firings = self.moves.firings[step.firings.clone()].iter();
-        let process =
-            firings.map(|firing| network.processes[firing.process.index()].priority).max();
-        (channel.unwrap_or(network.default_priority), process.unwrap_or(0))
+    fn list(&mut self, scene: Scene, enumerator: &mut Enumerator) -> Flow {
+        let Self { listed, firings, atoms, meter, .. } = self;
+        listed.clear();
+        firings.clear();
+        atoms.clear();
+        // The pieces must not depend on the zone, so nothing is pruned before they are cut.
+        enumerator.enumerate(&Scene { prune: false, ..scene }, &mut |it| {
+            let Transition { channel, piece, pieces, .. } = *it;
+            listed.push(Listed {
+                level: scene.product.level(it),
+                firings: firings.len()..firings.len() + it.firings.len(),
+                guard: atoms.len()..atoms.len() + it.guard.len(),
+                rest: Transition { channel, piece, pieces, ..Transition::default() },
+            });
+            firings.extend_from_slice(it.firings);
+            atoms.extend_from_slice(it.guard);
+            Limit::Transitions.check(listed.len())?;
+            let lists = size_of_val(&firings[..]) + size_of_val(&atoms[..]);
+            Ok(meter.hold(2 * (lists + size_of_val(&listed[..])))?)
+        })
     }
 
-    /// The source's clock values at which a move passes its guard and then the target's invariants.
-    pub(super) fn possible(&mut self, index: usize) -> Result<Option<Vec<Atom>>, Failure> {
-        let mut atoms = self.moves.atoms[self.moves.list[index].guard.clone()].to_vec();
-        let exists = self.run_updates(index).and_then(|()| {
-            Ok(self.frame.read_invariants(self.rules, &mut self.machine, &self.cells)?)
-        });
-        let mut invariant = self.frame.invariant.iter();
-        let result = exists.map(|exists| {
-            exists && invariant.all(|atom| atom.add_before(&self.effects.clocks, &mut atoms))
-        });
-        self.undo();
-        Ok(result?.then_some(atoms))
+    /// Where each transition above the lowest level is possible. The most important come first,
+    /// as they are the likeliest to leave nothing.
+    fn blockers(&mut self, scene: &Scene) -> Result<Vec<(Level, Vec<Atom>)>, Failure> {
+        let lowest = self.listed.iter().map(|it| it.level).min();
+        let mut blockers = Vec::new();
+        for listed in self.listed.iter().filter(|it| Some(it.level) > lowest) {
+            let (transition, mut atoms) = (listed.within(&self.firings, &self.atoms), Vec::new());
+            let (evaluator, target) = (&mut self.evaluator, &mut self.target);
+            match scene.product.enabling(scene.cells, &transition, evaluator, target, &mut atoms) {
+                Ok(false) => continue,
+                Ok(true) => {}
+                // A transition whose update fails does block. The error is raised if it is taken.
+                Err(Failure::Fault(_)) => transition.guard.clone_into(&mut atoms),
+                Err(failure) => return Err(failure),
+            }
+            blockers.extend(is_satisfiable(&atoms).then_some((listed.level, atoms)));
+        }
+        blockers.sort_by_key(|blocker| Reverse(blocker.0));
+        blockers.dedup();
+        Ok(blockers)
     }
 }

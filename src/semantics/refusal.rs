@@ -1,10 +1,13 @@
 //! Why an edge cannot fire from a zone, and what stops time.
 
-use super::moves::Scene;
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::rules::Exit;
-use super::{Atom, Failure, Firing, Stepper, describe};
-use crate::dbm::{Width, Zone};
-use crate::model::{Network, ProcessId, Sync};
+use super::transitions::Scene;
+use super::{
+    Atom, Failure, Firing, Product, Scratch, State, Target, Transition, ZoneSystem, finish,
+};
+use crate::model::{LocationId, ProcessId};
 use crate::syntax::Span;
 
 /// Why an edge is disabled. Later variants get further through a step.
@@ -19,11 +22,29 @@ pub enum Refusal {
     /// Its partners' guards do not hold at the same clock values.
     PartnerUnready { partners: Vec<Firing> },
     /// Another process is in a committed location.
-    Committed { process: ProcessId },
+    Committed { process: ProcessId, location: LocationId },
     /// An invariant would fail after the step.
     InvariantBroken { process: ProcessId, conjunct: Span },
     /// A step of a higher priority is possible wherever this one is.
     Outranked { by: Vec<Firing> },
+}
+
+/// An edge that cannot fire, and why.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Disabled {
+    pub firing: Firing,
+    pub refusal: Refusal,
+}
+
+/// Something that stops time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TimeLimit {
+    /// An urgent or committed location.
+    Location { process: ProcessId, location: LocationId },
+    /// An edge that can send on an urgent channel.
+    UrgentSender(Firing),
+    /// A bound in the invariant of a location.
+    Invariant { process: ProcessId, location: LocationId, conjunct: Span, bound: Atom },
 }
 
 impl Refusal {
@@ -38,202 +59,165 @@ impl Refusal {
             Self::Outranked { .. } => 6,
         }
     }
-
-    /// The reason in words, and the place in the model that it points at.
-    pub fn explain(&self, network: &Network, cells: &[i32], firing: Firing) -> (String, Span) {
-        let edge = &network.processes[firing.process.index()].edges[firing.edge.index()];
-        let sync = edge.sync_span.unwrap_or(edge.span);
-        let name = |process: &ProcessId| &network.processes[process.index()].name;
-        match self {
-            Self::GuardFalse { conjunct } => {
-                (format!("the guard `{}` is false", network.text(*conjunct)), *conjunct)
-            }
-            Self::GuardUnmet { conjunct, bound } => (
-                format!("the guard needs {}, which is out of reach", bound.text(network)),
-                *conjunct,
-            ),
-            Self::NoPartner => {
-                let wanted = match &edge.sync {
-                    Sync::Event(event) => network.channels[event.index()].name.clone(),
-                    _ => network.text(sync),
-                };
-                (format!("no partner is ready for `{wanted}`"), sync)
-            }
-            Self::PartnerUnready { partners } => {
-                let partners: Vec<_> = partners.iter().map(|it| it.label(network)).collect();
-                (
-                    format!("the clock guard of its partner is not met ({})", partners.join(", ")),
-                    sync,
-                )
-            }
-            Self::Committed { process } => {
-                let locations = &network.processes[process.index()].locations;
-                let at = &locations[cells[process.index()] as usize];
-                (format!("{}.{} is committed and must move first", name(process), at.name), at.span)
-            }
-            Self::InvariantBroken { process, conjunct } => {
-                let (text, process) = (network.text(*conjunct), name(process));
-                (format!("the invariant `{text}` of {process} would fail after it"), *conjunct)
-            }
-            Self::Outranked { by } => {
-                (format!("a higher priority blocks it: {}", describe(network, by)), edge.span)
-            }
-        }
-    }
 }
 
-impl<W: Width> Stepper<'_, W> {
-    /// Each edge out of the source's locations that cannot fire anywhere in `zone`, a part of the
-    /// source. Of an edge's `select` values, the one that gets furthest speaks for all.
-    pub fn refusals(&mut self, zone: &Zone<W>) -> Result<Vec<(Firing, Refusal)>, Failure> {
-        let mut enabled: Vec<Vec<Firing>> = Vec::new();
-        let mut highest = None;
-        for index in 0..self.moves.list.len() {
-            if self.possible(index)?.is_some_and(|atoms| self.source_frame.meets(zone, &atoms)) {
-                let step = &self.moves.list[index];
-                highest = highest.max(Some((self.level(step), enabled.len())));
-                enabled.push(self.moves.firings[step.firings.clone()].to_vec());
-            }
-        }
-        let top = highest.map_or_else(Vec::new, |(_, index)| enabled[index].clone());
+fn located(state: &State<i64>, process: ProcessId) -> LocationId {
+    LocationId(state.discrete.cells[process.index()] as u32)
+}
 
-        // List the moves again without the rules that refuse them, to see which rule it was.
-        let listed = std::mem::take(&mut self.moves);
-        let frame = &self.source_frame;
-        let mut scene = Scene {
-            network: self.network,
-            rules: self.rules,
-            state: &self.cells,
-            meets: |atoms: &[Atom]| frame.meets(zone, atoms),
-            prune: false,
-            commit: false,
-        };
-        if self.moves.collect(&scene, &mut self.machine).is_err() {
-            // The extra moves are too many, or fail. The reasons are then less precise.
-            (scene.prune, scene.commit) = (true, true);
-            self.moves.collect(&scene, &mut self.machine)?;
-        }
-
-        let mut refusals = Vec::new();
-        for process in (0..self.network.processes.len() as u32).map(ProcessId) {
-            let place = self.rules.place(process, &self.cells);
-            let events = place.events.iter().map(|event| &event.1);
-            for exit in place.leads.iter().chain(&place.receives).chain(events) {
-                let mut fired = enabled.iter().flatten();
-                if !fired.any(|firing| (firing.process, firing.edge) == (process, exit.edge)) {
-                    let all = (0..exit.choices).rev().map(|choice| {
-                        let firing = Firing { process, edge: exit.edge, choice };
-                        (firing, self.refusal(zone, firing, exit, &top))
-                    });
-                    refusals.extend(all.max_by_key(|(_, refusal)| refusal.progress()));
-                }
-            }
-        }
-        refusals.sort_by_key(|refusal| refusal.0);
-        self.moves = listed;
-        Ok(refusals)
+impl Product<'_> {
+    fn processes(&self) -> impl Iterator<Item = ProcessId> + use<> {
+        (0..self.network.processes.len() as u32).map(ProcessId)
     }
 
-    fn refusal(&mut self, zone: &Zone<W>, firing: Firing, exit: &Exit, top: &[Firing]) -> Refusal {
+    /// Each edge out of the state's locations that cannot fire anywhere in its zone. Of an edge's
+    /// `select` values, the one that gets furthest speaks for all.
+    pub fn disabled(
+        &self,
+        state: &State<i64>,
+        scratch: &mut Scratch<i64>,
+    ) -> Result<Vec<Disabled>, Failure> {
+        let (Scratch { listing, target }, cells) = (&mut *scratch, &state.discrete.cells);
+        let meets = |atoms: &[Atom]| state.discrete.meets(&state.zone, atoms);
+        let (mut fired, mut highest, mut atoms) = (FxHashSet::default(), None, Vec::new());
+        finish(ZoneSystem(*self).transitions(state, listing, &mut |it| {
+            let (evaluator, target) = (&mut target.evaluator, &mut target.state.discrete);
+            if self.enabling(cells, it, evaluator, target, &mut atoms)? && meets(&atoms) {
+                fired.extend(it.firings.iter().map(|firing| (firing.process, firing.edge)));
+                if highest.as_ref().is_none_or(|(level, _)| self.level(it) >= *level) {
+                    highest = Some((self.level(it), it.firings.to_vec()));
+                }
+            }
+            Ok(())
+        }))?;
+        let top = highest.map_or_else(Vec::new, |(_, firings)| firings);
+
+        // List the transitions again without the rules that refuse them, to see which rule it was.
+        // If those are too many, or fail, the reasons are less precise.
+        let (mut furthest, mut budget) = (FxHashMap::<Firing, Refusal>::default(), 0..100_000);
+        let scene = Scene { product: *self, cells, meets: &meets, prune: false, commit: false };
+        let listed = listing.enumerator.enumerate(&scene, &mut |it| {
+            for &firing in it.firings.iter().filter(|it| !fired.contains(&(it.process, it.edge))) {
+                let refusal = self.refusal_of(state, it, firing, &top, target);
+                let known = furthest.entry(firing).or_insert(Refusal::NoPartner);
+                if refusal.progress() > known.progress() {
+                    *known = refusal;
+                }
+            }
+            budget.next().map(drop).ok_or(super::Halt::Enough)
+        });
+        if let Err(stopped @ Failure::Stopped(_)) = finish(listed) {
+            return Err(stopped);
+        }
+
+        let mut disabled = Vec::new();
+        for process in self.processes() {
+            let place = self.rules.place(process, cells);
+            let exits = place.leads.iter().chain(&place.receives);
+            for exit in exits.chain(place.events.iter().map(|event| &event.1)) {
+                if fired.contains(&(process, exit.edge)) {
+                    continue;
+                }
+                let all = (0..exit.choices).rev().map(|choice| {
+                    let firing = Firing { process, edge: exit.edge, choice };
+                    let own = self.guard_refusal(state, firing, exit, scratch);
+                    let refusal = own.or_else(|| furthest.remove(&firing));
+                    Disabled { firing, refusal: refusal.unwrap_or(Refusal::NoPartner) }
+                });
+                disabled.extend(all.max_by_key(|it| it.refusal.progress()));
+                scratch.listing.control().check()?;
+            }
+        }
+        disabled.sort_by_key(|it| it.firing);
+        Ok(disabled)
+    }
+
+    /// The first conjunct of the edge's own guard that fails.
+    fn guard_refusal(
+        &self,
+        state: &State<i64>,
+        firing: Firing,
+        exit: &Exit,
+        scratch: &mut Scratch<i64>,
+    ) -> Option<Refusal> {
         let edge = &self.network.processes[firing.process.index()].edges[firing.edge.index()];
-        edge.bind(firing.choice, &mut self.select);
-        let mut atoms = Vec::new();
-        for check in &exit.guard {
+        let (mut select, mut atoms, cells) = (Vec::new(), Vec::new(), &state.discrete.cells);
+        let (machine, control) = (&mut scratch.target.evaluator.machine, scratch.listing.control());
+        let mut zone = state.zone.clone();
+        edge.bind(firing.choice, &mut select);
+        exit.guard.iter().find_map(|check| {
             let conjunct = self.rules.provenance(check.origin()).map_or(edge.span, |it| it.span);
-            match check.apply(&mut self.machine, &self.cells, &self.select, &mut atoms) {
-                Ok(true) if self.source_frame.meets(zone, &atoms) => {}
-                Ok(true) => return Refusal::GuardUnmet { conjunct, bound: atoms[atoms.len() - 1] },
-                _ => return Refusal::GuardFalse { conjunct },
+            atoms.clear();
+            match check.apply(machine, control, cells, &select, &mut atoms) {
+                Ok(true) if state.discrete.restrict(&mut zone, &atoms) => None,
+                Ok(true) => Some(Refusal::GuardUnmet { conjunct, bound: atoms[0] }),
+                _ => Some(Refusal::GuardFalse { conjunct }),
             }
-        }
-        let mut furthest = Refusal::NoPartner;
-        for index in 0..self.moves.list.len() {
-            if self.moves.firings[self.moves.list[index].firings.clone()].contains(&firing) {
-                let refusal = self.refusal_of_move(zone, index, firing, top);
-                if refusal.progress() > furthest.progress() {
-                    furthest = refusal;
-                }
-            }
-        }
-        furthest
+        })
     }
 
-    fn refusal_of_move(
-        &mut self,
-        zone: &Zone<W>,
-        index: usize,
+    /// What stops a transition that `own` takes part in.
+    fn refusal_of(
+        &self,
+        state: &State<i64>,
+        transition: &Transition,
         own: Firing,
         top: &[Firing],
+        target: &mut Target<i64>,
     ) -> Refusal {
-        let step = self.moves.list[index].clone();
-        let (firings, guard) = (&self.moves.firings[step.firings], &self.moves.atoms[step.guard]);
-        if !self.source_frame.meets(zone, guard) {
-            let partners = firings.iter().copied().filter(|&firing| firing != own);
+        let meets = |atoms: &[Atom]| state.discrete.meets(&state.zone, atoms);
+        if !meets(transition.guard) {
+            let partners = transition.firings.iter().copied().filter(|&firing| firing != own);
             return Refusal::PartnerUnready { partners: partners.collect() };
         }
-        let committed = |process: &ProcessId| self.rules.place(*process, &self.cells).committed;
-        if let Some(process) =
-            (0..self.network.processes.len() as u32).map(ProcessId).find(committed)
-            && !firings.iter().any(|firing| committed(&firing.process))
+        let cells = &state.discrete.cells;
+        let committed = |process: &ProcessId| self.rules.place(*process, cells).committed;
+        if let Some(process) = self.processes().find(committed)
+            && !transition.firings.iter().any(|firing| committed(&firing.process))
         {
-            return Refusal::Committed { process };
+            return Refusal::Committed { process, location: located(state, process) };
         }
-        let guard = guard.to_vec();
-        let broken = self.run_updates(index).ok().and_then(|()| self.broken_invariant(zone, guard));
-        self.undo();
-        broken.unwrap_or_else(|| Refusal::Outranked { by: top.to_vec() })
-    }
-
-    /// The first conjunct of the target's invariants that no value in the zone and the box meets.
-    fn broken_invariant(&mut self, zone: &Zone<W>, mut before: Vec<Atom>) -> Option<Refusal> {
-        let mut checks = self.rules.current(&self.cells).flat_map(|place| &place.invariant);
+        let (evaluator, after) = (&mut target.evaluator, &mut target.state.discrete.cells);
+        let updated = self.update(cells, transition.firings, evaluator, after);
+        let (mut before, control) = (transition.guard.to_vec(), evaluator.control().clone());
+        let mut checks = self.rules.current(after).flat_map(|place| &place.invariant);
         let broken = checks.find(|check| {
-            let mut after = Vec::new();
-            let holds =
-                check.apply(&mut self.machine, &self.cells, &[], &mut after).unwrap_or(false)
-                    && after.iter().all(|atom| atom.add_before(&self.effects.clocks, &mut before));
-            !holds || !self.source_frame.meets(zone, &before)
-        })?;
-        let at = self.rules.provenance(broken.origin())?;
-        Some(Refusal::InvariantBroken { process: at.process, conjunct: at.span })
+            let mut atoms = Vec::new();
+            let holds = check.apply(&mut evaluator.machine, &control, after, &[], &mut atoms);
+            let sets = &evaluator.effects.clocks;
+            !(holds.unwrap_or(false)
+                && atoms.iter().all(|it| it.add_before(sets, &mut before))
+                && meets(&before))
+        });
+        match broken.filter(|_| updated.is_ok()).and_then(|it| self.rules.provenance(it.origin())) {
+            Some(at) => Refusal::InvariantBroken { process: at.process, conjunct: at.span },
+            None => Refusal::Outranked { by: top.to_vec() },
+        }
     }
 
-    /// What stops time for the values in `zone`, a part of the source: each reason in words, with
-    /// its place in the model.
-    pub fn time_limits(&mut self, zone: &Zone<W>) -> Result<Vec<(String, Span)>, Failure> {
-        self.undo();
-        let network = self.network;
-        let at = |process: usize, cells: &[i32]| {
-            let (process, location) = (&network.processes[process], cells[process] as usize);
-            let location = &process.locations[location];
-            (format!("{}.{}", process.name, location.name), location)
+    /// What stops time for the values in the state's zone.
+    pub fn time_limits(
+        &self,
+        state: &State<i64>,
+        scratch: &mut Scratch<i64>,
+    ) -> Result<Vec<TimeLimit>, Failure> {
+        let (discrete, evaluator) = (&state.discrete, &mut scratch.target.evaluator);
+        let frozen = self.processes().filter(|&it| self.rules.place(it, &discrete.cells).frozen);
+        let mut limits: Vec<_> = frozen
+            .map(|process| TimeLimit::Location { process, location: located(state, process) })
+            .collect();
+        limits.extend(self.urgent_sender(&discrete.cells, evaluator)?.map(TimeLimit::UrgentSender));
+        let Some(ahead) = discrete.ahead(&state.zone).filter(|_| !discrete.frozen) else {
+            return Ok(limits);
         };
-        let mut reasons = Vec::new();
-        for (name, location) in (0..network.processes.len()).map(|it| at(it, &self.cells)) {
-            if location.urgent || location.committed {
-                let kind = if location.committed { "committed" } else { "urgent" };
-                reasons.push((format!("{name} is {kind}, so no time can pass"), location.span));
+        for &bound in discrete.invariant.iter().filter(|atom| atom.relation.is_upper()) {
+            let top = discrete.constraint::<i64>(bound);
+            let reached = ahead.dot(top.plus, 0).limit() == top.limit.limit();
+            if let Some(at) = self.rules.provenance(bound.origin).filter(|_| reached) {
+                let (process, location) = (at.process, located(state, at.process));
+                limits.push(TimeLimit::Invariant { process, location, conjunct: at.span, bound });
             }
         }
-        if let Some(sender) = self.urgent_sender()? {
-            let edge = &network.processes[sender.process.index()].edges[sender.edge.index()];
-            let text = format!("{} is ready on an urgent channel", sender.label(network));
-            reasons.push((text + ", so no time can pass", edge.sync_span.unwrap_or(edge.span)));
-        }
-        if !self.source_frame.is_frozen() {
-            let (frame, mut waited) = (&self.source_frame, zone.clone());
-            frame.wait(&mut waited);
-            for &atom in frame.invariant().iter().filter(|atom| atom.relation.is_upper()) {
-                let limit = frame.constraint::<W>(atom);
-                let reached = waited.dot(limit.plus, 0).limit() == limit.limit.limit();
-                if let Some(origin) = self.rules.provenance(atom.origin).filter(|_| reached) {
-                    let (name, bound) =
-                        (at(origin.process.index(), &self.cells).0, atom.text(network));
-                    reasons
-                        .push((format!("the invariant {bound} of {name} stops time"), origin.span));
-                }
-            }
-        }
-        Ok(reasons)
+        Ok(limits)
     }
 }

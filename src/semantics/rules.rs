@@ -2,57 +2,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::ceilings::{self, Ceilings, Local};
-use super::{Atom, Extrapolation, Method};
-use crate::dbm::{Ceiling, Parts};
+use super::lu_bounds::{ClockBounds, Local};
+use super::{Atom, Failure, Granularity, Refinement, Setup};
+use crate::dbm::LuBounds;
+use crate::limits::Control;
 use crate::model::{
-    ChannelId, ClockBound, ClockId, Conjunct, ConjunctKind, EdgeId, Expr, Fault, Formula, Machine,
-    Network, ProcessId, Sync,
+    ChannelId, ClockBound, ClockId, Conjunct, ConjunctKind, EdgeId, Expr, Machine, Network,
+    ProcessId, Sync,
 };
 use crate::syntax::Span;
-
-/// What a search asks of the successor function.
-#[derive(Clone, Debug, Default)]
-pub struct Setup {
-    pub method: Method,
-    pub extrapolation: Extrapolation,
-    pub parts: Parts,
-    /// Once δ runs, a state that satisfies it has no delay and no successors.
-    pub goal: Option<Expr>,
-    pub start: Start,
-    /// The clock constants of the query. They count in every location.
-    pub asked: Vec<(ClockId, Ceiling)>,
-    /// L = U, as deadlock and liveness need.
-    pub symmetric: bool,
-    /// Keeps inactive clocks in the matrix, for a reader to see.
-    pub keep_inactive: bool,
-}
-
-impl Setup {
-    /// Makes the abstraction fine enough to decide the formula, and its negation, in any state.
-    pub fn observe(&mut self, formula: &Formula) {
-        match formula {
-            Formula::Test { .. } => {}
-            Formula::Clock(bound) => self.asked.extend(ceilings::of_bound(bound, true)),
-            Formula::Deadlock { .. } => self.symmetric = true,
-            Formula::All(parts) | Formula::Any(parts) => {
-                parts.iter().for_each(|part| self.observe(part));
-            }
-        }
-    }
-}
-
-/// When δ starts. Before it does, the search is in a first copy of the model.
-#[derive(Clone, Debug, Default)]
-pub enum Start {
-    /// At time 0.
-    #[default]
-    Outset,
-    /// At time 0 if this holds, and at any step that makes it true.
-    When(Expr),
-    /// At time 0 and at any assignment to this clock, which may then not be assigned again.
-    Assigned(ClockId),
-}
 
 /// The width of the dots.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,6 +18,13 @@ pub enum Precision {
     Bits16,
     Bits32,
     Bits64,
+}
+
+impl Precision {
+    /// The next width, for a search that cuts zones along their own differences.
+    pub fn wider(self) -> Self {
+        if self == Self::Bits16 { Self::Bits32 } else { Self::Bits64 }
+    }
 }
 
 /// Where a conjunct stands in the model.
@@ -72,9 +37,19 @@ pub struct Provenance {
 
 /// A compiled conjunct.
 pub(super) enum Check {
-    Test { expr: Expr, origin: u32 },
+    Test {
+        expr: Expr,
+        origin: u32,
+    },
     Fixed(Atom),
-    Varying { when: Option<Expr>, bound: Box<ClockBound>, origin: u32 },
+    /// The LU bounds assume that the limit is at most `most`.
+    Varying {
+        when: Option<Expr>,
+        bound: Box<ClockBound>,
+        origin: u32,
+        most: i32,
+        span: Span,
+    },
 }
 
 impl Check {
@@ -90,23 +65,32 @@ impl Check {
     pub fn apply(
         &self,
         machine: &mut Machine,
+        control: &Control,
         state: &[i32],
         select: &[i32],
         atoms: &mut Vec<Atom>,
-    ) -> Result<bool, Fault> {
+    ) -> Result<bool, Failure> {
         match self {
-            Self::Test { expr, .. } => Ok(machine.value(expr, state, select)? != 0),
+            Self::Test { expr, .. } => {
+                control.check()?;
+                Ok(machine.value(expr, state, select)? != 0)
+            }
             Self::Fixed(atom) => {
                 atoms.push(*atom);
                 Ok(true)
             }
-            Self::Varying { when, bound, origin } => {
+            Self::Varying { when, bound, origin, most, span } => {
+                control.check()?;
                 if let Some(when) = when
                     && machine.value(when, state, select)? == 0
                 {
                     return Ok(true);
                 }
-                Ok(Atom::evaluate(bound, *origin, machine, state, select)?.add_to(atoms))
+                let atom = Atom::evaluate(bound, *origin, machine, state, select)?;
+                if atom.value > *most {
+                    return Err(Refinement::Limit(*span, atom.value).into());
+                }
+                Ok(atom.add_to(atoms))
             }
         }
     }
@@ -123,7 +107,7 @@ pub(super) struct Exit {
 #[derive(Default)]
 pub(super) struct Place {
     pub invariant: Vec<Check>,
-    pub ceilings: Local,
+    pub bounds: Local,
     /// Edges that fire alone or send.
     pub leads: Vec<Exit>,
     pub receives: Vec<Exit>,
@@ -155,28 +139,27 @@ pub struct Rules {
 
 impl Rules {
     /// Compiles `network` for `setup`.
-    pub fn new(network: &Network, setup: Setup) -> Self {
+    pub fn new(network: &Network, mut setup: Setup) -> Self {
         let has_priorities =
             network.channels.iter().any(|c| c.priority != network.default_priority)
                 || network.processes.windows(2).any(|pair| pair[0].priority != pair[1].priority);
-        let by_paper = setup.method != Method::Exact;
         // A priority blocks a step where another's guard and target invariants hold.
-        let symmetric =
-            setup.symmetric || has_priorities || (by_paper && !setup.extrapolation.has_lu());
-        let side = |ceiling: Ceiling| if symmetric { ceiling.symmetric() } else { ceiling };
-        let mut standing: Local = setup.asked.iter().map(|&(x, it)| (x, side(it))).collect();
-        let Ceilings { local, global } = Ceilings::new(network, &standing, symmetric);
-
-        let read = |clock: &ClockId| global[clock.index()] != Ceiling::NONE;
-        let read_clocks: Vec<_> = (0..global.len() as u32).map(ClockId).filter(read).collect();
-        if by_paper || setup.keep_inactive {
-            let most = global.iter().copied().fold(Ceiling::NONE, Ceiling::join);
-            standing.extend(read_clocks.iter().map(|&clock| match setup.extrapolation {
-                Extrapolation::Global if by_paper => (clock, most),
-                Extrapolation::PerClock if by_paper => (clock, global[clock.index()]),
-                _ => (clock, Ceiling::NONE),
-            }));
+        setup.two_sided |= has_priorities;
+        if setup.two_sided {
+            setup.asked.iter_mut().for_each(|(_, lu)| *lu = lu.symmetric());
         }
+        let ClockBounds { local, global } = ClockBounds::new(network, &setup);
+
+        let read = |clock: &ClockId| global[clock.index()] != LuBounds::NONE;
+        let read_clocks: Vec<_> = (0..global.len() as u32).map(ClockId).filter(read).collect();
+        let most = global.iter().copied().fold(LuBounds::NONE, LuBounds::join);
+        let everywhere = read_clocks.iter().filter_map(|&clock| match setup.granularity {
+            Granularity::ActiveClocks => None,
+            Granularity::PerLocation => Some((clock, LuBounds::NONE)),
+            Granularity::PerClock => Some((clock, global[clock.index()])),
+            Granularity::Global => Some((clock, most)),
+        });
+        let standing = setup.asked.iter().copied().chain(everywhere).collect();
 
         let mut edges = network.processes.iter().flat_map(|process| &process.edges);
         let mut rules = Self {
@@ -191,8 +174,8 @@ impl Rules {
             read_clocks,
             provenance: Vec::new(),
         };
-        for (process, ceilings) in local.into_iter().enumerate() {
-            let places = rules.compile_process(network, ProcessId(process as u32), ceilings);
+        for (process, bounds) in local.into_iter().enumerate() {
+            let places = rules.compile_process(network, ProcessId(process as u32), bounds);
             rules.places.push(places);
         }
         rules.index_vectors(network);
@@ -216,7 +199,7 @@ impl Rules {
 
     /// The clocks whose values can still matter in this state, in ascending order.
     pub fn active_clocks(&self, state: &[i32]) -> Vec<ClockId> {
-        let local = self.current(state).flat_map(|place| &place.ceilings);
+        let local = self.current(state).flat_map(|place| &place.bounds);
         let mut clocks: Vec<_> = local.chain(&self.setup.asked).map(|&(clock, _)| clock).collect();
         clocks.sort_unstable();
         clocks.dedup();
@@ -247,9 +230,9 @@ impl Rules {
     ) -> Vec<Place> {
         let process = &network.processes[id.index()];
         let mut places: Vec<Place> = (process.locations.iter().zip(local))
-            .map(|(location, ceilings)| Place {
+            .map(|(location, bounds)| Place {
                 invariant: self.compile(&location.invariant, id, true),
-                ceilings,
+                bounds,
                 frozen: location.urgent || location.committed,
                 committed: location.committed,
                 ..Place::default()
@@ -299,6 +282,10 @@ impl Rules {
                         _ => Check::Varying {
                             when: when.clone(),
                             bound: Box::new(bound.clone()),
+                            most: Some(self.setup.largest_limit(bound, conjunct.span))
+                                .filter(|&most| most < bound.ceiling)
+                                .unwrap_or(i32::MAX),
+                            span: conjunct.span,
                             origin,
                         },
                     }
@@ -332,19 +319,19 @@ impl Rules {
 
 /// A closed entry is the length of a simple path. After extrapolation, the edge out of a clock is
 /// at most its L. A step adds a guard, assignments and an invariant.
-fn precision(network: &Network, global: &[Ceiling], setup: &Setup) -> Precision {
-    let constants = global.iter().map(|ceiling| i64::from(ceiling.symmetric().lower));
+fn precision(network: &Network, global: &[LuBounds], setup: &Setup) -> Precision {
+    let constants = global.iter().map(|lu| i64::from(lu.symmetric().lower));
     let (sum, most) = constants.fold((0, 0), |(sum, most), c| (sum + c.max(0), c.max(most)));
     let updates = || network.processes.iter().flat_map(|p| &p.edges).map(|edge| &edge.update);
     let assigned = updates().map(|update| i64::from(update.ceiling)).max().unwrap_or(0).max(0);
     let mut largest = sum + 4 * most + 4 * assigned;
-    if setup.symmetric {
+    if setup.tests_deadlock {
         // Cutting out the values that are not stuck can put a longer edge on every clock.
         largest += 2 * (most + assigned) * global.len() as i64;
     }
     // A loop in an update can add up the offsets of copies without a limit that we know.
     let adds_up = updates().any(|update| !update.copies.is_empty() && update.ceiling > 0);
-    if setup.method != Method::Exact || adds_up || largest >= i64::from(i32::MAX / 2) {
+    if adds_up || largest >= i64::from(i32::MAX / 2) {
         Precision::Bits64
     } else if largest >= i64::from(i16::MAX / 2) {
         Precision::Bits32

@@ -1,124 +1,96 @@
-//! The clock values at which a state formula holds, `deadlock` included.
+//! The clock values at which a state formula holds.
 
 use super::atom::subtract;
-use super::{Atom, Failure, Stepper, is_satisfiable};
+use super::{Atom, Discrete, Failure, Limit, Product, Scratch, State, is_satisfiable};
 use crate::dbm::{Width, Zone};
+use crate::limits::Control;
 use crate::model::{Fault, Formula, Machine};
 
-impl<W: Width> Stepper<'_, W> {
-    /// The parts of a zone in which the formula holds. They may overlap. The zone is closed under
-    /// the delays that the state allows.
-    pub fn satisfy(
-        &mut self,
-        cells: &[i32],
-        zone: &Zone<W>,
+impl Product<'_> {
+    /// The parts of a state's zone in which the formula holds. They may overlap.
+    pub fn satisfy<W: Width>(
+        &self,
+        state: &State<W>,
         formula: &Formula,
+        scratch: &mut Scratch<W>,
     ) -> Result<Vec<Zone<W>>, Failure> {
-        self.undo();
-        self.cells.copy_from_slice(cells);
-        self.source_frame.lay_out(self.rules, cells);
-        self.narrow(formula, zone, vec![zone.clone()])
+        self.narrow(&state.discrete, &state.zone, formula, vec![state.zone.clone()], scratch)
     }
 
     /// Whether [`Self::satisfy`] would find a part.
-    pub fn holds_somewhere(
-        &mut self,
-        cells: &[i32],
-        zone: &Zone<W>,
+    pub fn holds_somewhere<W: Width>(
+        &self,
+        state: &State<W>,
         formula: &Formula,
+        scratch: &mut Scratch<W>,
     ) -> Result<bool, Failure> {
         match formula {
             Formula::Test { expr, holds } => {
-                Ok((self.machine.value(expr, cells, &[])? != 0) == *holds)
+                Ok(scratch.target.evaluator.holds(expr, &state.discrete.cells)? == *holds)
             }
             Formula::All(parts) if parts.is_empty() => Ok(true),
-            _ => Ok(!self.satisfy(cells, zone, formula)?.is_empty()),
+            _ => Ok(!self.satisfy(state, formula, scratch)?.is_empty()),
         }
     }
 
-    fn narrow(
-        &mut self,
-        formula: &Formula,
+    /// The points among `zones`, which lie in `whole`, where the formula holds.
+    fn narrow<W: Width>(
+        &self,
+        state: &Discrete,
         whole: &Zone<W>,
+        formula: &Formula,
         mut zones: Vec<Zone<W>>,
+        scratch: &mut Scratch<W>,
     ) -> Result<Vec<Zone<W>>, Failure> {
+        scratch.listing.control().check()?;
         match formula {
             Formula::Test { expr, holds } => {
-                if (self.value(expr)? != 0) != *holds {
+                if scratch.target.evaluator.holds(expr, &state.cells)? != *holds {
                     zones.clear();
                 }
             }
             Formula::Clock(bound) => {
-                let atom = Atom::evaluate(bound, Atom::ASKED, &mut self.machine, &self.cells, &[])?;
-                let frame = &self.source_frame;
+                let machine = &mut scratch.target.evaluator.machine;
+                let atom = Atom::evaluate(bound, Atom::ASKED, machine, &state.cells, &[])?;
                 zones
-                    .retain_mut(|it| atom.settled().unwrap_or_else(|| frame.restrict(it, &[atom])));
+                    .retain_mut(|it| atom.settled().unwrap_or_else(|| state.restrict(it, &[atom])));
             }
             Formula::Deadlock { holds } => {
-                self.enter_with(|_| (), |own, _| own.clone_from(whole))?;
-                zones = if *holds { self.stuck_among(zones)? } else { self.live_among(&zones)? };
+                let Some(ahead) = state.ahead(whole) else { return Ok(Vec::new()) };
+                zones.retain_mut(|zone| state.confine_to_invariant(zone));
+                zones = match holds {
+                    true => self.stuck_among(state, &ahead, zones, scratch)?,
+                    false => self.live_among(state, &ahead, zones, scratch)?,
+                };
             }
             Formula::All(parts) => {
                 for part in parts {
                     if zones.is_empty() {
                         break;
                     }
-                    zones = self.narrow(part, whole, zones)?;
+                    zones = self.narrow(state, whole, part, zones, scratch)?;
                 }
             }
             Formula::Any(parts) => {
                 let mut union = Vec::new();
                 for part in parts {
-                    let found = self.narrow(part, whole, zones.clone())?;
+                    let found = self.narrow(state, whole, part, zones.clone(), scratch)?;
                     if found == zones {
                         return Ok(found);
                     }
-                    union.extend(
-                        found.into_iter().filter(|it| !union.contains(it)).collect::<Vec<_>>(),
-                    );
-                    few_enough(union.len())?;
+                    for zone in found {
+                        if !union.contains(&zone) {
+                            union.push(zone);
+                            // Each further conjunct can double the parts.
+                            Limit::FormulaParts.check(union.len())?;
+                        }
+                    }
                 }
                 zones = union;
             }
         }
         Ok(zones)
     }
-
-    /// The parts of these zones, which lie in the source, from which no step is ever possible.
-    pub fn stuck_among(&mut self, mut zones: Vec<Zone<W>>) -> Result<Vec<Zone<W>>, Failure> {
-        for index in 0..self.moves.list.len() {
-            if zones.is_empty() {
-                break;
-            }
-            if let Some(live) = self.possible(index)?.and_then(|it| self.source_frame.reaching(&it))
-            {
-                for zone in std::mem::take(&mut zones) {
-                    zone.subtract(&live, &mut zones);
-                }
-            }
-        }
-        Ok(zones)
-    }
-
-    fn live_among(&mut self, zones: &[Zone<W>]) -> Result<Vec<Zone<W>>, Failure> {
-        let mut union = Vec::new();
-        for index in 0..self.moves.list.len() {
-            if let Some(live) = self.possible(index)?.and_then(|it| self.source_frame.reaching(&it))
-            {
-                for mut zone in zones.iter().cloned() {
-                    if live.iter().all(|&constraint| zone.constrain(constraint)) {
-                        union.push(zone);
-                    }
-                }
-            }
-        }
-        Ok(union)
-    }
-}
-
-/// Each further conjunct can double the parts, and no limit on a search would notice.
-fn few_enough(parts: usize) -> Result<(), Failure> {
-    if parts > Failure::MOST_PARTS { Err(Failure::TooManyParts) } else { Ok(()) }
 }
 
 /// Whether the formula's integer tests leave it a chance to hold in this state.
@@ -139,12 +111,15 @@ pub fn can_hold(formula: &Formula, machine: &mut Machine, cells: &[i32]) -> Resu
     Ok(!deciding)
 }
 
-/// The clock values at which a formula without `deadlock` holds in a state, as disjoint boxes.
+/// The clock values that are not stuck and at which a formula holds, as disjoint boxes. They may
+/// have stuck values too.
 pub fn boxes(
     formula: &Formula,
     machine: &mut Machine,
     cells: &[i32],
+    control: &Control,
 ) -> Result<Vec<Vec<Atom>>, Failure> {
+    control.check()?;
     let all_if = |holds: bool| if holds { vec![Vec::new()] } else { Vec::new() };
     Ok(match formula {
         Formula::Test { expr, holds } => all_if((machine.value(expr, cells, &[])? != 0) == *holds),
@@ -152,34 +127,37 @@ pub fn boxes(
             let atom = Atom::evaluate(bound, Atom::ASKED, machine, cells, &[])?;
             atom.settled().map_or_else(|| vec![vec![atom]], all_if)
         }
-        Formula::Deadlock { .. } => unreachable!("liveness queries refuse `deadlock`"),
+        Formula::Deadlock { holds } => all_if(!holds),
         Formula::All(parts) => {
             let mut common = all_if(true);
             for part in parts {
                 if common.is_empty() {
                     break;
                 }
-                let own = boxes(part, machine, cells)?;
+                let own = boxes(part, machine, cells, control)?;
                 let pairs =
                     common.iter().flat_map(|a| own.iter().map(move |b| [&a[..], b].concat()));
                 common = pairs
+                    .take_while(|_| control.check().is_ok())
                     .filter(|atoms| is_satisfiable(atoms))
-                    .take(Failure::MOST_PARTS + 1)
+                    .take(Limit::FormulaParts.value() + 1)
                     .collect();
-                few_enough(common.len())?;
+                control.check()?;
+                Limit::FormulaParts.check(common.len())?;
             }
             common
         }
         Formula::Any(parts) => {
             let mut union: Vec<Vec<Atom>> = Vec::new();
             for part in parts {
-                let own = boxes(part, machine, cells)?;
+                let own = boxes(part, machine, cells, control)?;
                 if own.iter().any(Vec::is_empty) {
                     return Ok(own);
                 }
                 let mut holes = union.iter();
                 let new = holes.try_fold(own, |own, hole| {
-                    few_enough(union.len() + own.len()).map(|()| subtract(own, hole))
+                    Limit::FormulaParts.check(union.len() + own.len())?;
+                    Ok::<_, Failure>(subtract(own, hole, control)?)
                 })?;
                 union.extend(new);
             }

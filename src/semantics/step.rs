@@ -1,6 +1,7 @@
 //! The identity of a step, and concrete runs made of steps.
 
-use crate::model::{EdgeId, LocationId, ProcessId};
+use super::Atom;
+use crate::model::{ChannelId, EdgeId, LocationId, ProcessId};
 
 /// One edge that takes part in a step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -20,6 +21,41 @@ pub struct Step {
     pub piece: u64,
     /// Whether δ starts here, in a measurement that does not start at the outset.
     pub starts: bool,
+}
+
+/// The stable identity of an initial state.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Initial {
+    pub locations: Vec<LocationId>,
+    /// Whether δ runs from the outset.
+    pub starts: bool,
+}
+
+/// A step whose integer guards hold, while it is being enumerated. The default one has no edges,
+/// and leads into an initial state.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Transition<'a> {
+    /// In the order in which their updates run.
+    pub firings: &'a [Firing],
+    /// The box of clock values that it needs, with what priorities and absent receivers add.
+    pub guard: &'a [Atom],
+    pub channel: Option<ChannelId>,
+    /// As in [`Step`]. It is below `pieces` for all transitions with these firings.
+    pub piece: u64,
+    pub pieces: u64,
+    pub starts: bool,
+}
+
+impl Transition<'_> {
+    /// Its identity.
+    pub fn step(&self) -> Step {
+        Step { firings: self.firings.to_vec(), piece: self.piece, starts: self.starts }
+    }
+
+    /// Whether it has this identity.
+    pub fn is(&self, step: &Step) -> bool {
+        (self.firings, self.piece, self.starts) == (&step.firings, step.piece, step.starts)
+    }
 }
 
 /// An exact point in time, or a delay.

@@ -4,10 +4,11 @@ use super::script::{root_name, same_name};
 use super::{
     Command, Export, Named, Outcome, Overlay, Panel, Request, Session, View, Way, bundled, refuse,
 };
-use crate::explore::{NodeId, Question};
+use crate::explore::NodeId;
 use crate::model::ProcessId;
+use crate::paper::{Extrapolation, Method};
 use crate::report::export;
-use crate::semantics::{Extrapolation, Method};
+use crate::solve::Question;
 use crate::syntax::{Diagnostic, printable};
 
 impl Session {

@@ -2,7 +2,8 @@
 
 use std::time::Instant;
 
-use crate::explore::{NodeId, ZoneGraph};
+use crate::explore::NodeId;
+use crate::solve::ZoneGraph;
 
 /// The zones that have been found at one location.
 #[derive(Clone, Debug, Default)]

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use crate::model::End;
-use crate::semantics::{Extrapolation, Method, Time};
+use crate::paper::{Extrapolation, Method};
+use crate::semantics::Time;
 
 /// A value that a command names by one word.
 pub trait Named: Copy + PartialEq + 'static {

@@ -5,11 +5,11 @@ use std::time::Duration;
 
 use super::jobs::Background;
 use super::{Exploration, Outcome};
-use crate::explore::{
-    self, Bounds, Limits, NodeId, Question, SearchError, Status, Wanted, ZoneGraph,
-};
+use crate::explore::{NodeId, Status};
+use crate::limits::Limits;
+use crate::paper::Method;
 use crate::report::divergence_text;
-use crate::semantics::Method;
+use crate::solve::{Bounds, Error, Question, Wanted, ZoneGraph};
 
 /// The longest path that is walked again between two keys.
 const LONGEST_PATH: usize = 500;
@@ -22,13 +22,14 @@ const LIMITS: Limits = Limits {
     max_states: Some(1_000_000),
     timeout: Some(Duration::from_secs(5)),
     max_memory: Some(128 << 20),
+    threads: None,
 };
 
 /// One row of the table of methods.
 pub struct Claim {
     pub method: Method,
-    pub result: Option<Result<Bounds, SearchError>>,
-    search: Background<Result<Bounds, SearchError>>,
+    pub result: Option<Result<Bounds, Error>>,
+    search: Background<Result<Bounds, Error>>,
 }
 
 /// Two methods side by side.
@@ -56,11 +57,11 @@ impl Comparison {
             let network = Arc::clone(&now.model.network);
             let question = Question { method, ..now.question.clone() };
             let bcet = question.goal.is_some();
-            let wanted = Wanted { bcet, wcet: true, latest: false, evidence: false };
+            let wanted = Wanted { bcet, wcet: true, ..Wanted::default() };
             let most = divergence_text(method).map_or(LIMITS.max_states, |_| Some(PATIENCE));
             let search =
                 Background::start(Limits { max_states: most, ..LIMITS }, move |control| {
-                    explore::bounds(&network, &question, wanted, control)
+                    crate::solve::bounds(&network, &question, wanted, control)
                 })?;
             Ok(Claim { method, result: None, search })
         };

@@ -7,9 +7,10 @@ use super::{
     Way, refuse,
 };
 use crate::dbm::Matrix;
-use crate::explore::{StageView, Status};
+use crate::explore::Status;
 use crate::model::ProcessId;
-use crate::semantics::Method;
+use crate::paper::Method;
+use crate::report::StageView;
 use crate::syntax::{Diagnostic, printable};
 
 /// A position from 0 to `last` after a motion. Up and left lead towards 0.
@@ -131,7 +132,8 @@ impl Session {
         let now = &self.now;
         match self.view {
             View::Inside => {
-                self.stages = now.graph.stages(now.selected).map_err(|error| now.explain(error))?;
+                self.stages = crate::report::stage_views(&now.graph, now.selected)
+                    .map_err(|error| now.explain(error))?;
                 self.choose(self.item);
             }
             View::Compare => match &mut self.comparison {

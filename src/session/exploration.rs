@@ -6,10 +6,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::{Outcome, Story, Which, refuse};
-use crate::explore::{Bound, Live, Mark, NodeId, Question, SearchError, Status, ZoneGraph};
+use crate::explore::{Bound, Mark, NodeId, Status};
 use crate::model::{self, Network};
-use crate::report::search_diagnostic;
+use crate::report::error_diagnostic;
 use crate::semantics::{Run, Step};
+use crate::solve::{Error, Live, Question, ZoneGraph};
 use crate::syntax::{Diagnostic, Source};
 
 /// A network, and what is needed to read it again.
@@ -36,7 +37,7 @@ impl Model {
     /// The graph of a question, with its initial nodes alone.
     pub(super) fn graph(&self, question: &Question) -> Outcome<ZoneGraph> {
         ZoneGraph::new(Arc::clone(&self.network), question)
-            .map_err(|error| search_diagnostic(&self.network, &error))
+            .map_err(|error| error_diagnostic(&self.network, &error))
     }
 }
 
@@ -120,8 +121,8 @@ impl Exploration {
     }
 
     /// A search's error, as the user is shown it.
-    pub fn explain(&self, error: SearchError) -> Diagnostic {
-        search_diagnostic(self.network(), &error)
+    pub fn explain(&self, error: Error) -> Diagnostic {
+        error_diagnostic(self.network(), &error)
     }
 
     /// The node whose zone the selected one is compared with.

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use super::{Command, Named, Outcome};
-use crate::semantics::{Extrapolation, Method, Time};
+use crate::paper::{Extrapolation, Method};
+use crate::semantics::Time;
 use crate::syntax::{Diagnostic, printable};
 
 /// One command, for help, completion and error messages.

@@ -7,8 +7,8 @@ use super::exploration::Change;
 use super::search::Search;
 use super::work::Work;
 use super::{Exploration, Model, Outcome, Query, Script, Session, View, refuse};
-use crate::explore::Question;
 use crate::model::Predicate;
+use crate::solve::Question;
 use crate::syntax::Source;
 
 /// What the graphs that undo can return to may hold, besides the nearest.

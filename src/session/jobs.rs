@@ -6,12 +6,13 @@ use std::thread::{self, JoinHandle};
 use super::exploration::Solved;
 use super::search::Search;
 use super::{Outcome, Session, Story, View, Which, refuse};
-use crate::explore::{self, Bound, Control, Limits, Measured, Verdict, Wanted};
+use crate::explore::{Bound, Measured};
+use crate::limits::{Control, Limits};
 use crate::model::{self, End, Network, QueryText};
 use crate::report::{
-    bound_text, counted, divergence_text, search_diagnostic, so_far_text, stop_text,
+    bound_text, counted, divergence_text, error_diagnostic, so_far_text, stop_text,
 };
-use crate::semantics::{Extrapolation, Method};
+use crate::solve::{Verdict, Wanted};
 use crate::syntax::{Diagnostic, STACK_BYTES};
 
 /// After a batch search of at most this many zones, the graph is grown to its end as well.
@@ -170,10 +171,11 @@ impl Session {
         }
         let (network, question) = (Arc::clone(&self.now.model.network), self.now.question.clone());
         let arrives = question.goal.is_some();
-        let wanted = Wanted { bcet: arrives, wcet: true, latest: arrives, evidence: true };
+        let wanted =
+            Wanted { bcet: arrives, wcet: true, latest: arrives, evidence: true, deadline: None };
         let search = Background::start(self.batch_limits(), move |control| {
-            let bounds = explore::bounds(&network, &question, wanted, control)
-                .map_err(|error| search_diagnostic(&network, &error))?;
+            let bounds = crate::solve::bounds(&network, &question, wanted, control)
+                .map_err(|error| error_diagnostic(&network, &error))?;
             let solved = |(which, measured): (Which, Option<Measured>)| {
                 let Measured { bound, evidence } = measured?;
                 let title = Story::title(which, bound);
@@ -215,10 +217,8 @@ impl Session {
         let source = &self.queries[index].source;
         let (query, text) = (network.query(source)?, source.text.clone());
         let search = Background::start(self.batch_limits(), move |control| {
-            let extrapolation = Extrapolation::default();
-            let verdict =
-                explore::verify(&network, &query, Method::Exact, extrapolation, true, control)
-                    .map_err(|error| search_diagnostic(&network, &error))?;
+            let verdict = crate::solve::verify(&network, &query, control)
+                .map_err(|error| error_diagnostic(&network, &error))?;
             Ok(Finding::Answer { query: index, answer: answer(&network, &text, &query, verdict) })
         })?;
         self.job = Some(Job { verb: "Checking", search });

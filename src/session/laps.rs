@@ -3,8 +3,11 @@
 use std::collections::VecDeque;
 
 use super::{Exploration, Outcome, Session, View, refuse};
-use crate::explore::{LapVerdict, Laps, NodeId, Status, ZoneGraph};
-use crate::semantics::{Method, Step, inequality};
+use crate::explore::{NodeId, Status};
+use crate::paper::Method;
+use crate::report::inequality;
+use crate::semantics::Step;
+use crate::solve::{LapVerdict, Laps, ZoneGraph};
 
 /// How many nodes the search for a first lap may add.
 const MOST_NODES: usize = 2_000;

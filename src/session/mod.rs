@@ -42,8 +42,11 @@ pub use script::Script;
 pub use simulation::Simulation;
 pub use story::Story;
 
-use crate::explore::{Limits, NodeId, Question, StageView};
+use crate::explore::NodeId;
+use crate::limits::Limits;
 use crate::model::ProcessId;
+use crate::report::StageView;
+use crate::solve::Question;
 use crate::syntax::Diagnostic;
 
 /// How long work may hold up the next key.

@@ -5,8 +5,8 @@ use std::time::Instant;
 use super::{
     Command, Exploration, Message, Model, Outcome, Overlay, Script, Session, TOURS, Way, refuse,
 };
-use crate::explore::Question;
 use crate::report::counted;
+use crate::solve::Question;
 use crate::syntax::{Diagnostic, Source};
 
 /// What a tour says while it waits.

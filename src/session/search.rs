@@ -5,9 +5,11 @@ use std::time::Instant;
 use super::exploration::{Change, Edit};
 use super::work::Work;
 use super::{Outcome, Session, Way, growing_entry, refuse};
-use crate::explore::{Matcher, NodeId, Progress, Status, Stop};
+use crate::explore::{NodeId, Progress, Status};
+use crate::limits::Stop;
 use crate::model::Network;
 use crate::report::{counted, divergence_text, grouped, stop_text};
+use crate::solve::Matcher;
 use crate::syntax::printable;
 
 /// The size at which `solve` gives up on a search in which some entry grows lap after lap.

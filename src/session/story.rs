@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use super::{Exploration, Outcome, Session, View, Which, refuse};
-use crate::explore::{Bound, Ending, Evidence, Example, NodeId, Obstacles, Question, Status};
+use crate::explore::{Bound, Ending, Evidence, Example, NodeId, Status};
 use crate::model::Network;
+use crate::paper::Method;
 use crate::report::{PAGE, bound_text, evidence_lines, example_lines, grouped, timeline};
-use crate::semantics::{Method, Run};
+use crate::semantics::Run;
+use crate::solve::{Obstacles, Question};
 
 /// The longest run that is worked out or laid into the graph between two keys.
 pub(super) const LONGEST: usize = 5_000;
@@ -55,6 +57,7 @@ impl Story {
             Evidence::Run { run, .. } | Evidence::Idle(run) | Evidence::Cycle { run, .. } => {
                 Self::concluding(title, run, lines)
             }
+            Evidence::CutOff(_) => Self::new(title, Run::default(), lines),
             Evidence::Cycles(lassos) => {
                 Self::new(title, lassos.into_iter().next().unwrap_or_default(), lines)
             }

@@ -6,8 +6,9 @@ use super::exploration::Change;
 use super::script::{same_name, step_name};
 use super::search::{Finder, Search};
 use super::{Outcome, Session};
-use crate::explore::{Mark, NodeId, ZoneGraph};
+use crate::explore::{Mark, NodeId};
 use crate::report::{counted, grouped};
+use crate::solve::ZoneGraph;
 use crate::syntax::{Diagnostic, printable};
 
 /// The expansions that an undo takes back between two looks at the clock.

@@ -4,9 +4,10 @@ use std::time::{Duration, Instant};
 
 use super::Error;
 use super::monitor::Budget;
-use crate::explore::{Bound, Evidence, Measured, SearchError, Stop};
+use crate::explore::{Bound, Evidence, Measured};
+use crate::limits::Stop;
 use crate::model::{End, Network, Predicate};
-use crate::semantics::{Objection, Run, Simulator, Time};
+use crate::semantics::{Failure, Objection, Run, RunTimeError, Simulator, Time};
 
 /// A search that used up its time may still have found a run, which gets this long to pass.
 const GRACE: Duration = Duration::from_millis(250);
@@ -79,7 +80,8 @@ impl<'a> Audit<'a> {
         let refused = |step| {
             move |objection| match objection {
                 Objection::Fault { fault, firing } => {
-                    Error::Search(SearchError::Fault { fault, firing, trail: Vec::new() })
+                    Failure::Fault(Box::new(RunTimeError { fault, firing, trail: Vec::new() }))
+                        .into()
                 }
                 objection => Error::Unsound(Flaw::Refused { step, objection }),
             }
@@ -89,7 +91,7 @@ impl<'a> Audit<'a> {
         };
         let mut state = Simulator::start(self.network, &run.initial).map_err(refused(0))?;
         for (index, step) in run.steps.iter().enumerate() {
-            if let Err(stop) = self.budget.poll()
+            if let Err(stop) = self.budget.control().check()
                 && self.started.elapsed() > GRACE
             {
                 self.stopped = Some(stop);
@@ -130,6 +132,10 @@ impl<'a> Audit<'a> {
     pub fn measured(&mut self, measured: &mut Measured, promise: Promise) -> Result<(), Error> {
         let passes = match &measured.evidence {
             None => true,
+            Some(Evidence::CutOff(stop)) => {
+                self.stopped = Some(*stop);
+                false
+            }
             Some(Evidence::Run { run, .. }) => self.passes(run, promise)?,
             Some(Evidence::Idle(run) | Evidence::Cycle { run, .. }) => {
                 // The cause may lie before the measurement, where the goal ends nothing.
@@ -145,7 +151,7 @@ impl<'a> Audit<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::explore::Limits;
+    use crate::limits::Limits;
     use crate::model::{self, EdgeId, LocationId, ProcessId};
     use crate::semantics::{Firing, TimedStep};
     use crate::solve::Monitor;

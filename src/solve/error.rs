@@ -1,8 +1,9 @@
 //! Why a question has no answer.
 
 use super::Flaw;
-use crate::explore::SearchError;
-use crate::semantics::Objection;
+use crate::model::ClockId;
+use crate::paper::Method;
+use crate::semantics::{Failure, Objection};
 use crate::syntax::Diagnostic;
 
 /// Why a question has no answer at all. A search that is cut off still has one.
@@ -10,8 +11,10 @@ use crate::syntax::Diagnostic;
 pub enum Error {
     /// The text of the question has a mistake.
     Text(Diagnostic),
-    /// The model failed at run time, or the search refuses the question.
-    Search(SearchError),
+    /// The model failed at run time, or the search cannot go on.
+    Search(Failure),
+    /// It is a question that zonescope does not answer.
+    Unsupported(Unsupported),
     /// A search gave a run that does not bear out its answer. This is a fault of ours.
     Unsound(Flaw),
     /// A saved run cannot start, since no initial state holds. It has the last reason.
@@ -20,9 +23,32 @@ pub enum Error {
     TooManyStarts(usize),
 }
 
-impl From<SearchError> for Error {
-    fn from(error: SearchError) -> Self {
-        Self::Search(error)
+/// A question that zonescope does not answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unsupported {
+    /// This method with a measurement that does not start at the outset.
+    From(Method),
+    /// This method with a query other than `sup` or `inf` of a clock that is never assigned.
+    Query(Method),
+    /// A deadline under a method other than `exact`.
+    Deadline,
+    /// A method other than `exact` with more than this many clocks.
+    TooManyClocks(usize),
+    /// `sup` or `inf` of a clock into which another is copied.
+    CopiedClock(ClockId),
+    /// The time of a node in which δ has not started.
+    NotStarted,
+}
+
+impl From<Failure> for Error {
+    fn from(failure: Failure) -> Self {
+        Self::Search(failure)
+    }
+}
+
+impl From<Unsupported> for Error {
+    fn from(unsupported: Unsupported) -> Self {
+        Self::Unsupported(unsupported)
     }
 }
 

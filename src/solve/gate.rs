@@ -1,7 +1,6 @@
 //! The verdict on a deadline, which a build pipeline acts on.
 
-use super::Status;
-use crate::explore::Deadline;
+use super::{Deadline, Status};
 
 /// The time within which every run must arrive.
 #[derive(Clone, Copy, Debug)]

@@ -4,19 +4,36 @@
 //! whether a check has passed. No run leaves it as evidence before the simulator has taken it.
 
 mod audit;
+mod bounds;
+mod claims;
+mod deadline;
 mod error;
 mod gate;
+mod graph;
+mod liveness;
 mod monitor;
+mod pursue;
 mod queries;
+mod question;
 mod replay;
 mod solver;
+mod survey;
+#[cfg(test)]
+mod tests;
 mod timing;
+mod verify;
 
 pub use audit::Flaw;
-pub use error::Error;
+pub use bounds::{Bounds, Wanted, bounds};
+pub use deadline::Deadline;
+pub use error::{Error, Unsupported};
 pub use gate::{Gate, Limit, Miss};
+pub use graph::*;
 pub use monitor::Monitor;
 pub use queries::Answer;
+pub use question::Question;
 pub use replay::Replay;
 pub use solver::{Options, Solver, Status};
+pub use survey::{Stats, Survey};
 pub use timing::{Measurement, Timing, Which};
+pub use verify::{Verdict, verify};

@@ -2,9 +2,8 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
 
-use crate::explore::{Control, Limits, Stop};
+use crate::limits::{Control, Growth, Limits};
 
 /// Watches searches from another thread, and can end them. Clones watch the same searches.
 #[derive(Clone, Debug, Default)]
@@ -21,6 +20,7 @@ struct Searches {
     running: Vec<Arc<Control>>,
     /// The zones of those that have ended.
     zones: u64,
+    growth: Option<Growth>,
 }
 
 impl Monitor {
@@ -29,7 +29,7 @@ impl Monitor {
         Self::default()
     }
 
-    /// Ends the running searches soon, and later ones at once, as [`Stop::Interrupted`].
+    /// Ends the running searches soon, and later ones at once, as [`crate::Stop::Interrupted`].
     pub fn cancel(&self) {
         let searches = self.searches();
         self.0.cancelled.store(true, Relaxed);
@@ -52,6 +52,11 @@ impl Monitor {
         self.searches().running.iter().map(|control| control.bytes()).sum()
     }
 
+    /// What multiplied the states of the last search that was cut off, if one thing did.
+    pub(crate) fn growth(&self) -> Option<Growth> {
+        self.searches().growth
+    }
+
     fn searches(&self) -> MutexGuard<'_, Searches> {
         self.0.searches.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -64,8 +69,7 @@ impl Monitor {
             control.cancel();
         }
         searches.running.push(Arc::clone(&control));
-        let ends = limits.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        Budget { monitor: self, control, ends }
+        Budget { monitor: self, control }
     }
 }
 
@@ -73,23 +77,11 @@ impl Monitor {
 pub(super) struct Budget<'a> {
     monitor: &'a Monitor,
     control: Arc<Control>,
-    ends: Option<Instant>,
 }
 
 impl Budget<'_> {
     pub fn control(&self) -> &Control {
         &self.control
-    }
-
-    /// Fails once the time is up or the user has cancelled.
-    pub fn poll(&self) -> Result<(), Stop> {
-        if self.monitor.is_cancelled() {
-            Err(Stop::Interrupted)
-        } else if self.ends.is_some_and(|ends| Instant::now() >= ends) {
-            Err(Stop::Timeout)
-        } else {
-            Ok(())
-        }
     }
 }
 
@@ -98,5 +90,6 @@ impl Drop for Budget<'_> {
         let mut searches = self.monitor.searches();
         searches.running.retain(|control| !Arc::ptr_eq(control, &self.control));
         searches.zones += self.control.zones();
+        searches.growth = self.control.growth().or(searches.growth);
     }
 }

@@ -1,8 +1,9 @@
 //! A list of queries.
 
 use super::audit::{Audit, Promise};
-use super::{Error, Options, Solver, Status};
-use crate::explore::{self, Stop, Verdict};
+use super::verify::Agenda;
+use super::{Error, Solver, Status, Verdict};
+use crate::limits::Stop;
 use crate::model::{Query, QueryText};
 
 /// The answer to one query.
@@ -10,7 +11,7 @@ use crate::model::{Query, QueryText};
 pub struct Answer {
     pub query: Query,
     pub verdict: Verdict,
-    /// The limit that left no time to check some run, which is therefore left out.
+    /// The limit that left no room to build or check some run, which is therefore left out.
     pub unchecked: Option<Stop>,
 }
 
@@ -42,20 +43,25 @@ impl Answer {
 
 impl Solver<'_> {
     /// Answers the queries, and calls `each` with the index and the answer of one after another.
-    /// A bad query does not stop the others, nor does a hard one use up their limits.
+    /// A bad query does not stop the others, and each search has the limits to itself.
     pub fn verify(self, queries: &[QueryText], mut each: impl FnMut(usize, Result<Answer, Error>)) {
-        for (index, text) in queries.iter().enumerate() {
-            each(index, self.answer(text));
+        let read: Vec<_> = queries.iter().map(|text| self.network.query(text)).collect();
+        let readable: Vec<_> = read.iter().map(|query| query.as_ref().ok()).collect();
+        let mut agenda = Agenda::new(self.network, self.options, &readable);
+        for (index, query) in read.iter().enumerate() {
+            each(
+                index,
+                query
+                    .clone()
+                    .map_err(Error::from)
+                    .and_then(|it| self.answer(&mut agenda, index, it)),
+            );
         }
     }
 
-    fn answer(self, text: &QueryText) -> Result<Answer, Error> {
-        let (network, query, budget) = (self.network, self.network.query(text)?, self.budget());
-        let Options { method, extrapolation, .. } = *self.options;
-        let evidence = self.options.wants_evidence();
-        let mut verdict =
-            explore::verify(network, &query, method, extrapolation, evidence, budget.control())?;
-
+    fn answer(self, agenda: &mut Agenda, index: usize, query: Query) -> Result<Answer, Error> {
+        let (network, budget) = (self.network, self.budget());
+        let (mut verdict, unbuilt) = agenda.answer(index, budget.control())?;
         let mut audit = Audit::new(network, &budget);
         match &mut verdict {
             Verdict::Holds { example, .. } => {
@@ -68,6 +74,6 @@ impl Solver<'_> {
             }
             Verdict::Unknown(_) => {}
         }
-        Ok(Answer { query, verdict, unchecked: audit.stopped() })
+        Ok(Answer { query, verdict, unchecked: unbuilt.or(audit.stopped()) })
     }
 }

@@ -2,10 +2,10 @@
 
 use super::audit::Audit;
 use super::monitor::Budget;
-use super::{Error, Monitor};
-use crate::explore::{self, Limits, Question, Stats, Stop, Survey, ZoneGraph};
+use super::{Error, Monitor, Question, Stats, Survey, ZoneGraph, survey};
+use crate::limits::{Limits, Stop};
 use crate::model::{Network, Predicate};
-use crate::semantics::{Extrapolation, Method};
+use crate::paper::{Extrapolation, Method};
 
 /// How to search, whatever the question.
 #[derive(Clone, Debug, Default)]
@@ -73,13 +73,13 @@ impl<'a> Solver<'a> {
 
     /// Counts the reachable states.
     pub fn stats(self) -> Result<Stats, Error> {
-        Ok(explore::stats(self.network, self.budget().control())?)
+        Ok(survey::stats(self.network, self.budget().control())?)
     }
 
     /// Finds what is never reached or used, the deadlocks, and the cycles that take no time.
     pub fn survey(self) -> Result<Survey, Error> {
         let budget = self.budget();
-        let mut survey = explore::survey(self.network, budget.control())?;
+        let mut survey = survey::survey(self.network, budget.control())?;
         let mut audit = Audit::new(self.network, &budget);
         survey.deadlocks = audit.keep(survey.deadlocks, |example| &example.run)?;
         survey.zeno = audit.keep(survey.zeno, |run| run)?;

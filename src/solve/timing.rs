@@ -2,8 +2,9 @@
 
 use super::audit::{Audit, Length, Promise};
 use super::monitor::Budget;
-use super::{Error, Gate, Limit, Solver, Status};
-use crate::explore::{self, Bound, Measured, Question, Stop, Wanted};
+use super::{Error, Gate, Limit, Question, Solver, Status, Wanted};
+use crate::explore::{Bound, Measured};
+use crate::limits::Stop;
 use crate::model::{End, Predicate};
 
 /// One of the three bounds.
@@ -58,7 +59,7 @@ pub struct Timing {
     pub gate: Option<Gate>,
     /// The zones that the searches for the bounds stored.
     pub zones: u64,
-    /// The limit that left no time to check some run, which is therefore left out.
+    /// The limit that left no room to build or check some run, which is therefore left out.
     pub unchecked: Option<Stop>,
 }
 
@@ -102,24 +103,23 @@ fn outlasted(wcet: Bound, latest: Bound) -> Option<Bound> {
 impl Solver<'_> {
     /// Finds the wanted bounds, and judges the deadline if there is one.
     pub fn bounds(self, measurement: &Measurement) -> Result<Timing, Error> {
-        let (goal, exact) = (measurement.goal.as_ref(), self.options.is_exact());
+        let goal = measurement.goal.as_ref();
         let question = self.options.question(goal, measurement.from.as_ref());
         let budget = self.budget();
-        // The deadline decides whether a build passes, so it has the first claim on the time.
-        let gate = measurement.deadline.map(|limit| self.gate(&question, limit, &budget));
+        let (asked, limit) = (|which| measurement.wanted.contains(&which), measurement.deadline);
+        let wanted = Wanted {
+            bcet: asked(Which::Bcet),
+            wcet: asked(Which::Wcet),
+            latest: asked(Which::Latest),
+            evidence: self.options.wants_evidence(),
+            deadline: limit.map(|limit| limit.time),
+        };
+        let found = super::bounds(self.network, &question, wanted, budget.control())?;
+        let gate = found
+            .deadline
+            .zip(limit)
+            .map(|(facts, limit)| self.gate(&question, Gate { limit, facts }, &budget));
         let (gate, unchecked) = gate.transpose()?.unzip();
-
-        let asked = |which| measurement.wanted.contains(&which);
-        // The search for the WCET passes every arrival, and they tell whether that run is one.
-        let latest = exact && (asked(Which::Latest) || asked(Which::Wcet) && goal.is_some());
-        let evidence = self.options.wants_evidence();
-        let wanted =
-            Wanted { bcet: asked(Which::Bcet), wcet: asked(Which::Wcet), latest, evidence };
-        let mut found = explore::bounds(self.network, &question, wanted, budget.control())?;
-        if agree(found.wcet.as_ref(), found.latest.as_ref()) {
-            // A longest run that also arrives tells more than one that only waits.
-            found.wcet.clone_from(&found.latest);
-        }
         let both = found.wcet.as_ref().zip(found.latest.as_ref());
         let outlasted = both.and_then(|(wcet, latest)| outlasted(wcet.bound, latest.bound));
 
@@ -136,14 +136,13 @@ impl Solver<'_> {
         Ok(Timing { bounds, outlasted, gate, zones: found.zones, unchecked })
     }
 
-    /// The verdict on a deadline, and the limit for which its run was dropped if it was.
+    /// The gate with its run checked, and the limit for which that was dropped if it was.
     fn gate(
         self,
         question: &Question,
-        limit: Limit,
+        Gate { limit, mut facts }: Gate,
         budget: &Budget,
     ) -> Result<(Gate, Option<Stop>), Error> {
-        let mut facts = explore::deadline(self.network, question, limit.time, budget.control())?;
         let mut audit = Audit::new(self.network, budget);
         if let Some(run) = &facts.run {
             let promise = match (facts.met, run.loop_from) {

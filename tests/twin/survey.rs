@@ -42,7 +42,10 @@ impl Trial {
             let list = |key: &str| found[key].as_array().unwrap();
             prop_assert_eq!(list("unreached").len(), locations - reached.len());
             prop_assert_eq!(list("unfired").len(), edges - fired.len());
-            prop_assert_eq!(!list("deadlocks").is_empty(), deadlocks);
+            prop_assert_eq!(
+                !list("deadlocks").is_empty() || found["ends_in"].is_string(),
+                deadlocks
+            );
             prop_assert_eq!(!list("zeno").is_empty(), whole.spins_in_no_time());
             for example in list("deadlocks") {
                 let traces = complete(&net, example);

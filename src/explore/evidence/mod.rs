@@ -1,12 +1,11 @@
 //! Turns a path of the zone graph into a concrete run, a cause or an explanation.
 
-mod replay;
-mod route;
+mod concretise;
+mod path;
 mod schedule;
 mod stuck;
 mod witness;
 
-pub use replay::{Replay, lost};
-pub use route::Route;
-pub use stuck::disabled;
-pub use witness::Aim;
+pub use concretise::Concretiser;
+pub use path::{Path, Trail};
+pub use witness::{Reading, Witness};

@@ -4,6 +4,7 @@ use petgraph::algo::astar;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::dbm::Star;
+use crate::limits::{Control, Stop};
 use crate::semantics::{Atom, Time};
 
 const NO_PATH: i128 = i128::MAX;
@@ -41,16 +42,18 @@ impl Schedule {
     }
 
     /// The earliest stamps that meet every constraint, with as small a denominator as comes cheap.
-    pub fn solve(&self) -> Option<Vec<Time>> {
-        let mut scales =
-            [1, 2, 10].into_iter().filter(|&it| it < self.finest()).chain([self.finest()]);
-        scales.find_map(|scale| {
-            Some(self.solve_at(scale)?.into_iter().map(|stamp| Time::new(stamp, scale)).collect())
-        })
+    pub fn solve(&self, control: &Control) -> Result<Option<Vec<Time>>, Stop> {
+        for scale in [1, 2, 10].into_iter().filter(|&it| it < self.finest()).chain([self.finest()])
+        {
+            if let Some(stamps) = self.solve_at(scale, control)? {
+                return Ok(Some(stamps.into_iter().map(|stamp| Time::new(stamp, scale)).collect()));
+            }
+        }
+        Ok(None)
     }
 
     /// Eliminates each stamp after its last use, so that the time is linear in the run's length.
-    fn solve_at(&self, scale: i128) -> Option<Vec<i128>> {
+    fn solve_at(&self, scale: i128, control: &Control) -> Result<Option<Vec<i128>>, Stop> {
         let newest = |gap: &Gap| gap.plus.max(gap.minus);
         let mut gaps: Vec<&Gap> = self.gaps.iter().filter(|gap| gap.limit.is_finite()).collect();
         gaps.sort_by_key(|gap| newest(gap));
@@ -59,17 +62,20 @@ impl Schedule {
             last_use[gap.plus.min(gap.minus)] = newest(gap);
         }
 
-        let (mut window, mut pending) = (Window::default(), gaps.into_iter().peekable());
+        let (mut open, mut pending) = (LiveStamps::default(), gaps.into_iter().peekable());
         // `(x, y, d)` says that `y − x ≤ d`, where `y` outlives `x`.
         let mut floors: Vec<(usize, usize, i128)> = Vec::new();
         for stamp in 0..self.stamps {
-            window.add(stamp);
+            control.check()?;
+            open.add(stamp);
             while let Some(gap) = pending.next_if(|gap| newest(gap) == stamp) {
-                window.tighten(gap.plus, gap.minus, gap.weight(scale))?;
+                if open.tighten(gap.plus, gap.minus, gap.weight(scale)).is_none() {
+                    return Ok(None);
+                }
             }
-            for slot in (1..window.live.len()).rev() {
-                if last_use[window.live[slot]] <= stamp {
-                    window.eliminate(slot, &mut floors);
+            for slot in (1..open.live.len()).rev() {
+                if last_use[open.live[slot]] <= stamp {
+                    open.eliminate(slot, &mut floors);
                 }
             }
         }
@@ -77,40 +83,47 @@ impl Schedule {
         for &(stamp, other, distance) in floors.iter().rev() {
             stamps[stamp] = stamps[stamp].max(stamps[other] - distance);
         }
-        Some(stamps)
+        Ok(Some(stamps))
     }
 
     /// The constraints whose sum is the tightest limit on `plus − minus`.
-    pub fn tightest(&self, plus: usize, minus: usize) -> Option<Vec<&Gap>> {
+    pub fn tightest(
+        &self,
+        plus: usize,
+        minus: usize,
+        control: &Control,
+    ) -> Result<Option<Vec<&Gap>>, Stop> {
         // A solution shifts every weight to a non-negative one without changing the best path.
-        let (scale, stamps) = (self.finest(), self.solve_at(self.finest())?);
+        let scale = self.finest();
+        let Some(stamps) = self.solve_at(scale, control)? else { return Ok(None) };
         let slack = |gap: &Gap| gap.weight(scale) + stamps[gap.minus] - stamps[gap.plus];
         let gaps = self.gaps.iter().filter(|gap| gap.limit.is_finite());
         let mut graph = DiGraph::<(), Option<&Gap>>::new();
         graph.extend_with_edges(gaps.map(|gap| (gap.minus as u32, gap.plus as u32, Some(gap))));
         let (from, to) = (NodeIndex::new(minus), NodeIndex::new(plus));
         if plus.max(minus) >= graph.node_count() {
-            return None;
+            return Ok(None);
         }
-        let (_, path) =
-            astar(&graph, from, |it| it == to, |it| it.weight().map_or(0, slack), |_| 0)?;
+        let ends = |node| node == to || control.check().is_err();
+        let found = astar(&graph, from, ends, |it| it.weight().map_or(0, slack), |_| 0);
+        control.check()?;
         let best = |pair: &[NodeIndex]| {
             let parallel = graph.edges_connecting(pair[0], pair[1]).filter_map(|it| *it.weight());
             parallel.min_by_key(|gap| (slack(gap), gap.atom.is_some()))
         };
-        path.windows(2).map(best).collect()
+        Ok(found.and_then(|(_, path)| path.windows(2).map(best).collect()))
     }
 }
 
 /// The shortest paths between the stamps that constraints still refer to.
 #[derive(Default)]
-struct Window {
+struct LiveStamps {
     live: Vec<usize>,
     /// `limits[a][b]` bounds `live[a] − live[b]`.
     limits: Vec<Vec<i128>>,
 }
 
-impl Window {
+impl LiveStamps {
     fn add(&mut self, stamp: usize) {
         self.limits.iter_mut().for_each(|row| row.push(NO_PATH));
         let mut row = vec![NO_PATH; self.live.len()];

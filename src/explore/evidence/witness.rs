@@ -1,17 +1,18 @@
 //! The run that meets a finite bound, and the cause of an infinite one.
 
-use super::{Replay, Route, lost};
+use super::{Concretiser, Path};
 use crate::dbm::Star;
-use crate::explore::extremes::reading;
-use crate::explore::{Ending, Evidence, Example, SearchError};
-use crate::model::{End, Formula, Network};
-use crate::semantics::{Rules, Run, Step, Stepper, Time};
+use crate::explore::objective::reading;
+use crate::explore::{Ending, Evidence, Example};
+use crate::limits::Control;
+use crate::model::{End, Formula};
+use crate::semantics::{Failure, Product, Run, Scratch, Step, Time, ZoneSystem};
 
 /// The most steps that unrolling adds to a run. Past it, the cycles are reported instead.
 const MOST_ADDED_STEPS: usize = 200_000;
 
-/// What δ is to read at the end of a route.
-pub struct Aim<'a> {
+/// What δ is to read at the end of a path.
+pub struct Reading<'a> {
     pub end: End,
     /// What the last state satisfies.
     pub among: Option<&'a Formula>,
@@ -19,97 +20,83 @@ pub struct Aim<'a> {
     pub entry: Star,
 }
 
-/// A route under the rules that it was found with.
-struct Trip<'a> {
-    route: &'a Route,
-    network: &'a Network,
-    rules: &'a Rules,
+/// A path under the rules that it was found with, from which runs can be made.
+pub struct Witness<'a> {
+    pub path: Path,
+    pub product: Product<'a>,
+    pub control: &'a Control,
 }
 
-impl Route {
-    /// Why δ reads what the aim says.
-    pub fn explain(
-        &self,
-        network: &Network,
-        rules: &Rules,
-        aim: &Aim,
-    ) -> Result<Evidence, SearchError> {
-        let trip = Trip { route: self, network, rules };
-        if !aim.entry.is_finite() {
-            return trip.cause(aim);
+impl<'a> Witness<'a> {
+    /// Why δ has this reading.
+    pub fn explain(&self, wanted: &Reading) -> Result<Evidence, Failure> {
+        if !wanted.entry.is_finite() {
+            return self.cause(wanted);
         }
-        let Some(mut replay) = trip.reach(aim)? else {
-            let lassos = (0..self.pumps.len().min(8)).map(|pump| Ok(trip.lasso(pump)?.0));
-            return Ok(Evidence::Cycles(lassos.collect::<Result<_, SearchError>>()?));
+        let Some(mut run) = self.reach(wanted)? else {
+            let lassos = (0..self.path.pumps.len().min(8)).map(|pump| Ok(self.lasso(pump)?.0));
+            return Ok(Evidence::Cycles(lassos.collect::<Result<_, Failure>>()?));
         };
-        let terms = replay.terms(aim.end);
-        replay.approach(aim.end, aim.entry);
-        Ok(Evidence::Run { run: replay.run()?, terms })
+        let terms = run.terms(wanted.end)?;
+        run.approach(wanted.end, wanted.entry);
+        Ok(Evidence::Run { run: run.run()?, terms })
     }
 
     /// A run that lasts longer than `limit`, or a lasso if that takes too many laps.
-    pub fn outlast(
-        &self,
-        network: &Network,
-        rules: &Rules,
-        limit: i64,
-    ) -> Result<Run, SearchError> {
-        let trip = Trip { route: self, network, rules };
-        let aim = Aim { end: End::Sup, among: None, entry: Star::below(limit + 1) };
-        match trip.reach(&aim)? {
-            Some(mut replay) => {
-                replay.limit_delta(End::Inf, Star::below(-limit));
-                replay.run()
+    pub fn outlast(&self, limit: i64) -> Result<Run, Failure> {
+        match self.reach(&Reading { end: End::Sup, among: None, entry: Star::below(limit + 1) })? {
+            Some(mut run) => {
+                run.limit_delta(End::Inf, Star::below(-limit));
+                run.run()
             }
-            None => Ok(trip.lasso(self.pumps.len() - 1)?.0),
+            None => Ok(self.lasso_that_takes_time(self.path.pumps.len() - 1)?.0),
         }
     }
 
     /// A run to a state that satisfies the formula. If that is a deadlock, it says why.
-    pub fn example(
-        &self,
-        network: &Network,
-        rules: &Rules,
-        formula: Option<&Formula>,
-    ) -> Result<Example, SearchError> {
-        let mut replay = Replay::along(network, rules, &self.initial, &self.steps)?;
-        let parts = replay.satisfying(formula)?;
-        if formula.is_some_and(asks_for_deadlock)
-            && let Some(stuck) = replay.get_stuck(parts.clone())?
+    pub fn example(&self, formula: Option<&Formula>) -> Result<Example, Failure> {
+        let mut run = self.along(&self.path.steps)?;
+        let parts = run.satisfying(formula)?;
+        if formula.is_some_and(Formula::asks_for_deadlock)
+            && let Some(stuck) = run.get_stuck(parts.clone())?
         {
-            return Ok(Example { run: replay.run()?, ending: Ending::Stuck(stuck) });
+            return Ok(Example { run: run.run()?, ending: Ending::Stuck(stuck) });
         }
-        replay.confine(parts.first().ok_or_else(lost)?);
-        Ok(Example { run: replay.run()?, ending: Ending::Reached })
+        run.confine(parts.first().ok_or(Failure::Internal)?)?;
+        Ok(Example { run: run.run()?, ending: Ending::Reached })
     }
-}
 
-fn asks_for_deadlock(formula: &Formula) -> bool {
-    match formula {
-        Formula::Deadlock { holds } => *holds,
-        Formula::All(parts) | Formula::Any(parts) => parts.iter().any(asks_for_deadlock),
-        Formula::Test { .. } | Formula::Clock(_) => false,
+    /// The path as a lasso whose cycle is its last `length` steps.
+    pub fn looping(&self, length: usize) -> Result<Run, Failure> {
+        let (prefix, cycle) = self.path.steps.split_at(self.path.steps.len() - length);
+        self.along(prefix)?.lasso(|run| run.follow(cycle))
     }
-}
 
-impl<'a> Trip<'a> {
-    /// Replays the route with about as few extra laps as meet the aim. `None` if it needs too many.
-    fn reach(&self, aim: &Aim) -> Result<Option<Replay<'a>>, SearchError> {
-        let unroll = |laps| self.route.unroll(laps, MOST_ADDED_STEPS);
+    /// A concretiser that has taken these steps from the path's initial state.
+    pub fn along<'s>(
+        &self,
+        steps: impl IntoIterator<Item = &'s Step>,
+    ) -> Result<Concretiser<'a>, Failure> {
+        Concretiser::along(self.product, &self.path.initial, steps, self.control)
+    }
+
+    /// Follows the path with about as few extra laps as give the reading. `None` if it needs too many.
+    fn reach(&self, wanted: &Reading) -> Result<Option<Concretiser<'a>>, Failure> {
+        let unroll = |laps| self.path.unroll(laps, MOST_ADDED_STEPS);
         let (mut too_few, mut laps) = (0, 0);
         let mut found = loop {
             let Some(steps) = unroll(laps) else { return Ok(None) };
-            if let Some(found) = self.attempt(aim, steps)? {
+            if let Some(found) = self.attempt(wanted, &steps)? {
                 break found;
-            } else if self.route.pumps.is_empty() {
-                return Err(lost());
+            } else if self.path.pumps.is_empty() {
+                return Err(Failure::Internal);
             }
             (too_few, laps) = (laps, (2 * laps).max(1));
         };
         // A reader should not meet laps that add nothing, where it is cheap to drop them.
         while laps - too_few > 1 && found.steps() < 5_000 {
             let middle = too_few.midpoint(laps);
-            match self.attempt(aim, unroll(middle).ok_or_else(lost)?)? {
+            match self.attempt(wanted, &unroll(middle).ok_or(Failure::Internal)?)? {
                 Some(shorter) => (found, laps) = (shorter, middle),
                 None => too_few = middle,
             }
@@ -117,91 +104,122 @@ impl<'a> Trip<'a> {
         Ok(Some(found))
     }
 
-    fn attempt<'s>(
+    fn attempt(
         &self,
-        aim: &Aim,
-        steps: impl IntoIterator<Item = &'s Step>,
-    ) -> Result<Option<Replay<'a>>, SearchError> {
-        let mut replay = Replay::along(self.network, self.rules, &self.route.initial, steps)?;
-        let parts = replay.satisfying(aim.among)?;
-        let Some(best) = parts.iter().find(|part| reading(part, aim.end) >= aim.entry) else {
+        wanted: &Reading,
+        steps: &[&Step],
+    ) -> Result<Option<Concretiser<'a>>, Failure> {
+        let mut run = self.along(steps.iter().copied())?;
+        let parts = run.satisfying(wanted.among)?;
+        let Some(best) = parts.iter().find(|part| reading(part, wanted.end) >= wanted.entry) else {
             return Ok(None);
         };
-        replay.confine(best);
-        Ok(Some(replay))
+        run.confine(best)?;
+        Ok(Some(run))
     }
 
-    /// Why δ has no upper bound at the end of the route.
-    fn cause(&self, aim: &Aim) -> Result<Evidence, SearchError> {
-        if let Some(mut replay) = self.attempt(aim, &self.route.steps)? {
-            // In a run this long, some wait outlasts every constant: its state has no upper bound.
-            let waits = replay.steps() as i64 + 2;
-            replay.limit_delta(End::Inf, Star::below(-waits * (i64::from(i32::MAX) + 1)));
-            let long = replay.run()?;
-            let measured = long.measured_from..long.steps.len();
-            let idle = measured.max_by_key(|&index| long.steps[index].delay).ok_or_else(lost)?;
-            let steps = &self.route.steps[..idle];
-            let short = Replay::along(self.network, self.rules, &self.route.initial, steps)?;
-            return Ok(Evidence::Idle(short.run()?));
+    /// Why δ has no upper bound at the end of the path.
+    fn cause(&self, wanted: &Reading) -> Result<Evidence, Failure> {
+        if let Some(idle) = self.idle(wanted, 0)? {
+            return Ok(idle);
         }
         // Pumps only add, so the first one with which the bound is lost can be found by halving.
-        let (mut low, mut high) = (0, self.route.pumps.len().checked_sub(1).ok_or_else(lost)?);
+        let (mut low, mut high) =
+            (0, self.path.pumps.len().checked_sub(1).ok_or(Failure::Internal)?);
         while low < high {
             let middle = low.midpoint(high);
-            if self.is_unbounded_with(middle + 1, aim)? { high = middle } else { low = middle + 1 }
+            if self.is_unbounded_with(middle + 1, wanted)? {
+                high = middle
+            } else {
+                low = middle + 1
+            }
         }
         let (run, lap) = self.lasso(low)?;
-        Ok(Evidence::Cycle { run, lap })
+        if let Some(lap) = lap {
+            return Ok(Evidence::Cycle { run, lap });
+        }
+        // That cycle only lets the run forget a wait of any length, or the time of another cycle.
+        if let Some(idle) = self.idle(wanted, self.product.network.clocks.len() + 1)? {
+            return Ok(idle);
+        }
+        let (run, lap) = self.lasso_that_takes_time(low)?;
+        Ok(Evidence::Cycle { run, lap: lap.ok_or(Failure::Internal)? })
+    }
+
+    /// A state in which time can pass for ever, if that alone gives the reading after so many laps.
+    fn idle(&self, wanted: &Reading, laps: usize) -> Result<Option<Evidence>, Failure> {
+        let Some(steps) = self.path.unroll(laps, MOST_ADDED_STEPS) else { return Ok(None) };
+        let Some(mut run) = self.attempt(wanted, &steps)? else { return Ok(None) };
+        // In a run this long, some wait outlasts every constant: its state has no upper bound.
+        let waits = run.steps() as i64 + 2;
+        run.limit_delta(End::Inf, Star::below(-waits * (i64::from(i32::MAX) + 1)));
+        let long = run.run()?;
+        let measured = long.measured_from..long.steps.len();
+        let idle =
+            measured.max_by_key(|&index| long.steps[index].delay).ok_or(Failure::Internal)?;
+        Ok(Some(Evidence::Idle(self.along(steps[..idle].iter().copied())?.run()?)))
     }
 
     /// Whether the search would have read ∞ had it used only the first `count` pumps.
-    fn is_unbounded_with(&self, count: usize, aim: &Aim) -> Result<bool, SearchError> {
-        let mut stepper = Stepper::<i64>::new(self.network, self.rules);
-        stepper.take_initial(&self.route.initial)?;
-        let mut pumps = self.route.pumps[..count].iter().peekable();
-        for (index, step) in self.route.steps.iter().enumerate() {
-            stepper.advance()?;
-            stepper.take(stepper.find(step).ok_or_else(lost)?, &mut ())?;
+    fn is_unbounded_with(&self, count: usize, wanted: &Reading) -> Result<bool, Failure> {
+        let (zones, mut scratch) = (ZoneSystem(self.product), Scratch::<i64>::new(self.control));
+        zones.begin(&self.path.initial, &mut scratch.target)?;
+        scratch.target.settle(&mut ());
+        let (mut state, mut pumps) =
+            (scratch.target.state.clone(), self.path.pumps[..count].iter().peekable());
+        for (index, step) in self.path.steps.iter().enumerate() {
+            zones.take(&state, step, &mut scratch, &mut ())?;
+            scratch.target.settle(&mut ());
+            std::mem::swap(&mut state, &mut scratch.target.state);
             while let Some((_, pumping)) = pumps.next_if(|pump| pump.0 == index + 1) {
-                stepper.zone_mut().release(&pumping.entries);
+                state.zone.release(&pumping.entries);
             }
         }
-        let (cells, zone) = (stepper.cells().to_vec(), stepper.zone().clone());
-        let parts = match aim.among {
-            Some(formula) => stepper.satisfy(&cells, &zone, formula)?,
-            None => vec![zone],
+        let parts = match wanted.among {
+            Some(formula) => self.product.satisfy(&state, formula, &mut scratch)?,
+            None => vec![state.zone],
         };
         Ok(parts.iter().any(|part| !part.row()[0].is_finite()))
     }
 
-    /// The prefix and one slow lap of a pumped cycle, and the time that a lap can take on average.
-    fn lasso(&self, pump: usize) -> Result<(Run, Time), SearchError> {
-        let (end, pumping) = &self.route.pumps[pump];
-        let (prefix, cycle) = self.route.steps[..*end].split_at(end - pumping.length);
+    /// The lasso of the last pump up to this one whose laps take time, or else this one's.
+    fn lasso_that_takes_time(&self, last: usize) -> Result<(Run, Option<Time>), Failure> {
+        let mut lassos = (0..=last).rev().map(|pump| self.lasso(pump));
+        lassos.find(|lasso| !matches!(lasso, Ok((_, None)))).unwrap_or_else(|| self.lasso(last))
+    }
+
+    /// The prefix and one slow lap of a pumped cycle, and the time that a lap can take on average,
+    /// unless that is 0 or has no bound.
+    fn lasso(&self, pump: usize) -> Result<(Run, Option<Time>), Failure> {
+        let (end, pumping) = &self.path.pumps[pump];
+        let (prefix, cycle) = self.path.steps[..*end].split_at(end - pumping.length);
         // Twelve laps hold a whole number of periods of most timings that alternate.
         let laps = (MOST_ADDED_STEPS / cycle.len()).clamp(1, 12);
-        let mut replay = Replay::along(self.network, self.rules, &self.route.initial, prefix)?;
-        replay.zone.start_delta(0);
-        let mut slowest = [0; 2];
+        let mut run = self.along(prefix)?;
+        run.state.zone.start_delta(0);
+        let mut slowest = [None; 2];
         for time in &mut slowest {
-            (0..laps).try_for_each(|_| replay.follow(cycle))?;
-            *time = replay.zone.row()[0].limit().unwrap_or(0);
+            (0..laps).try_for_each(|_| run.follow(cycle))?;
+            *time = run.state.zone.row()[0].limit();
         }
-        let lap = Time::new((slowest[1] - slowest[0]).into(), laps as i128);
+        let gain = slowest[0].zip(slowest[1]).map(|(first, second)| second - first);
+        let lap = gain.filter(|&gain| gain > 0).map(|gain| Time::new(gain.into(), laps as i128));
 
-        // Show the first lap of a slow run of three, or the second if the way in distorts it.
-        let mut replay = Replay::along(self.network, self.rules, &self.route.initial, prefix)?;
-        (0..3).try_for_each(|_| replay.follow(cycle))?;
-        replay.approach(End::Sup, replay.zone.row()[0]);
-        let mut run = replay.run()?;
-        let time = |lap: usize| -> Time {
-            let steps = run.steps[prefix.len() + lap * cycle.len()..].iter().take(cycle.len());
-            steps.map(|step| step.delay).sum()
+        // Of a slow run of a few laps, show the first that takes that long, or else any time.
+        let mut run = self.along(prefix)?;
+        let shown = laps.max(3);
+        (0..=shown).try_for_each(|_| run.follow(cycle))?;
+        run.approach(End::Sup, run.state.zone.row()[0]);
+        let mut run = run.run()?;
+        let start = |lap: usize| prefix.len() + lap * cycle.len();
+        let time = |lap: usize| {
+            run.steps[start(lap)..start(lap + 1)].iter().map(|it| it.delay).sum::<Time>()
         };
-        let shown = usize::from(time(0) != lap && time(1) > Time::default());
-        let start = prefix.len() + shown * cycle.len();
+        let typical = (0..2).find(|&index| Some(time(index)) == lap);
+        let start = start(
+            typical.or_else(|| (1..shown).find(|&it| time(it) > Time::default())).unwrap_or(0),
+        );
         run.steps.truncate(start + cycle.len());
-        run.loop_from = Some(start);
-        Ok((run, lap))
+        Ok((Run { loop_from: Some(start), ..run }, lap))
     }
 }

@@ -4,9 +4,10 @@ use std::borrow::Borrow;
 use std::io::{self, Write};
 
 use super::{parts_name, status_name};
-use crate::explore::{Link, NodeId, Status, ZoneGraph};
+use crate::explore::{Link, NodeId, Status};
 use crate::model::Network;
-use crate::semantics::conjunction;
+use crate::report::conjunction;
+use crate::solve::ZoneGraph;
 use crate::syntax::printable;
 
 /// The most locations, variables or facts that a label lists, and the most characters of each.

@@ -7,10 +7,11 @@ use serde_json::{Map, Value, json};
 
 use super::{parts_name, status_name};
 use crate::dbm::Star;
-use crate::explore::{Link, NodeId, Question, ZoneGraph};
+use crate::explore::{Link, NodeId};
 use crate::model::Network;
-use crate::report::Escaping;
-use crate::semantics::{Step, conjunction, describe};
+use crate::report::{Escaping, conjunction, describe};
+use crate::semantics::Step;
+use crate::solve::{Question, ZoneGraph};
 
 /// Writes the graph as one JSON object.
 pub fn write_json<N: Borrow<Network>>(

@@ -14,8 +14,9 @@ use std::borrow::Borrow;
 use std::io::{self, Write};
 
 use crate::dbm::Parts;
-use crate::explore::{Question, Status, ZoneGraph};
+use crate::explore::Status;
 use crate::model::Network;
+use crate::solve::{Question, ZoneGraph};
 
 /// What [`write_dot`] writes.
 pub fn dot<N: Borrow<Network>>(graph: &ZoneGraph<N>) -> String {

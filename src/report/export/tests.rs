@@ -3,8 +3,9 @@
 use serde_json::Value;
 
 use super::*;
-use crate::explore::{NodeId, Question, ZoneGraph};
+use crate::explore::NodeId;
 use crate::model::{Network, load};
+use crate::solve::{Question, ZoneGraph};
 use crate::syntax::Source;
 
 const HOSTILE: &str = "a\"]; \\N &lt; \u{1b}[2J\u{9b}";

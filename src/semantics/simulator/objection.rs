@@ -1,7 +1,8 @@
 //! Why the simulator does not allow a delay or a step.
 
 use crate::model::{ChannelId, ClockId, Edge, Fault, Location, LocationId, Network, ProcessId};
-use crate::semantics::{Firing, Time, describe};
+use crate::report::describe;
+use crate::semantics::{Firing, Time};
 use crate::syntax::Span;
 
 /// A conjunct that does not hold.

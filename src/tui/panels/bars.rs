@@ -4,8 +4,8 @@ use std::path::Path;
 
 use ratatui::layout::{Position, Rect};
 
+use crate::paper::Extrapolation;
 use crate::report::{counted, grouped};
-use crate::semantics::Extrapolation;
 use crate::session::{Command, Session, USAGE, View};
 use crate::tui::canvas::{Canvas, Target, split_columns};
 use crate::tui::keys::{self, Binding, Scope};

@@ -3,8 +3,8 @@
 use ratatui::layout::Rect;
 
 use crate::explore::Bound;
+use crate::paper::Method;
 use crate::report::{bound_text, divergence_text};
-use crate::semantics::Method;
 use crate::session::{Command, Exploration, Session, Which, growing_entry};
 use crate::tui::canvas::{Canvas, row};
 use crate::tui::text::{Line, Page};

@@ -4,11 +4,12 @@ use ratatui::layout::Rect;
 
 use super::matrix::Grid;
 use super::{frame, scroll, words};
-use crate::explore::{Bound, Measured, NodeId, ZoneGraph};
+use crate::explore::{Bound, Measured, NodeId};
 use crate::model::End;
-use crate::report::{bound_text, divergence_text, grouped, search_diagnostic};
-use crate::semantics::{Method, inequality};
+use crate::paper::Method;
+use crate::report::{bound_text, divergence_text, error_diagnostic, grouped, inequality};
 use crate::session::{Comparison, Exploration, Session};
+use crate::solve::ZoneGraph;
 use crate::tui::canvas::{Canvas, row, split_columns, split_rows};
 use crate::tui::text::{Line, Page};
 use crate::tui::theme::Tone;
@@ -22,7 +23,7 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     page.table(results(comparison));
     let mut errors = comparison.claims.iter().filter_map(|it| it.result.as_ref()?.as_ref().err());
     if let Some(error) = errors.next() {
-        let error = search_diagnostic(now.network(), error);
+        let error = error_diagnostic(now.network(), error);
         page.text(&format!(" No answer, as {}.", error.message()), Tone::Bad);
     }
     page.gap();

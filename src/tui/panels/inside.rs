@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 
 use super::{frame, scroll};
-use crate::semantics::describe;
+use crate::report::describe;
 use crate::session::{Command, Session};
 use crate::tui::canvas::{Canvas, row, split_rows};
 use crate::tui::theme::Tone;

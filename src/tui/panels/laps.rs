@@ -4,8 +4,9 @@ use ratatui::layout::Rect;
 
 use super::{frame, scroll, words};
 use crate::dbm::{Matrix, Star};
-use crate::explore::{LapVerdict, Laps, NodeId, ZoneGraph};
+use crate::explore::NodeId;
 use crate::session::{Session, lap_verdict};
+use crate::solve::{LapVerdict, Laps, ZoneGraph};
 use crate::tui::canvas::Canvas;
 use crate::tui::text::Line;
 use crate::tui::theme::Tone;

@@ -4,10 +4,11 @@ use ratatui::layout::Rect;
 
 use super::{frame, scroll, words};
 use crate::dbm::Parts;
-use crate::explore::{Obstacles, Status};
+use crate::explore::Status;
+use crate::paper::Method;
 use crate::report::{conjuncts_text, counted, listed, place_text, stuck_lines};
-use crate::semantics::Method;
 use crate::session::{Exploration, Session};
+use crate::solve::Obstacles;
 use crate::tui::canvas::Canvas;
 use crate::tui::text::Page;
 use crate::tui::theme::Tone;
@@ -34,7 +35,7 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
         && is_telling
         && let Ok(Obstacles { stuck: Some(stuck), .. }) = now.obstacles()
     {
-        let (text, tone) = match stuck.values.join(" or ") {
+        let (text, tone) = match crate::report::stuck_values(graph.network(), &stuck).join(" or ") {
             _ if graph.status(node) == Status::Goal => {
                 ("It was guessed, and the model is stuck here".into(), Tone::Plain)
             }
@@ -187,8 +188,9 @@ fn why_not(page: &mut Page, now: &Exploration, obstacles: &Obstacles) {
     });
     for edge in obstacles.disabled.iter().take(MOST_LISTED) {
         page.text(&format!(" {}", edge.firing.label(network)), Tone::Accent);
-        let place = words::local(network, &place_text(network, edge.reason.span));
-        page.text(&format!("   {} ({place})", edge.reason.text), Tone::Plain);
+        let reason = crate::report::refusal_remark(network, edge);
+        let place = words::local(network, &place_text(network, reason.span));
+        page.text(&format!("   {} ({place})", reason.text), Tone::Plain);
     }
     if let Some(more @ 1..) = obstacles.disabled.len().checked_sub(MOST_LISTED) {
         page.text(&format!(" and {}", counted(more as u64, "more edge")), Tone::Faint);

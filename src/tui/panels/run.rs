@@ -7,7 +7,8 @@ use ratatui::layout::Rect;
 
 use super::{frame, scroll, words};
 use crate::model::{LocationId, Network};
-use crate::semantics::{Run, Time, describe};
+use crate::report::describe;
+use crate::semantics::{Run, Time};
 use crate::session::{Command, Session};
 use crate::tui::canvas::{Canvas, row, split_columns, split_rows, strip};
 use crate::tui::theme::Tone;

@@ -2,10 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::explore::{NodeId, Status, ZoneGraph};
+use crate::explore::{NodeId, Status};
 use crate::model::{Edge, Network};
 use crate::report::{conjuncts_text, listed};
 use crate::semantics::{Firing, Time};
+use crate::solve::ZoneGraph;
 use crate::syntax::printable;
 use crate::tui::theme::Tone;
 

@@ -18,8 +18,9 @@ use ratatui::buffer::Buffer;
 
 use super::app::App;
 use super::{Theme, files, keys};
-use crate::explore::{Limits, Question};
+use crate::limits::Limits;
 use crate::session::{Model, Session};
+use crate::solve::Question;
 use crate::syntax::Source;
 
 const FULL: Theme = Theme { ascii: false, colour: true };

@@ -1,0 +1,266 @@
+//! Follows steps without extrapolation, and gathers what they ask of the time stamps.
+
+use super::schedule::{Gap, Schedule};
+use crate::dbm::{Star, Zone};
+use crate::explore::Term;
+use crate::limits::{Control, Meter};
+use crate::model::{End, Formula, LocationId, Relation};
+use crate::semantics::{
+    Atom, Failure, Firing, Initial, Product, Run, Scratch, State, Step, Time, TimedStep, ZoneSystem,
+};
+
+/// The memory that a constraint or a step takes by the time that the run has been solved for.
+const BYTES_PER_ITEM: usize = 160;
+
+/// A clock's value is the time since `stamp`, plus `offset`.
+#[derive(Clone, Copy, Default)]
+struct Anchor {
+    stamp: usize,
+    offset: i64,
+}
+
+/// Makes a concrete run of a symbolic path. Everything happens at the newest time stamp, and
+/// waiting makes a new one.
+pub struct Concretiser<'a> {
+    pub product: Product<'a>,
+    /// Its zone has exactly the clock values that the path can have now.
+    pub state: State<i64>,
+    pub scratch: Scratch<i64>,
+    meter: Meter,
+    schedule: Schedule,
+    anchors: Vec<Anchor>,
+    delta: Anchor,
+    initial: Vec<LocationId>,
+    fired: Vec<(usize, Vec<Firing>)>,
+    measured_from: usize,
+}
+
+impl<'a> Concretiser<'a> {
+    /// At time 0 in an initial state.
+    pub fn new(
+        product: Product<'a>,
+        initial: &Initial,
+        control: &Control,
+    ) -> Result<Self, Failure> {
+        let mut scratch = Scratch::new(control);
+        if !ZoneSystem(product).begin(initial, &mut scratch.target)? {
+            return Err(Failure::Internal);
+        }
+        Ok(Self {
+            product,
+            state: scratch.target.state.clone(),
+            scratch,
+            meter: control.meter(),
+            schedule: Schedule { stamps: 1, gaps: Vec::new() },
+            anchors: vec![Anchor::default(); product.network.clocks.len()],
+            delta: Anchor::default(),
+            initial: initial.locations.clone(),
+            fired: Vec::new(),
+            measured_from: 0,
+        })
+    }
+
+    /// After these steps, with a wait before each and at the end.
+    pub fn along<'s>(
+        product: Product<'a>,
+        initial: &Initial,
+        steps: impl IntoIterator<Item = &'s Step>,
+        control: &Control,
+    ) -> Result<Self, Failure> {
+        let mut run = Self::new(product, initial, control)?;
+        run.wait();
+        run.follow(steps)?;
+        Ok(run)
+    }
+
+    /// Takes these steps, with a wait after each.
+    pub fn follow<'s>(&mut self, steps: impl IntoIterator<Item = &'s Step>) -> Result<(), Failure> {
+        steps.into_iter().try_for_each(|step| self.fire(step).map(|()| self.wait()))
+    }
+
+    /// The number of steps taken.
+    pub fn steps(&self) -> usize {
+        self.fired.len()
+    }
+
+    fn now(&self) -> Anchor {
+        Anchor { stamp: self.schedule.stamps - 1, offset: 0 }
+    }
+
+    /// Asks that the clock at `plus` minus the clock at `minus` is within the limit.
+    fn demand(&mut self, plus: Anchor, minus: Anchor, limit: Star, atom: Option<Atom>) {
+        let limit = limit + Star::at_most(minus.offset - plus.offset);
+        self.schedule.gaps.push(Gap { plus: minus.stamp, minus: plus.stamp, limit, atom });
+    }
+
+    fn demand_atom(&mut self, atom: Atom) {
+        let (clock, now) = (self.anchors[atom.clock.index()], self.now());
+        let (plus, minus) = if atom.relation.is_upper() { (clock, now) } else { (now, clock) };
+        self.demand(plus, minus, atom.entry(), Some(atom));
+    }
+
+    fn demand_invariant(&mut self, upper: bool) {
+        for index in 0..self.state.discrete.invariant.len() {
+            let atom = self.state.discrete.invariant[index];
+            if atom.relation.is_upper() == upper {
+                self.demand_atom(atom);
+            }
+        }
+    }
+
+    /// Lets time pass, as far as the state allows.
+    pub fn wait(&mut self) {
+        if !self.state.discrete.frozen {
+            let before = self.now();
+            self.schedule.stamps += 1;
+            self.demand(self.now(), before, Star::ZERO, None);
+            self.demand_invariant(true);
+            self.state.discrete.wait(&mut self.state.zone);
+        }
+    }
+
+    /// Asks that the clocks are in the box now.
+    pub fn hold(&mut self, atoms: &[Atom]) -> Result<(), Failure> {
+        atoms.iter().for_each(|&atom| self.demand_atom(atom));
+        self.state
+            .discrete
+            .restrict(&mut self.state.zone, atoms)
+            .then_some(())
+            .ok_or(Failure::Internal)
+    }
+
+    /// Takes a step now.
+    pub fn fire(&mut self, step: &Step) -> Result<(), Failure> {
+        self.meter.hold((self.schedule.gaps.len() + self.fired.len()) * BYTES_PER_ITEM)?;
+        let guard = ZoneSystem(self.product).take(&self.state, step, &mut self.scratch, &mut ())?;
+        if !self.scratch.target.admit(false) {
+            return Err(Failure::Internal);
+        }
+        guard.into_iter().for_each(|atom| self.demand_atom(atom));
+        let now = self.now();
+        for set in &self.scratch.target.evaluator.effects.clocks {
+            let from = set.source.map_or(now, |source| self.anchors[source.index()]);
+            let offset = from.offset + i64::from(set.value);
+            self.anchors[set.clock.index()] = Anchor { offset, ..from };
+        }
+        std::mem::swap(&mut self.state, &mut self.scratch.target.state);
+        self.demand_invariant(false);
+        self.demand_invariant(true);
+        self.fired.push((now.stamp, step.firings.clone()));
+        if step.starts {
+            self.delta =
+                Anchor { offset: self.product.start_value(&self.scratch.target.evaluator), ..now };
+            self.measured_from = self.fired.len();
+        }
+        Ok(())
+    }
+
+    /// The parts of the zone that satisfy the formula.
+    pub fn satisfying(&mut self, formula: Option<&Formula>) -> Result<Vec<Zone<i64>>, Failure> {
+        match formula {
+            Some(formula) => self.product.satisfy(&self.state, formula, &mut self.scratch),
+            None => Ok(vec![self.state.zone.clone()]),
+        }
+    }
+
+    /// Asks that the clocks are now in this zone too.
+    pub fn confine(&mut self, part: &Zone<i64>) -> Result<(), Failure> {
+        for constraint in part.constraints() {
+            if !self.state.zone.implies(constraint) {
+                if !self.state.zone.constrain(constraint) {
+                    return Err(Failure::Internal);
+                }
+                let (plus, minus) = (constraint.plus, constraint.minus);
+                let clock =
+                    |k: usize| k.checked_sub(1).map(|k| self.state.discrete.clocks.ids()[k]);
+                let anchor = |k: usize| clock(k).map_or(self.now(), |it| self.anchors[it.index()]);
+                let atom = clock(plus).xor(clock(minus)).and_then(|clock| {
+                    let value = i32::try_from(constraint.limit.limit()?.abs()).ok()?;
+                    let strict = constraint.limit.is_strict();
+                    let upper = if strict { Relation::Below } else { Relation::AtMost };
+                    let lower = if strict { Relation::Above } else { Relation::AtLeast };
+                    let relation = if minus == 0 { upper } else { lower };
+                    Some(Atom { clock, relation, value, origin: Atom::ASKED })
+                });
+                self.demand(anchor(plus), anchor(minus), constraint.limit, atom);
+            }
+        }
+        Ok(())
+    }
+
+    /// Asks that `δ − 0` (for `End::Sup`) or `0 − δ` is now within the limit.
+    pub fn limit_delta(&mut self, end: End, limit: Star) {
+        let (plus, minus) = (self.delta, self.now());
+        let (plus, minus) = if end == End::Sup { (plus, minus) } else { (minus, plus) };
+        self.demand(plus, minus, limit, None);
+    }
+
+    /// Asks that δ is now at its extreme, given as in [`Self::limit_delta`], or less than 1 away
+    /// from it if that is strict.
+    pub fn approach(&mut self, end: End, extreme: Star) {
+        if let Some(limit) = extreme.limit() {
+            let near =
+                if extreme.is_strict() { Star::below(1 - limit) } else { Star::at_most(-limit) };
+            self.limit_delta(if end == End::Sup { End::Inf } else { End::Sup }, near);
+        }
+    }
+
+    /// The clock bounds along the path that add up to δ's present supremum or infimum.
+    pub fn terms(&self, end: End) -> Result<Vec<Term>, Failure> {
+        let rules = self.product.rules;
+        let (start, now) = (self.delta.stamp, self.now().stamp);
+        let (plus, minus, sign) = if end == End::Sup { (now, start, 1) } else { (start, now, -1) };
+        let gaps = self.schedule.tightest(plus, minus, self.meter.control())?.unwrap_or_default();
+        let terms = gaps.into_iter().filter_map(|gap| {
+            let (atom, stamp) = (gap.atom?, gap.plus.max(gap.minus));
+            let origin = rules.provenance(atom.origin);
+            Some(Term {
+                step: self.fired.partition_point(|fired| fired.0 < stamp),
+                process: origin.map(|origin| origin.process),
+                invariant: origin.is_some_and(|origin| origin.invariant),
+                span: origin.map(|origin| origin.span),
+                bound: Some(atom),
+                amount: sign * gap.limit.limit()?,
+            })
+        });
+        let mut terms: Vec<Term> = terms.collect();
+        if self.delta.offset != 0 {
+            terms.push(Term {
+                step: self.measured_from - 1,
+                process: None,
+                invariant: false,
+                span: None,
+                bound: None,
+                amount: self.delta.offset,
+            });
+        }
+        terms.sort_by_key(|term| term.step);
+        Ok(terms)
+    }
+
+    /// The run so far and one `lap`, as a lasso. Two more laps are solved for than are shown, so
+    /// that the shown one leaves the cycle open.
+    pub fn lasso(mut self, lap: impl Fn(&mut Self) -> Result<(), Failure>) -> Result<Run, Failure> {
+        let start = self.steps();
+        (0..3).try_for_each(|_| lap(&mut self))?;
+        let mut run = self.run()?;
+        run.steps.truncate(start + (self.steps() - start) / 3);
+        Ok(Run { loop_from: Some(start), ..run })
+    }
+
+    /// The earliest concrete run that meets everything asked so far.
+    pub fn run(&self) -> Result<Run, Failure> {
+        let stamps = self.schedule.solve(self.meter.control())?.ok_or(Failure::Internal)?;
+        let mut last = Time::default();
+        let mut until = |stamp: usize| stamps[stamp] - std::mem::replace(&mut last, stamps[stamp]);
+        let mut steps: Vec<TimedStep> = (self.fired.iter())
+            .map(|(stamp, firings)| TimedStep { delay: until(*stamp), firings: firings.clone() })
+            .collect();
+        let delay = until(self.now().stamp);
+        if delay > Time::default() {
+            steps.push(TimedStep { delay, firings: Vec::new() });
+        }
+        let (initial, measured_from) = (self.initial.clone(), self.measured_from);
+        Ok(Run { initial, steps, measured_from, loop_from: None })
+    }
+}

@@ -1,0 +1,91 @@
+//! Decides whether some run takes steps for ever, mostly at the cost of reachability.
+//!
+//! A breadth-first search builds the zone graph with subsumption, and keeps its edges. Every run
+//! follows those edges, so a node from which they reach no cycle has no endless run. A cycle of
+//! them may be an artefact of subsumption, so a depth-first search decides the nodes in doubt. It
+//! also gets a small share of the time from the start, to find a lasso in a graph too large to build.
+
+use super::depth_first::{DepthFirst, Guide, Lasso};
+use crate::dbm::Width;
+use crate::explore::passed::{NodeId, Subsumption};
+use crate::explore::search::{Observer, Search};
+use crate::limits::{Control, is_forced};
+use crate::semantics::{Discrete, Halt, TransitionSystem};
+
+/// The nodes that the depth-first search may store at once, and its share of the others.
+const HEAD_START: usize = 500;
+const SHARE: usize = 16;
+
+/// A search for cycles.
+pub struct Cycles<'a, W: Width> {
+    pub search: Search<'a, W>,
+    depth_first: DepthFirst<'a, W>,
+    in_doubt: Option<Vec<bool>>,
+}
+
+impl<'a, W: Width> Cycles<'a, W> {
+    /// Looks for reachable cycles whose states are all `inside`. The zones carry no asterisks.
+    pub fn new(
+        system: &'a dyn TransitionSystem<W>,
+        inside: &'a (dyn Fn(&Discrete) -> bool + Sync),
+        control: &Control,
+    ) -> Self {
+        let mut search = Search::new(system, Subsumption::needed_by(system.product()), control);
+        search.track(inside);
+        Self { search, depth_first: DepthFirst::new(system, inside, control), in_doubt: None }
+    }
+
+    /// A lasso, unless there is none. The observer is shown every node on the way, some twice.
+    /// Further calls give other lassos, though not all.
+    pub fn next(&mut self, observer: &mut dyn Observer<W>) -> Result<Option<Lasso>, Halt> {
+        loop {
+            let (search, in_doubt) = (&self.search, self.in_doubt.as_deref());
+            let guide =
+                Guide { passed: &search.passed, entries: &search.frontier.entries, in_doubt };
+            let budget = match in_doubt {
+                Some(_) => usize::MAX,
+                None if is_forced("doubt") => 0,
+                None => HEAD_START + search.stored() / SHARE,
+            };
+            let lasso = self.depth_first.advance(&guide, budget, observer)?;
+            if lasso.is_some() || in_doubt.is_some() {
+                return Ok(lasso);
+            }
+            let stored = search.stored();
+            if !self.search.advance(stored + stored / 4 + 1, observer)? {
+                self.in_doubt = Some(self.reach_a_cycle());
+            }
+        }
+    }
+
+    /// By node: whether a cycle of edges can be reached from it. Removes nodes without a way on
+    /// until none is left.
+    fn reach_a_cycle(&mut self) -> Vec<bool> {
+        let (mut edges, passed) =
+            (std::mem::take(&mut self.search.frontier.edges), &self.search.passed);
+        let count = passed.id_limit();
+        // The node that took another's place stands for all its successors.
+        edges.retain(|edge| passed.subsumed_by(edge.0).is_none());
+        edges.extend(
+            (0..count as u32).map(NodeId).filter_map(|it| Some((it, passed.subsumed_by(it)?))),
+        );
+
+        // The sources of the edges into a node, as a list that is linked through the edges.
+        const END: u32 = u32::MAX;
+        let (mut ways_on, mut first_in) = (vec![0u32; count], vec![END; count]);
+        for (index, (from, to)) in edges.iter_mut().enumerate() {
+            ways_on[from.index()] += 1;
+            to.0 = std::mem::replace(&mut first_in[to.index()], index as u32);
+        }
+        let mut ends: Vec<usize> = (0..count).filter(|&node| ways_on[node] == 0).collect();
+        while let Some(node) = ends.pop() {
+            let mut next = first_in[node];
+            while let Some(&(from, NodeId(after))) = edges.get(next as usize) {
+                ways_on[from.index()] -= 1;
+                ends.extend((ways_on[from.index()] == 0).then_some(from.index()));
+                next = after;
+            }
+        }
+        ways_on.into_iter().map(|ways| ways > 0).collect()
+    }
+}

@@ -1,0 +1,254 @@
+//! What a search may use, and how it learns that it must stop. Imports no other layer but for the
+//! size of a thread's stack.
+//!
+//! Every loop whose length the model decides calls [`Control::check`], which reads two flags.
+//! Whoever holds memory in proportion to the model's state space tells a [`Meter`].
+
+use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::thread;
+use std::time::Duration;
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::syntax::STACK_BYTES;
+
+/// What a search may use. The default is no limit.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Limits {
+    /// The most zones that one search may store.
+    pub max_states: Option<u64>,
+    /// Counted from the creation of the [`Control`].
+    pub timeout: Option<Duration>,
+    /// In bytes, for all searches that share a [`Control`].
+    pub max_memory: Option<u64>,
+    /// The threads that one search may use. The default is one for each core.
+    pub threads: Option<NonZeroUsize>,
+}
+
+/// Why a search ended before its answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stop {
+    /// It stored as many zones as it may.
+    MaxStates,
+    /// Its time ran out.
+    Timeout,
+    /// It took as much memory as it may.
+    MaxMemory,
+    /// The user cancelled it.
+    Interrupted,
+}
+
+impl Stop {
+    /// The name that reports use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::MaxStates => "max-states",
+            Self::Timeout => "timeout",
+            Self::MaxMemory => "max-memory",
+            Self::Interrupted => "interrupted",
+        }
+    }
+}
+
+/// Whether tests ask for this shortcut to be taken even where it does not pay. `ZONESCOPE_FORCE`
+/// lists the names, with commas between them. No answer may depend on it.
+pub fn is_forced(shortcut: &str) -> bool {
+    static NAMES: OnceLock<String> = OnceLock::new();
+    let names = NAMES.get_or_init(|| std::env::var("ZONESCOPE_FORCE").unwrap_or_default());
+    names.split(',').any(|name| name == shortcut)
+}
+
+/// What multiplied the states of a search that was cut off.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Growth {
+    /// This cell of the discrete state took this many values.
+    Cell { cell: usize, values: u64 },
+    /// This clock had this many different ranges in the zones of one discrete state.
+    Clock { clock: usize, ranges: u64 },
+}
+
+/// Limits, progress and cancellation of running searches. Clones share one state.
+#[derive(Clone, Debug)]
+pub struct Control {
+    shared: Arc<Shared>,
+    /// Ends the searches of one [`Control::team`], and no others.
+    abandoned: Arc<AtomicBool>,
+}
+
+#[derive(Debug, Default)]
+struct Shared {
+    limits: Limits,
+    halt: OnceLock<Stop>,
+    zones: AtomicU64,
+    bytes: AtomicU64,
+    growth: Mutex<Option<Growth>>,
+    threads: OnceLock<usize>,
+    pool: OnceLock<Option<ThreadPool>>,
+    /// Dropping it ends the thread that waits for the timeout.
+    _timer: Option<Sender<()>>,
+}
+
+impl Default for Control {
+    fn default() -> Self {
+        Self::new(Limits::default())
+    }
+}
+
+impl Control {
+    /// Starts the clock of `limits.timeout`.
+    pub fn new(limits: Limits) -> Self {
+        let (timer, dropped) = mpsc::channel();
+        let shared = Arc::new(Shared { limits, _timer: Some(timer), ..Shared::default() });
+        if let Some(timeout) = limits.timeout {
+            let waiting = Arc::downgrade(&shared);
+            let wait = move || {
+                if dropped.recv_timeout(timeout) == Err(RecvTimeoutError::Timeout) {
+                    waiting.upgrade().map(|shared| shared.halt.set(Stop::Timeout));
+                }
+            };
+            // A limit that nobody can watch must not be passed.
+            if timeout.is_zero() || thread::Builder::new().spawn(wait).is_err() {
+                shared.halt.get_or_init(|| Stop::Timeout);
+            }
+        }
+        Self { shared, abandoned: Arc::default() }
+    }
+
+    /// A control with the same limits, for searches that are of no use once one of them fails.
+    pub fn team(&self) -> Self {
+        Self { shared: Arc::clone(&self.shared), abandoned: Arc::default() }
+    }
+
+    /// This control, or if its time is up one that allows a moment more, in which to give the
+    /// evidence for what was found before.
+    pub fn with_grace(&self) -> Self {
+        const GRACE: Duration = Duration::from_millis(300);
+        let more = || Self::new(Limits { timeout: Some(GRACE), ..self.shared.limits });
+        if self.shared.halt.get().is_some() { more() } else { self.clone() }
+    }
+
+    /// Ends the searches of this team.
+    pub fn abandon(&self) {
+        self.abandoned.store(true, Relaxed);
+    }
+
+    /// Makes every search under this control end soon, as [`Stop::Interrupted`].
+    pub fn cancel(&self) {
+        self.shared.halt.get_or_init(|| Stop::Interrupted);
+    }
+
+    /// Fails once the time has run out, or the work has been cancelled.
+    #[inline]
+    pub fn check(&self) -> Result<(), Stop> {
+        match self.shared.halt.get() {
+            Some(&stop) => Err(stop),
+            None if self.abandoned.load(Relaxed) => Err(Stop::Interrupted),
+            None => Ok(()),
+        }
+    }
+
+    /// The zones that searches under this control have stored so far.
+    pub fn zones(&self) -> u64 {
+        self.shared.zones.load(Relaxed)
+    }
+
+    /// The memory that the running searches hold, in bytes.
+    pub fn bytes(&self) -> u64 {
+        self.shared.bytes.load(Relaxed)
+    }
+
+    /// What multiplied the states of the last search that was cut off, if one thing did.
+    pub fn growth(&self) -> Option<Growth> {
+        *self.shared.growth.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Sets [`Self::growth`].
+    pub fn set_growth(&self, growth: Growth) {
+        *self.shared.growth.lock().unwrap_or_else(PoisonError::into_inner) = Some(growth);
+    }
+
+    /// How many threads one search may use.
+    pub fn threads(&self) -> usize {
+        const MOST: usize = 256;
+        *self.shared.threads.get_or_init(|| {
+            let threads = self.shared.limits.threads;
+            threads
+                .or_else(|| thread::available_parallelism().ok())
+                .map_or(1, |it| it.get().min(MOST))
+        })
+    }
+
+    /// The threads that help the calling one. They start at the first call.
+    pub fn helpers(&self) -> Option<&ThreadPool> {
+        let start = |count| ThreadPoolBuilder::new().num_threads(count).stack_size(STACK_BYTES);
+        let count = Some(self.threads() - 1).filter(|&count| count > 0);
+        self.shared.pool.get_or_init(|| start(count?).build().ok()).as_ref()
+    }
+
+    /// A meter for one more holder of zones or memory.
+    pub fn meter(&self) -> Meter {
+        Meter { control: self.clone(), zones: 0, bytes: 0 }
+    }
+}
+
+/// One holder's share of a [`Control`]. Dropping it gives the memory back.
+#[derive(Debug)]
+pub struct Meter {
+    control: Control,
+    /// What the control has been told.
+    zones: u64,
+    bytes: u64,
+}
+
+impl Meter {
+    /// Node identifiers are 32 bits wide.
+    const MOST_ZONES: u64 = 1_000_000_000;
+    /// Smaller changes in memory are not worth a write that other threads see.
+    const GRAIN: u64 = 32 << 10;
+
+    /// The control that it reports to.
+    #[inline]
+    pub fn control(&self) -> &Control {
+        &self.control
+    }
+
+    /// Says that this much memory is held now, and checks every limit but that on zones.
+    #[inline]
+    pub fn hold(&mut self, bytes: usize) -> Result<(), Stop> {
+        self.control.check()?;
+        let (bytes, shared) = (bytes as u64, &self.control.shared);
+        if bytes.abs_diff(self.bytes) < Self::GRAIN {
+            return Ok(());
+        }
+        let change = bytes.wrapping_sub(std::mem::replace(&mut self.bytes, bytes));
+        let total = shared.bytes.fetch_add(change, Relaxed).wrapping_add(change);
+        if shared.limits.max_memory.is_some_and(|most| total > most) {
+            Err(Stop::MaxMemory)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Says that this many zones are stored now, and checks their limit.
+    #[inline]
+    pub fn count(&mut self, zones: usize) -> Result<(), Stop> {
+        let (zones, shared) = (zones as u64, &self.control.shared);
+        if zones > self.zones && (zones < 64 || zones - self.zones >= 64) {
+            shared.zones.fetch_add(zones - std::mem::replace(&mut self.zones, zones), Relaxed);
+        }
+        let most = shared.limits.max_states.unwrap_or(u64::MAX).min(Self::MOST_ZONES);
+        if zones > most { Err(Stop::MaxStates) } else { Ok(()) }
+    }
+}
+
+impl Drop for Meter {
+    fn drop(&mut self) {
+        if self.bytes > 0 {
+            self.control.shared.bytes.fetch_sub(self.bytes, Relaxed);
+        }
+    }
+}

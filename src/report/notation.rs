@@ -1,0 +1,133 @@
+//! Steps and zones as a reader would write them.
+
+use crate::dbm::{Matrix, Star};
+use crate::model::{Network, Relation, Sync};
+use crate::semantics::{Atom, Firing};
+
+/// A bound on a clock: `P.x ≤ 5`.
+pub fn atom_text(network: &Network, atom: Atom) -> String {
+    let sign = match atom.relation {
+        Relation::Below => '<',
+        Relation::AtMost => '≤',
+        Relation::AtLeast => '≥',
+        Relation::Above => '>',
+    };
+    format!("{} {sign} {}", network.clocks[atom.clock.index()].name, atom.value)
+}
+
+impl Firing {
+    /// The name and the value of each `select` variable.
+    pub fn selected(self, network: &Network) -> impl Iterator<Item = (&str, i32)> {
+        let edge = &network.processes[self.process.index()].edges[self.edge.index()];
+        let mut values = Vec::new();
+        edge.bind(self.choice, &mut values);
+        edge.select.iter().map(|it| it.name.as_str()).zip(values)
+    }
+
+    /// `P: a → b`, with its branches and `select` values if there are any: `P: a → b [k=2]`.
+    pub fn label(&self, network: &Network) -> String {
+        let process = &network.processes[self.process.index()];
+        let edge = &process.edges[self.edge.index()];
+        let [source, target] =
+            [edge.source, edge.target].map(|it| &process.locations[it.index()].name);
+        let mut label = format!("{}: {source} → {target}", process.name);
+        let branches = edge.branches.iter().map(|it| format!("branch {}", it.ordinal));
+        let pairs = self.selected(network).map(|(name, value)| format!("{name}={value}"));
+        let choices: Vec<_> = branches.chain(pairs).collect();
+        if !choices.is_empty() {
+            label += &format!(" [{}]", choices.join(", "));
+        }
+        label
+    }
+
+    /// The channel or event that the edge synchronises on, as far as the edge alone tells.
+    pub fn channel(&self, network: &Network) -> Option<String> {
+        let edge = &network.processes[self.process.index()].edges[self.edge.index()];
+        match &edge.sync {
+            Sync::Alone => None,
+            Sync::Event(event) => Some(network.channels[event.index()].name.clone()),
+            Sync::Send(channel) | Sync::Receive(channel) => match channel.id.as_constant() {
+                Some(id) => Some(network.channels[id as usize].name.clone()),
+                None => {
+                    Some(network.text(edge.sync_span?).trim_end_matches(['!', '?', ' ']).into())
+                }
+            },
+        }
+    }
+}
+
+/// A step on one line: `P: a → b, Q: c → d (go)`.
+pub fn describe(network: &Network, firings: &[Firing]) -> String {
+    let labels: Vec<_> = firings.iter().map(|firing| firing.label(network)).collect();
+    match firings.first().and_then(|first| first.channel(network)) {
+        Some(channel) => format!("{} ({channel})", labels.join(", ")),
+        None => labels.join(", "),
+    }
+}
+
+fn sign(entry: Star) -> char {
+    if entry.is_strict() { '<' } else { '≤' }
+}
+
+/// One entry as an inequality, given the name at each index: `x − y ≤ 3`, `x ≥ 2`, `x < ∞`.
+pub fn inequality(names: &[String], (i, j): (usize, usize), entry: Star) -> String {
+    let term = if j == 0 { names[i].clone() } else { format!("{} − {}", names[i], names[j]) };
+    match entry.limit() {
+        None => format!("{term} < ∞"),
+        Some(limit) if i == 0 && j != 0 => {
+            format!("{} {} {}", names[j], if entry.is_strict() { '>' } else { '≥' }, -limit)
+        }
+        Some(limit) => format!("{term} {} {limit}", sign(entry)),
+    }
+}
+
+/// The range of a term, from the limits on its negation and on itself: `2 ≤ x < 5`, `x = 3`.
+/// `None` if neither side is limited.
+fn interval(term: &str, floor: Star, top: Star) -> Option<String> {
+    Some(match (floor.limit().map(|limit| -limit), top.limit()) {
+        (None, None) => return None,
+        (Some(low), Some(high)) if low == high => format!("{term} = {low}"),
+        (Some(low), Some(high)) => format!("{low} {} {term} {} {high}", sign(floor), sign(top)),
+        (Some(low), None) => format!("{term} {} {low}", if floor.is_strict() { '>' } else { '≥' }),
+        (None, Some(high)) => format!("{term} {} {high}", sign(top)),
+    })
+}
+
+/// A closed matrix as a short list of facts, none of which follows from the others. It speaks of
+/// the first `names.len()` indices, so δ is left out if it has no name.
+pub fn conjunction(matrix: &Matrix, names: &[String]) -> Vec<String> {
+    let mut facts = Vec::new();
+    // Clocks a fixed distance apart form a class, and its first member speaks for it.
+    let mut leaders: Vec<usize> = Vec::new();
+    for i in 0..names.len() {
+        let tied = |&k: &usize| matrix[(i, k)] + matrix[(k, i)] == Star::ZERO;
+        match leaders.iter().copied().find(tied).map(|k| (k, matrix[(i, k)].limit().unwrap_or(0))) {
+            None => leaders.push(i),
+            Some((0, value)) => facts.push(format!("{} = {value}", names[i])),
+            Some((k, 0)) => facts.push(format!("{} = {}", names[i], names[k])),
+            Some((k, gap)) => {
+                let sign = if gap < 0 { '−' } else { '+' };
+                facts.push(format!("{} = {} {sign} {}", names[i], names[k], gap.abs()));
+            }
+        }
+    }
+    let needed = |i: usize, j: usize| {
+        let entry = matrix[(i, j)];
+        let implied = |&k: &usize| k != i && k != j && matrix[(i, k)] + matrix[(k, j)] <= entry;
+        let obvious = i == 0 && entry >= Star::ZERO;
+        if obvious || leaders.iter().any(implied) { Star::INFINITE } else { entry }
+    };
+    for (position, &j) in leaders.iter().enumerate() {
+        for &i in &leaders[position + 1..] {
+            let (floor, top) = (needed(j, i), needed(i, j));
+            let (a, b) = (&names[i], &names[j]);
+            facts.extend(match (floor.limit(), top.limit()) {
+                _ if j == 0 => interval(a, floor, top),
+                (None, Some(0)) => Some(format!("{a} {} {b}", sign(top))),
+                (Some(0), None) => Some(format!("{b} {} {a}", sign(floor))),
+                _ => interval(&format!("{a} − {b}"), floor, top),
+            });
+        }
+    }
+    facts
+}

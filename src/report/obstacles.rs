@@ -1,0 +1,96 @@
+//! Why an edge is disabled, what stops time, and which clock values are stuck.
+
+use super::{atom_text, conjunction, describe, location_text};
+use crate::explore::Stuck;
+use crate::model::{Edge, Location, LocationId, Network, ProcessId, Sync};
+use crate::semantics::{Disabled, Firing, Refusal, TimeLimit};
+use crate::syntax::Span;
+
+/// A sentence about a place in the model.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Remark {
+    pub text: String,
+    pub span: Span,
+}
+
+fn edge(network: &Network, firing: Firing) -> &Edge {
+    &network.processes[firing.process.index()].edges[firing.edge.index()]
+}
+
+fn location(network: &Network, process: ProcessId, at: LocationId) -> (String, &Location) {
+    (location_text(network, process, at), &network.processes[process.index()].locations[at.index()])
+}
+
+/// Why an edge cannot fire.
+pub fn refusal_remark(network: &Network, Disabled { firing, refusal }: &Disabled) -> Remark {
+    let edge = edge(network, *firing);
+    let sync = edge.sync_span.unwrap_or(edge.span);
+    let (text, span) = match *refusal {
+        Refusal::GuardFalse { conjunct } => {
+            (format!("the guard `{}` is false", network.text(conjunct)), conjunct)
+        }
+        Refusal::GuardUnmet { conjunct, bound } => (
+            format!("the guard needs {}, which is out of reach", atom_text(network, bound)),
+            conjunct,
+        ),
+        Refusal::NoPartner => {
+            let wanted = match &edge.sync {
+                Sync::Event(event) => network.channels[event.index()].name.clone(),
+                _ => network.text(sync),
+            };
+            (format!("no partner is ready for `{wanted}`"), sync)
+        }
+        Refusal::PartnerUnready { ref partners } => {
+            let partners: Vec<_> = partners.iter().map(|it| it.label(network)).collect();
+            (format!("the clock guard of its partner is not met ({})", partners.join(", ")), sync)
+        }
+        Refusal::Committed { process, location: at } => {
+            let (name, at) = location(network, process, at);
+            (format!("{name} is committed and must move first"), at.span)
+        }
+        Refusal::InvariantBroken { process, conjunct } => {
+            let (text, process) =
+                (network.text(conjunct), &network.processes[process.index()].name);
+            (format!("the invariant `{text}` of {process} would fail after it"), conjunct)
+        }
+        Refusal::Outranked { ref by } => {
+            (format!("a higher priority blocks it: {}", describe(network, by)), edge.span)
+        }
+    };
+    Remark { text, span }
+}
+
+/// What stops time.
+pub fn time_remark(network: &Network, limit: &TimeLimit) -> Remark {
+    let (text, span) = match *limit {
+        TimeLimit::Location { process, location: at } => {
+            let (name, at) = location(network, process, at);
+            let kind = if at.committed { "committed" } else { "urgent" };
+            (format!("{name} is {kind}, so no time can pass"), at.span)
+        }
+        TimeLimit::UrgentSender(sender) => {
+            let (edge, label) = (edge(network, sender), sender.label(network));
+            (
+                format!("{label} is ready on an urgent channel, so no time can pass"),
+                edge.sync_span.unwrap_or(edge.span),
+            )
+        }
+        TimeLimit::Invariant { process, location, conjunct, bound } => {
+            let (name, bound) =
+                (location_text(network, process, location), atom_text(network, bound));
+            (format!("the invariant {bound} of {name} stops time"), conjunct)
+        }
+    };
+    Remark { text, span }
+}
+
+/// The stuck clock values, as alternatives that are each a conjunction: `3 < x ≤ 5`.
+pub fn stuck_values(network: &Network, stuck: &Stuck) -> Vec<String> {
+    let clocks = stuck.clocks.iter().map(|clock| network.clocks[clock.index()].name.clone());
+    let names: Vec<String> = std::iter::once("0".into()).chain(clocks).collect();
+    let values = stuck.values.iter().map(|matrix| match conjunction(matrix, &names).join(", ") {
+        facts if facts.is_empty() => "any clock values".into(),
+        facts => facts,
+    });
+    values.collect()
+}

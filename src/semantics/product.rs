@@ -1,0 +1,348 @@
+//! The synchronised product of the processes: the discrete half of a step. It knows no zones.
+
+use super::atom::{SHORT_BOX, tighten};
+use super::priority::Priorities;
+use super::transitions::{Enumerator, Scene};
+use super::{Atom, Discrete, Failure, Firing, Flow, Initial, Limit, Rules, Start, Transition};
+use crate::dbm::LuBounds;
+use crate::limits::Control;
+use crate::model::{ClockId, ClockSet, Effects, Expr, LocationId, Machine, Network};
+
+/// A network under the rules of one question.
+#[derive(Clone, Copy)]
+pub struct Product<'a> {
+    pub network: &'a Network,
+    pub rules: &'a Rules,
+}
+
+/// The buffers of [`Product::transitions`].
+pub struct Listing {
+    pub(super) enumerator: Enumerator,
+    priorities: Option<Box<Priorities>>,
+}
+
+impl Listing {
+    /// For enumerations that answer to this control.
+    pub fn new(control: &Control) -> Self {
+        Self { enumerator: Enumerator::new(control), priorities: None }
+    }
+
+    /// The control that it answers to.
+    pub fn control(&self) -> &Control {
+        self.enumerator.control()
+    }
+}
+
+/// The buffers of [`Product::fire`], and what its updates did.
+pub struct Evaluator {
+    pub machine: Machine,
+    pub effects: Effects,
+    select: Vec<i32>,
+    urgency: Enumerator,
+    /// The LU bounds so far by clock, and a bit for each clock that has some.
+    merged: Vec<LuBounds>,
+    seen: Vec<u64>,
+}
+
+impl Evaluator {
+    /// For evaluations that answer to this control.
+    pub fn new(control: &Control) -> Self {
+        Self {
+            machine: Machine::default(),
+            effects: Effects::default(),
+            select: Vec::new(),
+            urgency: Enumerator::new(control),
+            merged: Vec::new(),
+            seen: Vec::new(),
+        }
+    }
+
+    /// The control that it answers to.
+    #[inline]
+    pub fn control(&self) -> &Control {
+        self.urgency.control()
+    }
+
+    /// Whether the expression is true in a state.
+    #[inline]
+    pub fn holds(&mut self, expr: &Expr, cells: &[i32]) -> Result<bool, Failure> {
+        self.control().check()?;
+        Ok(self.machine.value(expr, cells, &[])? != 0)
+    }
+
+    /// A clock's value after the last updates: that of an old clock, or 0, plus an offset.
+    #[inline]
+    pub fn value_of(&self, clock: ClockId) -> (Option<ClockId>, i64) {
+        let trace = |(from, offset): (Option<ClockId>, i64), set: &ClockSet| match from {
+            Some(from) if from == set.clock => (set.source, offset + i64::from(set.value)),
+            _ => (from, offset),
+        };
+        self.effects.clocks.iter().rev().fold((Some(clock), 0), trace)
+    }
+}
+
+impl Product<'_> {
+    /// The cell that is 1 once δ runs. The setup's hidden cells follow it.
+    #[inline]
+    pub fn running_cell(&self) -> usize {
+        self.network.cells.len()
+    }
+
+    /// The least and the largest value of each cell of a state.
+    pub fn cell_ranges(&self) -> impl Iterator<Item = (i32, i32)> {
+        let hidden = self.rules.setup.hidden.iter().map(|&most| (0, most));
+        self.network.cells.iter().map(|cell| (cell.min, cell.max)).chain([(0, 1)]).chain(hidden)
+    }
+
+    /// The candidates for an initial state.
+    pub fn initials(&self) -> Result<impl Iterator<Item = Initial>, Failure> {
+        let processes = &self.network.processes;
+        let copies = if matches!(self.rules.setup.start, Start::Outset) { 1 } else { 2 };
+        let count = processes.iter().map(|it| it.initial.len()).fold(copies, usize::saturating_mul);
+        Limit::Transitions.check(count)?;
+        Ok((0..count).map(move |mut ordinal| {
+            let mut pick = |count: usize| {
+                let picked = ordinal % count;
+                ordinal /= count;
+                picked
+            };
+            let starts = pick(copies) == copies - 1;
+            let locations = processes.iter().map(|it| it.initial[pick(it.initial.len())]);
+            Initial { locations: locations.collect(), starts }
+        }))
+    }
+
+    /// The identity of an initial state.
+    pub fn initial_of(&self, cells: &[i32]) -> Initial {
+        let locations = cells[..self.network.processes.len()].iter();
+        Initial {
+            locations: locations.map(|&location| LocationId(location as u32)).collect(),
+            starts: cells[self.running_cell()] == 1,
+        }
+    }
+
+    /// Makes `into` an initial state. `false` if there is none for any clock values.
+    pub fn begin(
+        &self,
+        initial: &Initial,
+        evaluator: &mut Evaluator,
+        into: &mut Discrete,
+    ) -> Result<bool, Failure> {
+        evaluator.control().check()?;
+        evaluator.effects = Effects::default();
+        let cells = &mut into.cells;
+        cells.clear();
+        cells.extend(initial.locations.iter().map(|location| location.0 as i32));
+        cells.extend(self.network.cells[cells.len()..].iter().map(|cell| cell.initial));
+        cells.push(initial.starts.into());
+        cells.extend(self.rules.setup.hidden.iter().map(|_| 0));
+        match &self.rules.setup.start {
+            Start::When(trigger) if initial.starts && !evaluator.holds(trigger, cells)? => {
+                Ok(false)
+            }
+            _ => self.complete(into, evaluator),
+        }
+    }
+
+    /// Shows each transition out of a state whose guard `meets` the caller's clock values. The
+    /// order is fixed: by leading process, then by edge. Some may turn out to have no target.
+    #[inline]
+    pub fn transitions(
+        &self,
+        from: &Discrete,
+        meets: &dyn Fn(&[Atom]) -> bool,
+        listing: &mut Listing,
+        emit: &mut dyn FnMut(&Transition) -> Flow,
+    ) -> Flow {
+        if from.arrived {
+            return Ok(());
+        }
+        let Listing { enumerator, priorities } = listing;
+        let may_start = !from.running
+            && match &self.rules.setup.start {
+                Start::When(trigger) => enumerator.machine.value(trigger, &from.cells, &[])? == 0,
+                _ => true,
+            };
+        let mut both_copies;
+        let emit = if may_start {
+            both_copies =
+                |it: &Transition| emit(it).and_then(|()| emit(&Transition { starts: true, ..*it }));
+            &mut both_copies
+        } else {
+            emit
+        };
+        let scene = Scene { product: *self, cells: &from.cells, meets, prune: true, commit: true };
+        if self.rules.has_priorities {
+            let priorities =
+                priorities.get_or_insert_with(|| Box::new(Priorities::new(enumerator.control())));
+            priorities.apply(scene, enumerator, emit)
+        } else {
+            enumerator.enumerate(&scene, emit)
+        }
+    }
+
+    /// Makes `into` the target of a transition. `false` if there is none for any clock values.
+    #[inline]
+    pub fn fire(
+        &self,
+        from: &Discrete,
+        transition: &Transition,
+        evaluator: &mut Evaluator,
+        into: &mut Discrete,
+    ) -> Result<bool, Failure> {
+        self.update(&from.cells, transition.firings, evaluator, &mut into.cells)?;
+        into.cells[self.running_cell()] |= i32::from(transition.starts);
+        let mut target = || {
+            let allowed = match &self.rules.setup.start {
+                Start::Outset => true,
+                Start::When(trigger) => {
+                    !transition.starts || evaluator.holds(trigger, &into.cells)?
+                }
+                Start::Assigned(clock) => {
+                    let assigns = evaluator.effects.clocks.iter().any(|set| set.clock == *clock);
+                    if from.running { !assigns } else { assigns || !transition.starts }
+                }
+            };
+            Ok::<_, Failure>(allowed && self.complete(into, evaluator)?)
+        };
+        target().map_err(|failure| failure.after(|| vec![transition.step()]))
+    }
+
+    /// The value that δ has when the last transition starts it.
+    pub fn start_value(&self, evaluator: &Evaluator) -> i64 {
+        match self.rules.setup.start {
+            Start::Assigned(clock) => evaluator.value_of(clock).1,
+            _ => 0,
+        }
+    }
+
+    /// Runs the updates of these edges, and moves their processes.
+    #[inline]
+    pub(super) fn update(
+        &self,
+        from: &[i32],
+        firings: &[Firing],
+        evaluator: &mut Evaluator,
+        into: &mut Vec<i32>,
+    ) -> Result<(), Failure> {
+        let Evaluator { machine, effects, select, urgency, .. } = evaluator;
+        from.clone_into(into);
+        effects.writes.clear();
+        effects.clocks.clear();
+        for &firing in firings {
+            urgency.control().check()?;
+            let (process, edge) = (firing.process.index(), firing.edge.index());
+            let edge = &self.network.processes[process].edges[edge];
+            edge.bind(firing.choice, select);
+            let run = machine.run(&edge.update, into, select, effects);
+            run.map_err(|fault| Failure::from(fault).on(firing))?;
+            let before = std::mem::replace(&mut into[process], edge.target.0 as i32);
+            effects.writes.push((process as u32, before));
+        }
+        Ok(())
+    }
+
+    /// Derives the rest of a state from its cells. `false` if an invariant fails whatever the
+    /// clocks are.
+    #[inline]
+    pub fn complete(
+        &self,
+        state: &mut Discrete,
+        evaluator: &mut Evaluator,
+    ) -> Result<bool, Failure> {
+        if !self.read_invariants(state, evaluator)? {
+            return Ok(false);
+        }
+        self.find_active_clocks(state, evaluator);
+        state.running = state.cells[self.running_cell()] == 1;
+        state.arrived = match &self.rules.setup.goal {
+            Some(goal) => state.running && evaluator.holds(goal, &state.cells)?,
+            None => false,
+        };
+        state.frozen |= state.arrived;
+        if self.rules.has_urgent_channels && !state.frozen {
+            state.frozen = self.urgent_sender(&state.cells, evaluator)?.is_some();
+        }
+        Ok(true)
+    }
+
+    /// The sender of an urgent synchronisation that these cells enable.
+    pub(super) fn urgent_sender(
+        &self,
+        cells: &[i32],
+        evaluator: &mut Evaluator,
+    ) -> Result<Option<Firing>, Failure> {
+        let scene = Scene { product: *self, cells, meets: &|_| true, prune: false, commit: false };
+        evaluator.urgency.urgent_sender(&scene)
+    }
+
+    #[inline]
+    fn read_invariants(
+        &self,
+        state: &mut Discrete,
+        evaluator: &mut Evaluator,
+    ) -> Result<bool, Failure> {
+        let Discrete { cells, invariant, frozen, .. } = state;
+        invariant.clear();
+        *frozen = false;
+        for place in self.rules.current(cells) {
+            *frozen |= place.frozen;
+            for check in &place.invariant {
+                let control = evaluator.urgency.control();
+                if !check.apply(&mut evaluator.machine, control, cells, &[], invariant)? {
+                    return Ok(false);
+                }
+            }
+        }
+        if invariant.len() > SHORT_BOX + 2 * self.network.clocks.len() {
+            tighten(invariant, 0);
+        }
+        Ok(true)
+    }
+
+    /// A clock's LU bounds in a state are the largest over the processes.
+    #[inline]
+    fn find_active_clocks(&self, state: &mut Discrete, evaluator: &mut Evaluator) {
+        let (Evaluator { merged, seen, .. }, count) = (evaluator, self.network.clocks.len());
+        merged.resize(count, LuBounds::NONE);
+        seen.resize(count.div_ceil(64), 0);
+        let mut merge = |local: &[(ClockId, LuBounds)]| {
+            for &(clock, bounds) in local {
+                merged[clock.index()] = merged[clock.index()].join(bounds);
+                seen[clock.index() / 64] |= 1 << (clock.index() % 64);
+            }
+        };
+        self.rules.current(&state.cells).for_each(|place| merge(&place.bounds));
+        merge(&self.rules.standing);
+
+        state.clocks.clear(count);
+        for (word, bits) in seen.iter_mut().enumerate() {
+            while *bits != 0 {
+                let clock = word * 64 + bits.trailing_zeros() as usize;
+                *bits &= *bits - 1;
+                let bounds = std::mem::replace(&mut merged[clock], LuBounds::NONE);
+                state.clocks.push(ClockId(clock as u32), bounds);
+            }
+        }
+    }
+
+    /// Makes `atoms` the box of the source's clock values at which a transition passes its guard
+    /// and then the target's invariants. `false` if there are none. It overwrites `target`.
+    pub fn enabling(
+        &self,
+        from: &[i32],
+        transition: &Transition,
+        evaluator: &mut Evaluator,
+        target: &mut Discrete,
+        atoms: &mut Vec<Atom>,
+    ) -> Result<bool, Failure> {
+        transition.guard.clone_into(atoms);
+        self.update(from, transition.firings, evaluator, &mut target.cells)?;
+        let exists = self.read_invariants(target, evaluator);
+        Ok(exists.map_err(|failure| failure.after(|| vec![transition.step()]))?
+            && target
+                .invariant
+                .iter()
+                .all(|atom| atom.add_before(&evaluator.effects.clocks, atoms)))
+    }
+}

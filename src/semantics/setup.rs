@@ -1,0 +1,138 @@
+//! What a question asks of the transition system, and how fine its abstraction must be.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::lu_bounds;
+use crate::dbm::{LuBounds, Parts};
+use crate::model::{ClockBound, ClockId, Expr, Formula};
+use crate::syntax::Span;
+
+/// A varying limit that the analysis of the model keeps below this is not worth learning.
+const SMALL_LIMIT: i32 = 64;
+
+/// After this many refinements of one kind, the next applies to the whole model.
+const MOST_ROUNDS: u32 = 32;
+
+/// What a search asks of the transition system.
+#[derive(Clone, Debug, Default)]
+pub struct Setup {
+    /// The asterisks that zones carry.
+    pub parts: Parts,
+    /// Once δ runs, a state that satisfies it has no delay and no successors.
+    pub goal: Option<Expr>,
+    pub start: Start,
+    /// The clock constants of the query. They count in every location.
+    pub asked: Vec<(ClockId, LuBounds)>,
+    /// L = U, so that every point of an extrapolated zone behaves as a reachable one does.
+    pub two_sided: bool,
+    /// Whether zones are cut into stuck and live parts, which needs wider entries.
+    pub tests_deadlock: bool,
+    pub granularity: Granularity,
+    /// The largest value of each further cell of the state. These start at 0, and belong to a
+    /// transition system that wraps the network's.
+    pub hidden: Vec<i32>,
+    /// What earlier attempts have found out, for a caller that tries again after
+    /// [`super::Failure::Coarse`]. With `None`, varying limits are taken at their largest.
+    pub learnt: Option<Learnt>,
+}
+
+/// When δ starts. Before it does, the search is in a first copy of the model.
+#[derive(Clone, Debug, Default)]
+pub enum Start {
+    /// At time 0.
+    #[default]
+    Outset,
+    /// At time 0 if this holds, and at any step that makes it true.
+    When(Expr),
+    /// At time 0 and at any assignment to this clock, which may then not be assigned again.
+    Assigned(ClockId),
+}
+
+/// What a clock's LU bounds depend on, from the coarsest abstraction to the finest.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Granularity {
+    /// On the locations, and a clock without bounds is left out of the matrix.
+    #[default]
+    ActiveClocks,
+    /// On the locations.
+    PerLocation,
+    /// On the clock alone.
+    PerClock,
+    /// On nothing: the largest constant of the model serves for all.
+    Global,
+}
+
+/// How an abstraction must become finer. A conjunct is named by its place in the model, so that
+/// all processes of one template learn together.
+#[derive(Clone, Debug)]
+pub enum Refinement {
+    /// The limit in this conjunct has taken this value, which is more than was assumed.
+    Limit(Span, i32),
+    /// Extrapolation made up a deadlock, as it saw these conjuncts from one side only.
+    TwoSided(Vec<Span>),
+}
+
+/// The refinements so far.
+#[derive(Clone, Debug, Default)]
+pub struct Learnt {
+    limits: FxHashMap<Span, i32>,
+    /// What is assumed of every varying limit.
+    least_limit: i32,
+    limit_rounds: u32,
+    two_sided: FxHashSet<Span>,
+    two_sided_rounds: u32,
+}
+
+impl Setup {
+    /// Makes the abstraction fine enough to decide the formula's clock bounds, and their
+    /// negations, in any state. A zone may still seem stuck where no run is.
+    pub fn observe(&mut self, formula: &Formula) {
+        match formula {
+            Formula::Test { .. } => {}
+            Formula::Clock(it) => self.asked.extend(lu_bounds::of_bound(it, it.ceiling, true)),
+            Formula::Deadlock { .. } => self.tests_deadlock = true,
+            Formula::All(parts) | Formula::Any(parts) => {
+                parts.iter().for_each(|part| self.observe(part));
+            }
+        }
+    }
+
+    /// Makes the abstraction finer, so that the same refinement is not asked for again.
+    pub fn refine(&mut self, refinement: Refinement) {
+        let learnt = self.learnt.get_or_insert_default();
+        match refinement {
+            Refinement::Limit(span, value) => {
+                learnt.limit_rounds += 1;
+                let known = match learnt.limit_rounds {
+                    ..=MOST_ROUNDS => learnt.limits.entry(span).or_default(),
+                    _ => &mut learnt.least_limit,
+                };
+                // Growing by a factor keeps the attempts few where the limit creeps up.
+                *known = value.max(known.saturating_add(*known / 2));
+            }
+            Refinement::TwoSided(spans) => {
+                let before = learnt.two_sided.len();
+                learnt.two_sided.extend(spans);
+                learnt.two_sided_rounds += 1;
+                self.two_sided |=
+                    learnt.two_sided.len() == before || learnt.two_sided_rounds > MOST_ROUNDS;
+            }
+        }
+    }
+
+    /// Whether the constant of this conjunct counts for both L and U.
+    pub(super) fn is_two_sided(&self, conjunct: Span) -> bool {
+        self.two_sided || self.learnt.as_ref().is_some_and(|it| it.two_sided.contains(&conjunct))
+    }
+
+    /// The largest value that the bound's limit is assumed to take.
+    pub(super) fn largest_limit(&self, bound: &ClockBound, conjunct: Span) -> i32 {
+        match &self.learnt {
+            Some(learnt) if bound.ceiling > SMALL_LIMIT && bound.limit.as_constant().is_none() => {
+                let seen = learnt.limits.get(&conjunct).copied().unwrap_or(0);
+                seen.max(learnt.least_limit).min(bound.ceiling)
+            }
+            _ => bound.ceiling,
+        }
+    }
+}

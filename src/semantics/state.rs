@@ -1,0 +1,173 @@
+//! States: the discrete part, what it says about the clocks, and the zone.
+
+use super::Atom;
+use crate::dbm::{Constraint, Entry, LuBounds, Width, Zone};
+use crate::model::ClockId;
+
+/// A symbolic state.
+#[derive(Clone, Debug)]
+pub struct State<W: Width> {
+    pub discrete: Discrete,
+    /// Over the active clocks.
+    pub zone: Zone<W>,
+}
+
+impl<W: Width> Default for State<W> {
+    fn default() -> Self {
+        Self { discrete: Discrete::default(), zone: Zone::default() }
+    }
+}
+
+/// A discrete state. [`super::Product::complete`] derives all other fields from the cells.
+#[derive(Clone, Debug, Default)]
+pub struct Discrete {
+    /// The locations, the variables, a cell that is 1 once δ runs, and the setup's hidden cells.
+    pub cells: Vec<i32>,
+    pub clocks: ActiveClocks,
+    /// The clock bounds of all current invariants.
+    pub invariant: Vec<Atom>,
+    /// Whether no time can pass: by urgency, or because the run has reached the goal.
+    pub frozen: bool,
+    /// Whether δ runs.
+    pub running: bool,
+    /// Whether it is a goal state, which has no successors.
+    pub arrived: bool,
+}
+
+/// The clocks whose values can still matter in a state. Only they are in its matrix.
+#[derive(Clone, Debug, Default)]
+pub struct ActiveClocks {
+    ids: Vec<ClockId>,
+    bounds: Vec<LuBounds>,
+    /// By clock: its matrix index, or 0.
+    index: Vec<u16>,
+}
+
+impl ActiveClocks {
+    /// The clock at each matrix index from 1, in ascending order.
+    #[inline]
+    pub fn ids(&self) -> &[ClockId] {
+        &self.ids
+    }
+
+    /// L and U at each matrix index.
+    #[inline]
+    pub fn bounds(&self) -> &[LuBounds] {
+        &self.bounds
+    }
+
+    /// The size of the matrix without δ.
+    #[inline]
+    pub fn dim(&self) -> usize {
+        self.bounds.len()
+    }
+
+    /// The matrix index of a clock, unless it is inactive here.
+    #[inline]
+    pub fn index(&self, clock: ClockId) -> Option<usize> {
+        Some(usize::from(self.index[clock.index()])).filter(|&index| index != 0)
+    }
+
+    #[inline]
+    fn position(&self, clock: ClockId) -> usize {
+        self.index(clock).expect("a clock that is read is active")
+    }
+
+    /// Leaves none of a network's `count` clocks active.
+    #[inline]
+    pub(super) fn clear(&mut self, count: usize) {
+        self.index.resize(count, 0);
+        self.ids.drain(..).for_each(|clock| self.index[clock.index()] = 0);
+        self.bounds.clear();
+        self.bounds.push(LuBounds::ZERO);
+    }
+
+    /// Adds a clock that comes after all others.
+    #[inline]
+    pub(super) fn push(&mut self, clock: ClockId, bounds: LuBounds) {
+        self.index[clock.index()] = self.bounds.len() as u16;
+        self.ids.push(clock);
+        self.bounds.push(bounds);
+    }
+}
+
+impl Discrete {
+    /// Whether time can pass for ever.
+    pub fn can_idle(&self) -> bool {
+        !self.frozen && !self.invariant.iter().any(|atom| atom.relation.is_upper())
+    }
+
+    /// The atom as a constraint on this state's matrix. A clock that is read here is active.
+    #[inline]
+    pub fn constraint<W: Width>(&self, atom: Atom) -> Constraint<W> {
+        let index = self.clocks.position(atom.clock);
+        let (plus, minus) = if atom.relation.is_upper() { (index, 0) } else { (0, index) };
+        Constraint { plus, minus, limit: atom.entry() }
+    }
+
+    /// Whether the zone meets the box. A negative cycle passes the reference clock once, so it
+    /// has at most one upper and one lower bound of the box, and no copy of the zone is needed.
+    #[inline]
+    pub fn meets<W: Width>(&self, zone: &Zone<W>, atoms: &[Atom]) -> bool {
+        atoms.iter().enumerate().all(|(k, &atom)| {
+            let new = self.constraint::<W>(atom);
+            let opposite = |other: &&Atom| other.relation.is_upper() != atom.relation.is_upper();
+            zone.admits(new)
+                && atoms[..k].iter().filter(opposite).all(|&other| {
+                    let old = self.constraint::<W>(other);
+                    let (upper, lower) = if new.minus == 0 { (new, old) } else { (old, new) };
+                    zone.dot(lower.minus, upper.plus) + upper.limit + lower.limit >= Entry::ZERO
+                })
+        })
+    }
+
+    /// Keeps the points of the zone that are in the box. After `false` the zone is of no use.
+    #[must_use]
+    #[inline]
+    pub fn restrict<W: Width>(&self, zone: &mut Zone<W>, atoms: &[Atom]) -> bool {
+        atoms.iter().all(|&atom| zone.constrain(self.constraint(atom)))
+    }
+
+    /// The points of the zone that are in the box.
+    pub fn within<W: Width>(&self, zone: &Zone<W>, atoms: &[Atom]) -> Option<Zone<W>> {
+        let mut zone = self.meets(zone, atoms).then(|| zone.clone())?;
+        self.restrict(&mut zone, atoms).then_some(zone)
+    }
+
+    /// Lets time pass as far as this state allows, from a zone inside its invariants.
+    pub fn wait<W: Width>(&self, zone: &mut Zone<W>) {
+        if !self.frozen {
+            let remains = self.cap(zone, true);
+            debug_assert!(remains);
+        }
+    }
+
+    /// The upper bounds of the invariants, as [`Zone::cap`] takes them.
+    #[inline]
+    pub(super) fn caps<W: Width>(&self, caps: &mut Vec<(usize, Entry<W>)>) {
+        caps.clear();
+        for atom in self.invariant.iter().filter(|atom| atom.relation.is_upper()) {
+            caps.push((self.clocks.position(atom.clock), atom.entry()));
+        }
+    }
+
+    /// The points of a zone that are inside the invariants, and all that they can wait for.
+    /// Extrapolation leaves a zone that need be neither.
+    pub fn ahead<W: Width>(&self, zone: &Zone<W>) -> Option<Zone<W>> {
+        let mut ahead = zone.clone();
+        self.cap(&mut ahead, !self.frozen).then_some(ahead)
+    }
+
+    /// Keeps the points that are inside the invariants. After `false` the zone is of no use.
+    #[must_use]
+    pub fn confine_to_invariant<W: Width>(&self, zone: &mut Zone<W>) -> bool {
+        self.cap(zone, false)
+    }
+
+    fn cap<W: Width>(&self, zone: &mut Zone<W>, delay: bool) -> bool {
+        let (mut lower, mut caps) =
+            (self.invariant.iter().filter(|it| !it.relation.is_upper()), Vec::new());
+        self.caps(&mut caps);
+        lower.all(|&atom| zone.constrain(self.constraint(atom))) && zone.cap(&caps, delay)
+    }
+}

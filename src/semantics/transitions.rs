@@ -1,0 +1,376 @@
+//! Enumerates the transitions of a discrete state: edges alone, handshakes, broadcasts and vectors.
+
+use std::ops::Range;
+
+use super::atom::{SHORT_BOX, subtract, tighten};
+use super::rules::{Exit, Place};
+use super::{Atom, Failure, Firing, Flow, Product, Transition, is_satisfiable};
+use crate::limits::{Control, Meter};
+use crate::model::{ChannelId, Edge, Machine, ProcessId, Sync, SyncVector};
+
+type Emit<'e> = &'e mut dyn FnMut(&Transition) -> Flow;
+
+/// The state whose transitions are wanted.
+#[derive(Clone, Copy)]
+pub(super) struct Scene<'a> {
+    pub product: Product<'a>,
+    pub cells: &'a [i32],
+    /// Whether the caller's clock values meet a box.
+    pub meets: &'a dyn Fn(&[Atom]) -> bool,
+    /// Leaves out transitions whose guard they do not meet.
+    pub prune: bool,
+    /// Leaves out transitions without a committed process, if there is one.
+    pub commit: bool,
+}
+
+impl<'a> Scene<'a> {
+    #[inline]
+    fn places(&self) -> impl Iterator<Item = (ProcessId, &'a Place)> {
+        (0..).map(ProcessId).zip(self.product.rules.current(self.cells))
+    }
+
+    #[inline]
+    fn place(&self, process: ProcessId) -> &'a Place {
+        self.product.rules.place(process, self.cells)
+    }
+
+    #[inline]
+    fn edge(&self, process: ProcessId, exit: &Exit) -> &'a Edge {
+        &self.product.network.processes[process.index()].edges[exit.edge.index()]
+    }
+
+    #[inline]
+    fn keeps(&self, guard: &[Atom]) -> bool {
+        guard.is_empty() || !self.prune || (self.meets)(guard)
+    }
+}
+
+/// One way for a process to take part in a transition: an edge, or staying out.
+#[derive(Clone, Debug)]
+struct Offer {
+    firing: Option<Firing>,
+    /// In [`Enumerator::atoms`].
+    guard: Range<usize>,
+    channel: u32,
+    /// For staying out: which of how many pieces.
+    piece: (u64, u64),
+}
+
+/// A receiving edge, and where [`Enumerator::heard`] has its offers once they are known.
+struct Listener {
+    process: ProcessId,
+    exit: usize,
+    among: Range<u32>,
+    offers: Option<Range<usize>>,
+}
+
+/// The buffers of an enumeration.
+pub(super) struct Enumerator {
+    pub machine: Machine,
+    meter: Meter,
+    select: Vec<i32>,
+    atoms: Vec<Atom>,
+    committed: bool,
+    listeners: Vec<Listener>,
+    heard: Vec<Offer>,
+    /// The options for the transition being built. Each slot contributes one.
+    options: Vec<Offer>,
+    slots: Vec<Range<usize>>,
+    /// The options picked so far, with their edges and their guard.
+    picks: Vec<usize>,
+    firings: Vec<Firing>,
+    guard: Vec<Atom>,
+}
+
+impl Enumerator {
+    pub fn new(control: &Control) -> Self {
+        Self {
+            machine: Machine::default(),
+            meter: control.meter(),
+            select: Vec::new(),
+            atoms: Vec::new(),
+            committed: false,
+            listeners: Vec::new(),
+            heard: Vec::new(),
+            options: Vec::new(),
+            slots: Vec::new(),
+            picks: Vec::new(),
+            firings: Vec::new(),
+            guard: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub fn control(&self) -> &Control {
+        self.meter.control()
+    }
+
+    /// Shows the transitions by leading process, then by edge.
+    pub fn enumerate(&mut self, scene: &Scene, emit: Emit) -> Flow {
+        let Product { network, rules } = scene.product;
+        self.begin(scene);
+        for (process, place) in scene.places() {
+            for exit in &place.leads {
+                self.lead(scene, process, place, exit, emit)?;
+            }
+            for &vector in &place.vectors {
+                self.vector(scene, &network.vectors[vector as usize], emit)?;
+            }
+        }
+        let mut weak = rules.weak_vectors.iter();
+        weak.try_for_each(|&vector| self.vector(scene, &network.vectors[vector as usize], emit))
+    }
+
+    /// The sender of some synchronisation on an urgent channel that has true guards.
+    pub fn urgent_sender(&mut self, scene: &Scene) -> Result<Option<Firing>, Failure> {
+        let (channels, mut begun) = (&scene.product.network.channels, false);
+        for (process, place) in scene.places().filter(|(_, place)| place.sends_urgently) {
+            if !std::mem::replace(&mut begun, true) {
+                self.begin(scene);
+            }
+            let is_urgent = |exit: &&Exit| {
+                let sync = &scene.edge(process, exit).sync;
+                matches!(sync, Sync::Send(it) if channels[it.among.start as usize].urgent)
+            };
+            for exit in place.leads.iter().filter(is_urgent) {
+                for choice in 0..exit.choices {
+                    let Some(sender) = self.offer(scene, process, exit, choice)? else { continue };
+                    self.options.clear();
+                    let broadcast = channels[sender.channel as usize].broadcast;
+                    if !broadcast {
+                        self.hear(scene, process, sender.channel)?;
+                    }
+                    if broadcast || !self.options.is_empty() {
+                        return Ok(sender.firing);
+                    }
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn begin(&mut self, scene: &Scene) {
+        self.atoms.clear();
+        self.listeners.clear();
+        self.heard.clear();
+        self.committed = false;
+        for (process, place) in scene.places() {
+            self.committed |= place.committed && scene.commit;
+            for (index, exit) in place.receives.iter().enumerate() {
+                if let Sync::Receive(channel) = &scene.edge(process, exit).sync {
+                    let among = channel.among.clone();
+                    self.listeners.push(Listener { process, exit: index, among, offers: None });
+                }
+            }
+        }
+    }
+
+    /// Evaluates the guard and the channel of one edge.
+    #[inline(always)]
+    fn offer(
+        &mut self,
+        scene: &Scene,
+        process: ProcessId,
+        exit: &Exit,
+        choice: u32,
+    ) -> Result<Option<Offer>, Failure> {
+        let Self { machine, meter, select, atoms, heard, .. } = self;
+        let (edge, start) = (scene.edge(process, exit), atoms.len());
+        let firing = Firing { process, edge: exit.edge, choice };
+        if choice > 0 {
+            meter.hold(size_of_val(&atoms[..]) + 2 * size_of_val(&heard[..]))?;
+        }
+        edge.bind(choice, select);
+        let mut evaluate = || {
+            for check in &exit.guard {
+                if !check.apply(machine, meter.control(), scene.cells, select, atoms)? {
+                    return Ok(None);
+                }
+            }
+            Ok(Some(match &edge.sync {
+                Sync::Send(it) | Sync::Receive(it) => machine.value(&it.id, scene.cells, select)?,
+                Sync::Alone | Sync::Event(_) => 0,
+            }))
+        };
+        let channel = evaluate();
+        if atoms.len() - start > SHORT_BOX {
+            tighten(atoms, start);
+        }
+        match channel {
+            Ok(Some(channel)) => {
+                let (firing, guard) = (Some(firing), start..atoms.len());
+                return Ok(Some(Offer { firing, guard, channel: channel as u32, piece: (0, 1) }));
+            }
+            Ok(None) => {}
+            // A clock bound that fails shields what follows it, as an integer test does.
+            Err(Failure::Fault(_)) if !(scene.meets)(&atoms[start..]) => {}
+            Err(failure) => return Err(Failure::on(failure, firing)),
+        }
+        atoms.truncate(start);
+        Ok(None)
+    }
+
+    /// Shows the transitions that an edge starts, alone or as a sender.
+    #[inline(always)]
+    fn lead(
+        &mut self,
+        scene: &Scene,
+        process: ProcessId,
+        place: &Place,
+        exit: &Exit,
+        emit: Emit,
+    ) -> Flow {
+        let alone = matches!(scene.edge(process, exit).sync, Sync::Alone);
+        if alone && self.committed && !place.committed {
+            return Ok(());
+        }
+        for choice in 0..exit.choices {
+            let Some(offer) = self.offer(scene, process, exit, choice)? else { continue };
+            let guard = &self.atoms[offer.guard.clone()];
+            if scene.keeps(guard) {
+                if !alone {
+                    self.send(scene, process, offer, emit)?;
+                    continue;
+                }
+                let firings = offer.firing.as_slice();
+                emit(&Transition { firings, guard, pieces: 1, ..Transition::default() })?;
+            }
+            self.atoms.truncate(offer.guard.start);
+        }
+        Ok(())
+    }
+
+    fn send(&mut self, scene: &Scene, process: ProcessId, sender: Offer, emit: Emit) -> Flow {
+        let channel = ChannelId(sender.channel);
+        self.options.clear();
+        self.slots.clear();
+        self.options.push(sender);
+        self.slots.push(0..1);
+        self.hear(scene, process, channel.0)?;
+        let end = self.options.len();
+        if scene.product.network.channels[channel.index()].broadcast {
+            let mut first = 1;
+            while first < end {
+                let who = |offer: &Offer| offer.firing.map(|firing| firing.process);
+                let same = |offer: &&Offer| who(offer) == who(&self.options[first]);
+                let count = self.options[first..end].iter().take_while(same).count();
+                self.broadcast_slot(first..first + count)?;
+                first += count;
+            }
+        } else {
+            self.slots.push(1..end);
+        }
+        self.combine(scene, Some(channel), emit)
+    }
+
+    /// Appends to `options` every other process's offer to receive on the channel.
+    fn hear(&mut self, scene: &Scene, sender: ProcessId, channel: u32) -> Result<(), Failure> {
+        for index in 0..self.listeners.len() {
+            let Listener { process, exit, ref among, ref offers } = self.listeners[index];
+            if process == sender || !among.contains(&channel) {
+                continue;
+            }
+            let offers = match offers.clone() {
+                Some(known) => known,
+                None => {
+                    let (exit, start) = (&scene.place(process).receives[exit], self.heard.len());
+                    for choice in 0..exit.choices {
+                        let offer = self.offer(scene, process, exit, choice)?;
+                        self.heard.extend(offer);
+                    }
+                    self.listeners[index].offers.insert(start..self.heard.len()).clone()
+                }
+            };
+            let matching = self.heard[offers].iter().filter(|offer| offer.channel == channel);
+            self.options.extend(matching.cloned());
+        }
+        Ok(())
+    }
+
+    /// A receiver takes one of its edges, or stays out just where none of their guards holds.
+    fn broadcast_slot(&mut self, edges: Range<usize>) -> Result<(), Failure> {
+        let guards = || self.options[edges.clone()].iter().map(|it| &self.atoms[it.guard.clone()]);
+        if guards().any(<[Atom]>::is_empty) {
+            self.slots.push(edges);
+            return Ok(());
+        }
+        let outside = (guards().filter(|it| is_satisfiable(it)))
+            .try_fold(vec![Vec::new()], |rest, hole| subtract(rest, hole, self.control()))?;
+        let (start, count) = (self.options.len(), outside.len() as u64);
+        self.options.extend_from_within(edges);
+        for (piece, atoms) in (0..).zip(outside) {
+            let guard = self.atoms.len()..self.atoms.len() + atoms.len();
+            self.atoms.extend(atoms);
+            self.options.push(Offer { firing: None, guard, channel: 0, piece: (piece, count) });
+        }
+        self.slots.push(start..self.options.len());
+        Ok(())
+    }
+
+    fn vector(&mut self, scene: &Scene, vector: &SyncVector, emit: Emit) -> Flow {
+        let exits = |process: ProcessId, event: ChannelId| {
+            scene.place(process).events.iter().filter(move |it| it.0 == event).map(|it| &it.1)
+        };
+        if vector.entries.iter().any(|it| !it.weak && exits(it.process, it.event).next().is_none())
+        {
+            return Ok(());
+        }
+        self.options.clear();
+        self.slots.clear();
+        for entry in &vector.entries {
+            let (start, mut present) = (self.options.len(), false);
+            for exit in exits(entry.process, entry.event) {
+                present = true;
+                let offer = self.offer(scene, entry.process, exit, 0)?;
+                self.options.extend(offer);
+            }
+            if self.options.len() > start {
+                self.slots.push(start..self.options.len());
+            } else if present {
+                return Ok(());
+            }
+        }
+        if self.slots.is_empty() { Ok(()) } else { self.combine(scene, None, emit) }
+    }
+
+    /// Shows a transition for each way to pick one option from every slot. A pick that the clock
+    /// values cannot meet is dropped with all its continuations, which keeps large broadcasts cheap.
+    fn combine(&mut self, scene: &Scene, channel: Option<ChannelId>, emit: Emit) -> Flow {
+        self.picks.clear();
+        self.guard.clear();
+        let mut next = self.slots[0].start;
+        loop {
+            if self.slots.get(self.picks.len()).is_some_and(|slot| next < slot.end) {
+                let guard = &self.atoms[self.options[next].guard.clone()];
+                self.guard.extend_from_slice(guard);
+                self.picks.push(next);
+                if guard.is_empty() || scene.keeps(&self.guard) {
+                    if let Some(slot) = self.slots.get(self.picks.len()) {
+                        next = slot.start;
+                        continue;
+                    }
+                    self.show_picks(scene, channel, emit)?;
+                }
+                self.control().check()?;
+            }
+            let Some(last) = self.picks.pop() else { return Ok(()) };
+            self.guard.truncate(self.guard.len() - self.options[last].guard.len());
+            next = last + 1;
+        }
+    }
+
+    fn show_picks(&mut self, scene: &Scene, channel: Option<ChannelId>, emit: Emit) -> Flow {
+        let picked = || self.picks.iter().map(|&pick| &self.options[pick]);
+        self.firings.clear();
+        self.firings.extend(picked().filter_map(|offer| offer.firing));
+        if self.committed && !self.firings.iter().any(|it| scene.place(it.process).committed) {
+            return Ok(());
+        }
+        let (piece, pieces) = picked().fold((0u64, 1u64), |(piece, pieces), offer| {
+            let (own, count) = offer.piece;
+            (piece.wrapping_mul(count).wrapping_add(own), pieces.wrapping_mul(count))
+        });
+        let (firings, guard) = (&self.firings[..], &self.guard[..]);
+        emit(&Transition { firings, guard, channel, piece, pieces, starts: false })
+    }
+}
