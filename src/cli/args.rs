@@ -72,7 +72,9 @@ pub struct ExplorerArgs {
     pub model: Option<PathBuf>,
     #[command(flatten)]
     pub question: QuestionArgs,
-    /// Run the explorer commands in this file first
+    #[command(flatten)]
+    pub has_method: super::explorer::HasMethod,
+    /// Play this script, on the model that it carries unless one is given
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub script: Option<PathBuf>,
     /// Draw with ASCII characters only

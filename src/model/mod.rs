@@ -4,6 +4,7 @@
 //! and then compiled (`code`) for the [`Machine`].
 
 mod analysis;
+mod arguments;
 mod code;
 mod fault;
 mod formula;

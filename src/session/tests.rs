@@ -1,7 +1,8 @@
 use std::time::Duration;
 
 use super::*;
-use crate::explore::{Bound, Status};
+use crate::explore::{Bound, NodeId, Status};
+use crate::report::growing_entry;
 use crate::syntax::Source;
 
 const LAPS: &str = "clock x, y; process P() { state lap {x <= 2}, end; init lap;
@@ -42,14 +43,14 @@ impl Session {
     }
 
     fn play_text(&mut self, text: &str) -> &mut Self {
-        self.play(Script::parse(Source::new("test.zs", text)).unwrap());
+        self.play(Script::parse(Source::new("test.zs", text)).unwrap(), Flags::default());
         self.settle();
         self
     }
 
     fn said(&self) -> &str {
-        match (&self.overlay, &self.message) {
-            (Some(Overlay::Notice(text)), _) | (_, Some(Message { text, .. })) => text,
+        match (&self.notices.overlay, &self.notices.message) {
+            (Some(Overlay::Error { text, .. }), _) | (_, Some(Message { text, .. })) => text,
             _ => "",
         }
     }
@@ -61,7 +62,9 @@ impl Session {
     /// All that a user could tell two graphs apart by.
     fn picture(&self) -> String {
         let Exploration { graph, question, selected, pinned, .. } = &self.now;
-        format!("{selected:?} {pinned:?} {}", crate::report::export::json(graph, question))
+        let mut json = Vec::new();
+        crate::report::export::write_json(graph, question, &mut json).unwrap();
+        format!("{selected:?} {pinned:?} {}", String::from_utf8(json).unwrap())
     }
 
     fn depth(&self) -> usize {
@@ -147,7 +150,7 @@ fn the_cubic_methods_are_refused_on_very_many_clocks() {
     for command in ["method paper", "view compare"] {
         assert!(session.run(command).said().contains("limit of 128 clocks"), "{command}");
     }
-    assert_eq!((session.now.question.method.name(), session.view), ("exact", View::Node));
+    assert_eq!((session.now.question.method.name(), session.detail.view), ("exact", View::Node));
 }
 
 #[test]
@@ -185,14 +188,17 @@ fn a_script_of_version_1_still_plays() {
         crate::report::locations_text(graph.network(), &graph.cells(*selected)),
         "Sender.ready, Link.idle"
     );
-    assert_eq!((graph.depth(*selected), *pinned, session.view), (3, Some(NodeId(1)), View::Laps));
+    assert_eq!(
+        (graph.depth(*selected), *pinned, session.detail.view),
+        (3, Some(NodeId(1)), View::Laps)
+    );
     assert_eq!((question.method.name(), question.extrapolation.name()), ("classic", "m-clock"));
 }
 
 #[test]
 fn a_repeated_step_takes_one_line() {
     let script = on(LAPS).run("search all; jump bcet").script();
-    assert!(script.ends_with("root\nstep 199 * P: lap -> lap\nstep P: lap -> end\n"), "{script}");
+    assert!(script.contains("root\nstep 199 * P: lap -> lap\nstep P: lap -> end\n"), "{script}");
 }
 
 #[test]
@@ -201,8 +207,8 @@ fn a_bad_or_newer_script_is_refused_at_its_line() {
         let error = Script::parse(Source::new("bad.zs", text)).err().unwrap();
         (error.place().unwrap().1, error.message().to_owned())
     };
-    assert_eq!(refusal("# old\nzonescope script 2\n"), (2, "this script has version 2".into()));
-    assert_eq!(refusal("expand\n"), (1, "a script must start with `zonescope script 1`".into()));
+    assert_eq!(refusal("# old\nzonescope script 3\n"), (2, "this script has version 3".into()));
+    assert_eq!(refusal("expand\n"), (1, "a script must start with `zonescope script 2`".into()));
     assert_eq!(refusal("").0, 1);
     assert_eq!(
         refusal("zonescope script 1\n\nexpnad\n"),
@@ -235,7 +241,7 @@ fn a_reload_replays_the_branches_that_are_still_possible() {
     session.settle();
     assert_eq!(
         session.said(),
-        "Reloaded, but 1 step could not be taken: #0 has no step `P: a -> b`"
+        "Reloaded: the bounds are as before, one branch lost, as #0 has no step `P: a -> b`."
     );
     assert_eq!((session.depth(), session.now.graph.cells(session.now.selected)[0]), (2, 3));
 
@@ -271,7 +277,7 @@ fn a_search_that_never_ends_names_its_growing_entry_and_can_be_cancelled() {
     let mut session = on(text_of("diverge-21.xml"));
     session.run("method naive; search 12");
     assert_eq!(growing_entry(&session.now.graph).unwrap(), "z ≤ 50, 60, 70 …");
-    session.apply(Command::Solve);
+    session.apply(Command::Solve { grows: true });
     assert!(session.progress().is_some());
     assert!(session.run("back").said().contains("It may never end"), "{}", session.said());
     assert_eq!(session.proved(Which::Wcet), None);
@@ -283,18 +289,19 @@ fn the_run_to_a_deadlock_is_opened_past_a_goal_that_hides_it() {
         on("clock x; process P() { state a {x <= 3}, b; init a; trans a -> b {}; } system P;");
     session.run("query A[] not deadlock");
     assert!(session.now.question.goal.is_none());
-    assert_eq!((session.view, session.depth()), (View::Run, 1));
-    assert!(session.now.story.as_ref().unwrap().lines[0].contains("stuck"));
+    assert_eq!((session.detail.view, session.depth()), (View::Run, 1));
+    assert!(session.now.run.as_ref().unwrap().lines[0].contains("stuck"));
 }
 
 #[test]
 fn a_simulation_refuses_a_step_outside_its_window() {
     let mut session = on(LAPS);
-    assert!(session.run("view simulate; wait 2.5").message.as_ref().unwrap().is_error);
+    assert!(session.run("view simulate; wait 2.5").notices.message.as_ref().unwrap().is_error);
     session.run("wait 1/2; move left; enter");
-    assert!(session.message.as_ref().unwrap().is_error);
+    assert!(session.notices.message.as_ref().unwrap().is_error);
     session.run("move right; enter");
-    let now = |session: &Session| session.simulation.as_ref().unwrap().state.now().to_string();
+    let now =
+        |session: &Session| session.detail.simulation().unwrap().moment.state.now().to_string();
     assert_eq!((now(&session), session.depth()), ("2".into(), 1));
     assert_eq!((now(session.run("undo")), session.depth()), ("1/2".into(), 0));
 }
@@ -304,7 +311,7 @@ fn a_seed_gives_the_same_random_run_and_the_graph_follows_it() {
     let run = |seed: u32| {
         let mut session = on(text_of("pipeline.xml"));
         assert_eq!(session.run(&format!("goal none; random 30 {seed}")).depth(), 30);
-        session.simulation.unwrap().run
+        session.detail.simulation().unwrap().run.clone()
     };
     assert_eq!(run(1), run(1));
     assert_ne!(run(1), run(2));

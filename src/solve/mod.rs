@@ -17,10 +17,12 @@ mod queries;
 mod question;
 mod replay;
 mod solver;
+mod study;
 mod survey;
 #[cfg(test)]
 mod tests;
 mod timing;
+#[cfg_attr(not(test), expect(dead_code, reason = "only the tests call `verify`"))]
 mod verify;
 
 pub use audit::Flaw;
@@ -34,6 +36,9 @@ pub use queries::Answer;
 pub use question::Question;
 pub use replay::Replay;
 pub use solver::{Options, Solver, Status};
+pub use study::{PATIENCE, has_rivals, may_diverge};
 pub use survey::{Stats, Survey};
 pub use timing::{Measurement, Timing, Which};
-pub use verify::{Verdict, verify};
+pub use verify::Verdict;
+#[cfg(test)]
+use verify::verify;

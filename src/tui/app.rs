@@ -1,7 +1,8 @@
 //! Turns events into commands, and does for the session what needs files.
 
-use std::io::ErrorKind;
+use std::io;
 use std::path::{Path, PathBuf};
+use std::process::ExitStatus;
 use std::time::Instant;
 
 use crossterm::event::{
@@ -11,18 +12,23 @@ use ratatui::Frame;
 use ratatui::layout::Position;
 
 use super::canvas::{Canvas, Target, Viewport};
-use super::files::{self, Watch};
+use super::files::{self, News, Watch};
 use super::prompt::{Prompt, Typed};
+use super::writer::{Draft, Writer};
 use super::{PULSE, Theme, keys, screen};
-use crate::session::{Command, Motion, Outcome, Request, Script, Session, bundled};
+use crate::session::{
+    Command, FileKind, Flags, Motion, Outcome, Overlay, Request, Script, Session,
+};
 use crate::syntax::Diagnostic;
 
 /// What the main loop is to do next.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Flow {
     #[default]
     Go,
     Suspend,
+    /// Open the editor on this file, at this line.
+    Edit(PathBuf, usize),
     Quit,
 }
 
@@ -35,6 +41,9 @@ pub struct App {
     viewport: Viewport,
     watch: Watch,
     watched: Instant,
+    writer: Writer,
+    /// The file that waits for the user to agree to replace it.
+    draft: Option<Draft>,
     flow: Flow,
 }
 
@@ -48,8 +57,11 @@ impl App {
             viewport: Viewport::default(),
             watch: Watch::default(),
             watched: Instant::now(),
+            writer: Writer::default(),
+            draft: None,
             flow: Flow::Go,
         };
+        app.add_queries_beside();
         app.watch_model();
         app.tick();
         app
@@ -64,23 +76,49 @@ impl App {
         let cursor = screen::draw(&mut canvas, &self.session, self.prompt.as_ref());
         canvas.finish();
         cursor.into_iter().for_each(|position| frame.set_cursor_position(position));
-        self.session.extent = self.viewport.extent;
+        self.session.layout.extent = self.viewport.extent;
     }
 
     /// Goes on with long work. Returns whether there is anything new to draw.
     pub fn tick(&mut self) -> bool {
         let has_reloaded = self.watched.elapsed() >= PULSE && self.watch_model();
-        self.session.tick() | self.serve() | has_reloaded
+        self.collect_writes() | self.session.tick() | self.serve() | has_reloaded
     }
 
-    /// Reloads the model if its file has changed, and returns whether it had.
+    /// Reloads the model if its file has changed. Returns whether there is anything new to draw.
     pub fn watch_model(&mut self) -> bool {
         self.watched = Instant::now();
-        let has_changed = self.watch.has_changed(self.session.now.model.path.as_deref());
-        if has_changed {
+        let path = self.session.now.model.path.clone();
+        let (news, Some(path)) = (self.watch.look(path.as_deref()), path) else { return false };
+        if news != News::Nothing {
+            // Undo can lead back to a model whose file has changed since it was last watched.
+            self.session.see_file(&path, files::read(&path).ok());
+        }
+        if news == News::Changed && self.session.is_stale() {
             self.apply(Command::Reload);
         }
-        has_changed
+        news != News::Nothing
+    }
+
+    /// Tells how the editor has ended.
+    pub fn edited(&mut self, editor: &str, status: io::Result<ExitStatus>) {
+        let failure = match status {
+            Ok(status) if status.success() => return,
+            Ok(status) => status.to_string(),
+            Err(error) => error.to_string(),
+        };
+        let error = Diagnostic::error(format!("`{editor}` failed ({failure})"));
+        self.session.conclude(Err(error.help("set $EDITOR to your editor")));
+    }
+
+    /// Waits for the files that are still being written. The terminal must have been restored.
+    pub fn finish_writing(&mut self) {
+        if self.writer.is_busy() {
+            eprintln!("Waiting for a file to be written.");
+        }
+        while let Some((path, result)) = self.writer.finished(true) {
+            result.unwrap_or_else(|error| eprintln!("{}", unwritten(&path, &error).render(false)));
+        }
     }
 
     /// Returns whether the screen may have changed.
@@ -120,7 +158,7 @@ impl App {
 
     fn act(&mut self, key: &str) {
         match keys::lookup(&self.session, key).map(|(_, action)| action) {
-            None if self.session.overlay.is_some() => {
+            None if self.session.notices.overlay.is_some() => {
                 self.session.say(format!("{key} does nothing on this page. Esc closes it."));
             }
             None => self.session.say(format!("{key} does nothing here. ? lists the keys.")),
@@ -179,37 +217,70 @@ impl App {
         let session = &mut self.session;
         match request {
             Request::Quit => self.flow = Flow::Quit,
-            Request::Open(path) => {
-                let path = files::resolved(&path);
-                match path.to_str().and_then(bundled).filter(|_| !path.exists()) {
-                    Some(source) => session.open(source, None)?,
-                    None => session.open(files::read(&path)?, Some(path))?,
+            Request::Edit { path, line } => self.flow = Flow::Edit(path, line),
+            Request::Read { kind, path, folder } => {
+                let read = || files::read(&files::located(&path, folder.as_deref()));
+                match kind {
+                    FileKind::Model => {
+                        let (source, path) = files::find_model(&path, folder.as_deref())?;
+                        session.open(source, path)?;
+                        self.add_queries_beside();
+                    }
+                    FileKind::Script => session.play(Script::parse(read()?)?, Flags::default()),
+                    FileKind::Queries => session.load_queries(&read()?)?,
+                    FileKind::Run => session.open_run(&read()?)?,
                 }
             }
             Request::Reload(path) => session.reload(files::read(&path)?)?,
-            Request::Play(path) => {
-                session.play(Script::parse(files::read(&files::resolved(&path))?)?)
+            Request::Write { path, content } => self.offer(Draft { path, content })?,
+            Request::Replace => {
+                self.draft.take().map_or(Ok(()), |draft| self.write(draft, true))?
             }
-            Request::Write { path, text, replace } => self.write(path, text, replace)?,
         }
         Ok(())
     }
 
-    fn write(&mut self, path: PathBuf, text: String, replace: bool) -> Outcome {
+    /// UPPAAL keeps the queries of `m.xta` in `m.q`.
+    fn add_queries_beside(&mut self) {
+        let path = self.session.now.model.path.as_ref().map(|path| path.with_extension("q"));
+        if let Some(source) = path.and_then(|path| files::read(&path).ok()) {
+            self.session.add_queries(&source);
+        }
+    }
+
+    /// Writes a file, or first asks whether to replace it.
+    fn offer(&mut self, draft: Draft) -> Outcome {
         let real = |path: &Path| std::fs::canonicalize(path).ok();
-        let (target, model) = (files::resolved(&path), self.session.now.model.path.as_deref());
+        let (target, model) =
+            (files::resolved(&draft.path), self.session.now.model.path.as_deref());
         if real(&target).is_some_and(|target| Some(target) == model.and_then(real)) {
-            return Err(Diagnostic::error(format!("{} is the model itself", path.display())));
+            return Err(Diagnostic::error(format!("{} is the model itself", draft.path.display())));
+        } else if !files::exists(&target).map_err(|error| unwritten(&draft.path, &error))? {
+            return self.write(draft, false);
         }
-        match files::write(&target, &text, replace) {
-            Ok(()) => self.session.say(format!("Wrote {}.", path.display())),
-            Err(error) if error.kind() == ErrorKind::AlreadyExists && !replace => {
-                self.session.ask_to_replace(path, text);
-            }
-            Err(error) => {
-                return Err(Diagnostic::error(format!("cannot write {}: {error}", path.display())));
-            }
-        }
+        self.session.notices.open(Overlay::Replace(draft.path.clone()));
+        self.draft = Some(draft);
         Ok(())
     }
+
+    fn write(&mut self, draft: Draft, replace: bool) -> Outcome {
+        let path = draft.path.clone();
+        self.writer.start(draft, replace).map_err(|error| unwritten(&path, &error))?;
+        self.session.set_writing(true);
+        self.session.say(format!("Writing {} …", path.display()));
+        Ok(())
+    }
+
+    /// Tells of a file that has been written, and returns whether there was one.
+    fn collect_writes(&mut self) -> bool {
+        let Some((path, result)) = self.writer.finished(false) else { return false };
+        self.session.set_writing(self.writer.is_busy());
+        self.session.say(format!("Wrote {}.", path.display()));
+        self.session.conclude(result.map_err(|error| unwritten(&path, &error)));
+        true
+    }
+}
+
+fn unwritten(path: &Path, error: &io::Error) -> Diagnostic {
+    Diagnostic::error(format!("cannot write {}: {error}", path.display()))
 }

@@ -1,10 +1,11 @@
 //! Reads models and scripts, writes files whole, and notices when the model's file changes.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use crate::session::{Content, bundled};
 use crate::syntax::{Diagnostic, MAX_BYTES, Source, read_bounded};
 
 /// The path with a leading `~` spelt out, as no shell stands between the user and the explorer.
@@ -28,9 +29,32 @@ pub fn read(path: &Path) -> Result<Source, Diagnostic> {
     Source::decode(&name, &read_bounded(&name, file, MAX_BYTES as u64)?)
 }
 
+/// The file that a name stands for: in `folder` if it is there, or else as it is written.
+pub fn located(path: &Path, folder: Option<&Path>) -> PathBuf {
+    let path = resolved(path);
+    folder.map(|folder| folder.join(&path)).filter(|it| it.exists()).unwrap_or(path)
+}
+
+/// The model in a file with that file, or else the bundled model of that name.
+pub fn find_model(
+    name: &Path,
+    folder: Option<&Path>,
+) -> Result<(Source, Option<PathBuf>), Diagnostic> {
+    let path = located(name, folder);
+    match path.to_str().and_then(bundled).filter(|_| !path.exists()) {
+        Some(source) => Ok((source, None)),
+        None => Ok((read(&path)?, Some(path))),
+    }
+}
+
+/// Whether writing this file would replace one. It fails for what must not be replaced.
+pub fn exists(path: &Path) -> io::Result<bool> {
+    fs::metadata(path).ok().map(regular).transpose().map(|old| old.is_some())
+}
+
 /// Writes the whole file or nothing. Without `replace`, one that exists is an error of the kind
 /// [`io::ErrorKind::AlreadyExists`].
-pub fn write(path: &Path, text: &str, replace: bool) -> io::Result<()> {
+pub fn write(path: &Path, content: Content, replace: bool) -> io::Result<()> {
     // Through a link, it is the target that is replaced.
     let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
     let old = fs::metadata(&path).ok().map(regular).transpose()?;
@@ -38,7 +62,9 @@ pub fn write(path: &Path, text: &str, replace: bool) -> io::Result<()> {
     // Unlike tempfile's own, a file made this way gets the user's usual permissions.
     let create = |path: &Path| File::options().write(true).create_new(true).open(path);
     let mut draft = tempfile::Builder::new().prefix(".zonescope").make_in(folder, create)?;
-    draft.write_all(text.as_bytes())?;
+    let mut out = BufWriter::new(&mut draft);
+    content(&mut out).and_then(|()| out.flush())?;
+    drop(out);
     old.map_or(Ok(()), |old| draft.as_file().set_permissions(old.permissions()))?;
     draft.as_file().sync_all()?;
     if replace { draft.persist(&path) } else { draft.persist_noclobber(&path) }?;
@@ -70,16 +96,30 @@ pub struct Watch {
     seen: Stamp,
 }
 
+/// What has become of the file since the last look.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum News {
+    Nothing,
+    /// Another file is watched now.
+    Other,
+    /// It has changed, and has then stood still. An editor may take several steps to save it.
+    Changed,
+    Gone,
+}
+
 impl Watch {
-    /// Whether the file has changed, and has then stood still since the last call. An editor may
-    /// take several steps to save it.
-    pub fn has_changed(&mut self, path: Option<&Path>) -> bool {
+    pub fn look(&mut self, path: Option<&Path>) -> News {
         let metadata = path.and_then(|path| fs::metadata(path).and_then(regular).ok());
         let stamp = metadata.and_then(|it| Some((it.modified().ok()?, it.len())));
         if self.path.as_deref() != path {
             *self = Self { path: path.map(Path::to_owned), loaded: stamp, seen: stamp };
+            return News::Other;
         }
         let is_still = std::mem::replace(&mut self.seen, stamp) == stamp;
-        is_still && stamp.is_some() && std::mem::replace(&mut self.loaded, stamp) != stamp
+        match stamp {
+            _ if !is_still || std::mem::replace(&mut self.loaded, stamp) == stamp => News::Nothing,
+            Some(_) => News::Changed,
+            None => News::Gone,
+        }
     }
 }

@@ -10,6 +10,8 @@ pub enum Scope {
     /// The explorer asks whether to replace a file.
     Question,
     Picker,
+    /// An error in the model lies over the panels.
+    Error,
     /// Any page lies over the panels.
     Page,
     Busy,
@@ -43,12 +45,16 @@ macro_rules! bindings {
     };
 }
 
-use Scope::{Anywhere, Aside, Busy, Detail, Laps, Page, Panels, Picker, Question, Tour, Zone};
+use Scope::{
+    Anywhere, Aside, Busy, Detail, Error, Laps, Page, Panels, Picker, Question, Tour, Zone,
+};
 
 pub static BINDINGS: &[Binding] = bindings! {
     Question => "y" "replace"; "replace", "replace the file";
     Question => "n" "back"; "keep", "keep the file as it is";
     Picker => "Enter" "enter"; "open", "start the tour or open the model";
+    Picker => "1" "tour 1", "2" "tour 2", "3" "tour 3", "4" "tour 4"; "tour", "start the tour with this number";
+    Error => "E" "edit"; "edit", "open $EDITOR at the line of the error";
     Page => "Up" "move up", "Down" "move down"; "move", "move or scroll";
     Page => "Esc" "back"; "close", "close the page";
     Busy => "Esc Ctrl-C" "back"; "cancel", "cancel the search";
@@ -59,14 +65,19 @@ pub static BINDINGS: &[Binding] = bindings! {
     Detail(View::Inside) => "Left" "move left", "Right Enter" "move right"; "stage", "go to the stage before or after";
     Detail(View::Run) => "Left" "move left", "Right Enter" "move right"; "step", "walk along the run, and the tree with it";
     Detail(View::Run) => "Up" "move up", "Down" "move down"; "scroll", "scroll the explanation";
+    Detail(View::Run) => "x" "view simulate"; "simulate", "go on from this step in the simulator, with the rest of the run ahead";
     Detail(View::Compare) => "Left" "move left", "Right" "move right"; "other method", "choose the second method";
     Detail(View::Automaton) => "Left" "move left", "Right" "move right"; "process", "choose the process";
+    Detail(View::Automaton) => "E" "edit"; "edit", "open $EDITOR at this line";
     Detail(View::Processes) => "Enter" "enter"; "next zone here", "select the next node at this location";
     Detail(View::Queries) => "Enter" "enter"; "check", "check the query, and open its run";
+    Detail(View::Queries) => "C" "query all"; "check all", "check every query";
     Detail(View::Simulate) => "Enter" "enter"; "take", "wait, and take the chosen step";
     Detail(View::Simulate) => "Left" "move left", "Right" "move right"; "delay", "shorten or lengthen the delay";
     Detail(View::Simulate) => "Space" "random"; "random", "take a random step";
-    Detail(View::Simulate) => "u" "undo"; "back", "take the last step back; U takes it again";
+    Detail(View::Simulate) => "u" "undo", "U" "redo"; "back/on", "take the last step back, or the one that lies ahead";
+    Detail(View::Simulate) => "R" "random 1000"; "walk", "walk at random, up to a breakpoint, the goal or 1,000 steps";
+    Detail(View::Simulate) => "C" "continue"; "continue", "take the steps that lie ahead, up to a breakpoint";
     Laps => "L" "lap"; "lap again", "take the cycle again";
     Aside => "Esc" "back"; "back", "go back to the tree and its node";
     Zone => "p" "plot"; "plot", "switch between matrix and plot; in the plot, arrows choose the clocks";
@@ -81,7 +92,7 @@ pub static BINDINGS: &[Binding] = bindings! {
     Panels => "Tab" "tab next", "Shift-Tab" "tab previous"; "panel", "give the next or previous panel the keys";
     Panels => "Space" "search"; "search", "take one step of the search";
     Panels => "m" "method"; "method", "switch to the next method, keeping the path";
-    Panels => "L" "lap"; "lap again", "take the cycle again";
+    Panels => "L" "lap"; "lap again", "take the cycle again, or go to the nearest one ahead";
     Panels => "=" ":goal "; "", "type a goal";
     Panels => "/" ":find "; "find", "find a node";
     Panels => "n" "match next", "N" "match previous"; "", "go to the next or previous match";
@@ -101,6 +112,8 @@ pub static BINDINGS: &[Binding] = bindings! {
     Panels => "8 v" "view queries"; "", "list the model's queries";
     Panels => "9 x" "view simulate"; "", "simulate with concrete clock values, from the node";
     Panels => "0 a" "view automaton"; "", "draw the process that moved last";
+    Panels => "A" "source"; "", "show the model's text, with the last edge marked";
+    Panels => "E" "edit"; "", "open $EDITOR at the line that the view is about";
     Panels => "p" "plot"; "plot", "switch between the matrix and a plot of two clocks";
     Panels => "i" "inactive"; "", "hide or show inactive clocks";
     Panels => "P" "pin"; "", "pin the node to compare others with";
@@ -121,17 +134,20 @@ pub static BINDINGS: &[Binding] = bindings! {
 
 impl Scope {
     fn applies(self, session: &Session) -> bool {
-        let (overlay, is_clear) = (&session.overlay, session.overlay.is_none());
+        let (overlay, is_clear) = (&session.notices.overlay, session.notices.overlay.is_none());
         match self {
-            Question => matches!(overlay, Some(Overlay::Replace { .. })),
+            Question => matches!(overlay, Some(Overlay::Replace(_))),
             Picker => *overlay == Some(Overlay::Picker),
+            Error => matches!(overlay, Some(Overlay::Error { cited: Some(_), .. })),
             Page => !is_clear,
             Busy => session.progress().is_some(),
             Tour => is_clear && session.caption().is_some(),
-            Detail(view) => is_clear && session.focus == Panel::Detail && session.view == view,
-            Laps => is_clear && session.view == View::Laps,
-            Aside => session.view != View::Node || session.is_zoomed,
-            Zone => is_clear && session.focus == Panel::Zone,
+            Detail(view) => {
+                is_clear && session.layout.focus == Panel::Detail && session.detail.view == view
+            }
+            Laps => is_clear && session.detail.view == View::Laps,
+            Aside => session.detail.view != View::Node || session.layout.is_zoomed,
+            Zone => is_clear && session.layout.focus == Panel::Zone,
             Panels => is_clear,
             Anywhere => true,
         }
@@ -142,6 +158,7 @@ impl Scope {
         match self {
             Question => "Before a file is replaced".into(),
             Picker => "In the list of tours and models".into(),
+            Error => "On an error in the model".into(),
             Page => "On a page over the panels".into(),
             Busy => "During a search".into(),
             Tour => "In a tour".into(),

@@ -1,10 +1,11 @@
 //! The explorer's face: keys become commands, and panels read the session.
 //!
 //! `keys` has the one table of bindings, `app` turns events into commands, and `screen` lays out
-//! the `panels`. Only `terminal` and `files` touch the world, so the rest runs in tests.
+//! the `panels`. Only `terminal`, `files` and `editor` touch the world, so the rest runs in tests.
 
 mod app;
 mod canvas;
+mod editor;
 mod files;
 mod keys;
 mod panels;
@@ -16,6 +17,7 @@ mod terminal;
 mod tests;
 mod text;
 mod theme;
+mod writer;
 
 use std::io;
 use std::time::{Duration, Instant};
@@ -23,6 +25,7 @@ use std::time::{Duration, Instant};
 use crossterm::event;
 
 use self::app::{App, Flow};
+pub use self::files::find_model;
 use self::terminal::Terminal;
 pub use self::theme::Theme;
 use crate::session::Session;
@@ -52,13 +55,19 @@ pub fn run(session: Session, theme: Theme) -> io::Result<()> {
         }
         match app.take_flow() {
             Flow::Quit => break,
-            Flow::Go if !terminal.is_asked_to_stop() => {}
-            Flow::Go | Flow::Suspend => {
-                terminal.suspend()?;
-                is_answer = true;
+            Flow::Go if !terminal.is_asked_to_stop() => continue,
+            Flow::Go => terminal.suspend(false)?,
+            Flow::Suspend => terminal.suspend(true)?,
+            Flow::Edit(path, line) => {
+                let editor = editor::preferred();
+                let status = terminal.lend(|| editor::command(&editor, &path, line).status())?;
+                app.edited(&editor, status);
             }
         }
+        is_answer = true;
     }
+    drop(terminal);
+    app.finish_writing();
     // The process is about to end, which frees a large graph far sooner than dropping it would.
     std::mem::forget(app);
     Ok(())

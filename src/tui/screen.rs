@@ -3,7 +3,7 @@
 use ratatui::layout::{Position, Rect};
 
 use super::canvas::{Canvas, Target, split_columns, split_rows};
-use super::panels::{bars, bounds, detail, overlay, tree, zone};
+use super::panels::{bars, bounds, detail, laps, overlay, tree, zone};
 use super::prompt::Prompt;
 use super::theme::Tone;
 use crate::session::{Panel, Session, View};
@@ -25,7 +25,7 @@ pub fn draw(canvas: &mut Canvas, session: &Session, prompt: Option<&Prompt>) -> 
     let (body, status_area) = take_bottom(body, status.len().max(caption.is_empty().into()).min(4));
     let (body, caption_area) = take_bottom(body, caption.len().min(usize::from(body.height) / 2));
 
-    if session.overlay.is_some() {
+    if session.notices.overlay.is_some() {
         overlay::draw(canvas, session, title.union(body).union(caption_area));
     } else {
         let (tabs, body) = split_rows(body, (body.height > 20).into());
@@ -42,15 +42,15 @@ pub fn draw(canvas: &mut Canvas, session: &Session, prompt: Option<&Prompt>) -> 
     None
 }
 
-fn panels(canvas: &mut Canvas, session: &Session, body: Rect) {
+pub(super) fn panels(canvas: &mut Canvas, session: &Session, body: Rect) {
     let (width, height) = (usize::from(body.width), usize::from(body.height));
-    let is_wide =
-        session.focus == Panel::Detail && matches!(session.view, View::Run | View::Compare);
+    let is_wide = session.layout.focus == Panel::Detail
+        && matches!(session.detail.view, View::Run | View::Compare);
     let extent = &mut canvas.viewport.extent;
     extent.is_small = width < 60 || height < 12;
-    extent.is_filled = session.is_zoomed || extent.is_small || (is_wide && width < 120);
+    extent.is_filled = session.layout.is_zoomed || extent.is_small || (is_wide && width < 120);
     if extent.is_filled {
-        return panel(canvas, session, session.focus, body);
+        return panel(canvas, session, session.layout.focus, body);
     }
     let (left, right) = split_columns(body, (width * 9 / 20).min(80));
     let summary = bounds::Summary::new(canvas, session, left.width);
@@ -60,15 +60,21 @@ fn panels(canvas: &mut Canvas, session: &Session, body: Rect) {
 
     // On a low screen, a view that does not speak of the matrix takes its place.
     let needs_zone =
-        matches!(session.view, View::Node | View::Inside | View::Laps | View::Simulate);
+        matches!(session.detail.view, View::Node | View::Inside | View::Laps | View::Simulate);
     let (wanted, least) = (zone::height(session), if needs_zone { 7 } else { 16 });
     let zone_rows = match height.saturating_sub(least) {
-        _ if session.view == View::Simulate => height / 2,
+        _ if session.detail.view == View::Simulate => (height / 2).min(height.saturating_sub(11)),
         12.. if !needs_zone => wanted.min(height / 2).max(wanted.min(12)),
-        ..12 if !needs_zone && session.focus != Panel::Zone => 0,
+        ..12 if !needs_zone && session.layout.focus != Panel::Zone => 0,
         room => wanted.min(room.max(height / 2)).min(height * 2 / 3),
     };
-    let (zone, detail) = split_rows(right, zone_rows);
+    let zone_rows = match session.detail.view {
+        View::Laps => {
+            zone_rows.min(height.saturating_sub(laps::least_height(canvas, session, right.width)))
+        }
+        _ => zone_rows,
+    };
+    let (zone, detail) = split_rows(right, if zone_rows < 6 { 0 } else { zone_rows });
     panel(canvas, session, Panel::Zone, zone);
     panel(canvas, session, Panel::Detail, detail);
 }
@@ -78,7 +84,7 @@ fn panel(canvas: &mut Canvas, session: &Session, panel: Panel, area: Rect) {
         return;
     }
     canvas.viewport.targets.push((area, Target::Panel(panel)));
-    if session.focus == panel {
+    if session.layout.focus == panel {
         canvas.viewport.extent.page = usize::from(area.height).saturating_sub(4).max(1);
     }
     match panel {

@@ -18,6 +18,9 @@ use ratatui::backend::CrosstermBackend;
 /// Whether the terminal has to be restored. A panic or a signal can do that from any thread.
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 
+/// Whether another program has the terminal, so that its keys are not meant for this one.
+static IS_LENT: AtomicBool = AtomicBool::new(false);
+
 /// What Rust exits with after a panic.
 const PANIC_STATUS: i32 = 101;
 
@@ -75,14 +78,37 @@ impl Terminal {
         self.stop_signal.swap(false, SeqCst)
     }
 
-    /// Goes back to the shell, and returns when the job is resumed.
-    pub fn suspend(&mut self) -> io::Result<()> {
-        restore();
-        #[cfg(unix)]
-        signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGTSTP)?;
-        self.screen = enter()?;
+    /// Goes back to the shell, and returns when the job is resumed. Raw mode keeps Ctrl-Z from
+    /// reaching the rest of the job, such as a wrapper script, so with `whole_job` it is sent on.
+    pub fn suspend(&mut self, whole_job: bool) -> io::Result<()> {
+        self.lend(|| stop(whole_job))??;
+        self.stop_signal.store(false, SeqCst);
         Ok(())
     }
+
+    /// Gives the terminal back for as long as some work takes.
+    pub fn lend<T>(&mut self, work: impl FnOnce() -> T) -> io::Result<T> {
+        restore();
+        IS_LENT.store(true, SeqCst);
+        let result = work();
+        IS_LENT.store(false, SeqCst);
+        self.screen = enter()?;
+        Ok(result)
+    }
+}
+
+#[cfg(unix)]
+fn stop(whole_job: bool) -> io::Result<()> {
+    use nix::sys::signal::{Signal, killpg};
+    if whole_job {
+        killpg(nix::unistd::getpgrp(), Signal::SIGTSTP)?;
+    }
+    signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGTSTP)
+}
+
+#[cfg(not(unix))]
+fn stop(_: bool) -> io::Result<()> {
+    Ok(())
 }
 
 impl Drop for Terminal {
@@ -98,6 +124,9 @@ fn watch_signals() -> io::Result<Arc<AtomicBool>> {
     let mut signals = signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM])?;
     std::thread::Builder::new().spawn(move || {
         for signal in signals.forever() {
+            if IS_LENT.load(SeqCst) && matches!(signal, SIGINT | SIGQUIT) {
+                continue;
+            }
             let _no_more_frames = io::stdout().lock();
             restore();
             _ = signal_hook::low_level::emulate_default_handler(signal);

@@ -29,6 +29,29 @@ impl Page {
         Self { lines: Vec::new(), width: usize::from(width).max(2), theme }
     }
 
+    /// The columns that it is laid out for.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// The lines of a list to the right of a label, which break only between its items.
+    pub fn listing(&self, label: &str, items: &[(String, Tone)]) -> Vec<Line> {
+        const MARGIN: usize = 6;
+        let (mut lines, mut used): (Vec<Line>, _) = (Vec::new(), self.width);
+        for (index, (text, tone)) in items.iter().enumerate() {
+            let comma = if index + 1 < items.len() { "," } else { "" };
+            let text = format!(" {}{comma}", self.theme.spell(text));
+            if used + text.width() > self.width {
+                let label = if index == 0 { label } else { "" };
+                lines.push(vec![(format!(" {label:<0$}", MARGIN - 1), Tone::Faint)]);
+                used = MARGIN;
+            }
+            used += text.width();
+            lines.last_mut().into_iter().zip([text]).for_each(|(line, it)| line.push((it, *tone)));
+        }
+        lines
+    }
+
     pub fn gap(&mut self) {
         if self.lines.last().is_some_and(|line| !line.is_empty()) {
             self.lines.push(Line::new());

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use super::{parts_name, status_name};
 use crate::explore::{Link, NodeId, Status};
 use crate::model::Network;
-use crate::report::conjunction;
+use crate::report::{EdgeLabels, conjunction};
 use crate::solve::ZoneGraph;
 use crate::syntax::printable;
 
@@ -45,9 +45,14 @@ pub fn write_dot<N: Borrow<Network>>(graph: &ZoneGraph<N>, out: &mut dyn Write) 
     for (from, to, link) in graph.links() {
         let attributes = match link {
             Link::Step(step) => {
-                let channel = step.firings.first().and_then(|first| first.channel(network));
-                let edges = step.firings.iter().map(|firing| firing.label(network));
-                format!("label=\"{}\"", lines(channel.into_iter().chain(edges)))
+                let edges = step.firings.iter().flat_map(|firing| {
+                    let labels = EdgeLabels::of(network, firing.process, firing.edge);
+                    // The edge's name has the values that were selected.
+                    let labels = EdgeLabels { select: String::new(), ..labels }.lines();
+                    let labels = labels.into_iter().map(|label| format!("  {label}"));
+                    [firing.label(network)].into_iter().chain(labels)
+                });
+                format!("label=\"{}\"", lines(edges))
             }
             Link::CoveredBy(parts) => {
                 format!("label=\"covered: {}\", style=dotted, constraint=false", parts_name(*parts))

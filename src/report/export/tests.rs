@@ -20,9 +20,16 @@ fn graph() -> ZoneGraph<Network> {
     graph
 }
 
+fn written(write: impl FnOnce(&mut dyn std::io::Write) -> std::io::Result<()>) -> String {
+    let mut bytes = Vec::new();
+    write(&mut bytes).unwrap();
+    String::from_utf8(bytes).unwrap()
+}
+
 #[test]
 fn dot_keeps_a_name_inside_its_quotes() {
-    let text = dot(&graph());
+    let text = written(|out| write_dot(&graph(), out));
+    assert!(text.contains(r"\l  x_$1 > 2 &amp;&amp; n == 0\l  n = 1\l"), "{text}");
     assert!(text.contains(r#"P.a\"]; \\N &amp;lt; "#), "{text}");
     assert!(!text.chars().any(|it| it.is_control() && it != '\n'));
     insta::assert_snapshot!(text);
@@ -30,7 +37,7 @@ fn dot_keeps_a_name_inside_its_quotes() {
 
 #[test]
 fn json_gives_a_name_back_as_it_was() {
-    let text = json(&graph(), &Question::default());
+    let text = written(|out| write_json(&graph(), &Question::default(), out));
     assert!(!text.chars().any(|it| it.is_control() && it != '\n'));
     let value: Value = serde_json::from_str(&text).expect("it is JSON");
     let nodes = value["nodes"].as_array().expect("a list of nodes");
@@ -44,9 +51,10 @@ fn json_gives_a_name_back_as_it_was() {
 #[test]
 fn latex_spells_out_special_characters() {
     let graph = graph();
-    insta::assert_snapshot!(latex(&graph.matrix(NodeId(1)), &graph.names()));
+    let (matrix, parent) = (graph.matrix(NodeId(1)), graph.matrix(NodeId(0)));
+    insta::assert_snapshot!(latex::matrix(&matrix, Some(&parent), &graph.names()));
     let names = ["0", "}\\input{a}%\u{1b}", "δ"].map(String::from);
-    let text = latex(&graph.matrix(NodeId(0)), &names);
+    let text = latex::matrix(&parent, None, &names);
     assert!(text.contains(
         r"\texttt{\symbol{125}\symbol{92}input\symbol{123}a\symbol{125}\symbol{37}<U+001B>}"
     ));

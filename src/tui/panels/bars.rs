@@ -1,11 +1,9 @@
 //! The lines above and below the panels.
 
-use std::path::Path;
-
 use ratatui::layout::{Position, Rect};
 
 use crate::paper::Extrapolation;
-use crate::report::{counted, grouped};
+use crate::report::{counted, grouped, growth_text};
 use crate::session::{Command, Session, USAGE, View};
 use crate::tui::canvas::{Canvas, Target, split_columns};
 use crate::tui::keys::{self, Binding, Scope};
@@ -19,8 +17,11 @@ pub fn title(canvas: &mut Canvas, session: &Session, area: Rect) {
     let (nodes, open) = (now.graph.len() as u64, now.graph.open_count() as u64);
     let size = format!("  {}, {} open ", counted(nodes, "node"), grouped(open));
     let area = canvas.put_right(area, &size, Tone::Plain);
-    let name = Path::new(now.network().source.name()).file_name().unwrap_or_default();
-    let mut line: Line = vec![(format!(" {}", name.display()), Tone::Strong)];
+    let mut line: Line = vec![(format!(" {}", now.model.name()), Tone::Strong)];
+    if session.is_stale() {
+        // It comes first, so that a long name cannot push it out.
+        line.insert(0, (" ✗ stale".into(), Tone::Bad));
+    }
     if area.width >= 90 {
         line.insert(0, (" zonescope ".into(), Tone::Accent));
     }
@@ -32,6 +33,7 @@ pub fn title(canvas: &mut Canvas, session: &Session, area: Rect) {
     if widens && question.extrapolation != Extrapolation::default() {
         field("with", question.extrapolation.name());
     }
+    now.model.overrides.iter().for_each(|(name, value)| field("set", &format!("{name}={value}")));
     question.from.iter().for_each(|from| field("from", &from.text));
     match &question.goal {
         Some(goal) => field(if now.is_guessed { "guessed goal" } else { "goal" }, &goal.text),
@@ -43,7 +45,8 @@ pub fn title(canvas: &mut Canvas, session: &Session, area: Rect) {
 /// The views of the detail panel, under the digits that open them.
 pub fn tabs(canvas: &mut Canvas, session: &Session, mut area: Rect) {
     let is_wide = area.width >= 100;
-    for (keys, action) in keys::BINDINGS.iter().flat_map(|binding| binding.actions) {
+    let general = keys::BINDINGS.iter().filter(|binding| binding.scope == Scope::Panels);
+    for (keys, action) in general.flat_map(|binding| binding.actions) {
         let Ok(Command::View(view)) = action.parse() else { continue };
         let name = match view {
             View::Processes if !is_wide => "procs",
@@ -53,7 +56,7 @@ pub fn tabs(canvas: &mut Canvas, session: &Session, mut area: Rect) {
         };
         let start = canvas.put(area, if is_wide { "  " } else { " " }, Tone::Plain);
         area = canvas.put(start, &keys[..1], Tone::Accent);
-        area = match view == session.view {
+        area = match view == session.detail.view {
             true => canvas.put(area, &format!("▸{name}"), Tone::Strong),
             false => canvas.put(area, &format!(" {name}"), Tone::Faint),
         };
@@ -79,13 +82,16 @@ pub fn status(canvas: &Canvas, session: &Session, prompt: Option<&Prompt>) -> Ve
     }
     let mut page = canvas.page(canvas.buffer.area);
     let mut say = |text: &str, tone| page.hanging(" ", Tone::Plain, text, tone);
-    match &session.message {
+    match &session.notices.message {
         Some(message) if message.is_error => say(&format!("✗ {}", message.text), Tone::Bad),
         Some(message) => say(&message.text, Tone::Plain),
         None => {}
     }
     if let Some(progress) = session.progress() {
-        say(&format!("{progress}. {}", session.divergence().unwrap_or_default()), Tone::Accent);
+        say(
+            &format!("{progress}. {}", growth_text(&session.now.graph).unwrap_or_default()),
+            Tone::Accent,
+        );
     }
     page.lines
 }

@@ -4,8 +4,9 @@ use ratatui::layout::Rect;
 
 use crate::explore::Bound;
 use crate::paper::Method;
-use crate::report::{bound_text, divergence_text};
-use crate::session::{Command, Exploration, Session, Which, growing_entry};
+use crate::report::{bound_text, growing_entry};
+use crate::session::{Command, Exploration, Session, Which};
+use crate::solve::may_diverge;
 use crate::tui::canvas::{Canvas, row};
 use crate::tui::text::{Line, Page};
 use crate::tui::theme::Tone;
@@ -25,7 +26,7 @@ impl Summary {
         let mut page = Page::new(width, canvas.theme);
         page.lines.extend(bounds.iter().map(|&which| line(now, which)));
         page.lines.push(scale(now, width.into()));
-        let may_diverge = divergence_text(now.question.method).is_some();
+        let may_diverge = may_diverge(now.question.method);
         if let Some(entry) = may_diverge.then(|| growing_entry(&now.graph)).flatten() {
             page.hanging(" grows  ", Tone::Strong, &entry, Tone::Changed);
         }

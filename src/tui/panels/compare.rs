@@ -4,10 +4,11 @@ use ratatui::layout::Rect;
 
 use super::matrix::Grid;
 use super::{frame, scroll, words};
-use crate::explore::{Bound, Measured, NodeId};
-use crate::model::End;
+use crate::explore::NodeId;
 use crate::paper::Method;
-use crate::report::{bound_text, divergence_text, error_diagnostic, grouped, inequality};
+use crate::report::{
+    METHOD_COLUMNS, MethodRow, Standing, divergence_text, error_diagnostic, inequality, method_rows,
+};
 use crate::session::{Comparison, Exploration, Session};
 use crate::solve::ZoneGraph;
 use crate::tui::canvas::{Canvas, row, split_columns, split_rows};
@@ -15,14 +16,14 @@ use crate::tui::text::{Line, Page};
 use crate::tui::theme::Tone;
 
 pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
-    let (now, Some(comparison)) = (&session.now, &session.comparison) else { return };
+    let (now, Some(comparison)) = (&session.now, session.detail.comparison()) else { return };
     let (own, other) = (now.graph.method(), comparison.other.method());
     let inside =
         frame(canvas, session, area, &format!("Methods: {} beside {}", own.name(), other.name()));
     let mut page = canvas.page(inside);
-    page.table(results(comparison));
-    let mut errors = comparison.claims.iter().filter_map(|it| it.result.as_ref()?.as_ref().err());
-    if let Some(error) = errors.next() {
+    let rows = method_rows(&comparison.claims);
+    page.table(results(&rows));
+    if let Some(error) = comparison.claims.iter().find_map(|claim| claim.as_ref().err()) {
         let error = error_diagnostic(now.network(), error);
         page.text(&format!(" No answer, as {}.", error.message()), Tone::Bad);
     }
@@ -30,9 +31,10 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     difference(&mut page, now, comparison);
     page.table(path(now, comparison));
     for method in [own, other] {
-        let claim = comparison.claims.iter().find(|claim| claim.method == method);
-        let wcet = claim.and_then(|claim| claim.result.as_ref()?.as_ref().ok()?.wcet.as_ref());
-        if let Some(why) = divergence_text(method).filter(|_| wcet.is_some_and(is_cut_off)) {
+        let mut standings = Method::ALL.iter().zip(&rows);
+        let is_cut_off =
+            standings.any(|(&it, row)| it == method && row.standing == Standing::CutOff);
+        if let Some(why) = divergence_text(method).filter(|_| is_cut_off) {
             page.gap();
             page.hanging(&format!(" {}: ", method.name()), Tone::Strong, why, Tone::Plain);
         }
@@ -71,55 +73,31 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     }
 }
 
-fn is_cut_off(measured: &Measured) -> bool {
-    matches!(measured.bound, Bound::Unknown { .. })
-}
-
-fn results(comparison: &Comparison) -> Vec<Line> {
-    let heading =
-        [" method", "BCET", "WCET", "zones", ""].map(|text| (text.to_owned(), Tone::Faint));
-    let truth = comparison.claims[0].result.as_ref().and_then(|result| result.as_ref().ok());
-    let rows = comparison.claims.iter().map(|claim| {
-        let mut row = vec![(format!(" {}", claim.method.name()), Tone::Strong)];
-        let bounds = match &claim.result {
-            Some(Ok(bounds)) => bounds,
-            Some(Err(_)) => return [row, vec![("no answer".into(), Tone::Bad)]].concat(),
-            None => return [row, vec![("…".into(), Tone::Faint)]].concat(),
+fn results(rows: &[MethodRow]) -> Vec<Line> {
+    let line = |row: &MethodRow| {
+        let remark = match row.standing {
+            Standing::Proved => Tone::Good,
+            Standing::Claimed => Tone::Plain,
+            Standing::Wrong | Standing::Failed => Tone::Bad,
+            Standing::CutOff => Tone::Changed,
+            Standing::Pending => Tone::Faint,
         };
-        let proved = [truth.and_then(|it| it.bcet.as_ref()), truth.and_then(|it| it.wcet.as_ref())];
-        let mut is_wrong = false;
-        for ((measured, end), proved) in
-            [(&bounds.bcet, End::Inf), (&bounds.wcet, End::Sup)].into_iter().zip(proved)
-        {
-            row.push(match measured.as_ref().map(|it| it.bound) {
-                None => ("no goal".into(), Tone::Faint),
-                Some(Bound::Unknown { so_far: Some(value), .. }) => {
-                    (format!("{value} so far"), Tone::Plain)
-                }
-                Some(bound @ Bound::Unknown { .. }) => (bound_text(bound, end), Tone::Plain),
-                Some(bound) => {
-                    let differs = proved.is_some_and(|it| !is_cut_off(it) && it.bound != bound);
-                    is_wrong |= differs;
-                    (bound_text(bound, end), if differs { Tone::Bad } else { Tone::Plain })
-                }
-            });
-        }
-        row.push((grouped(bounds.zones), Tone::Plain));
-        row.push(match [&bounds.bcet, &bounds.wcet].into_iter().flatten().any(is_cut_off) {
-            _ if is_wrong => ("claimed, and wrong".into(), Tone::Bad),
-            true => ("cut off: it had not ended".into(), Tone::Changed),
-            false if claim.method == Method::Exact => ("proved".into(), Tone::Good),
-            false => ("claimed".into(), Tone::Plain),
-        });
-        row
-    });
-    std::iter::once(heading.to_vec()).chain(rows).collect()
+        let has_values = !matches!(row.standing, Standing::Failed | Standing::Pending);
+        let [bcet, wcet] =
+            row.wrong.map(|wrong| if wrong || !has_values { remark } else { Tone::Plain });
+        row.cells.iter().cloned().zip([Tone::Strong, bcet, wcet, Tone::Plain, remark]).collect()
+    };
+    let heading = METHOD_COLUMNS.map(|text| (text.to_owned(), Tone::Faint)).to_vec();
+    let mut lines: Vec<Line> = std::iter::once(heading).chain(rows.iter().map(line)).collect();
+    lines.iter_mut().for_each(|line| line[0].0.insert(0, ' '));
+    lines
 }
 
 fn difference(page: &mut Page, now: &Exploration, comparison: &Comparison) {
     let (own, other) = (&now.graph, &comparison.other);
     let Some(&(node, twin)) = comparison.difference.map(|index| &comparison.pairs[index]) else {
         let text = match comparison.pairs.len() {
+            _ if comparison.is_walking() => "Following the path …",
             0 => "The path is too long to walk again.",
             walked if walked <= own.depth(now.selected) => {
                 "The second method cannot take the whole path."

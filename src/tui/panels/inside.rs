@@ -16,7 +16,7 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     let inside = frame(canvas, session, area, &format!("Inside {}", step.unwrap_or_default()));
     let (strip, below) = split_rows(inside, 1);
     let mut page = canvas.page(below);
-    let Some(stage) = session.stage() else {
+    let Some(stage) = session.detail.stage() else {
         page.text(" No step leads to an initial node.", Tone::Faint);
         return canvas.show(inside, &page.lines);
     };
@@ -26,7 +26,7 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
         let tone = if *cell == session.zone.cell { Tone::Changed } else { Tone::Plain };
         page.hanging(" ! ", Tone::Changed, reason, tone);
     }
-    if stage.changes.is_empty() && session.item > 0 {
+    if stage.changes.is_empty() && session.detail.item > 0 {
         page.text(" No entry changes.", Tone::Faint);
     }
     scroll(canvas, session, below, &page);
@@ -34,12 +34,12 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
 
 /// The stages in a row: all by name if they fit, and otherwise the others by number.
 fn stages(canvas: &mut Canvas, session: &Session, mut area: Rect) {
-    let names: usize = session.stages.iter().map(|it| it.stage.name().len() + 2).sum();
+    let names: usize = session.detail.stages().iter().map(|it| it.stage.name().len() + 2).sum();
     let fits = names <= usize::from(area.width);
-    for (index, stage) in session.stages.iter().enumerate() {
+    for (index, stage) in session.detail.stages().iter().enumerate() {
         let (name, start) = (stage.stage.name(), area);
         let tone = if stage.changes.is_empty() { Tone::Faint } else { Tone::Plain };
-        area = match (index == session.item, fits) {
+        area = match (index == session.detail.item, fits) {
             (true, _) => canvas.put(area, &format!("[{name}]"), Tone::Accent),
             (false, true) => canvas.put(area, &format!(" {name} "), tone),
             (false, false) => canvas.put(area, &format!(" {} ", index + 1), tone),

@@ -1,10 +1,11 @@
 //! One file for each panel, and for each view of the detail panel. They only read the session.
 
+mod automaton;
 pub mod bars;
 pub mod bounds;
 mod compare;
 mod inside;
-mod laps;
+pub mod laps;
 mod matrix;
 mod node;
 pub mod overlay;
@@ -12,6 +13,7 @@ mod processes;
 mod queries;
 mod run;
 mod simulate;
+mod state;
 pub mod tree;
 mod words;
 pub mod zone;
@@ -27,7 +29,7 @@ use crate::session::{Command, Panel, Session, View};
 
 /// Draws the detail panel.
 pub fn detail(canvas: &mut Canvas, session: &Session, area: Rect) {
-    match session.view {
+    match session.detail.view {
         View::Node => node::draw(canvas, session, area),
         View::Why => node::draw_why(canvas, session, area),
         View::Processes => processes::draw(canvas, session, area),
@@ -37,22 +39,22 @@ pub fn detail(canvas: &mut Canvas, session: &Session, area: Rect) {
         View::Compare => compare::draw(canvas, session, area),
         View::Queries => queries::draw(canvas, session, area),
         View::Simulate => simulate::draw(canvas, session, area),
-        View::Automaton => processes::draw_automaton(canvas, session, area),
+        View::Automaton => automaton::draw(canvas, session, area),
     }
 }
 
 /// Draws the detail panel's box, and returns its inside.
 fn frame(canvas: &mut Canvas, session: &Session, area: Rect, title: &str) -> Rect {
-    canvas.frame(area, title, session.focus == Panel::Detail)
+    canvas.frame(area, title, session.layout.focus == Panel::Detail)
 }
 
 /// Draws the text of the detail panel, as far as it has been scrolled.
 fn scroll(canvas: &mut Canvas, session: &Session, area: Rect, page: &Page) {
-    canvas.viewport.extent.detail = canvas.scroll(area, page, session.scroll);
+    canvas.viewport.extent.detail = canvas.scroll(area, page, session.detail.scroll);
 }
 
 /// The rows of a list to draw, so that the cursor's is among them.
-fn window(canvas: &mut Canvas, area: Rect, cursor: usize, count: usize) -> Range<usize> {
+fn visible_rows(canvas: &mut Canvas, area: Rect, cursor: usize, count: usize) -> Range<usize> {
     // The row above the cursor may be its heading.
     let first = canvas.viewport.first_item.min(cursor.saturating_sub(1));
     let first = scrolled(first, cursor, count, area.height.into());
@@ -83,14 +85,14 @@ fn list(
     count: usize,
     line: impl Fn(usize) -> Line,
 ) {
-    for (y, index) in window(canvas, area, session.item, count).enumerate() {
+    for (y, index) in visible_rows(canvas, area, session.detail.item, count).enumerate() {
         item(
             canvas,
             row(area, y),
             &line(index),
             index,
-            session.item,
-            session.focus == Panel::Detail,
+            session.detail.item,
+            session.layout.focus == Panel::Detail,
         );
     }
 }

@@ -5,16 +5,18 @@ use ratatui::layout::Rect;
 use super::{frame, scroll, words};
 use crate::dbm::Parts;
 use crate::explore::Status;
+use crate::model::{LocationId, ProcessId};
 use crate::paper::Method;
-use crate::report::{conjuncts_text, counted, listed, place_text, stuck_lines};
+use crate::report::{
+    EdgeLabels, counted, invariant_text, listed, place_text, refusal_remark, stuck_lines,
+    stuck_values,
+};
 use crate::session::{Exploration, Session};
 use crate::solve::Obstacles;
 use crate::tui::canvas::Canvas;
 use crate::tui::text::Page;
 use crate::tui::theme::Tone;
 
-/// The deepest node that is examined for stuck values in passing, which replays its path.
-const DEEPEST_GLANCE: usize = 200;
 const MOST_LISTED: usize = 200;
 const LONGEST_VALUES: usize = 60;
 
@@ -24,18 +26,15 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     let (mut page, network, cells) = (canvas.page(inside), now.network(), graph.cells(node));
     let (standing, tone) = standing(now);
     page.text(&format!(" {standing}"), tone);
-    let is_cheap = graph.depth(node) <= DEEPEST_GLANCE && graph.clocks().len() <= 32;
     let is_telling = match graph.status(node) {
         Status::Deadlock => false,
         // The guess may have taken a dead end for the goal.
         Status::Goal => now.is_guessed,
         _ => true,
     };
-    if is_cheap
-        && is_telling
-        && let Ok(Obstacles { stuck: Some(stuck), .. }) = now.obstacles()
+    if is_telling && let Some(Ok(Obstacles { stuck: Some(stuck), .. })) = session.detail.obstacles()
     {
-        let (text, tone) = match crate::report::stuck_values(graph.network(), &stuck).join(" or ") {
+        let (text, tone) = match stuck_values(network, stuck).join(" or ") {
             _ if graph.status(node) == Status::Goal => {
                 ("It was guessed, and the model is stuck here".into(), Tone::Plain)
             }
@@ -65,18 +64,21 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
             page.hanging(&format!(" {label:<7}"), Tone::Faint, text, Tone::Plain);
         }
     };
+    let watches = session.probes.watches.iter();
+    let watches = watches.filter_map(|it| Some(format!("{}: {}", it.text, it.value_in(&cells)?)));
+    field("watch", &listed(watches, MOST_LISTED));
     for firing in graph.step(node).into_iter().flat_map(|step| &step.firings).take(MOST_LISTED) {
-        let edge = words::edge(network, firing);
-        let sync = edge.sync_span.map(|it| network.text(it));
-        field("edge", &format!("{}  {}", firing.label(network), sync.unwrap_or_default()));
-        field(" guard", &conjuncts_text(network, &edge.guard));
-        field(" does", &network.update_text(edge));
+        let EdgeLabels { guard, sync, update, .. } =
+            EdgeLabels::of(network, firing.process, firing.edge);
+        field("edge", &format!("{}  {sync}", firing.label(network)));
+        field(" guard", &guard);
+        field(" does", &update);
     }
     field("in", &words::locations(graph, node, MOST_LISTED));
-    let places =
-        network.processes.iter().zip(&cells).map(|(it, &at)| (it, &it.locations[at as usize]));
-    let limits = places.filter_map(|(process, location)| {
-        let limit = match conjuncts_text(network, &location.invariant) {
+    let places = (0..).map(ProcessId).zip(&network.processes).zip(&cells);
+    let limits = places.filter_map(|((id, process), &at)| {
+        let location = &process.locations[at as usize];
+        let limit = match invariant_text(network, id, LocationId(at as u32)) {
             _ if location.committed => "committed".into(),
             _ if location.urgent => "urgent".into(),
             invariant => Some(invariant).filter(|it| !it.is_empty())?,
@@ -158,9 +160,10 @@ pub fn draw_why(canvas: &mut Canvas, session: &Session, area: Rect) {
     if now.graph.status(now.selected) == Status::Goal {
         page.text(" A run stops at the goal. Without one (:goal none):", Tone::Faint);
     }
-    match now.obstacles() {
-        Ok(obstacles) => why_not(&mut page, now, &obstacles),
-        Err(error) => page.text(&format!(" {}", error.message()), Tone::Bad),
+    match session.detail.obstacles() {
+        Some(Ok(obstacles)) => why_not(&mut page, now, obstacles),
+        Some(Err(error)) => page.text(&format!(" {}", error.message()), Tone::Bad),
+        None => {}
     }
     scroll(canvas, session, inside, &page);
 }
@@ -188,7 +191,7 @@ fn why_not(page: &mut Page, now: &Exploration, obstacles: &Obstacles) {
     });
     for edge in obstacles.disabled.iter().take(MOST_LISTED) {
         page.text(&format!(" {}", edge.firing.label(network)), Tone::Accent);
-        let reason = crate::report::refusal_remark(network, edge);
+        let reason = refusal_remark(network, edge);
         let place = words::local(network, &place_text(network, reason.span));
         page.text(&format!("   {} ({place})", reason.text), Tone::Plain);
     }

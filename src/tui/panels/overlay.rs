@@ -2,7 +2,7 @@
 
 use ratatui::layout::Rect;
 
-use super::{item, window};
+use super::{item, visible_rows};
 use crate::session::{MODELS, Overlay, Session, TOURS, USAGE};
 use crate::tui::canvas::{Canvas, row, split_rows};
 use crate::tui::keys;
@@ -10,12 +10,12 @@ use crate::tui::text::{Page, split_at_width};
 use crate::tui::theme::Tone;
 
 pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
-    let Some(overlay) = &session.overlay else { return };
+    let Some(overlay) = &session.notices.overlay else { return };
     let title = match overlay {
         Overlay::Help => "Keys and commands",
         Overlay::Picker => "zonescope",
-        Overlay::Notice(_) => "Error",
-        Overlay::Replace { .. } => "Replace the file?",
+        Overlay::Error { .. } => "Error",
+        Overlay::Replace(_) => "Replace the file?",
     };
     let inside = canvas.frame(area, title, true);
     canvas.viewport.extent.page = usize::from(inside.height).saturating_sub(1).max(1);
@@ -23,15 +23,15 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     match overlay {
         Overlay::Picker => return picker(canvas, session, inside),
         Overlay::Help => help(&mut page),
-        Overlay::Notice(text) => notice(&mut page, text, inside.width.into()),
-        Overlay::Replace { path, .. } => {
+        Overlay::Error { text, .. } => notice(&mut page, text, inside.width.into()),
+        Overlay::Replace(path) => {
             page.text(
                 &format!(" {} exists. y replaces it, and n keeps it.", path.display()),
                 Tone::Plain,
             );
         }
     }
-    canvas.viewport.extent.overlay = canvas.scroll(inside, &page, session.overlay_line);
+    canvas.viewport.extent.overlay = canvas.scroll(inside, &page, session.notices.line);
 }
 
 /// An error as the command line prints it. Wrapping a quoted line would part it from its carets,
@@ -64,6 +64,8 @@ const LEGEND: &[(&str, &str)] = &[
     ("!", "differs from the parent, the pinned node or the stage before"),
     ("○ ▾ ▸", "a node that is open, expanded, folded"),
     ("↩ in #7", "covered by #7, so it need not be expanded"),
+    ("x=2 @5", "in a run: step 5 was the last to set the clock x"),
+    ("stale", "the model on the screen differs from its file; :reload reads that"),
     ("◆ ✗", "a goal, a deadlock"),
 ];
 
@@ -100,18 +102,19 @@ fn picker(canvas: &mut Canvas, session: &Session, area: Rect) {
         ];
         (Some(TOURS.len() + index), line)
     });
-    let rows: Vec<_> =
-        [heading("Guided tours of three minutes each. Enter is the only key you need.")]
-            .into_iter()
-            .chain(tours)
-            .chain([heading("Bundled models. :open FILE opens your own.")])
-            .chain(models)
-            .collect();
+    let rows: Vec<_> = [heading("Guided tours. A digit starts one, and Enter turns its pages.")]
+        .into_iter()
+        .chain(tours)
+        .chain([heading("Bundled models. :open FILE opens your own.")])
+        .chain(models)
+        .collect();
     let area = split_rows(area, (usize::from(area.height) > rows.len()).into()).1;
-    let cursor = rows.iter().position(|row| row.0 == Some(session.overlay_line)).unwrap_or(0);
-    for (y, (index, line)) in rows[window(canvas, area, cursor, rows.len())].iter().enumerate() {
+    let cursor = rows.iter().position(|row| row.0 == Some(session.notices.line)).unwrap_or(0);
+    for (y, (index, line)) in
+        rows[visible_rows(canvas, area, cursor, rows.len())].iter().enumerate()
+    {
         match index {
-            Some(index) => item(canvas, row(area, y), line, *index, session.overlay_line, true),
+            Some(index) => item(canvas, row(area, y), line, *index, session.notices.line, true),
             None => _ = canvas.line(row(area, y), line),
         }
     }

@@ -1,25 +1,21 @@
-//! The processes with their locations and zones, and one of them as a drawing.
+//! The processes with their locations and zones.
 
 use ratatui::layout::Rect;
-use ratatui::widgets::Widget;
 
-use super::{frame, item, window};
-use crate::model::LocationId;
+use super::{frame, item, visible_rows};
 use crate::report::{counted, listed};
 use crate::session::{Panel, Session};
 use crate::tui::canvas::{Canvas, row, split_rows};
-use crate::tui::pictures::AutomatonDrawing;
 use crate::tui::theme::Tone;
 
 const MOST_VARIABLES: usize = 200;
 
-/// How far up the path a process's last edge is looked for.
-const MOST_STEPS_BACK: usize = 1_000;
-
 pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     let (now, network) = (&session.now, session.now.network());
     let inside = frame(canvas, session, area, &format!("Processes in #{}", now.selected.0));
-    let (Some(census), cells) = (&session.census, now.graph.cells(now.selected)) else { return };
+    let (Some(census), cells) = (session.detail.census(), now.graph.cells(now.selected)) else {
+        return;
+    };
     let mut values = canvas.page(inside);
     let value = |(cell, name): (usize, String)| {
         format!("{name} = {}", network.cell_text(cell, cells[cell]))
@@ -38,9 +34,11 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
         rows.extend((location == 0).then_some((process, None)));
         rows.push((process, Some((location, index))));
     }
-    let cursor =
-        rows.iter().position(|row| row.1.is_some_and(|it| it.1 == session.item)).unwrap_or(0);
-    let shown = &rows[window(canvas, area, cursor, rows.len())];
+    let cursor = rows
+        .iter()
+        .position(|row| row.1.is_some_and(|it| it.1 == session.detail.item))
+        .unwrap_or(0);
+    let shown = &rows[visible_rows(canvas, area, cursor, rows.len())];
     let name =
         |process: usize, location: usize| &network.processes[process].locations[location].name;
     let widths =
@@ -76,24 +74,13 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
                 (format!("  {nodes}{more}"), Tone::Faint),
             ]);
         }
-        item(canvas, row(area, y), &line, index, session.item, session.focus == Panel::Detail);
-    }
-}
-
-pub fn draw_automaton(canvas: &mut Canvas, session: &Session, area: Rect) {
-    let (now, network, process) = (&session.now, session.now.network(), session.process());
-    let Some(owner) = network.processes.get(process.index()) else { return };
-    let inside = frame(canvas, session, area, &format!("{} in #{}", owner.name, now.selected.0));
-    let current = LocationId(now.graph.cells(now.selected)[process.index()] as u32);
-    let steps = now.lineage(now.selected).take(MOST_STEPS_BACK).filter_map(|it| now.graph.step(it));
-    let last = steps.flat_map(|step| &step.firings).find(|firing| firing.process == process);
-    let (last_edge, ink) = (last.map(|firing| firing.edge), canvas.theme.ink());
-    AutomatonDrawing { network, process, current, last_edge, ink }.render(inside, canvas.buffer);
-    if network.processes.len() > 1 {
-        let keys = if session.focus == Panel::Detail { "←/→" } else { "Shift-Tab ←/→" };
-        canvas.footnote(
-            inside,
-            &format!("{keys} process {} of {}", process.0 + 1, network.processes.len()),
+        item(
+            canvas,
+            row(area, y),
+            &line,
+            index,
+            session.detail.item,
+            session.layout.focus == Panel::Detail,
         );
     }
 }

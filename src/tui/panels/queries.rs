@@ -3,45 +3,63 @@
 use ratatui::layout::Rect;
 
 use super::{frame, list};
+use crate::paper::Method;
+use crate::report::divergence_text;
 use crate::session::Session;
 use crate::tui::canvas::{Canvas, split_rows};
 use crate::tui::theme::Tone;
 
 pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
+    let (queries, question) = (&session.queries.list, &session.now.question);
     let inside = frame(canvas, session, area, "Queries");
     let mut page = canvas.page(inside);
-    let Some(chosen) = session.queries.get(session.item) else {
-        page.text(" The model stores no query. Ask your own:", Tone::Plain);
+    let Some(chosen) = queries.get(session.detail.item) else {
+        page.text(" The model stores no query. Ask your own, or read a .q file:", Tone::Plain);
         page.text(" :query A[] not deadlock", Tone::Accent);
+        page.text(" :queries FILE", Tone::Accent);
         return canvas.show(inside, &page.lines);
     };
     page.lines.push(Vec::new());
     page.text(&format!(" {}", chosen.text()), Tone::Strong);
-    match &chosen.answer {
+    let own = chosen.answer(question);
+    match own {
         None => page.text(" Enter checks it.", Tone::Accent),
         Some(answer) => {
-            let more = if answer.story.is_some() { " Enter opens its run." } else { "" };
-            page.text(&format!(" It is {}.{more}", answer.text), Tone::Accent);
+            let more = match divergence_text(answer.method).filter(|_| !answer.is_complete) {
+                Some(why) => format!(" {why}"),
+                None if answer.run.is_some() => " Enter opens its run.".into(),
+                None => String::new(),
+            };
+            page.text(&format!(" It is {}.{more}", answer.labelled()), Tone::Accent);
+            if answer.method != question.method {
+                let method = question.method.name();
+                let text =
+                    format!(" {method} answers only sup and inf of a clock that is never reset.");
+                page.text(&text, Tone::Faint);
+            }
         }
+    }
+    for other in chosen.answers.iter().filter(|it| !own.is_some_and(|own| std::ptr::eq(own, *it))) {
+        page.text(&format!(" It was {}.", other.labelled()), Tone::Plain);
     }
     page.text(&format!(" {}", chosen.comment().replace("\\n", " ")), Tone::Faint);
 
-    let rows = session.queries.len().min(usize::from(inside.height).saturating_sub(6).max(1));
+    let rows = queries.len().min(usize::from(inside.height).saturating_sub(6).max(1));
     let (above, below) = split_rows(inside, rows);
-    let digits = session.queries.len().to_string().len();
-    list(canvas, session, above, session.queries.len(), |index| {
-        let query = &session.queries[index];
-        let (result, tone) = match &query.answer {
-            None => ("?", Tone::Faint),
-            Some(answer) => match answer.holds {
-                Some(holds) => (answer.text.as_str(), if holds { Tone::Good } else { Tone::Bad }),
-                None => (answer.text.split(',').next().unwrap_or_default(), Tone::Strong),
-            },
-        };
+    let digits = queries.len().to_string().len();
+    list(canvas, session, above, queries.len(), |index| {
+        let answer = queries[index].answer(question);
+        let (result, tone) = answer.map_or(("?", Tone::Faint), |answer| match answer.holds {
+            Some(holds) => (&answer.text, if holds { Tone::Good } else { Tone::Bad }),
+            None => (answer.text.split(',').next().unwrap_or_default(), Tone::Strong),
+        });
+        let method = answer.map(|answer| answer.method);
+        let method_tone = if method == Some(Method::Exact) { Tone::Faint } else { Tone::Changed };
         vec![
             (format!("{:>digits$} ", index + 1), Tone::Faint),
             (format!("{result:<5} "), tone),
-            (query.text().into(), Tone::Plain),
+            (method.map_or(String::new(), |it| format!("{} ", it.name())), method_tone),
+            (queries[index].text().into(), Tone::Plain),
         ]
     });
     canvas.show(below, &page.lines);

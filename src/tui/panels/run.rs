@@ -5,7 +5,7 @@ use std::ops::Range;
 use num_traits::Zero;
 use ratatui::layout::Rect;
 
-use super::{frame, scroll, words};
+use super::{frame, scroll, state, words};
 use crate::model::{LocationId, Network};
 use crate::report::describe;
 use crate::semantics::{Run, Time};
@@ -29,12 +29,12 @@ struct Stay {
 }
 
 pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
-    let (Some(story), network) = (&session.now.story, session.now.network()) else {
+    let (Some(explained), network) = (&session.now.run, session.now.network()) else {
         frame(canvas, session, area, "Run");
         return;
     };
-    let inside = frame(canvas, session, area, &story.title);
-    let (run, cursor) = (&*story.run, session.item.min(story.run.steps.len()));
+    let inside = frame(canvas, session, area, &explained.title);
+    let (run, cursor) = (&*explained.run, session.detail.item.min(explained.run.steps.len()));
     let mut stays = stays(network, run, cursor);
     let lanes =
         lanes(network, &stays, cursor, (usize::from(inside.height) / 2).saturating_sub(2).max(1));
@@ -54,14 +54,20 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     let shown = measure(canvas, network, &mut stays, cursor, chart.width.into());
     draw_stays(canvas, network, &stays[shown], &lanes, cursor, chart);
 
-    let (line, below) = split_rows(below, 2);
+    let mut values = canvas.page(below);
+    if let Some(moment) = session.detail.moment() {
+        state::add(&mut values, session, moment, usize::from(below.height) / 5);
+    }
+    values.lines.truncate(usize::from(below.height) / 3);
+    let (line, below) = split_rows(below, values.lines.len() + 2);
+    canvas.show(split_rows(line, 1).1, &values.lines);
     let hidden = network.processes.len() - lanes.len();
     let hidden = if hidden > 0 { format!("  +{hidden} lanes ") } else { String::new() };
     let rest = canvas.put_right(row(line, 0), &hidden, Tone::Faint);
     canvas.put(rest, &position(network, run, cursor), Tone::Accent);
-    canvas.fill(row(line, 1), "─", Tone::Faint);
+    canvas.fill(row(line, values.lines.len() + 1), "─", Tone::Faint);
     let mut page = canvas.page(below);
-    for line in &story.lines {
+    for line in &explained.lines {
         // A row of a table wraps under its last column.
         let line = match line.split_once('{') {
             Some((step, changes)) => format!("{step}{{{}", changes.replace(" = ", "=")),

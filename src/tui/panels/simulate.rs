@@ -3,45 +3,45 @@
 use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
-use super::words::{abbreviated, can_abbreviate, roughly};
-use super::{frame, list};
-use crate::model::Clock;
+use super::words::roughly;
+use super::{frame, list, state};
 use crate::report::describe;
 use crate::semantics::{Offer, Time, Window};
 use crate::session::{Session, Simulation};
 use crate::tui::canvas::{Canvas, split_rows};
 use crate::tui::theme::Tone;
 
-const MOST_CLOCKS: usize = 200;
-
 pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
-    let (Some(simulation), network) = (&session.simulation, session.now.network()) else { return };
-    let Simulation { state, delay, delays, offers, .. } = simulation;
+    let (Some(simulation), network) = (session.detail.simulation(), session.now.network()) else {
+        return;
+    };
+    let Simulation { moment, delay, delays, offers, .. } = simulation;
     let (is_past, is_at_goal) = (simulation.node.is_none(), simulation.is_at_goal(&session.now));
     let past = match (is_past, is_at_goal) {
         (true, _) => ", past the goal",
         (_, true) => ", at the goal",
         _ => "",
     };
-    let inside = frame(canvas, session, area, &format!("Simulation at time {}{past}", state.now()));
-    let mut page = canvas.page(inside);
+    let step = match simulation.run.steps.len() {
+        all if all > moment.position => format!("step {} of {all}", moment.position),
+        all => format!("step {all}"),
+    };
+    let title = format!("Simulation at time {}, {step}{past}", moment.state.now());
+    let title = if canvas.width(&title) + 4 > area.width.into() {
+        title.replacen("Simulation at t", "T", 1)
+    } else {
+        title
+    };
+    let inside = frame(canvas, session, area, &title);
+    let (mut page, height) = (canvas.page(inside), usize::from(inside.height));
+    let room = height.saturating_sub(offers.len() + 1).max(height / 2);
+    let is_whole = state::add(&mut page, session, moment, room);
+    canvas.footnote(inside, if is_whole { state::LEGEND } else { "z shows more values" });
     page.lines.push(vec![
-        (" wait ".into(), Tone::Plain),
+        (" wait  ".into(), Tone::Faint),
         (format!("◂ {delay} ▸"), Tone::Accent),
         (format!("  of {delays}, and then"), Tone::Faint),
     ]);
-    let is_tight = inside.width < 60 && can_abbreviate(network);
-    let name = |name: &str| if is_tight { abbreviated(name) } else { name.to_owned() };
-    let clocks = network.clocks.iter().zip(state.clocks()).take(MOST_CLOCKS);
-    let value =
-        |(clock, value): (&Clock, &Time)| format!("{}={}", name(&clock.name), value + delay);
-    page.facts(&clocks.map(value).collect::<Vec<_>>());
-    let room =
-        usize::from(inside.height).saturating_sub(offers.len()).max(usize::from(inside.height) / 2);
-    if page.lines.len() > room {
-        page.lines.truncate(room);
-        canvas.footnote(inside, "z shows more clocks");
-    }
     if is_at_goal {
         page.text(" The run has reached the goal.", Tone::Good);
     } else if is_past {
@@ -68,12 +68,13 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
 
     // A row that is cut may read like its neighbours, so the chosen step is spelt out under them.
     let mut chosen = canvas.page(below);
-    if let Some(offer) = offers.get(session.item).filter(is_cut) {
+    if let Some(offer) = offers.get(session.detail.item).filter(is_cut) {
         chosen.text(&format!(" {}", describe(network, &offer.firings)), Tone::Accent);
     }
     let height = usize::from(below.height);
     let (rows, rest) = split_rows(below, height - chosen.lines.len().min(height / 2));
     canvas.show(rest, &chosen.lines);
+    let ahead = simulation.offer_ahead();
     list(canvas, session, rows, offers.len(), |index| {
         let offer = &offers[index];
         let is_enabled = offer.allows(*delay);
@@ -82,6 +83,7 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
         vec![
             (bar(offer, *delay, horizon, cells), bar_tone),
             (format!(" {:widest$} ", theme.spell(&text(offer))), tone),
+            (if ahead == Some(index) { "next: " } else { "" }.into(), Tone::Accent),
             (describe(network, &offer.firings), tone),
         ]
     });

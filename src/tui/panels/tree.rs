@@ -20,7 +20,7 @@ struct Fork {
 }
 
 pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
-    let (now, is_focused) = (&session.now, session.focus == Panel::Tree);
+    let (now, is_focused) = (&session.now, session.layout.focus == Panel::Tree);
     let inside = canvas.frame(area, "Locations", is_focused);
     canvas.footnote(inside, &format!("depth {}", grouped(now.graph.depth(now.selected) as u64)));
     let nodes = visible(now, canvas.viewport.top_node, inside.height.into());

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::explore::{NodeId, Status};
 use crate::model::{Edge, Network};
-use crate::report::{conjuncts_text, listed};
+use crate::report::{EdgeLabels, listed};
 use crate::semantics::{Firing, Time};
 use crate::solve::ZoneGraph;
 use crate::syntax::printable;
@@ -44,15 +44,15 @@ pub fn arrival(graph: &ZoneGraph, node: NodeId) -> String {
 /// What tells a step from its siblings: its `select` values and channel, or its guard and update.
 pub fn cause(network: &Network, firings: &[Firing]) -> String {
     let Some(first) = firings.first() else { return String::new() };
-    let edge = edge(network, first);
     let mut parts: Vec<_> =
         first.selected(network).map(|(name, value)| format!("{name}={value}")).collect();
-    parts.extend(edge.branches.iter().map(|branch| format!("branch {}", branch.ordinal)));
+    parts.extend(edge(network, first).branches.iter().map(|it| format!("branch {}", it.ordinal)));
     match first.channel(network) {
         Some(channel) => parts.push(channel),
         None => {
-            let update = network.update_text(edge).replace(" = ", ":=");
-            let labels = [conjuncts_text(network, &edge.guard)].into_iter().chain([update]);
+            let EdgeLabels { guard, update, .. } =
+                EdgeLabels::of(network, first.process, first.edge);
+            let labels = [guard, update.replace(" = ", ":=")].into_iter();
             let tight = |text: String| text.replace("<=", "≤").replace(">=", "≥").replace(' ', "");
             parts.extend(labels.filter(|text| !text.is_empty()).map(tight));
         }

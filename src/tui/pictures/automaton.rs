@@ -1,21 +1,29 @@
 //! A process as a drawn automaton.
 
+use std::collections::BTreeMap;
+
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
+use ratatui::style::Style;
 use ratatui::widgets::Widget;
 use unicode_width::UnicodeWidthStr;
 
 use super::Ink;
+use super::labels::Sheet;
 use super::layout::{Layout, Spot, arrange};
 use super::raster::{ACROSS, DOWN, Dot, Raster, line, write};
 use crate::model::{Edge, EdgeId, LocationId, Network, Process, ProcessId};
-use crate::report::conjuncts_text;
+use crate::report::{EdgeLabels, invariant_text};
 use crate::syntax::printable;
+use crate::tui::text::split_at_width;
 
 /// The longest name that a label shows whole.
 const LONGEST_NAME: usize = 14;
 
-/// One process, with its current location and the edge that it last took marked.
+/// The most edges that are given their labels.
+const MOST_LABELLED: usize = 60;
+
+/// One process with its labels, and with its current location and the edge that it last took marked.
 pub struct AutomatonDrawing<'a> {
     pub network: &'a Network,
     pub process: ProcessId,
@@ -32,17 +40,27 @@ fn cell_of((x, y): Dot) -> Spot {
     (x.div_euclid(ACROSS), y.div_euclid(DOWN))
 }
 
-/// Where a text can start, under or else over a location, without touching what is `taken`: each a
-/// start and a width. An invariant that has lost a sign to an arrowhead would read as another.
-fn free_place((x, y): Spot, width: i32, size: Spot, taken: &[(Spot, i32)]) -> Option<Spot> {
-    let shifts = || (0..=width / 2 + 2).flat_map(|shift| [-shift, shift]);
-    let rows = [y + 1, y - 1].into_iter().filter(|row| (0..size.1).contains(row));
-    let mut starts = rows.flat_map(|row| shifts().map(move |shift| (x - width / 2 + shift, row)));
-    starts.find(|&(left, row)| {
-        let is_clear =
-            |&((x, y), other): &(Spot, i32)| y != row || x + other <= left || left + width <= x;
-        left >= 0 && left + width <= size.0 && taken.iter().all(is_clear)
-    })
+/// A drawing that is ready to be painted.
+struct Plan {
+    field: Rect,
+    lines: Raster,
+    last: Raster,
+    /// In the order in which they are written.
+    texts: Vec<(Spot, String, Style)>,
+    /// What found no room in the drawing, the most telling first.
+    legend: Vec<(String, Style)>,
+    /// The number of locations that are drawn.
+    shown: usize,
+}
+
+/// The cells of a line, from its middle outwards.
+fn from_the_middle(corners: &[Dot]) -> Vec<Spot> {
+    let mut spots: Vec<_> =
+        corners.windows(2).flat_map(|it| line(it[0], it[1])).map(cell_of).collect();
+    spots.dedup();
+    let mut order: Vec<_> = (0..spots.len()).collect();
+    order.sort_by_key(|index| index.abs_diff(spots.len() / 2));
+    order.into_iter().map(|index| spots[index]).collect()
 }
 
 impl AutomatonDrawing<'_> {
@@ -80,7 +98,8 @@ impl AutomatonDrawing<'_> {
     }
 
     /// The corners of an edge's line in a raster of this size, or `None` if it is not drawn.
-    fn course(&self, layout: &Layout, edge: &Edge, size: Dot) -> Option<Vec<Dot>> {
+    /// `twins` edges with the same ends and bends come before it.
+    fn course(&self, layout: &Layout, edge: &Edge, twins: u32, size: Dot) -> Option<Vec<Dot>> {
         let (from, to) = (*layout.spots.get(&edge.source)?, *layout.spots.get(&edge.target)?);
         let nails =
             layout.scale.iter().flat_map(|scale| edge.nails.iter().map(|&it| scale.spot(it)));
@@ -97,10 +116,11 @@ impl AutomatonDrawing<'_> {
                 |&spot: &Spot| spot != from && spot != to && line(from, to).any(|it| it == spot);
             if from == to {
                 return None;
-            } else if back || layout.spots.values().any(in_the_way) {
+            } else if back || twins > 0 || layout.spots.values().any(in_the_way) {
                 // Bow to the left, so that it covers neither the edge back nor another location.
                 let (dx, dy) = (f64::from(end.0 - start.0), f64::from(end.1 - start.1));
                 let bow = (dx.hypot(dy) / 6.0).clamp(4.0, 10.0) / dx.hypot(dy);
+                let bow = bow * f64::from(twins + u32::from(back)).max(1.0);
                 let bend = |share: f64| {
                     (
                         start.0 + (dx * share + dy * bow) as i32,
@@ -157,27 +177,125 @@ impl AutomatonDrawing<'_> {
         Some((spot, glyph))
     }
 
-    /// The labels of the last edge, and how much of the process is shown.
-    fn caption(&self, shown: usize) -> String {
-        let (process, mut parts) = (self.process(), Vec::new());
-        if shown < process.locations.len() {
-            parts.push(format!("{shown} of {} locations", process.locations.len()));
+    /// Lays the process out in a field.
+    fn plan(&self, field: Rect) -> Plan {
+        let (process, ink) = (self.process(), self.ink);
+        let size = (i32::from(field.width), i32::from(field.height));
+        let layout = arrange(process, self.current, size, &|id| self.room(id));
+        let (lines, last, shown) = (Raster::new(field), Raster::new(field), layout.spots.len());
+        let mut plan = Plan { field, lines, last, texts: Vec::new(), legend: Vec::new(), shown };
+        let mut sheet = Sheet::new(size);
+
+        // For each location, the cells of its name.
+        let mut names = BTreeMap::new();
+        let mut on_top = Vec::new();
+        for (&id, &(x, y)) in &layout.spots {
+            let (label, style) =
+                (self.label(id), if id == self.current { ink.strong } else { ink.plain });
+            let (width, left) = (label.width() as i32, (x - label.width() as i32 / 2).max(0));
+            let mut cells: Vec<Spot> = (left..left + width).map(|x| (x, y)).collect();
+            cells.sort_by_key(|spot| spot.0.abs_diff(x));
+            sheet.write((left, y), width);
+            names.insert(id, cells);
+            on_top.push(((left, y), label, style));
         }
-        if let Some(edge) = self.last_edge.map(|edge| &process.edges[edge.index()]) {
-            let name = |id: LocationId| printable(&process.locations[id.index()].name);
-            parts.push(format!(
-                "{} {} {}",
-                name(edge.source),
-                self.ink.pick("→", "->"),
-                name(edge.target)
-            ));
-            parts.extend(
-                Some(conjuncts_text(self.network, &edge.guard)).filter(|guard| !guard.is_empty()),
-            );
-            parts.extend(edge.sync_span.map(|it| self.network.text(it)));
-            parts.extend(Some(self.network.update_text(edge)).filter(|it| !it.is_empty()));
+
+        let (mut twins, mut drawn, mut heads) = (BTreeMap::new(), Vec::new(), Vec::new());
+        for (id, edge) in (0..).map(EdgeId).zip(&process.edges) {
+            let (Some(target), true) = (names.get(&edge.target), names.contains_key(&edge.source))
+            else {
+                continue;
+            };
+            let count = twins.entry((edge.source, edge.target, &edge.nails)).or_insert(0);
+            let corners = self.course(&layout, edge, (*count).min(2), plan.lines.size());
+            let (is_last, cells) =
+                (Some(id) == self.last_edge, corners.as_deref().map(from_the_middle));
+            if let Some(corners) = corners.filter(|_| *count < 3 || is_last) {
+                let raster = if is_last { &mut plan.last } else { &mut plan.lines };
+                let end = (layout.spots[&edge.target], target.len() as i32);
+                heads
+                    .extend(self.trace(raster, &corners, is_last, end).map(|head| (is_last, head)));
+                cells.iter().for_each(|cells| sheet.draw_line(cells));
+            }
+            *count += 1;
+            drawn.push((id, cells));
         }
-        parts.join("   ")
+        heads.sort_unstable();
+        for (is_last, (spot, glyph)) in heads {
+            sheet.write(spot, 1);
+            plan.texts.push((spot, glyph.into(), if is_last { ink.strong } else { ink.plain }));
+        }
+
+        let mut invariants = Vec::new();
+        for (&id, cells) in &names {
+            let text = invariant_text(self.network, self.process, id);
+            let braced = [format!("{{{text}}}")];
+            match (!text.is_empty()).then(|| sheet.place(&braced, cells)) {
+                Some(Some(spot)) => plan.texts.push((spot, braced[0].clone(), ink.other)),
+                Some(None) => {
+                    invariants.push((format!("{} {}", self.name(id), braced[0]), ink.other))
+                }
+                None => {}
+            }
+        }
+        let leaves = |id: EdgeId| process.edges[id.index()].source == self.current;
+        // The drawing keeps the order of the file, so that it stays put as the process moves.
+        let mut listed = Vec::new();
+        for (id, cells) in drawn.into_iter().take(MOST_LABELLED) {
+            let home = &names[&process.edges[id.index()].source];
+            let entry =
+                self.label_edge(&mut plan, &mut sheet, id, cells.as_deref(), home, listed.len());
+            listed.extend(entry.map(|entry| (Some(id) != self.last_edge, !leaves(id), entry)));
+        }
+        listed.sort_by_key(|entry| (entry.0, entry.1));
+        plan.legend = listed.into_iter().map(|entry| entry.2).chain(invariants).collect();
+        plan.texts.extend(on_top);
+        plan
+    }
+
+    fn name(&self, id: LocationId) -> &str {
+        &self.process().locations[id.index()].name
+    }
+
+    /// Writes an edge's labels beside its line, or for a loop without one beside `home`. Where
+    /// there is no room it numbers the line, and returns an entry for the legend.
+    fn label_edge(
+        &self,
+        plan: &mut Plan,
+        sheet: &mut Sheet,
+        id: EdgeId,
+        line: Option<&[Spot]>,
+        home: &[Spot],
+        listed: usize,
+    ) -> Option<(String, Style)> {
+        let (edge, ink) = (&self.process().edges[id.index()], self.ink);
+        let style = if Some(id) == self.last_edge { ink.strong } else { ink.plain };
+        let labels = EdgeLabels::of(self.network, self.process, id).lines();
+        let mut texts = labels.clone();
+        if let (None, Some(first)) = (line, texts.first_mut()) {
+            first.insert_str(0, ink.pick("↺ ", "@ "));
+        }
+        // The ends of a line are near other lines too.
+        let middle = line.map_or(home, |cells| &cells[..(cells.len() * 2).div_ceil(3)]);
+        let one_line = [texts.join("  ")];
+        let forms = [&texts[..], &one_line[..]].into_iter().filter(|_| !labels.is_empty());
+        if let Some(((x, y), form)) =
+            forms.into_iter().find_map(|it| Some((sheet.place(it, middle)?, it)))
+        {
+            plan.texts.extend((y..).zip(form).map(|(y, text)| ((x, y), text.clone(), style)));
+            return None;
+        }
+        labels.first()?;
+        let tag = format!("({})", listed + 1);
+        let spot = line.and_then(|_| sheet.tag(tag.len() as i32, middle));
+        plan.texts.extend(spot.map(|spot| (spot, tag.clone(), style)));
+        let ends = format!(
+            "{} {} {}",
+            self.name(edge.source),
+            ink.pick("→", "->"),
+            self.name(edge.target)
+        );
+        Some((format!("{} {}", if spot.is_some() { tag } else { ends }, labels.join("  ")), style))
     }
 }
 
@@ -187,52 +305,43 @@ impl Widget for AutomatonDrawing<'_> {
         if area.width < 12 || area.height < 4 {
             return write(buffer, area, (0, 0), &self.label(self.current), ink.strong);
         }
-        let field = Rect { height: area.height - 1, ..area };
-        let size = (i32::from(field.width), i32::from(field.height));
-        let layout = arrange(process, self.current, size, &|id| self.room(id));
-        let labels: Vec<_> =
-            layout.spots.iter().map(|(&id, &spot)| (id, spot, self.label(id))).collect();
+        // A legend takes room from the drawing, which can then need a longer one.
+        let (mut rows, most) = (0, (area.height * 2 / 5).max(1));
+        let mut plan = loop {
+            let plan = self.plan(Rect { height: area.height - rows, ..area });
+            let needed = plan.legend.len() + usize::from(plan.shown < process.locations.len());
+            if needed <= rows.into() || rows == most {
+                break plan;
+            }
+            rows = needed.min(most.into()) as u16;
+        };
+        plan.lines.paint(buffer, ink.faint, ink.ascii);
+        plan.last.paint(buffer, ink.strong, ink.ascii);
+        for (spot, text, style) in &plan.texts {
+            write(buffer, plan.field, *spot, text, *style);
+        }
 
-        let (mut lines, mut last, mut heads) = (Raster::new(field), Raster::new(field), Vec::new());
-        let mut drawn = std::collections::BTreeSet::new();
-        for (id, edge) in (0..).map(EdgeId).zip(&process.edges) {
-            let marked = Some(id) == self.last_edge;
-            let target = labels.iter().find(|label| label.0 == edge.target);
-            if let Some((_, spot, label)) = target
-                && (drawn.insert((edge.source, edge.target, &edge.nails)) || marked)
-                && let Some(corners) = self.course(&layout, edge, lines.size())
-            {
-                let raster = if marked { &mut last } else { &mut lines };
-                let head = self.trace(raster, &corners, marked, (*spot, label.width() as i32));
-                heads.extend(head.map(|head| (marked, head)));
+        let mut notes = Vec::new();
+        if plan.shown < process.locations.len() {
+            notes.push(format!("{} of {} locations", plan.shown, process.locations.len()));
+        }
+        if plan.legend.len() + notes.len() > rows.into() {
+            let hidden = plan.legend.split_off(usize::from(rows) - 1).len();
+            notes.push(format!("{hidden} more labels: z makes room"));
+        }
+        let notes = (!notes.is_empty()).then(|| (notes.join("; "), ink.faint));
+        for (y, (mut text, style)) in
+            (i32::from(plan.field.height)..).zip(plan.legend.into_iter().chain(notes))
+        {
+            // A guard that has lost its end would read as another.
+            if text.width() > area.width.into() {
+                text = format!(
+                    "{}{}",
+                    split_at_width(&text, usize::from(area.width) - 1).0,
+                    ink.pick('…', '~')
+                );
             }
+            write(buffer, area, (0, y), &text, style);
         }
-        lines.paint(buffer, ink.faint, ink.ascii);
-        last.paint(buffer, ink.strong, ink.ascii);
-        let mut taken: Vec<_> = heads.iter().map(|&(_, (spot, _))| (spot, 1)).collect();
-        for (_, (x, y), label) in &labels {
-            let width = label.width() as i32;
-            taken.push((((x - width / 2).max(0), *y), width));
-        }
-        for (id, spot, _) in &labels {
-            let invariant = conjuncts_text(self.network, &process.locations[id.index()].invariant);
-            let width = invariant.width() as i32;
-            if (1..=LONGEST_NAME + 4).contains(&invariant.width())
-                && let Some(start) = free_place(*spot, width, size, &taken)
-            {
-                write(buffer, field, start, &invariant, ink.other);
-                // With a margin, so that two invariants do not run into one.
-                taken.push(((start.0 - 1, start.1), width + 2));
-            }
-        }
-        heads.sort_unstable();
-        for (marked, (spot, glyph)) in heads {
-            write(buffer, field, spot, glyph, if marked { ink.strong } else { ink.plain });
-        }
-        for (id, (x, y), label) in &labels {
-            let style = if *id == self.current { ink.strong } else { ink.plain };
-            write(buffer, field, ((x - label.width() as i32 / 2).max(0), *y), label, style);
-        }
-        write(buffer, area, (0, size.1), &self.caption(labels.len()), ink.faint);
     }
 }

@@ -1,6 +1,7 @@
 //! Drawings: a zone over two clocks, and a process as an automaton.
 
 mod automaton;
+mod labels;
 mod layout;
 mod plot;
 mod raster;

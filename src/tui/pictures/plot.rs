@@ -19,6 +19,8 @@ pub struct ZonePlot<'a> {
     pub names: &'a [String],
     /// Concrete values of the two clocks, to be marked.
     pub point: Option<(f64, f64)>,
+    /// Where the chosen delay takes that point.
+    pub waited: Option<(f64, f64)>,
     pub ink: Ink,
 }
 
@@ -65,7 +67,7 @@ impl Widget for ZonePlot<'_> {
         let (ink, zone) = (self.ink, Polygon::new(self.zone, self.axes));
         let other = self.other.map(|other| Polygon::new(other, self.axes));
         let extent = |axis: usize| {
-            let point = self.point.map_or(0.0, |point| [point.0, point.1][axis]);
+            let point = self.waited.or(self.point).map_or(0.0, |point| [point.0, point.1][axis]);
             let most = other.iter().chain([&zone]).map(|it| it.extent(axis)).fold(point, f64::max);
             // The margin tells a zone that ends from one that runs off the picture.
             (most * 1.25).max(most + 1.0)
@@ -120,8 +122,11 @@ impl Widget for ZonePlot<'_> {
             &name,
             ink.plain,
         );
-        if let Some((x, y)) = self.point {
-            write(buffer, area, (column(x), row(y)), ink.pick("●", "@"), ink.plain);
+        for (point, glyph) in [(self.waited, ink.pick("○", "o")), (self.point, ink.pick("●", "@"))]
+        {
+            point
+                .into_iter()
+                .for_each(|(x, y)| write(buffer, area, (column(x), row(y)), glyph, ink.plain));
         }
     }
 }

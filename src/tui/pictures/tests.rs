@@ -58,6 +58,7 @@ fn a_zone_is_filled_and_its_parent_outlined() {
         axes: (1, 2),
         names: &names,
         point: Some((4.0, 7.5)),
+        waited: None,
         ink,
     };
     insta::assert_snapshot!(drawn(plot(Ink::default()), 40, 14) + &drawn(plot(ASCII), 40, 14));

@@ -2,10 +2,6 @@
 
 use super::*;
 
-fn on_text(text: &str) -> User {
-    User::with(Source::new("test.xta", text), None, FULL)
-}
-
 const NO_CLOCKS: &str = "process P() { state a, b; init a; trans a -> b {}, b -> a {}; } system P;";
 
 /// Its loop fails the second time round.
@@ -22,7 +18,7 @@ fn a_claim_of_infinity_differs_from_being_covered() {
 
 #[test]
 fn solving_offers_only_the_runs_that_exist() {
-    on_text(NO_CLOCKS).press("S").sees("W shows why the WCET is unbounded. = sets a goal.");
+    User::on_text(NO_CLOCKS).press("S").sees("W shows why the WCET is unbounded. = sets a goal.");
     let mut user = User::on_file("models/retry.xml");
     user.press("S").sees("B shows the fastest run, W the slowest.");
     user.command("goal lost == 1 && Sender.done && Link.busy").press("S");
@@ -35,7 +31,7 @@ fn a_simulation_says_when_it_reaches_and_passes_the_goal() {
     let mut user = User::on_file("models/retry.xml");
     user.command("random 50").sees("up to the goal.").sees("The run has reached the goal.");
     assert!(!user.screen().contains("No step is possible"));
-    let mut user = on_text(NO_CLOCKS);
+    let mut user = User::on_text(NO_CLOCKS);
     user.command("goal P.b").press("x Enter").sees(", at the goal");
     user.press("Enter").sees(", past the goal").sees("The graph ends at the goal.");
 }
@@ -46,7 +42,7 @@ fn a_simulation_takes_again_what_it_took_back() {
     let before = user.press("x Enter Enter").screen();
     assert_ne!(user.press("u u").screen(), before);
     assert_eq!(user.press("U U").screen(), before);
-    user.press("u u Enter U").sees("no step has been taken back");
+    user.press("u u Right Enter U").sees("no step lies ahead");
 }
 
 #[test]
@@ -65,7 +61,7 @@ fn a_node_says_what_its_zone_leaves_out() {
 
 #[test]
 fn the_carets_of_an_error_stay_under_its_text() {
-    let mut user = on_text(OVERFLOW);
+    let mut user = User::on_text(OVERFLOW);
     user.command("search all");
     for width in [40, 80, 160] {
         let (x, y) = user.resize(width, 24).find("n++");
@@ -94,7 +90,7 @@ fn a_small_screen_shows_the_view_that_was_opened() {
 
 #[test]
 fn a_key_that_changes_nothing_says_why() {
-    let mut user = on_text(NO_CLOCKS);
+    let mut user = User::on_text(NO_CLOCKS);
     user.press("J").sees("#0 has no sibling").press("f").sees("nothing under #0");
     user.press("i").sees("this node has none").press("p").sees("no clock to plot");
     user.press("w").sees("#0 sets the WCET").press("Z").sees("Z does nothing here");
@@ -103,7 +99,7 @@ fn a_key_that_changes_nothing_says_why() {
 
 #[test]
 fn long_names_leave_room_for_the_matrix() {
-    let mut user = on_text(
+    let mut user = User::on_text(
         "clock flash_timer, memory_timer; process P() { state a {flash_timer <= 3}; init a;
          trans a -> a { guard memory_timer > 1; }; } system P;",
     );
@@ -112,7 +108,7 @@ fn long_names_leave_room_for_the_matrix() {
 
 #[test]
 fn variables_that_do_not_fit_are_pointed_to() {
-    let mut user = on_text(&format!("int many[40]; {NO_CLOCKS}"));
+    let mut user = User::on_text(&format!("int many[40]; {NO_CLOCKS}"));
     user.press("t").sees("1 lists more variables");
 }
 
@@ -131,12 +127,12 @@ fn a_reload_during_a_reload_loses_nothing() {
     for _ in 0..2 {
         user.app.session.reload(files::read("models/retry.xml".as_ref()).unwrap()).unwrap();
     }
-    user.settle().sees("Reloaded the model").sees("11 nodes");
+    user.settle().sees("Reloaded: the bounds are as before.").sees("11 nodes");
 }
 
 #[test]
 fn an_error_of_the_model_is_named_where_it_stops_a_view() {
-    let mut user = on_text(OVERFLOW);
+    let mut user = User::on_text(OVERFLOW);
     user.press("x Enter").sees("a further step fails: `n` would become 2");
     user.press("M").sees("No answer, as `n` would become 2");
 }

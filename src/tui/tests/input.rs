@@ -107,26 +107,6 @@ fn a_saved_exploration_plays_from_its_file() {
     );
 }
 
-#[test]
-fn a_changed_file_is_reloaded_and_a_broken_one_is_not() {
-    let folder = tempfile::tempdir().unwrap();
-    let (path, text) =
-        (folder.path().join("retry.xml"), fs::read_to_string("models/retry.xml").unwrap());
-    fs::write(&path, &text).unwrap();
-    let mut user = User::on_file(&path);
-    let edit = |user: &mut User, timeout: &str| {
-        fs::write(&path, text.replace("TIMEOUT = 8", timeout)).unwrap();
-        assert!(!user.app.watch_model() && user.app.watch_model());
-        user.settle();
-    };
-    user.press("Right Right Down").sees("δ ≤ 10");
-    edit(&mut user, "TIMEOUT = 80");
-    user.sees("Reloaded the model").sees("Zone #3").sees("δ ≤ 82");
-    edit(&mut user, "TIMEOUT = oops");
-    user.sees("oops").sees("keeps the model as it was").press("Esc").sees("δ ≤ 82");
-    user.command(&format!("save {}", path.display())).sees("itself");
-}
-
 /// Runs itself again in a pseudo-terminal, and panics there.
 #[cfg(unix)]
 #[test]

@@ -62,7 +62,10 @@ fn the_script_in_the_manual_plays() {
     let page = fs::read_to_string("docs/explorer.md").unwrap();
     let (_, text) = blocks(&page).find(|(_, text)| text.starts_with("zonescope script")).unwrap();
     let mut user = User::on_file("models/retry.xml");
-    user.app.session.play(crate::session::Script::parse(Source::new("manual", text)).unwrap());
+    user.app.session.play(
+        crate::session::Script::parse(Source::new("manual", text)).unwrap(),
+        Default::default(),
+    );
     user.settle().sees("Played manual.").sees("depth 3");
 }
 
@@ -79,7 +82,7 @@ fn the_keys_of_the_tutorial_lead_to_its_screens() {
             ("sh", _) => assert!(line.starts_with("zonescope"), "{line}"),
             ("keys", Some(command)) => _ = user.command(command),
             ("keys", None) => _ = user.press(&line),
-            _ => seen += usize::from(user.sees(line.trim()).app.session.overlay.is_none()),
+            _ => seen += usize::from(user.sees(line.trim()).app.session.notices.overlay.is_none()),
         }
     }
     assert!(seen > 10, "the tutorial shows only {seen} lines of the screen");

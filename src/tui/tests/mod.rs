@@ -1,8 +1,12 @@
 //! The explorer on a screen in memory.
 
 mod advice;
+mod debugger;
 mod input;
+mod lectures;
 mod manual;
+mod model_file;
+mod queries;
 mod random;
 mod screens;
 mod svg;
@@ -64,6 +68,10 @@ impl User {
         Self::with(files::read(path.as_ref()).unwrap(), Some(path.as_ref()), FULL)
     }
 
+    fn on_text(text: &str) -> Self {
+        Self::with(Source::new("test.xta", text), None, FULL)
+    }
+
     fn at_picker() -> Self {
         Self::new(Session::with_picker(Question::default(), Limits::default()).unwrap(), FULL)
     }
@@ -74,7 +82,9 @@ impl User {
 
     fn settle(&mut self) -> &mut Self {
         while self.app.tick() {
-            std::thread::yield_now();
+            if !self.app.session.is_working() {
+                std::thread::sleep(std::time::Duration::from_millis(1));
+            }
         }
         self.draw();
         self
@@ -134,6 +144,12 @@ impl User {
     #[track_caller]
     fn sees(&mut self, text: &str) -> &mut Self {
         assert!(self.screen().contains(text), "no `{text}` in\n{}", self.screen());
+        self
+    }
+
+    #[track_caller]
+    fn misses(&mut self, text: &str) -> &mut Self {
+        assert!(!self.screen().contains(text), "`{text}` is in\n{}", self.screen());
         self
     }
 

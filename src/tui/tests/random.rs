@@ -39,6 +39,17 @@ const COMMANDS: &[&str] = &[
     "query E[] true",
     "step 3 * P: a -> a",
     "open tasks.xml",
+    "lap 3",
+    "lap 0",
+    "watch x",
+    "watch deadlock",
+    "break x > 1",
+    "take 1 P: a -> a",
+    "query all",
+    "set N=2",
+    "set none",
+    "say a page",
+    "source",
 ];
 
 fn torment(source: Source, theme: Theme, seed: u8, events: usize) {

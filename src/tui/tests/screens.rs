@@ -126,11 +126,11 @@ fn the_end_of_a_deep_chain_stays_on_the_screen() {
 fn enter_alone_leads_through_every_tour() {
     let (mut user, mut screens) = (User::at_picker(), String::new());
     while user.press("Enter").app.session.caption().is_some() {
-        assert_eq!(user.app.session.message, None, "{}", user.screen());
+        assert_eq!(user.app.session.notices.message, None, "{}", user.screen());
         screens += &user.screen();
     }
     user.sees("That was the last tour");
-    assert_eq!(user.app.session.overlay, None);
+    assert_eq!(user.app.session.notices.overlay, None);
     let shown = [
         "BCET   9 proved",
         "z ≤ 30: was ∞, now through δ",
@@ -154,5 +154,5 @@ fn a_tour_comes_back_to_its_path_after_the_user_strays() {
     assert_eq!(user.press("Enter Backspace").screen(), steady);
     user.press("Esc").app.session.apply(Command::Page(Way::Next));
     user.settle().sees("no tour is under way").press("o");
-    assert_eq!(user.app.session.overlay, Some(Overlay::Picker));
+    assert_eq!(user.app.session.notices.overlay, Some(Overlay::Picker));
 }

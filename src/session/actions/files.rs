@@ -1,0 +1,107 @@
+//! Asks the caller to read and write files.
+
+use std::path::PathBuf;
+
+use crate::report::export::{self, latex};
+use crate::report::{lap_rows, lap_verdict, method_rows};
+use crate::session::exploration::Replica;
+use crate::session::{Content, Export, FileKind, Outcome, Request, Session, View, refuse};
+
+/// The most steps that are traced between two keys.
+const SHORT_TRACE: usize = 20_000;
+
+/// The visits that a table of laps shows.
+const MOST_VISITS: usize = 8;
+
+fn text(text: String) -> Content {
+    Box::new(move |out| out.write_all(text.as_bytes()))
+}
+
+impl Session {
+    pub(super) fn read(&mut self, kind: FileKind, path: PathBuf) {
+        let player = self.player.as_ref().filter(|player| player.is_playing());
+        let folder = player.and_then(|player| player.script.folder());
+        self.activity.request = Some(Request::Read { kind, path, folder });
+    }
+
+    /// The model, the pages so far and the screen, as a script that leads back to them.
+    pub fn script(&self) -> String {
+        self.recorder.clone().finish(&self.now, self.now.epoch, self.scene())
+    }
+
+    /// Whether a second copy of the graph stays within the limit on memory.
+    fn has_room_for_replica(&self) -> bool {
+        let needed = 2 * self.now.graph.bytes() as u64;
+        self.activity.limits.max_memory.is_none_or(|most| needed <= most)
+    }
+
+    pub(super) fn save(&mut self, path: PathBuf) {
+        self.stop_work();
+        let now = &self.now;
+        let ends = now.edits.last().map(|edit| edit.after).into_iter().chain(now.pinned);
+        let depth = ends.chain([now.selected]).map(|node| now.graph.depth(node)).max();
+        let content: Content = if depth <= Some(SHORT_TRACE) || !self.has_room_for_replica() {
+            text(self.script())
+        } else {
+            let (replica, epoch) = (Replica::of(now), now.epoch);
+            let (recorder, scene) = (self.recorder.clone(), self.scene());
+            Box::new(move |out| text(recorder.finish(&replica.grow()?, epoch, scene))(out))
+        };
+        self.activity.request = Some(Request::Write { path, content });
+    }
+
+    pub(super) fn export(&mut self, format: Export, path: PathBuf) -> Outcome {
+        self.stop_work();
+        let (now, names) = (&self.now, self.now.graph.names());
+        let content: Content = match format {
+            Export::Dot | Export::Json if !self.has_room_for_replica() => {
+                return refuse("an export needs a copy of the graph, past the limit on memory");
+            }
+            Export::Dot => {
+                let replica = Replica::of(now);
+                Box::new(move |out| export::write_dot(&replica.grow()?.graph, out))
+            }
+            Export::Json => {
+                let replica = Replica::of(now);
+                Box::new(move |out| {
+                    let copy = replica.grow()?;
+                    export::write_json(&copy.graph, &copy.question, out)
+                })
+            }
+            Export::Matrix => {
+                let other = match self.detail.stage() {
+                    Some(_) => self
+                        .detail
+                        .item
+                        .checked_sub(1)
+                        .map(|it| self.detail.stages()[it].matrix.clone()),
+                    None => now.reference().map(|node| now.graph.matrix(node)),
+                };
+                text(latex::matrix(&self.matrix(), other.as_ref(), &names))
+            }
+            Export::Stages => match crate::report::stage_views(&now.graph, now.selected)
+                .map_err(|it| now.explain(it))?
+            {
+                none if none.is_empty() => return refuse("no step leads to an initial node"),
+                stages => text(latex::stages(&stages, &names)),
+            },
+            Export::Laps => {
+                let laps =
+                    now.graph.laps(now.selected, MOST_VISITS).map_err(|it| now.explain(it))?;
+                let (rows, verdict) = (lap_rows(&now.graph, &laps), lap_verdict(&now.graph, &laps));
+                text(latex::laps(&laps.visits, &rows, &verdict))
+            }
+            Export::Methods => match self.detail.comparison() {
+                Some(comparison) if !comparison.is_waiting() => {
+                    text(latex::methods(&method_rows(&comparison.claims)))
+                }
+                _ if self.detail.view == View::Compare => {
+                    return refuse("the table is not complete yet");
+                }
+                _ => return refuse("open the table of methods first, with M"),
+            },
+        };
+        self.activity.request = Some(Request::Write { path, content });
+        Ok(())
+    }
+}

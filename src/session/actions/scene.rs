@@ -1,0 +1,104 @@
+//! What is on the screen besides the graph, as the commands that bring it back.
+
+use crate::semantics::Run;
+use crate::session::exploration::{RunOrigin, firings_name, root_name};
+use crate::session::scripts::Scene;
+use crate::session::{Named, Panel, Session, View};
+
+impl Scene {
+    fn set(&mut self, line: impl Into<String>, undoing: &'static str) {
+        self.lines.push(line.into());
+        if !self.undoing.contains(&undoing) {
+            self.undoing.push(undoing);
+        }
+    }
+}
+
+impl Session {
+    pub(super) fn scene(&self) -> Scene {
+        let is_solved = !self.now.solved.is_empty();
+        let mut scene = Scene { is_solved, ..Scene::default() };
+        for watch in &self.probes.watches {
+            scene.set(format!("watch {}", watch.text), "watch none");
+        }
+        for breakpoint in &self.probes.breakpoints {
+            scene.set(format!("break {}", breakpoint.text), "break none");
+        }
+        if self.zone.hides_inactive {
+            scene.set("inactive off", "inactive on");
+        }
+        self.describe_view(&mut scene);
+
+        let names = self.now.graph.names();
+        let (verb, (first, second)) =
+            if self.zone.is_plot { ("plot", self.zone.axes) } else { ("cell", self.zone.cell) };
+        scene.lines.push(format!("{verb} {} {}", names[first], names[second]));
+        if self.layout.focus == Panel::Zone {
+            scene.set("focus zone", "focus tree");
+        }
+        if self.layout.is_zoomed {
+            scene.set("zoom on", "zoom off");
+        }
+        scene
+    }
+
+    fn describe_view(&self, scene: &mut Scene) {
+        let (now, detail) = (&self.now, &self.detail);
+        let (mut lines, item) = (Vec::new(), format!("item {}", detail.item + 1));
+        match (detail.view, &now.run, detail.simulation()) {
+            (View::Node, ..) => return,
+            (View::Inside, ..) if detail.stage().is_none() => return,
+            (View::Inside, ..) => lines.push(format!("stage {}", detail.item + 1)),
+            (View::Compare, ..) => {
+                let other = detail.comparison().map(|it| it.other.method().name());
+                lines.extend(other.map(|name| format!("compare {name}")));
+            }
+            (View::Automaton, ..) => {
+                let process = now.network().processes.get(detail.process(now).index());
+                lines.extend(process.map(|it| format!("process {}", it.name)));
+                lines.extend(
+                    detail.shows_source.then(|| ["source on".into(), item]).into_iter().flatten(),
+                );
+            }
+            (View::Queries, ..) => {
+                let answered = self.queries.list.iter().filter(|query| {
+                    query.answer(&now.question).is_some_and(|it| !it.text.starts_with("error"))
+                });
+                lines.extend(answered.map(|query| format!("check {}", query.text())));
+                lines.extend(["view queries".into(), item]);
+            }
+            (View::Run, Some(shown), _) => {
+                match &shown.origin {
+                    RunOrigin::Bound(which) => lines.push(format!("run {}", which.name())),
+                    RunOrigin::Query(text) => lines.push(format!("query {text}")),
+                    RunOrigin::Steps => {
+                        lines = self.simulating(&shown.run, shown.nodes.first().copied());
+                        lines.push("view run".into());
+                    }
+                }
+                lines.push(item);
+            }
+            (View::Simulate, _, Some(simulation)) => {
+                lines = self.simulating(&simulation.taken(), now.lineage(now.selected).last());
+                lines.push(item);
+            }
+            (view, ..) => lines.extend([format!("view {}", view.name()), item]),
+        }
+        scene.moves_selection = matches!(detail.view, View::Run | View::Simulate);
+        lines.into_iter().for_each(|line| scene.set(line, "view node"));
+    }
+
+    /// The commands that simulate a run, which starts in this initial node.
+    fn simulating(&self, run: &Run, root: Option<crate::explore::NodeId>) -> Vec<String> {
+        let root = root.filter(|_| self.now.graph.roots().len() > 1);
+        let root =
+            root.map_or("root".into(), |root| format!("root {}", root_name(&self.now, root)));
+        let steps = run.steps.iter().take(crate::session::exploration::LONGEST).map(|step| {
+            match firings_name(self.now.network(), &step.firings) {
+                name if name.is_empty() => format!("wait {}", step.delay),
+                name => format!("take {} {name}", step.delay),
+            }
+        });
+        [root, "view simulate".into()].into_iter().chain(steps).collect()
+    }
+}

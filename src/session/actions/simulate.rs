@@ -1,0 +1,170 @@
+//! Steering the simulation.
+
+use std::time::Instant;
+
+use crate::model::Network;
+use crate::report::counted;
+use crate::semantics::{Dice, Time, TimedStep};
+use crate::session::exploration::{ExplainedRun, firings_name, same_name};
+use crate::session::views::Walk;
+use crate::session::{Outcome, Session, Simulation, View, refuse};
+use crate::syntax::{Diagnostic, printable};
+
+impl Session {
+    /// The simulation, which is started at the selected node if need be.
+    fn simulate(&mut self) -> Outcome<&mut Simulation> {
+        self.open_view(View::Simulate)?;
+        self.detail.simulation_mut().map_or_else(|| refuse("there is no simulation"), Ok)
+    }
+
+    /// Changes the simulation, and takes the graph along. After an error both are as they were.
+    fn steer(&mut self, change: impl FnOnce(&Network, &mut Simulation) -> Outcome) -> Outcome {
+        let mut next = self.simulate()?.clone();
+        change(self.now.network(), &mut next)?;
+        self.settle_simulation(next)
+    }
+
+    fn settle_simulation(&mut self, mut next: Simulation) -> Outcome {
+        next.look_around(self.now.network())?;
+        let taken = next.taken();
+        let nodes = self.graft(&taken)?;
+        next.node =
+            nodes.get(taken.steps.iter().filter(|it| !it.firings.is_empty()).count()).copied();
+        next.nodes = nodes;
+        self.detail.item = next.offer_ahead().unwrap_or(0);
+        self.detail.keep_for(&self.now);
+        self.detail.simulation_mut().into_iter().zip([next]).for_each(|(old, new)| *old = new);
+        Ok(())
+    }
+
+    /// Makes the simulation's run the one that the view `run` shows, and that `x` comes back to.
+    pub(super) fn keep_simulated_run(&mut self) {
+        let Some(simulation) = self.detail.simulation() else { return };
+        let position = simulation.moment.position;
+        if simulation.is_own {
+            let run =
+                ExplainedRun::plain(self.now.network(), "Your run".into(), simulation.run.clone());
+            self.now.run = Some(ExplainedRun { position, nodes: simulation.nodes.clone(), ..run });
+        } else if let Some(shown) = self.now.run.as_mut().filter(|it| *it.run == simulation.run) {
+            shown.position = position;
+        }
+    }
+
+    pub(super) fn wait(&mut self, delay: Time) -> Outcome {
+        self.steer(|network, it| it.take(network, TimedStep { delay, firings: Vec::new() }))
+    }
+
+    /// Takes the offer with this index after the chosen delay. Without offers, it only waits.
+    pub(super) fn fire(&mut self, offer: usize) -> Outcome {
+        if self.detail.item != offer {
+            self.simulate()?.choose(offer);
+        }
+        self.steer(|network, it| {
+            let firings = match it.offers.get(offer) {
+                Some(offer) => offer.firings.clone(),
+                None if it.offers.is_empty() && it.delay > Time::default() => Vec::new(),
+                None if it.offers.is_empty() => return refuse("no step is possible: u goes back"),
+                None => return refuse(format!("there is no step {}", offer.saturating_add(1))),
+            };
+            it.take(network, TimedStep { delay: it.delay, firings })
+        })
+    }
+
+    /// Waits, and takes the step with this name.
+    pub(super) fn take(&mut self, delay: Time, name: &str) -> Outcome {
+        self.steer(|network, it| {
+            let names: Vec<_> =
+                it.offers.iter().map(|it| firings_name(network, &it.firings)).collect();
+            let Some(offer) = names.iter().position(|it| same_name(it, name)) else {
+                let error = Diagnostic::error(format!("no step `{}` is possible", printable(name)));
+                return Err(error.suggest(name, names.iter().map(|it| &**it)));
+            };
+            it.take(network, TimedStep { delay, firings: it.offers[offer].firings.clone() })
+        })
+    }
+
+    pub(super) fn step_back(&mut self) -> Outcome {
+        self.steer(|network, it| it.step_back(network))
+    }
+
+    pub(super) fn step_again(&mut self) -> Outcome {
+        self.steer(|network, it| match it.ahead().cloned() {
+            Some(step) => it.take(network, step),
+            None => refuse("no step lies ahead: Space takes a random one"),
+        })
+    }
+
+    /// Starts to take random steps, up to a breakpoint, a deadlock or the goal.
+    pub(super) fn random(&mut self, most: usize, seed: Option<u64>) -> Outcome {
+        let simulation = self.simulate()?;
+        seed.into_iter().for_each(|seed| simulation.dice = Dice::new(seed));
+        simulation.walk = Some(Walk { is_random: true, most, taken: 0 });
+        Ok(())
+    }
+
+    /// Starts to take the steps that lie ahead, up to a breakpoint.
+    pub(super) fn continue_run(&mut self) -> Outcome {
+        let simulation = self.simulate()?;
+        if simulation.ahead().is_none() {
+            return refuse("no step lies ahead: R walks on at random");
+        }
+        simulation.walk = Some(Walk { is_random: false, most: usize::MAX, taken: 0 });
+        Ok(())
+    }
+
+    /// Goes on with the simulation's walk, if it is on one.
+    pub(in crate::session) fn walk_on(&mut self, deadline: Instant) -> Outcome {
+        while let Some(simulation) = self.detail.simulation_mut().filter(|it| it.walk.is_some()) {
+            match simulation.walk_on(&self.now, &self.probes) {
+                Ok(Some(ending)) => return self.end_walk(&ending),
+                Ok(None) if Instant::now() < deadline => {}
+                Ok(None) => break,
+                Err(error) => return self.end_walk("").and(Err(error)),
+            }
+        }
+        Ok(())
+    }
+
+    /// Ends the walk where it stands, and says so with this end of a sentence.
+    pub(super) fn end_walk(&mut self, ending: &str) -> Outcome {
+        let Some(simulation) = self.detail.simulation_mut() else { return Ok(()) };
+        let Some(walk) = simulation.walk.take() else { return Ok(()) };
+        let mut next = simulation.clone();
+        let noun = if walk.is_random { "random step" } else { "step" };
+        self.say(format!("Took {}{ending}.", counted(walk.taken as u64, noun)));
+        // The walk may have led to a state whose own steps fail. It then ends one step short.
+        let outcome = next.look_around(self.now.network());
+        if outcome.is_err() {
+            next.step_back(self.now.network())?;
+        }
+        self.settle_simulation(next).and(outcome)
+    }
+
+    pub(super) fn watch(&mut self, text: Option<String>) -> Outcome {
+        let Some(text) = text else {
+            self.probes.watches.clear();
+            self.say("Nothing is watched.");
+            return Ok(());
+        };
+        let news = match self.probes.watch(self.now.network(), &text)? {
+            true => format!("Watching {text} in nodes, runs and the simulation."),
+            false => format!("No longer watching {text}."),
+        };
+        self.say(news);
+        Ok(())
+    }
+
+    pub(super) fn break_at(&mut self, text: Option<String>) -> Outcome {
+        let Some(text) = text else {
+            self.probes.breakpoints.clear();
+            self.say("There is no breakpoint.");
+            return Ok(());
+        };
+        let news = match self.probes.break_at(self.now.network(), &text)? {
+            true => format!("In a simulation, R and C now stop where {text} becomes true."),
+            false => format!("{text} is no longer a breakpoint."),
+        };
+        self.say(news);
+        Ok(())
+    }
+}

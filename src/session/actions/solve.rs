@@ -1,0 +1,235 @@
+//! Questions for the solver, which works on another thread: the bounds, and queries.
+
+use std::sync::Arc;
+
+use crate::explore::{Bound, Measured};
+use crate::limits::Limits;
+use crate::model::{QueryText, read_queries};
+use crate::paper::Method;
+use crate::report::{counted, divergence_text, error_diagnostic, stop_text};
+use crate::session::exploration::{ExplainedRun, Solved};
+use crate::session::views::Answer;
+use crate::session::work::{Background, GraphSearch};
+use crate::session::{Outcome, Session, View, Which, refuse};
+use crate::solve::{Measurement, Options, Solver, may_diverge};
+use crate::syntax::Source;
+
+/// After a batch search of at most this many zones, the graph is grown to its end as well.
+const MODEST: u64 = 50_000;
+
+/// A question that the solver is working on.
+pub struct Job {
+    verb: String,
+    method: Method,
+    thread: Background<Finding>,
+}
+
+enum Finding {
+    Bounds { solved: Outcome<(Vec<Solved>, u64)>, grows: bool },
+    Answer { query: usize, answer: Outcome<Answer>, opens: bool },
+}
+
+impl Job {
+    pub fn progress(&self) -> String {
+        format!("{}: {}", self.verb, counted(self.thread.zones(), "zone"))
+    }
+
+    /// Why it may never end, if that is so.
+    pub(super) fn divergence(&self) -> Option<&'static str> {
+        divergence_text(self.method)
+    }
+}
+
+/// The keys that lead on from these bounds.
+fn advice(solved: &[Solved]) -> &'static str {
+    let bound = |which| solved.iter().find(|it| it.which == which).map(|it| it.bound);
+    match (bound(Which::Bcet), bound(Which::Wcet)) {
+        (Some(Bound::Finite { .. }), Some(Bound::Unbounded)) => {
+            "B shows the fastest run, W why the WCET is unbounded."
+        }
+        (Some(Bound::Finite { .. }), _) => "B shows the fastest run, W the slowest.",
+        (Some(_), Some(Bound::Unreachable)) => "No run is measured: check `from` and the goal.",
+        (Some(_), _) => "No run reaches the goal. W shows the longest run.",
+        (None, Some(Bound::Unbounded)) => "W shows why the WCET is unbounded. = sets a goal.",
+        (None, _) => "W shows the slowest run. = sets a goal.",
+    }
+}
+
+fn bounds(solver: Solver, measurement: &Measurement) -> Outcome<(Vec<Solved>, u64)> {
+    let network = solver.network;
+    let timing = solver.bounds(measurement).map_err(|error| error_diagnostic(network, &error))?;
+    let solved = |(which, Measured { bound, evidence })| {
+        let title = ExplainedRun::title(which, bound);
+        let run = evidence.map(|it| ExplainedRun::of_evidence(network, title, it));
+        Solved { which, bound, run }
+    };
+    Ok((timing.bounds.into_iter().map(solved).collect(), timing.zones))
+}
+
+fn answer(solver: Solver, source: QueryText) -> Outcome<Answer> {
+    let mut found = None;
+    solver.verify(std::slice::from_ref(&source), |_, answer| found = Some(answer));
+    let found = found.expect("each query gets an answer");
+    let found = found.map_err(|error| error_diagnostic(solver.network, &error))?;
+    Ok(Answer::new(solver, &source.text, found))
+}
+
+impl Session {
+    /// The options for a search beside the graph, whose memory counts too.
+    fn options(&mut self) -> Options {
+        self.stop_work();
+        self.history.make_room();
+        let (limits, used) = (self.activity.limits, self.now.graph.bytes() as u64);
+        let max_memory = limits.max_memory.map(|most| most.saturating_sub(used));
+        Options {
+            limits: Limits { max_memory, ..limits },
+            evidence: true,
+            method: self.now.question.method,
+            extrapolation: self.now.question.extrapolation,
+            ..Options::default()
+        }
+    }
+
+    pub(super) fn solve(&mut self, grows: bool) -> Outcome {
+        let options = self.options();
+        self.queries.waiting.clear();
+        if may_diverge(options.method) {
+            // The graph's search is all there is to these methods, and only it shows their growth.
+            self.start_task(GraphSearch::solving());
+            return Ok(());
+        }
+        let (network, method) = (Arc::clone(&self.now.model.network), options.method);
+        let measurement = Measurement::of(&self.now.question);
+        let thread = Background::start(options, move |options| Finding::Bounds {
+            solved: bounds(Solver::new(&network, options), &measurement),
+            grows,
+        })?;
+        self.activity.job = Some(Job { verb: "Solving".into(), method, thread });
+        Ok(())
+    }
+
+    /// Adds the queries of a `.q` file to the list, and returns how many it holds.
+    pub fn add_queries(&mut self, source: &Source) -> usize {
+        read_queries(source).into_iter().map(|query| self.queries.add(query)).count()
+    }
+
+    /// Adds the queries of a `.q` file, and shows the list.
+    pub fn load_queries(&mut self, source: &Source) -> Outcome {
+        let count = counted(self.add_queries(source) as u64, "query");
+        self.say(format!("Read {count} from {}. C checks them all.", source.name()));
+        self.open_view(View::Queries)
+    }
+
+    /// Checks the query with this number, this new one, or `all`. With `opens`, a single query's
+    /// run is shown.
+    pub(super) fn query(&mut self, text: &str, opens: bool) -> Outcome {
+        let count = self.queries.list.len();
+        let index = match text.parse::<usize>() {
+            Ok(number) if (1..=count).contains(&number) => number - 1,
+            Ok(number) => return refuse(format!("there is no query {number}")),
+            Err(_) if text == "all" && count == 0 => {
+                return refuse("there is no query: try :queries FILE, or :query A[] not deadlock");
+            }
+            Err(_) if text == "all" => {
+                self.open_view(View::Queries)?;
+                self.queries.waiting = (0..count).collect();
+                return self.check_next();
+            }
+            Err(_) => {
+                let source = QueryText::new(":query", text);
+                self.now.network().query(&source)?;
+                self.queries.add(source)
+            }
+        };
+        self.open_view(View::Queries)?;
+        self.queries.waiting.clear();
+        self.detail.item = index;
+        match self.queries.list[index].answer(&self.now.question) {
+            Some(answer) if answer.is_complete => self.tell_answer(index, opens),
+            _ => self.check(index, opens),
+        }
+    }
+
+    fn check(&mut self, index: usize, opens: bool) -> Outcome {
+        let (network, source) =
+            (Arc::clone(&self.now.model.network), self.queries.list[index].source.clone());
+        let options = self.options().suited_to(&network, &network.query(&source)?);
+        let method = options.method;
+        let thread = Background::start(options, move |options| Finding::Answer {
+            query: index,
+            answer: answer(Solver::new(&network, options), source),
+            opens,
+        })?;
+        let verb = format!("Checking query {} under {}", index + 1, method.name());
+        self.activity.job = Some(Job { verb, method, thread });
+        Ok(())
+    }
+
+    /// Goes on with `query all`. A query that fails does not stop the others.
+    fn check_next(&mut self) -> Outcome {
+        while let Some(&index) = self.queries.waiting.front() {
+            let known = self.queries.list[index].answer(&self.now.question);
+            if !known.is_some_and(|answer| answer.is_complete) {
+                match self.check(index, false) {
+                    Ok(()) => return Ok(()),
+                    Err(error) => self.queries.list[index].record(Answer::failed(error.message())),
+                }
+            }
+            self.queries.waiting.pop_front();
+        }
+        let answers = self.queries.list.iter().filter_map(|it| it.answer(&self.now.question));
+        let (mut counts, names) = ([0; 4], ["true", "false", "with a value", "without an answer"]);
+        answers.for_each(|answer| match answer.holds {
+            Some(holds) => counts[usize::from(!holds)] += 1,
+            None => counts[2 + usize::from(!answer.is_complete)] += 1,
+        });
+        let parts = counts.iter().zip(names).filter(|it| *it.0 > 0);
+        let parts: Vec<_> = parts.map(|(count, name)| format!("{count} {name}")).collect();
+        let all = counted(self.queries.list.len() as u64, "query");
+        self.say(format!("Checked {all}: {}.", parts.join(", ")));
+        Ok(())
+    }
+
+    fn tell_answer(&mut self, index: usize, opens: bool) -> Outcome {
+        let query = &self.queries.list[index];
+        let Some(answer) = query.answer(&self.now.question) else { return Ok(()) };
+        let news = format!("{} is {}.", query.text(), answer.labelled());
+        // A user who has moved on is told the answer, but not taken back to it.
+        let run = answer.run.clone().filter(|_| opens && self.detail.view == View::Queries);
+        self.say(news);
+        run.map_or(Ok(()), |run| self.show_run_past_goal(run))
+    }
+
+    pub(in crate::session) fn collect_job(&mut self) -> Outcome {
+        let Some(finding) = self.activity.job.as_mut().and_then(|job| job.thread.take()) else {
+            return Ok(());
+        };
+        self.activity.job = None;
+        match finding {
+            Finding::Answer { query, answer, .. } if self.queries.waiting.pop_front().is_some() => {
+                let answer = answer.unwrap_or_else(|error| Answer::failed(error.message()));
+                self.queries.list[query].record(answer);
+                self.check_next()
+            }
+            Finding::Answer { query, answer, opens } => {
+                self.queries.list[query].record(answer?);
+                self.tell_answer(query, opens)
+            }
+            Finding::Bounds { solved, grows } => {
+                let (solved, zones) = solved?;
+                let stopped = solved.iter().find_map(|solved| solved.bound.stop().map(stop_text));
+                let count = counted(zones, "zone");
+                self.say(match stopped {
+                    Some(reason) => format!("The search stopped after {count}: {reason}."),
+                    None => format!("Solved with {count}. {}", advice(&solved)),
+                });
+                self.now.solved = solved;
+                if grows && stopped.is_none() && zones <= MODEST && self.activity.task.is_none() {
+                    // A batch search stops at its answer, so the whole graph can be far larger.
+                    self.start_task(GraphSearch::filling(2 * MODEST as usize));
+                }
+                Ok(())
+            }
+        }
+    }
+}

@@ -1,0 +1,271 @@
+//! One zone graph for one question, with the user's place in it.
+
+mod history;
+mod names;
+mod replica;
+mod runs;
+mod tree;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use rustc_hash::FxHashSet;
+
+pub use self::history::History;
+pub use self::names::{firings_name, root_name, same_name, step_name};
+pub use self::replica::Replica;
+pub use self::runs::{ExplainedRun, LONGEST, RunOrigin};
+use super::{Outcome, Which, refuse};
+use crate::explore::{Bound, Mark, NodeId, Status};
+use crate::model::{self, Network, Predicate};
+use crate::report::error_diagnostic;
+use crate::semantics::{Run, Step};
+use crate::solve::{Error, Live, Question, ZoneGraph};
+use crate::syntax::{Diagnostic, Source};
+
+/// A network, and what is needed to read it again.
+#[derive(Clone)]
+pub struct Model {
+    pub network: Arc<Network>,
+    /// `None` for a bundled model and for standard input.
+    pub path: Option<PathBuf>,
+    /// The constants that `--set` overrides.
+    pub overrides: Vec<(String, String)>,
+}
+
+impl Model {
+    /// The model in a text, or its first error.
+    pub fn load(
+        source: Source,
+        path: Option<PathBuf>,
+        overrides: Vec<(String, String)>,
+    ) -> Outcome<Self> {
+        let loaded = model::load(source, &overrides).map_err(|mut errors| errors.remove(0))?;
+        Ok(Self { network: Arc::new(loaded.network), path, overrides })
+    }
+
+    /// The name of its file, without the folder.
+    pub fn name(&self) -> &str {
+        let name = self.network.source.name();
+        std::path::Path::new(name).file_name().and_then(|it| it.to_str()).unwrap_or(name)
+    }
+
+    /// The graph of a question, with its initial nodes alone.
+    pub(super) fn graph(&self, question: &Question) -> Outcome<ZoneGraph> {
+        ZoneGraph::new(Arc::clone(&self.network), question)
+            .map_err(|error| error_diagnostic(&self.network, &error))
+    }
+}
+
+/// A change to the graph that one undo takes back.
+#[derive(Clone, Debug)]
+pub(super) struct Edit {
+    pub mark: Mark,
+    pub change: Change,
+    /// The selection before and after it.
+    pub before: NodeId,
+    pub after: NodeId,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Change {
+    /// These nodes were expanded, in this order.
+    Expand(Vec<NodeId>),
+    /// The search took this many steps.
+    Search(u64),
+}
+
+/// A bound that `solve` found, with the run behind it.
+#[derive(Clone)]
+pub(super) struct Solved {
+    pub which: Which,
+    pub bound: Bound,
+    pub run: Option<ExplainedRun>,
+}
+
+/// Stands for one meaning of the node numbers. Growth keeps it, and whatever removes nodes does not.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Epoch(u64);
+
+impl Epoch {
+    fn fresh() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        Self(NEXT.fetch_add(1, Relaxed))
+    }
+}
+
+/// A graph and all that refers to its nodes.
+pub struct Exploration {
+    pub model: Model,
+    pub question: Question,
+    /// Whether the goal was guessed from the model.
+    pub is_guessed: bool,
+    pub graph: ZoneGraph,
+    pub selected: NodeId,
+    pub pinned: Option<NodeId>,
+    /// The run that [`super::View::Run`] shows.
+    pub run: Option<ExplainedRun>,
+    pub(super) epoch: Epoch,
+    pub(super) folded: FxHashSet<NodeId>,
+    pub(super) solved: Vec<Solved>,
+    pub(super) edits: Vec<Edit>,
+    pub(super) undone: Vec<Edit>,
+    /// The edits that came with the exploration. Undo goes from here to the one before.
+    pub(super) floor: usize,
+}
+
+impl Exploration {
+    pub(super) fn new(model: Model, question: Question, is_guessed: bool) -> Outcome<Self> {
+        let graph = model.graph(&question)?;
+        let Some(selected) = graph.roots().next() else {
+            return refuse("the model has no initial state: an invariant is false at time 0");
+        };
+        Ok(Self {
+            model,
+            question,
+            is_guessed,
+            graph,
+            selected,
+            pinned: None,
+            run: None,
+            epoch: Epoch::fresh(),
+            folded: FxHashSet::default(),
+            solved: Vec::new(),
+            edits: Vec::new(),
+            undone: Vec::new(),
+            floor: 0,
+        })
+    }
+
+    /// Guesses the goal if the question has none.
+    pub(super) fn guessing(model: Model, mut question: Question) -> Outcome<Self> {
+        let is_guessed = question.goal.is_none();
+        question.goal = question.goal.or_else(|| model.network.default_goal());
+        Self::new(model, question, is_guessed)
+    }
+
+    /// The same question of another version of the model.
+    pub(super) fn on(&self, model: Model) -> Outcome<Self> {
+        let again = |origin: &str, old: &Option<Predicate>| {
+            old.as_ref().map(|old| model.network.predicate(origin, &old.text)).transpose()
+        };
+        let goal = match self.is_guessed {
+            true => model.network.default_goal(),
+            false => again("the goal", &self.question.goal)?,
+        };
+        let from = again("the condition `from`", &self.question.from)?;
+        Self::new(model, Question { goal, from, ..self.question.clone() }, self.is_guessed)
+    }
+
+    /// The network.
+    pub fn network(&self) -> &Network {
+        &self.model.network
+    }
+
+    /// A search's error, as the user is shown it.
+    pub fn explain(&self, error: Error) -> Diagnostic {
+        error_diagnostic(self.network(), &error)
+    }
+
+    /// The node whose zone the selected one is compared with.
+    pub fn reference(&self) -> Option<NodeId> {
+        self.pinned.filter(|&it| it != self.selected).or(self.graph.parent(self.selected))
+    }
+
+    /// A bound. It names a node only if that node has this very value.
+    pub fn reading(&self, which: Which) -> Live {
+        let live = match which {
+            Which::Bcet => self.graph.bcet(),
+            Which::Wcet => self.graph.wcet(),
+            Which::Latest => self.graph.latest(),
+        };
+        match self.solved.iter().find(|it| it.which == which).map(|it| it.bound) {
+            None => live,
+            Some(Bound::Unknown { so_far, .. }) => {
+                let further = |value: &i64| match live.bound {
+                    Bound::Finite { value: known, .. } if which == Which::Bcet => *value < known,
+                    Bound::Finite { value: known, .. } => *value > known,
+                    _ => !live.settled,
+                };
+                let bound = |value| Bound::Finite { value, attained: true };
+                let reading = |value| Live { bound: bound(value), settled: false, node: None };
+                so_far.filter(further).map_or(live, reading)
+            }
+            Some(bound) => {
+                Live { bound, settled: true, node: live.node.filter(|_| live.bound == bound) }
+            }
+        }
+    }
+
+    /// Opens an edit, which [`Self::close_edit`] must close.
+    pub(super) fn open_edit(&mut self, change: Change) {
+        let (mark, before) = (self.graph.mark(), self.selected);
+        self.edits.push(Edit { mark, change, before, after: before });
+    }
+
+    /// Keeps the open edit if it changed the graph, and returns whether it did.
+    pub(super) fn close_edit(&mut self) -> bool {
+        let mark = self.graph.mark();
+        if self.edits.pop_if(|edit| edit.mark == mark).is_some() {
+            return false;
+        }
+        self.edits.last_mut().into_iter().for_each(|edit| edit.after = self.selected);
+        true
+    }
+
+    /// Expands a node as part of the open edit.
+    pub(super) fn expand(&mut self, node: NodeId) -> Outcome {
+        let mark = self.graph.mark();
+        self.graph.expand(node).map_err(|error| self.explain(error))?;
+        if self.graph.mark() != mark {
+            self.record([node]);
+        }
+        Ok(())
+    }
+
+    fn record(&mut self, expanded: impl IntoIterator<Item = NodeId>) {
+        if let Some(Edit { change: Change::Expand(nodes), .. }) = self.edits.last_mut() {
+            nodes.extend(expanded);
+        }
+    }
+
+    /// The successor by a step that may come from another graph, as part of the open edit.
+    pub(super) fn follow(&mut self, node: NodeId, step: &Step) -> Outcome<Option<NodeId>> {
+        self.expand(node)?;
+        let likeness = |child: NodeId| {
+            let own = self.graph.step(child).filter(|own| own.firings == step.firings)?;
+            Some(((own.piece == step.piece, own.starts == step.starts), child))
+        };
+        Ok(self.graph.children(node).filter_map(likeness).max().map(|(_, child)| child))
+    }
+
+    /// The nodes that a concrete run passes, expanded as part of the open edit.
+    pub(super) fn follow_run(&mut self, run: &Run) -> Outcome<Vec<NodeId>> {
+        let (known, mark) = (self.graph.len(), self.graph.mark());
+        let nodes = self.graph.follow_run(run).map_err(|error| {
+            self.graph.rewind(mark);
+            self.explain(error)
+        })?;
+        let is_new = |node: &&NodeId| match self.graph.children(**node).next() {
+            Some(child) => child.index() >= known,
+            None => self.graph.status(**node) == Status::Deadlock,
+        };
+        let expanded: Vec<_> = nodes.iter().filter(is_new).copied().collect();
+        self.record(expanded);
+        Ok(nodes)
+    }
+
+    /// Takes the graph back to a mark, and lets go of the nodes that this removes.
+    pub(super) fn rewind(&mut self, mark: Mark, fallback: NodeId) {
+        self.graph.rewind(mark);
+        self.epoch = Epoch::fresh();
+        let count = self.graph.len();
+        if self.selected.index() >= count {
+            self.selected = fallback;
+        }
+        self.pinned = self.pinned.filter(|node| node.index() < count);
+        self.folded.retain(|node| node.index() < count && self.graph.children(*node).len() > 0);
+        self.run = None;
+    }
+}

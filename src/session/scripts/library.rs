@@ -1,0 +1,62 @@
+//! The models and the tours that come with the program.
+
+use crate::session::{Model, Outcome};
+use crate::syntax::Source;
+
+/// A file that is built into the binary.
+pub struct Bundled {
+    pub name: &'static str,
+    pub summary: &'static str,
+    pub(in crate::session) text: &'static str,
+}
+
+impl Bundled {
+    pub(in crate::session) fn source(&self) -> Source {
+        Source::new(self.name, self.text)
+    }
+
+    pub(in crate::session) fn load(&self) -> Outcome<Model> {
+        Model::load(self.source(), None, Vec::new())
+    }
+}
+
+/// The bundled model with this name.
+pub fn bundled(name: &str) -> Option<Source> {
+    MODELS.iter().find(|model| model.name == name).map(Bundled::source)
+}
+
+macro_rules! bundle {
+    ($($folder:literal $name:literal: $summary:literal,)*) => {
+        &[$(Bundled {
+            name: $name,
+            summary: $summary,
+            text: include_str!(concat!("../../../", $folder, $name)),
+        }),*]
+    };
+}
+
+/// The tours, in the order in which each leads to the next.
+pub const TOURS: &[Bundled] = bundle! {
+    "assets/tours/" "reading-a-dbm.zs": "Reading a DBM",
+    "assets/tours/" "closure.zs": "Why closure undoes extrapolation",
+    "assets/tours/" "fixed-point.zs": "Finding a fixed point",
+    "assets/tours/" "false-infinity.zs": "The false infinity, and how the pump avoids it",
+};
+
+/// The models.
+pub const MODELS: &[Bundled] = bundle! {
+    "models/" "retry.xml": "a sender that repeats until it is answered",
+    "models/" "handover.xml": "a deadlock in just a part of one zone",
+    "models/" "tasks.xml": "three tasks with priorities and preemption",
+    "models/" "pipeline.xml": "the latency of one tagged item",
+    "models/" "crossing.xta": "a level crossing, in XTA",
+    "models/" "workshop.tck": "a small job shop, in TChecker's format",
+    "models/paper/" "finite-cycle.xml": "a cycle that ends by itself",
+    "models/paper/" "infinite-cycle.xml": "the method classic claims too little",
+    "models/paper/" "diverge-21.xml": "closure brings an upper bound back",
+    "models/paper/" "diverge-11.xml": "closure brings a lower bound back",
+    "models/paper/" "diverge-1.xml": "zones that differ in δ alone",
+    "models/paper/" "three-cycles.xml": "three cycles, each finite alone",
+    "models/paper/" "false-infinity.xml": "the method paper claims ∞ for a WCET of 9",
+    "models/paper/" "plant.xml": "a manufacturing plant with two robots",
+};

@@ -1,0 +1,12 @@
+//! Scripts: a version line, and then one command on each line.
+
+mod library;
+mod player;
+mod recorder;
+mod script;
+mod tracer;
+
+pub use library::{MODELS, TOURS, bundled};
+pub use player::{Caption, Cue, Flags, Kind, Origin, Player};
+pub use recorder::{Recorder, Scene};
+pub use script::Script;

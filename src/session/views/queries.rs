@@ -1,0 +1,162 @@
+//! The queries of the model and of the user, with their answers under each method.
+
+use std::collections::VecDeque;
+
+use crate::explore::{Bound, Measured};
+use crate::model::{self, End, Network, QueryText};
+use crate::paper::{Extrapolation, Method};
+use crate::report::{bound_text, so_far_text, stop_text};
+use crate::session::exploration::{ExplainedRun, RunOrigin};
+use crate::solve::{self, Options, Question, Solver, Verdict, has_rivals};
+
+/// The list in the view `queries`.
+#[derive(Default)]
+pub struct Queries {
+    pub list: Vec<Query>,
+    /// How many of the first come from the model.
+    stored: usize,
+    /// Those that `query all` has yet to check.
+    pub(in crate::session) waiting: VecDeque<usize>,
+}
+
+/// One query.
+pub struct Query {
+    pub(in crate::session) source: QueryText,
+    pub answers: Vec<Answer>,
+}
+
+/// What checking a query gave.
+#[derive(Clone)]
+pub struct Answer {
+    /// `true`, `false`, the values, or why there is none.
+    pub text: String,
+    /// `None` unless the query is true or false.
+    pub holds: Option<bool>,
+    /// Whether the search came to an end.
+    pub is_complete: bool,
+    pub run: Option<ExplainedRun>,
+    /// The method that gave it.
+    pub method: Method,
+    extrapolation: Extrapolation,
+    /// Whether the other methods can answer this query too.
+    has_rivals: bool,
+}
+
+impl Queries {
+    pub(in crate::session) fn stored(network: &Network) -> Self {
+        let list: Vec<_> = network.queries.iter().cloned().map(Query::new).collect();
+        Self { stored: list.len(), list, waiting: VecDeque::new() }
+    }
+
+    /// What the user asked of a model is still worth asking of its next version.
+    pub(in crate::session) fn for_model(&self, network: &Network) -> Self {
+        let mut queries = Self::stored(network);
+        let added = self.list[self.stored..].iter();
+        queries.list.extend(added.map(|query| Query::new(query.source.clone())));
+        queries
+    }
+
+    /// The index of this query, which is added unless it is there.
+    pub(in crate::session) fn add(&mut self, source: QueryText) -> usize {
+        self.list.iter().position(|it| it.text() == source.text).unwrap_or_else(|| {
+            self.list.push(Query::new(source));
+            self.list.len() - 1
+        })
+    }
+}
+
+impl Query {
+    fn new(source: QueryText) -> Self {
+        Self { source, answers: Vec::new() }
+    }
+
+    /// The formula.
+    pub fn text(&self) -> &str {
+        &self.source.text
+    }
+
+    /// What its author wrote about it.
+    pub fn comment(&self) -> &str {
+        &self.source.comment
+    }
+
+    /// The answer that the question's method gives, or where that does not apply, `exact`.
+    pub fn answer(&self, question: &Question) -> Option<&Answer> {
+        self.answers.iter().find(|it| it.is_for(question.method, question.extrapolation))
+    }
+
+    pub(in crate::session) fn record(&mut self, answer: Answer) {
+        self.answers.retain(|old| !old.is_for(answer.method, answer.extrapolation));
+        self.answers.push(answer);
+    }
+}
+
+fn measured_text(measured: &Measured, end: End) -> String {
+    match measured.bound {
+        Bound::Unknown { so_far, reason } => {
+            format!("unknown, {}, when {}", so_far_text(so_far, end), stop_text(reason))
+        }
+        bound => bound_text(bound, end),
+    }
+}
+
+impl Answer {
+    /// No answer, for this reason, whichever method is asked.
+    pub(in crate::session) fn failed(reason: &str) -> Self {
+        Self {
+            text: format!("error, as {reason}"),
+            holds: None,
+            is_complete: false,
+            run: None,
+            method: Method::Exact,
+            extrapolation: Extrapolation::default(),
+            has_rivals: false,
+        }
+    }
+
+    /// What a solver has answered to the query with this text.
+    pub(in crate::session) fn new(solver: Solver, query_text: &str, answer: solve::Answer) -> Self {
+        let (network, solve::Answer { query, verdict, .. }) = (solver.network, answer);
+        let title = |result: &str| format!("{query_text} is {result}");
+        let (text, holds, is_complete, run) = match verdict {
+            Verdict::Holds { satisfied, example } => {
+                let text = satisfied.to_string();
+                let run = example.map(|it| ExplainedRun::of_example(network, title(&text), it));
+                (text, Some(satisfied), true, run)
+            }
+            Verdict::Values(values) => {
+                let is_inf = matches!(query, model::Query::Extreme { end: End::Inf, .. });
+                let end = if is_inf { End::Inf } else { End::Sup };
+                let texts: Vec<_> = values.iter().map(|value| measured_text(value, end)).collect();
+                let is_complete = values.iter().all(|value| value.bound.stop().is_none());
+                let run = values.into_iter().zip(&texts).find_map(|(value, text)| {
+                    Some(ExplainedRun::of_evidence(network, title(text), value.evidence?))
+                });
+                (texts.join(", "), None, is_complete, run)
+            }
+            Verdict::Unknown(stop) => {
+                (format!("unknown, as {}", stop_text(stop)), None, false, None)
+            }
+        };
+        let run =
+            run.map(|run| ExplainedRun { origin: RunOrigin::Query(query_text.into()), ..run });
+        let Options { method, extrapolation, .. } = *solver.options;
+        let has_rivals = has_rivals(network, &query);
+        Self { text, holds, is_complete, run, method, extrapolation, has_rivals }
+    }
+
+    fn is_for(&self, method: Method, extrapolation: Extrapolation) -> bool {
+        let widens_alike = !method.takes_extrapolation() || self.extrapolation == extrapolation;
+        !self.has_rivals || (self.method == method && widens_alike)
+    }
+
+    /// The answer with its standing: `21, proved by exact`.
+    pub fn labelled(&self) -> String {
+        let standing = match self.method {
+            _ if !self.is_complete => "under",
+            Method::Exact => "proved by",
+            _ => "claimed by",
+        };
+        format!("{}, {standing} {}", self.text, self.method.name())
+    }
+}
