@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{Error, ErrorKind, Model, Question};
 use crate::model::Network;
 use crate::report::{self, PAGE};
-use crate::semantics::{self, Firing, TimedStep};
+use crate::semantics::{self, Firing, Part, TimedStep};
 
 /// An exact time or delay. It displays as `3` or `7/2`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -96,7 +96,8 @@ impl Run {
             let (process, index) = (process.name.clone(), firing.edge.0);
             Edge { process, index, source, target, select: select.collect() }
         };
-        self.run.steps.iter().map(move |TimedStep { delay, firings }| Step {
+        let steps = Part::unroll(self.run.parts()).map(|index| &self.run.steps[index]);
+        steps.map(move |TimedStep { delay, firings }| Step {
             delay: Time(*delay),
             edges: firings.iter().map(edge).collect(),
         })
@@ -104,7 +105,7 @@ impl Run {
 
     /// For a run that ends in a cycle, the number of steps before that.
     pub fn loop_from(&self) -> Option<u64> {
-        self.run.loop_from.map(|step| step as u64)
+        self.run.loop_from.map(|step| Part::count(&self.run.parts_among(0..step)))
     }
 
     /// The run as a file that [`Model::replay`] and `zonescope replay` read.

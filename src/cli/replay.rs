@@ -23,7 +23,7 @@ pub(super) fn run(args: &ReplayArgs, out: &mut Output) -> Result<Exit, Failure> 
     let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
     let run = pick_run(&name, &text, args.pick.as_deref())?;
     let steps = read_run(network, &name, run.as_bytes())?;
-    let total = steps.len();
+    let total = steps.length();
     let replayed = Solver::new(network, &Options::default())
         .replay(steps, goal.as_ref())
         .map_err(|error| error_diagnostic(network, &error))?;

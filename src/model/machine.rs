@@ -1,7 +1,7 @@
 //! Runs compiled expressions and updates on a discrete state.
 
 use super::code::{MAX_STEPS, Routine, Window};
-use super::{ClockId, Fault};
+use super::{ClockId, Fault, trace};
 
 /// A compiled integer expression without side effects. Cheap to clone, `Send` and `Sync`.
 #[derive(Clone, Debug)]
@@ -87,11 +87,23 @@ impl Machine {
     /// The value of `expr` in `state`, with the edge's `select` values.
     #[inline]
     pub fn value(&mut self, expr: &Expr, state: &[i32], select: &[i32]) -> Result<i32, Fault> {
+        // What the caller makes of the value is not traced, so the value must not move.
+        self.quantity(expr, state, select).inspect(|&value| trace::fixed(value))
+    }
+
+    /// Like [`Self::value`], for a caller that tells the [`trace`] how it uses the value.
+    #[inline(always)]
+    pub fn quantity(&mut self, expr: &Expr, state: &[i32], select: &[i32]) -> Result<i32, Fault> {
         match &expr.0 {
             Form::Constant(value) => Ok(*value),
             Form::Cell(cell) => Ok(state[*cell as usize]),
             Form::Select(index) => Ok(select[*index as usize]),
-            Form::Within(cell, window) => Ok(window.contains(state[*cell as usize]).into()),
+            Form::Within(cell, window) => {
+                if trace::is_on() {
+                    window.note(state[*cell as usize]);
+                }
+                Ok(window.contains(state[*cell as usize]).into())
+            }
             Form::Code(routine) => routine.evaluate(&mut self.stack, state, select, MAX_STEPS),
         }
     }

@@ -22,6 +22,7 @@ mod rates;
 mod tables;
 #[cfg(test)]
 mod tests;
+pub mod trace;
 mod trail;
 mod types;
 

@@ -17,7 +17,7 @@ pub fn error(network: &Network, replay: &Replay, name: &str) -> Option<Diagnosti
         Objection::Fault { fault, firing } => fault_diagnostic(network, fault, *firing),
         objection => Diagnostic::error(objection.explain(network)),
     };
-    let taken = counted(replay.run.steps.len() as u64, "step");
+    let taken = counted(replay.run.length(), "step");
     Some(diagnostic.note(format!("after {taken} of {name}")))
 }
 
@@ -25,14 +25,14 @@ pub fn error(network: &Network, replay: &Replay, name: &str) -> Option<Diagnosti
 pub fn json<'a>(network: &Network, replay: &Replay, goal: Option<&Predicate>) -> Object<'a> {
     let refusal = replay.objection.as_ref().map(|objection| {
         json!({
-            "step": replay.run.steps.len(),
+            "step": replay.run.length(),
             "reason": objection.explain(network),
             "place": objection.span(network).map(|span| place_text(network, span)),
         })
     });
     Object::default()
         .with("allowed", refusal.is_none())
-        .with("steps", replay.run.steps.len())
+        .with("steps", replay.run.length())
         .with("time", replay.state.now().to_string())
         .with("state", state_json(network, &replay.state))
         .with_some("refused", refusal)
@@ -42,13 +42,13 @@ pub fn json<'a>(network: &Network, replay: &Replay, goal: Option<&Predicate>) ->
 }
 
 /// The steps that are allowed out of `total`, and the outcome.
-pub fn page(network: &Network, replay: &Replay, total: usize, goal: Option<&Predicate>) -> Page {
+pub fn page(network: &Network, replay: &Replay, total: u64, goal: Option<&Predicate>) -> Page {
     let mut page = Page::default();
     page.lines(timeline(network, &replay.run, PAGE));
     page.line("");
     let now = replay.state.now();
     if let Some(objection) = &replay.objection {
-        let step = replay.run.steps.len() + 1;
+        let step = replay.run.length() + 1;
         page.headed(format!("Step {step} of {total} is not allowed"), "");
         let place = objection.span(network).map(|span| format!(" ({})", place_text(network, span)));
         page.line(format!("  {}{}", objection.explain(network), place.unwrap_or_default()));
@@ -58,7 +58,7 @@ pub fn page(network: &Network, replay: &Replay, total: usize, goal: Option<&Pred
         );
         return page;
     }
-    let steps = counted(total as u64, "step");
+    let steps = counted(total, "step");
     page.headed("The run is allowed", format!(": after {steps} it ends at time {now}, in"));
     page.lines(indented(state_lines(network, &replay.state)));
     match (goal, replay.arrival) {

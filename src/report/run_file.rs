@@ -1,21 +1,25 @@
 //! Runs as JSON, written and read. Users keep these files, so whatever was written once must
 //! always be read.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
-use serde::ser::{Error as _, SerializeSeq};
+use serde::ser::SerializeMap;
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::{Value, json};
 
 use super::{counted, listed};
 use crate::model::{Edge, EdgeId, Network, ProcessId};
-use crate::semantics::{Firing, Objection, Run, Simulator, Time, TimedStep};
+use crate::semantics::{Firing, Objection, Part, Repeat, Run, Simulator, Time, TimedStep, Walk};
 use crate::syntax::Diagnostic;
 
 /// Past this many variables, each step but the first lists only those that it changed. The runs of
 /// a model with a memory in an array would otherwise take gigabytes.
 const MOST_VARIABLES: usize = 1000;
+
+/// With every lap counted.
+const MOST_STEPS: u64 = 1 << 62;
 
 /// The pairs that a function yields, as an object.
 struct Pairs<F>(F);
@@ -104,44 +108,77 @@ pub(super) struct RunJson<'a> {
 
 impl Serialize for RunJson<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        #[derive(Serialize)]
-        struct Written<'a, T> {
-            delay: String,
-            edges: Vec<EdgeJson<'a>>,
-            time: String,
-            state: T,
+        let walk = RefCell::new(Walk::new(self.network, self.run).map_err(self.refused())?);
+        let variables: Vec<_> = self.network.variables().collect();
+        let parts = self.run.parts();
+        PartsJson { whole: self, walk: &walk, variables: &variables, parts: &parts }
+            .serialize(serializer)
+    }
+}
+
+impl RunJson<'_> {
+    fn refused<E: serde::ser::Error>(&self) -> impl Fn(Objection) -> E {
+        |objection| {
+            E::custom(format!("the simulator refuses the run: {}", objection.explain(self.network)))
         }
-        let network = self.network;
-        let refused = |objection: Objection| {
-            S::Error::custom(format!(
-                "the simulator refuses the run: {}",
-                objection.explain(network)
-            ))
-        };
-        let mut state = Simulator::start(network, &self.run.initial).map_err(refused)?;
-        let mut steps = serializer.serialize_seq(Some(self.run.steps.len()))?;
-        let variables: Vec<_> = network.variables().collect();
-        for (index, step) in self.run.steps.iter().enumerate() {
-            let partial = index > 0 && variables.len() > MOST_VARIABLES;
-            let before = partial.then(|| state.cells().to_vec());
-            state.take(network, step).map_err(refused)?;
-            steps.serialize_element(&Written {
-                delay: step.delay.to_string(),
-                edges: step.firings.iter().map(|&firing| EdgeJson::new(network, firing)).collect(),
-                time: state.now().to_string(),
-                state: listing(network, &variables, &state, before.as_deref()),
-            })?;
+    }
+}
+
+/// The parts that a walk takes next. A repeat shows the states of its first lap.
+struct PartsJson<'a, 'w> {
+    whole: &'a RunJson<'a>,
+    walk: &'a RefCell<Walk<'w>>,
+    variables: &'a [(usize, String)],
+    parts: &'a [Part],
+}
+
+impl Serialize for PartsJson<'_, '_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.parts.chunks(1).map(|parts| PartJson(Self { parts, ..*self })))
+    }
+}
+
+/// Just one part.
+struct PartJson<'a, 'w>(PartsJson<'a, 'w>);
+
+impl Serialize for PartJson<'_, '_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let PartsJson { whole, walk, variables, parts } = self.0;
+        let (RunJson { network, run }, mut object) = (whole, serializer.serialize_map(None)?);
+        let partial = walk.borrow().taken() > 0 && variables.len() > MOST_VARIABLES;
+        let before = partial.then(|| walk.borrow().state().cells().to_vec());
+        match &parts[0] {
+            &Part::Step(index) => {
+                let TimedStep { delay, firings } = &run.steps[index];
+                let edges = firings.iter().map(|&firing| EdgeJson::new(network, firing));
+                object.serialize_entry("delay", &delay.to_string())?;
+                object.serialize_entry("edges", &edges.collect::<Vec<_>>())?;
+                walk.borrow_mut().take(parts).map_err(whole.refused())?;
+            }
+            Part::Laps(laps, lap) => {
+                object.serialize_entry("repeat", laps)?;
+                object.serialize_entry("steps", &PartsJson { parts: lap, ..self.0 })?;
+                walk.borrow_mut().repeat(lap, laps - 1).map_err(whole.refused())?;
+            }
         }
-        steps.end()
+        let walk = walk.borrow();
+        object.serialize_entry("time", &walk.state().now().to_string())?;
+        object.serialize_entry(
+            "state",
+            &listing(network, variables, walk.state(), before.as_deref()),
+        )?;
+        object.end()
     }
 }
 
 #[derive(Deserialize)]
 #[serde(expecting = r#"a step such as {"delay": "3/2", "edges": []}"#)]
 struct SavedStep {
-    delay: Value,
+    delay: Option<Value>,
     #[serde(default)]
     edges: Vec<SavedEdge>,
+    repeat: Option<Value>,
+    steps: Option<Vec<SavedStep>>,
 }
 
 #[derive(Deserialize)]
@@ -155,9 +192,9 @@ struct SavedEdge {
     select: BTreeMap<String, i32>,
 }
 
-/// The steps of the run file called `name`. They name edges of the network, but whether they are
-/// allowed is still open.
-pub fn read_run(network: &Network, name: &str, bytes: &[u8]) -> Result<Vec<TimedStep>, Diagnostic> {
+/// The run in the file called `name`, without initial locations. Its steps name edges of the
+/// network, but whether they are allowed is still open.
+pub fn read_run(network: &Network, name: &str, bytes: &[u8]) -> Result<Run, Diagnostic> {
     let (text, ..) = encoding_rs::UTF_8.decode(bytes);
     let not_a_run = |reason: &str| Diagnostic::error(format!("{name} is not a run: {reason}"));
     if text.trim_start().is_empty() {
@@ -167,18 +204,62 @@ pub fn read_run(network: &Network, name: &str, bytes: &[u8]) -> Result<Vec<Timed
         serde_json::from_str(&text).map_err(|error| not_a_run(&error.to_string()))?;
     let names = network.processes.iter().map(|process| process.name.as_str());
     let processes: FxHashMap<_, _> = names.zip((0..).map(ProcessId)).collect();
-    let resolve = |step: &SavedStep| {
-        let firings = step.edges.iter().map(|edge| read_edge(network, &processes, edge));
-        Ok(TimedStep {
-            delay: read_delay(&step.delay)?,
-            firings: firings.collect::<Result<_, _>>()?,
-        })
-    };
-    let located = |(index, step)| {
-        let locate = |reason: String| format!("{name}, step {}: {reason}", index + 1);
-        resolve(step).map_err(|reason| Diagnostic::error(locate(reason)))
-    };
-    saved.iter().enumerate().map(located).collect()
+    let mut run = Run::default();
+    read_steps(network, &processes, &saved, &mut run)
+        .map_err(|reason| Diagnostic::error(format!("{name}, step {reason}")))?;
+    if run.length() > MOST_STEPS {
+        return Err(Diagnostic::error(format!(
+            "{name} is past the limit of 2^62 steps, with every lap counted"
+        )));
+    }
+    Ok(run)
+}
+
+/// Adds the steps to a run. An error starts with the number of the step: `3.1` is the first one
+/// inside the third.
+fn read_steps(
+    network: &Network,
+    processes: &FxHashMap<&str, ProcessId>,
+    saved: &[SavedStep],
+    run: &mut Run,
+) -> Result<(), String> {
+    for (number, step) in (1..).zip(saved) {
+        let here = |reason: &str| format!("{number}: {reason}");
+        match (&step.delay, &step.repeat, &step.steps) {
+            (Some(delay), None, _) => {
+                let delay = read_delay(delay).map_err(|reason| here(&reason))?;
+                let firings = step.edges.iter().map(|edge| read_edge(network, processes, edge));
+                let firings = firings.collect::<Result<_, _>>().map_err(|reason| here(&reason))?;
+                run.steps.push(TimedStep { delay, firings });
+            }
+            (None, Some(laps), Some(lap)) if step.edges.is_empty() => {
+                let laps = laps.as_u64().ok_or_else(|| {
+                    let shown: String = laps.to_string().chars().take(60).collect();
+                    here(&format!(
+                        "`{shown}` is not a number of laps, which is whole and never negative"
+                    ))
+                })?;
+                let (at, start) = (run.repeats.len(), run.steps.len());
+                run.repeats.push(Repeat { steps: start..start, laps });
+                read_steps(network, processes, lap, run)
+                    .map_err(|inner| format!("{number}.{inner}"))?;
+                run.repeats[at].steps.end = run.steps.len();
+                if laps == 0 || run.steps.len() == start {
+                    run.steps.truncate(start);
+                    run.repeats.truncate(at);
+                } else if laps == 1 {
+                    run.repeats.remove(at);
+                }
+            }
+            (None, None, None) => return Err(here("missing field `delay`")),
+            _ => {
+                return Err(here(
+                    "a repeat has `repeat` and `steps`, and neither `delay` nor `edges`",
+                ));
+            }
+        }
+    }
+    Ok(())
 }
 
 fn read_delay(delay: &Value) -> Result<Time, String> {

@@ -3,7 +3,7 @@
 use super::fold::{Stretch, fold};
 use super::{counted, describe, listed, locations_text};
 use crate::model::Network;
-use crate::semantics::{Objection, Run, Simulator, Time, TimedStep};
+use crate::semantics::{Objection, Part, Run, Simulator, Time, TimedStep, Walk};
 use crate::syntax::printable;
 
 /// How many lines a timeline has at most, unless its reader can scroll.
@@ -11,8 +11,8 @@ pub const PAGE: usize = 200;
 
 /// What a line shows, before the run is simulated.
 enum Entry {
-    Step,
-    MoreLaps(usize),
+    Step(usize),
+    MoreLaps(u64),
     Mark(&'static str),
     LeftOut,
 }
@@ -21,8 +21,8 @@ struct Planned {
     entry: Entry,
     /// The number of folded cycles that it is inside.
     depth: usize,
-    /// The index of the first step after it.
-    end: usize,
+    /// What it takes of the run.
+    parts: Vec<Part>,
 }
 
 /// The run as a table of about `most` lines or fewer. Repeated laps are shown once.
@@ -47,27 +47,48 @@ fn plan(run: &Run, most: usize) -> Vec<Planned> {
     marks.sort_unstable();
 
     let (mut planned, mut done) = (Vec::new(), 0);
-    let key = |step: usize| &run.steps[step].firings;
     for (end, text) in marks {
-        flatten(&fold(done..end, key), 0, &mut planned);
-        planned.push(Planned { entry: Entry::Mark(text), depth: 0, end });
+        lay_out(run, &run.parts_among(done..end), 0, &mut planned);
+        planned.push(Planned { entry: Entry::Mark(text), depth: 0, parts: Vec::new() });
         done = end;
     }
-    flatten(&fold(done..run.steps.len(), key), 0, &mut planned);
+    lay_out(run, &run.parts_among(done..run.steps.len()), 0, &mut planned);
 
     if planned.len() > most.max(2) {
         let middle = most / 2..planned.len() - most / 2;
-        let end = planned[middle.end - 1].end;
-        planned.splice(middle, [Planned { entry: Entry::LeftOut, depth: 0, end }]);
+        let parts = planned.drain(middle).flat_map(|line| line.parts).collect();
+        planned.insert(most / 2, Planned { entry: Entry::LeftOut, depth: 0, parts });
     }
     planned
+}
+
+/// Plans the first lap of each repeat, and folds the steps between repeats.
+fn lay_out(run: &Run, parts: &[Part], depth: usize, planned: &mut Vec<Planned>) {
+    for stretch in parts.chunk_by(|a, b| matches!((a, b), (Part::Step(_), Part::Step(_)))) {
+        match &stretch[0] {
+            &Part::Step(first) => {
+                let folded = fold(first..first + stretch.len(), |step| &run.steps[step].firings);
+                flatten(&folded, depth, planned);
+            }
+            Part::Laps(laps, lap) => {
+                lay_out(run, lap, depth + 1, planned);
+                if *laps > 1 {
+                    let parts = vec![Part::Laps(laps - 1, lap.clone())];
+                    planned.push(Planned { entry: Entry::MoreLaps(laps - 1), depth, parts });
+                }
+            }
+        }
+    }
 }
 
 fn flatten(stretches: &[Stretch], depth: usize, planned: &mut Vec<Planned>) {
     for Stretch { steps, lap, laps } in stretches {
         flatten(lap, depth + 1, planned);
-        let entry = if lap.is_empty() { Entry::Step } else { Entry::MoreLaps(laps - 1) };
-        planned.push(Planned { entry, depth, end: steps.end });
+        let (entry, first) = match lap.last() {
+            None => (Entry::Step(steps.start), steps.start),
+            Some(last) => (Entry::MoreLaps(*laps as u64 - 1), last.steps.end),
+        };
+        planned.push(Planned { entry, depth, parts: (first..steps.end).map(Part::Step).collect() });
     }
 }
 
@@ -77,19 +98,19 @@ fn fill(
     planned: Vec<Planned>,
     rows: &mut Vec<[String; 3]>,
 ) -> Result<(), Objection> {
-    let mut state = Simulator::start(network, &run.initial)?;
-    let start = format!("start in {}", locations_text(network, state.cells()));
+    let mut walk = Walk::new(network, run)?;
+    let start = format!("start in {}", locations_text(network, walk.state().cells()));
     rows.push(["0".into(), String::new(), start]);
-    let (names, mut done): (Vec<_>, _) = (network.variables().collect(), 0);
-    for Planned { entry, depth, end } in planned {
-        let (before, steps) = (state.clone(), &run.steps[done..end]);
-        steps.iter().try_for_each(|step| state.take(network, step))?;
-        done = end;
+    let names: Vec<_> = network.variables().collect();
+    for Planned { entry, depth, parts } in planned {
+        let before = walk.state().clone();
+        walk.take(&parts)?;
+        let state = walk.state();
         let text = match entry {
-            Entry::Step => step_text(network, &names, &steps[0], &before, &state),
-            Entry::MoreLaps(laps) => format!("└ and {}", counted(laps as u64, "more lap")),
+            Entry::Step(index) => step_text(network, &names, &run.steps[index], &before, state),
+            Entry::MoreLaps(laps) => format!("└ and {}", counted(laps, "more lap")),
             Entry::Mark(text) => format!("── {text} ──"),
-            Entry::LeftOut => format!("… {} left out", counted(steps.len() as u64, "step")),
+            Entry::LeftOut => format!("… {} left out", counted(Part::count(&parts), "step")),
         };
         let wait = state.now() - before.now();
         let wait = if wait == Time::from(0) { String::new() } else { format!("+{wait}") };
@@ -142,7 +163,7 @@ pub fn state_lines(network: &Network, state: &Simulator) -> Vec<String> {
 
 /// The state in which a run ends.
 pub fn last_state(network: &Network, run: &Run) -> Result<Simulator, Objection> {
-    let mut state = Simulator::start(network, &run.initial)?;
-    run.steps.iter().try_for_each(|step| state.take(network, step))?;
-    Ok(state)
+    let mut walk = Walk::new(network, run)?;
+    walk.take(&run.parts())?;
+    Ok(walk.state().clone())
 }

@@ -1,6 +1,6 @@
 //! The identity of a step, and concrete runs made of steps.
 
-use super::Atom;
+use super::{Atom, Repeat};
 use crate::model::{ChannelId, EdgeId, LocationId, ProcessId};
 
 /// One edge that takes part in a step.
@@ -74,7 +74,11 @@ pub struct TimedStep {
 pub struct Run {
     /// The location in which each process starts.
     pub initial: Vec<LocationId>,
+    /// Each once, however often it is repeated.
     pub steps: Vec<TimedStep>,
+    /// In the order in which they start, and each before those inside it. Neither of the two
+    /// indices below points into one, past its start.
+    pub repeats: Vec<Repeat>,
     /// The index of the first step whose delay is measured: 0 unless δ starts on the way.
     pub measured_from: usize,
     /// For a lasso, the index of the step at which the cycle starts.
@@ -84,6 +88,6 @@ pub struct Run {
 impl Run {
     /// The sum of the measured delays.
     pub fn duration(&self) -> Time {
-        self.steps.iter().skip(self.measured_from).map(|step| step.delay).sum()
+        self.time_of(&self.parts_among(self.measured_from..self.steps.len()))
     }
 }

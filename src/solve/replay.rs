@@ -2,7 +2,7 @@
 
 use super::{Error, Solver};
 use crate::model::{LocationId, Network, Predicate};
-use crate::semantics::{Objection, Run, Simulator, Time, TimedStep};
+use crate::semantics::{Objection, Run, Simulator, Time, TimedStep, Walk};
 
 /// A run does not say where a process that never moves starts. So many combinations are tried.
 const MOST_STARTS: usize = 100_000;
@@ -21,17 +21,14 @@ pub struct Replay {
 }
 
 impl Solver<'_> {
-    /// Takes the steps from the initial state that suits them best.
-    pub fn replay(
-        self,
-        mut steps: Vec<TimedStep>,
-        goal: Option<&Predicate>,
-    ) -> Result<Replay, Error> {
-        let best = |known| best_attempt(self.network, &starts(self.network, known), &steps, goal);
+    /// Takes a run from the initial state that suits it best, whichever one it names.
+    pub fn replay(self, mut run: Run, goal: Option<&Predicate>) -> Result<Replay, Error> {
+        let (implied, any) = (starts(self.network, &run.steps), starts(self.network, &[]));
+        let mut best = |options| best_attempt(self.network, options, &mut run, goal);
         // If the locations that the steps imply make no initial state, any other shows the failure.
-        let (taken, mut replay) = best(&steps).or_else(|_| best(&[]))?;
-        steps.truncate(taken);
-        replay.run.steps = steps;
+        let (taken, mut replay) = best(&implied).or_else(|_| best(&any))?;
+        run.initial = replay.run.initial;
+        replay.run = if replay.objection.is_some() { run.prefix(taken) } else { run };
         Ok(replay)
     }
 }
@@ -40,12 +37,12 @@ impl Solver<'_> {
 fn best_attempt(
     network: &Network,
     options: &[Vec<LocationId>],
-    steps: &[TimedStep],
+    run: &mut Run,
     goal: Option<&Predicate>,
-) -> Result<(usize, Replay), Error> {
+) -> Result<(u64, Replay), Error> {
     let count = options.iter().fold(1_usize, |count, some| count.saturating_mul(some.len()));
-    let merit = |(taken, replay): &(usize, Replay)| (*taken, replay.arrival.is_some());
-    let perfect = (steps.len(), goal.is_some());
+    let merit = |(taken, replay): &(u64, Replay)| (*taken, replay.arrival.is_some());
+    let perfect = (run.length(), goal.is_some());
     let (mut best, mut unstarted) = (None, None);
     for combination in 0..count.min(MOST_STARTS) {
         let mut rest = combination;
@@ -54,7 +51,8 @@ fn best_attempt(
             rest /= some.len();
             location
         };
-        match attempt(network, options.iter().map(&mut pick).collect(), steps, goal) {
+        run.initial = options.iter().map(&mut pick).collect();
+        match attempt(network, run, goal) {
             Ok(tried) if best.as_ref().map(merit) < Some(merit(&tried)) => best = Some(tried),
             Ok(_) => {}
             Err(objection) => unstarted = Some(objection),
@@ -86,20 +84,13 @@ fn starts(network: &Network, steps: &[TimedStep]) -> Vec<Vec<LocationId>> {
 /// The number of steps that are allowed, and a replay that does not hold them yet.
 fn attempt(
     network: &Network,
-    initial: Vec<LocationId>,
-    steps: &[TimedStep],
+    run: &Run,
     goal: Option<&Predicate>,
-) -> Result<(usize, Replay), Objection> {
-    let mut state = Simulator::start(network, &initial)?;
-    let (mut taken, mut arrival) = (0, None);
-    let mut go = || loop {
-        if let (None, Some(goal)) = (arrival, goal) {
-            arrival = state.satisfies(goal)?.then(|| state.now());
-        }
-        let Some(step) = steps.get(taken) else { return Ok(()) };
-        state.take(network, step)?;
-        taken += 1;
-    };
-    let objection = go().err();
-    Ok((taken, Replay { run: Run { initial, ..Run::default() }, state, objection, arrival }))
+) -> Result<(u64, Replay), Objection> {
+    let mut walk = Walk::new(network, run)?;
+    let looked = goal.map_or(Ok(()), |goal| walk.look_for(goal));
+    let objection = looked.and_then(|()| walk.take(&run.parts())).err();
+    let (state, arrival) = (walk.state().clone(), walk.arrival().map(|(_, time)| time));
+    let run = Run { initial: run.initial.clone(), ..Run::default() };
+    Ok((walk.taken(), Replay { run, state, objection, arrival }))
 }

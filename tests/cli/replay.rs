@@ -1,5 +1,7 @@
 //! `replay`, and the run files that users keep.
 
+mod repeats;
+
 use serde_json::json;
 
 use crate::{piped, zonescope};

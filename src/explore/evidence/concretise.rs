@@ -261,6 +261,6 @@ impl<'a> Concretiser<'a> {
             steps.push(TimedStep { delay, firings: Vec::new() });
         }
         let (initial, measured_from) = (self.initial.clone(), self.measured_from);
-        Ok(Run { initial, steps, measured_from, loop_from: None })
+        Ok(Run { initial, steps, measured_from, ..Run::default() })
     }
 }

@@ -7,6 +7,7 @@ mod compiler;
 mod control;
 mod emit;
 mod memory;
+mod note;
 mod run;
 mod trap;
 

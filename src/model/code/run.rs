@@ -1,11 +1,12 @@
 //! The loop that runs instructions.
 
 use super::memory::{State, block, copy, write};
+use super::note::note;
 use super::trap::Trap;
 use super::{MAX_STEPS, Op, Program, Routine, tag};
 use crate::model::interval::apply;
 use crate::model::types::Type;
-use crate::model::{ClockId, ClockSet, Effects, Fault};
+use crate::model::{ClockId, ClockSet, Effects, Fault, trace};
 
 impl Routine {
     /// The value of an expression, unless it takes more than `steps`.
@@ -43,12 +44,28 @@ impl Routine {
         if stack.len() < program.stack {
             stack.resize(program.stack, 0);
         }
-        run(program, self.entry, stack, state, select, steps)
+        if trace::is_on() {
+            return run_traced(program, self.entry, stack, state, select, steps);
+        }
+        run::<false>(program, self.entry, stack, state, select, steps)
     }
 }
 
+#[cold]
+#[inline(never)]
+fn run_traced(
+    program: &Program,
+    entry: u32,
+    stack: &mut [i32],
+    state: impl State,
+    select: &[i32],
+    steps: i64,
+) -> Result<i32, Fault> {
+    run::<true>(program, entry, stack, state, select, steps)
+}
+
 #[inline(always)]
-fn run(
+fn run<const TRACED: bool>(
     program: &Program,
     entry: u32,
     stack: &mut [i32],
@@ -85,6 +102,9 @@ fn run(
         let op = &ops[next];
         next += 1;
         steps -= 1;
+        if TRACED {
+            note(*op, program, state.cells(), stack, frame);
+        }
         match *op {
             Op::Constant { to, value } => register!(to) = value,
             Op::Move { to, from } => register!(to) = register!(from),

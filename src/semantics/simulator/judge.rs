@@ -4,7 +4,7 @@ use super::objection::{Failed, Objection, edge_of, location_of};
 use super::{Simulator, Window};
 use crate::model::{
     ChannelId, ClockId, Conjunct, ConjunctKind, EdgeId, Effects, Fault, Location, LocationId,
-    Machine, Network, ProcessId, Relation, Stopped, Sync,
+    Machine, Network, ProcessId, Relation, Stopped, Sync, trace,
 };
 use crate::semantics::{Firing, Time};
 
@@ -240,6 +240,7 @@ fn reading(state: &Simulator, stopped: &[Stopped], clock: ClockId) -> Reading {
 }
 
 fn compare(value: Time, relation: Relation, limit: Time) -> bool {
+    trace::fixed(value.cmp(&limit) as i8);
     match relation {
         Relation::Below => value < limit,
         Relation::AtMost => value <= limit,

@@ -9,6 +9,7 @@ mod offers;
 mod rules;
 #[cfg(test)]
 mod tests;
+mod walk;
 mod window;
 
 use num_traits::{Signed, Zero};
@@ -16,6 +17,7 @@ use num_traits::{Signed, Zero};
 use self::judge::Judge;
 pub use self::objection::Objection;
 pub use self::offers::Offer;
+pub use self::walk::Walk;
 pub use self::window::Window;
 use super::{Firing, Time, TimedStep};
 use crate::model::{LocationId, Machine, Network, Predicate, ProcessId};

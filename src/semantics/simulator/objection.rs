@@ -24,6 +24,8 @@ pub enum Objection {
     NegativeDelay,
     /// The clock values would leave the range in which the arithmetic is exact.
     BeyondLimit,
+    /// The laps of a repeat differ, and there are too many to take one by one.
+    TooManyLaps,
     /// The process is in an urgent or committed location.
     UrgentLocation {
         process: ProcessId,
@@ -69,7 +71,7 @@ pub enum Objection {
 impl Objection {
     /// Whether the simulation failed, rather than the model forbidding the move.
     pub fn is_error(&self) -> bool {
-        matches!(self, Self::Fault { .. } | Self::BeyondLimit)
+        matches!(self, Self::Fault { .. } | Self::BeyondLimit | Self::TooManyLaps)
     }
 
     /// The reason in one line.
@@ -90,6 +92,10 @@ impl Objection {
         match self {
             Self::Fault { fault, .. } => fault.message().to_string(),
             Self::NegativeDelay => "a delay cannot be negative".into(),
+            Self::TooManyLaps => format!(
+                "the laps of a repeat differ, and taking them one by one is past the limit of {} steps",
+                super::Walk::MOST_STEPS
+            ),
             Self::BeyondLimit => {
                 "the times pass the simulator's limit of 2^62, or 2^56 for a denominator".into()
             }
@@ -142,7 +148,11 @@ impl Objection {
     pub fn span(&self, network: &Network) -> Option<Span> {
         match self {
             Self::Fault { firing, .. } => firing.map(|firing| edge_of(network, firing).span),
-            Self::NegativeDelay | Self::BeyondLimit | Self::Twice(_) | Self::Unrelated(_) => None,
+            Self::NegativeDelay
+            | Self::BeyondLimit
+            | Self::TooManyLaps
+            | Self::Twice(_)
+            | Self::Unrelated(_) => None,
             Self::UrgentLocation { process, location } | Self::Committed { process, location } => {
                 Some(location_of(network, *process, *location).span)
             }

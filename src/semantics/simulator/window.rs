@@ -4,7 +4,7 @@ use std::fmt;
 
 use num_traits::Zero;
 
-use crate::model::Relation;
+use crate::model::{Relation, trace};
 use crate::semantics::Time;
 
 /// A place on the time line, just before or just after a point. Open and closed ends then differ
@@ -59,6 +59,9 @@ impl Window {
 
     /// The delays `d` of the window with `d relation limit`.
     pub(super) fn such_that(self, relation: Relation, limit: Time) -> Option<Self> {
+        if trace::is_on() {
+            trace::fixed(limit.cmp(&self.low()) as i8);
+        }
         let cut = Cut { time: limit, after: relation.is_upper() != relation.is_strict() };
         if relation.is_upper() {
             Self::between(self.from, Some(self.to.map_or(cut, |to| to.min(cut))))

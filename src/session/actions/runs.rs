@@ -31,7 +31,7 @@ impl Session {
             let shown = grouped(LONGEST as u64);
             self.say(format!("The graph follows the first {shown} steps of the run."));
         }
-        let start = Run { steps, initial: run.initial.clone(), ..*run };
+        let start = Run { steps, initial: run.initial.clone(), repeats: Vec::new(), ..*run };
         self.edit(|now| {
             let nodes = now.follow_run(&start)?;
             nodes.last().into_iter().for_each(|&node| now.select(node));
@@ -74,15 +74,15 @@ impl Session {
     pub fn open_run(&mut self, source: &Source) -> Outcome {
         let (network, name) = (self.now.network(), source.name());
         let steps = read_run(network, name, pick_run(name, source.text(), None)?.as_bytes())?;
-        let total = steps.len();
+        let total = steps.length();
         let replayed = Solver::new(network, &Options::default()).replay(steps, None);
         let replayed = replayed.map_err(|error| error_diagnostic(network, &error))?;
         let refusal = replayed.objection.map(|objection| {
-            let (step, why) = (replayed.run.steps.len() + 1, objection.explain(network));
+            let (step, why) = (replayed.run.length() + 1, objection.explain(network));
             Diagnostic::error(format!("step {step} of {total} is not allowed: {why}"))
         });
         let shown = ExplainedRun::plain(network, format!("The run in {name}"), replayed.run);
-        let count = counted(total as u64, "step");
+        let count = counted(total, "step");
         self.say(format!("The model allows its {count}. → walks along it, and x simulates it."));
         let position = if refusal.is_some() { shown.position } else { 0 };
         self.show_run_past_goal(ExplainedRun { position, ..shown })?;

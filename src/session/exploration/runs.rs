@@ -40,6 +40,9 @@ pub struct ExplainedRun {
 
 impl ExplainedRun {
     fn new(title: String, run: Run, lines: Vec<String>) -> Self {
+        // The lines show every repeat, and the lanes and the graph follow the run to its first one.
+        let listed = run.repeats.iter().map(|repeat| repeat.steps.end as u64).min();
+        let run = listed.map(|steps| run.prefix(steps)).unwrap_or(run);
         let (position, origin, run) = (run.steps.len(), RunOrigin::Steps, Arc::new(run));
         Self { title, run, lines, nodes: Vec::new(), ends_stuck: false, origin, position }
     }
