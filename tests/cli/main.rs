@@ -3,6 +3,7 @@
 mod bounds;
 mod language;
 mod library;
+mod limits;
 mod models;
 mod process;
 mod replay;
