@@ -1,9 +1,10 @@
-//! Why an edge is disabled, what stops time, and which clock values are stuck.
+//! Why an edge is disabled, what stops time, which clock values are stuck, and why the simulator
+//! refuses a move.
 
 use super::{atom_text, conjunction, describe, location_text};
 use crate::explore::Stuck;
 use crate::model::{Edge, Location, LocationId, Network, ProcessId, Sync};
-use crate::semantics::{Disabled, Firing, Refusal, TimeLimit};
+use crate::semantics::{Disabled, Failed, Firing, Objection, Refusal, TimeLimit, Walk};
 use crate::syntax::Span;
 
 /// A sentence about a place in the model.
@@ -93,4 +94,73 @@ pub fn stuck_values(network: &Network, stuck: &Stuck) -> Vec<String> {
         facts => facts,
     });
     values.collect()
+}
+
+impl Objection {
+    /// The reason in one line.
+    pub fn explain(&self, network: &Network) -> String {
+        let place = |process, at| location_text(network, process, at);
+        let fails = |failed: &Failed| {
+            let text = network.text(failed.span);
+            match failed.clock {
+                Some((clock, value)) => {
+                    format!("`{text}` is false at {} = {value}", network.clocks[clock.index()].name)
+                }
+                None => format!("`{text}` is false"),
+            }
+        };
+        match self {
+            Self::Fault { fault, .. } => fault.message().to_string(),
+            Self::NegativeDelay => "a delay cannot be negative".into(),
+            Self::TooManyLaps => format!(
+                "the laps of a repeat differ, and taking them one by one is past the limit of {} steps",
+                Walk::MOST_STEPS
+            ),
+            Self::BeyondLimit => {
+                "the times pass the simulator's limit of 2^62, or 2^56 for a denominator".into()
+            }
+            Self::UrgentLocation { process, location } => {
+                let committed = self::location(network, *process, *location).1.committed;
+                let kind = if committed { "committed" } else { "urgent" };
+                format!("time cannot pass, as {} is {kind}", place(*process, *location))
+            }
+            Self::UrgentChannel { sender, channel } => format!(
+                "time cannot pass, as {} can send on the urgent channel {}",
+                sender.label(network),
+                network.channels[channel.index()].name
+            ),
+            Self::Invariant { process, location, failed } => {
+                format!("the invariant of {} fails: {}", place(*process, *location), fails(failed))
+            }
+            Self::Elsewhere { firing, location } => format!(
+                "{} cannot fire from {}",
+                firing.label(network),
+                place(firing.process, *location)
+            ),
+            Self::Twice(process) => {
+                let name = &network.processes[process.index()].name;
+                format!("{name} cannot take two edges in one step")
+            }
+            Self::Guard { firing, failed } => {
+                format!("the guard of {} fails: {}", firing.label(network), fails(failed))
+            }
+            Self::Unrelated(firings) => {
+                let labels: Vec<_> = firings.iter().map(|firing| firing.label(network)).collect();
+                format!("these edges do not make up one synchronisation: {}", labels.join(", "))
+            }
+            Self::NoPartner(firing) => {
+                format!("{} cannot fire without a partner", firing.label(network))
+            }
+            Self::MustReceive(firing) => {
+                format!("{} is enabled, so it must receive the broadcast", firing.label(network))
+            }
+            Self::Committed { process, location } => format!(
+                "{} is committed, so the step must include a committed process",
+                place(*process, *location)
+            ),
+            Self::Outranked(firings) => {
+                format!("a step of higher priority is possible: {}", describe(network, firings))
+            }
+        }
+    }
 }

@@ -32,7 +32,7 @@ pub use repeat::{Part, Repeat};
 pub use rules::{Precision, Rules};
 pub use satisfy::{boxes, can_hold};
 pub use setup::{Granularity, Refinement, Setup, Start};
-pub use simulator::{Dice, Objection, Offer, Simulator, Walk, Window};
+pub use simulator::{Dice, Failed, Objection, Offer, Simulator, Walk, Window};
 pub use stage::{Stage, Watcher};
 pub use state::{Discrete, State};
 pub use step::*;

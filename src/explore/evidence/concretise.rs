@@ -238,13 +238,20 @@ impl<'a> Concretiser<'a> {
         Ok(terms)
     }
 
-    /// The run so far and one `lap`, as a lasso. Two more laps are solved for than are shown, so
+    /// The run so far and one `lap`, as a lasso. Further laps are solved for than are shown, so
     /// that the shown one leaves the cycle open.
     pub fn lasso(mut self, lap: impl Fn(&mut Self) -> Result<(), Failure>) -> Result<Run, Failure> {
-        let start = self.steps();
-        (0..3).try_for_each(|_| lap(&mut self))?;
-        let mut run = self.run()?;
-        run.steps.truncate(start + (self.steps() - start) / 3);
+        let mut start = self.steps();
+        (0..4).try_for_each(|_| lap(&mut self))?;
+        let (mut run, length) = (self.run()?, (self.steps() - start) / 4);
+        // The first lap has the wait on the way in. If no other waits, that is no part of the cycle.
+        let waits = |from: usize| {
+            run.steps[from..from + length].iter().any(|it| it.delay > Time::default())
+        };
+        if waits(start) && !waits(start + length) {
+            start += length;
+        }
+        run.steps.truncate(start + length);
         Ok(Run { loop_from: Some(start), ..run })
     }
 

@@ -15,7 +15,7 @@ mod window;
 use num_traits::{Signed, Zero};
 
 use self::judge::Judge;
-pub use self::objection::Objection;
+pub use self::objection::{Failed, Objection};
 pub use self::offers::Offer;
 pub use self::walk::Walk;
 pub use self::window::Window;

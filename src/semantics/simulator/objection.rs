@@ -1,7 +1,6 @@
 //! Why the simulator does not allow a delay or a step.
 
 use crate::model::{ChannelId, ClockId, Edge, Fault, Location, LocationId, Network, ProcessId};
-use crate::report::describe;
 use crate::semantics::{Firing, Time};
 use crate::syntax::Span;
 
@@ -72,76 +71,6 @@ impl Objection {
     /// Whether the simulation failed, rather than the model forbidding the move.
     pub fn is_error(&self) -> bool {
         matches!(self, Self::Fault { .. } | Self::BeyondLimit | Self::TooManyLaps)
-    }
-
-    /// The reason in one line.
-    pub fn explain(&self, network: &Network) -> String {
-        let place = |process: ProcessId, at: LocationId| {
-            let owner = &network.processes[process.index()].name;
-            format!("{owner}.{}", location_of(network, process, at).name)
-        };
-        let fails = |failed: &Failed| {
-            let text = network.text(failed.span);
-            match failed.clock {
-                Some((clock, value)) => {
-                    format!("`{text}` is false at {} = {value}", network.clocks[clock.index()].name)
-                }
-                None => format!("`{text}` is false"),
-            }
-        };
-        match self {
-            Self::Fault { fault, .. } => fault.message().to_string(),
-            Self::NegativeDelay => "a delay cannot be negative".into(),
-            Self::TooManyLaps => format!(
-                "the laps of a repeat differ, and taking them one by one is past the limit of {} steps",
-                super::Walk::MOST_STEPS
-            ),
-            Self::BeyondLimit => {
-                "the times pass the simulator's limit of 2^62, or 2^56 for a denominator".into()
-            }
-            Self::UrgentLocation { process, location } => {
-                let committed = location_of(network, *process, *location).committed;
-                let kind = if committed { "committed" } else { "urgent" };
-                format!("time cannot pass, as {} is {kind}", place(*process, *location))
-            }
-            Self::UrgentChannel { sender, channel } => format!(
-                "time cannot pass, as {} can send on the urgent channel {}",
-                sender.label(network),
-                network.channels[channel.index()].name
-            ),
-            Self::Invariant { process, location, failed } => {
-                format!("the invariant of {} fails: {}", place(*process, *location), fails(failed))
-            }
-            Self::Elsewhere { firing, location } => format!(
-                "{} cannot fire from {}",
-                firing.label(network),
-                place(firing.process, *location)
-            ),
-            Self::Twice(process) => {
-                let name = &network.processes[process.index()].name;
-                format!("{name} cannot take two edges in one step")
-            }
-            Self::Guard { firing, failed } => {
-                format!("the guard of {} fails: {}", firing.label(network), fails(failed))
-            }
-            Self::Unrelated(firings) => {
-                let labels: Vec<_> = firings.iter().map(|firing| firing.label(network)).collect();
-                format!("these edges do not make up one synchronisation: {}", labels.join(", "))
-            }
-            Self::NoPartner(firing) => {
-                format!("{} cannot fire without a partner", firing.label(network))
-            }
-            Self::MustReceive(firing) => {
-                format!("{} is enabled, so it must receive the broadcast", firing.label(network))
-            }
-            Self::Committed { process, location } => format!(
-                "{} is committed, so the step must include a committed process",
-                place(*process, *location)
-            ),
-            Self::Outranked(firings) => {
-                format!("a step of higher priority is possible: {}", describe(network, firings))
-            }
-        }
     }
 
     /// The place in the model that the reason is about.
