@@ -9,6 +9,7 @@ mod answer;
 mod edge_lengths;
 mod evidence;
 mod graph;
+mod guide;
 mod liveness;
 mod objective;
 mod parallel;
@@ -17,6 +18,7 @@ mod pump;
 mod search;
 mod strategy;
 mod waiting;
+mod walk;
 
 pub use answer::*;
 pub use evidence::{Path, Reading, Trail, Witness};

@@ -1,8 +1,10 @@
 //! Objectives: reachability, and the extremes of δ and of integers. One search serves any number.
 
 use super::evidence::{Concretiser, Path, Trail};
+use super::guide::Guide;
 use super::passed::{NodeId, Subsumption};
 use super::search::{Observer, Search, Visit};
+use super::walk::{Walk, Walks};
 use crate::dbm::{Star, Width, Zone};
 use crate::limits::{Control, Stop};
 use crate::model::{End, Expr, Formula};
@@ -66,6 +68,8 @@ pub struct Extremum {
     pub best: Option<Star>,
     /// The way to a state with that reading.
     pub trail: Trail,
+    /// The random walk that found the state, if one did. There is no trail then.
+    pub walk: Option<Walk>,
     /// The limit that ended the search before it was settled.
     pub stopped: Option<Stop>,
 }
@@ -84,17 +88,18 @@ pub fn optimise<W: Width>(
     control: &Control,
 ) -> Result<(Vec<Result<Extremum, Failure>>, u64), Failure> {
     let mut search = Search::new(system, Subsumption::needed_by(system.product()), control);
-    let pursue = |&objective| Pursuit { objective, best: None, failure: None };
+    let pursue = |&objective| Pursuit { objective, best: None, walk: None, failure: None };
     let mut pursuits = Pursuits { system, all: objectives.iter().map(pursue).collect() };
-    let outcome = search.run(&mut pursuits);
+    let flow = pursuits.drive(&mut search, control);
+    let outcome = search.conclude(flow);
     if let Err(coarse @ Failure::Coarse(_)) = outcome {
         return Err(coarse);
     }
     let extrema = pursuits.all.into_iter().map(|pursuit| {
         let stopped = if pursuit.is_open() { outcome.clone()? } else { None };
-        let trail =
-            pursuit.best.map(|(_, node)| Trail::to(&search.passed, node)).unwrap_or_default();
-        let extremum = Extremum { best: pursuit.best.map(|best| best.0), trail, stopped };
+        let trail = pursuit.best.and_then(|(_, node)| Some(Trail::to(&search.passed, node?)));
+        let (best, trail) = (pursuit.best.map(|best| best.0), trail.unwrap_or_default());
+        let extremum = Extremum { best, trail, walk: pursuit.walk, stopped };
         pursuit.failure.map_or(Ok(extremum), Err)
     });
     Ok((extrema.collect(), search.stored() as u64))
@@ -110,7 +115,9 @@ impl Subsumption {
 
 struct Pursuit<'a> {
     objective: Objective<'a>,
-    best: Option<(Star, NodeId)>,
+    /// With its node, unless `walk` found it.
+    best: Option<(Star, Option<NodeId>)>,
+    walk: Option<Walk>,
     /// A run-time error in the objective itself.
     failure: Option<Failure>,
 }
@@ -155,6 +162,34 @@ struct Pursuits<'a, W: Width> {
     all: Vec<Pursuit<'a>>,
 }
 
+impl<W: Width> Pursuits<'_, W> {
+    /// Runs the search. Once it proves to be large it gets a guide, and takes turns with walks.
+    fn drive(&mut self, search: &mut Search<W>, control: &Control) -> Flow {
+        let product = self.system.product();
+        if product.rules.setup.parts.column && search.advance(Guide::due(), self)? {
+            search.expansion.guide = Guide::new(product, self.all.iter().map(|it| &it.objective));
+        }
+        let mut walks = Walks::new(product, control);
+        while search.advance(walks.due(), self)? {
+            let open = self.all.iter_mut().filter(|it| it.is_open());
+            let (formulas, sought): (Vec<_>, Vec<_>) = open
+                .filter(|it| matches!(it.objective.quantity, Quantity::Presence))
+                .filter_map(|it| Some((it.objective.among.formula()?, it)))
+                .unzip();
+            for (pursuit, walk) in sought.into_iter().zip(walks.turn(search.stored(), &formulas)?) {
+                (pursuit.best, pursuit.walk) = (walk.as_ref().map(|_| (Star::ZERO, None)), walk);
+            }
+            self.go_on()?;
+        }
+        Ok(())
+    }
+
+    fn go_on(&self) -> Flow {
+        let goes_on = self.all.iter().any(|it| it.is_open() && !it.objective.incidental);
+        if goes_on { Ok(()) } else { Err(Halt::Enough) }
+    }
+}
+
 impl<W: Width> Observer<W> for Pursuits<'_, W> {
     fn wants(&self, state: &State<W>, scratch: &mut Scratch<W>) -> Result<bool, Failure> {
         for pursuit in self.all.iter().filter(|it| state.discrete.running && it.is_open()) {
@@ -174,7 +209,7 @@ impl<W: Width> Observer<W> for Pursuits<'_, W> {
                     if let Some(formula) = pursuit.objective.among.formula() {
                         visit.confirm(system, formula, scratch)?;
                     }
-                    pursuit.best = Some((entry, visit.node));
+                    pursuit.best = Some((entry, Some(visit.node)));
                 }
                 Err(failure @ (Failure::Stopped(_) | Failure::Coarse(_))) => {
                     return Err(failure.into());
@@ -182,8 +217,7 @@ impl<W: Width> Observer<W> for Pursuits<'_, W> {
                 Err(failure) => pursuit.failure = Some((visit.trail)().blame(failure, system)),
             }
         }
-        let goes_on = self.all.iter().any(|it| it.is_open() && !it.objective.incidental);
-        if goes_on { Ok(()) } else { Err(Halt::Enough) }
+        self.go_on()
     }
 
     fn horizon(&self) -> Star {

@@ -84,7 +84,7 @@ impl<W: Width> Lane<W> {
 }
 
 /// Does each task once, on the calling thread or a helper. Each thread has one of the `tools`.
-fn share<Tool: Send, Task>(
+pub(super) fn share<Tool: Send, Task>(
     helpers: &ThreadPool,
     tools: &mut [Tool],
     tasks: impl Iterator<Item = Task> + Send,
@@ -109,9 +109,7 @@ impl<W: Width> Search<'_, W> {
         observer: &mut dyn Observer<W>,
         forced: bool,
     ) -> Result<bool, Halt> {
-        if batch.is_empty()
-            || !forced && (batch.len() < LEAST_BATCH || self.stored() < LEAST_STORED)
-        {
+        if !forced && (batch.len() < LEAST_BATCH || self.stored() < LEAST_STORED) {
             return Ok(false);
         }
         let Self { expansion, passed, frontier, workers, lanes, .. } = self;

@@ -5,6 +5,7 @@
 
 use super::edge_lengths::EdgeLengths;
 use super::evidence::Trail;
+use super::guide::Guide;
 use super::parallel::Lane;
 use super::passed::{Candidate, Loaded, NodeId, Passed, Subsumption};
 use super::pump::Pump;
@@ -18,10 +19,9 @@ use crate::semantics::{
 /// With fewer waiting nodes than this, a batch is one node.
 const LEAST_FOR_BATCHES: usize = 256;
 
-/// A batch is the nodes that are next with no order among them, or this share of all if that is
-/// more. A larger one would expand more nodes that are subsumed soon after.
-const BATCH_SHARE: usize = 16;
-const LARGEST_BATCH: usize = 2048;
+/// A batch is at most this share of the waiting nodes, so that the order is hardly disturbed.
+const BATCH_SHARE: usize = 3;
+const LARGEST_BATCH: usize = 4096;
 
 /// What a search is for. It is shown the nodes that it wants, in the order in which they are stored.
 pub trait Observer<W: Width>: Sync {
@@ -77,6 +77,8 @@ pub(super) struct Expansion<'a, W: Width> {
     pub system: &'a dyn TransitionSystem<W>,
     pub control: Control,
     lengths: EdgeLengths,
+    /// Orders a search with a column from now on. Without one it goes earliest first.
+    pub guide: Option<Guide>,
     /// The states between which edges are kept.
     tracked: Option<&'a (dyn Fn(&Discrete) -> bool + Sync)>,
 }
@@ -146,7 +148,13 @@ impl<'a, W: Width> Search<'a, W> {
         let (lengths, waiting) = (EdgeLengths::new(product.network), Waiting::default());
         let (meter, edges, entries) = (control.meter(), Vec::new(), Vec::new());
         Self {
-            expansion: Expansion { system, control: control.clone(), lengths, tracked: None },
+            expansion: Expansion {
+                system,
+                control: control.clone(),
+                lengths,
+                guide: None,
+                tracked: None,
+            },
             passed: Passed::new(product, subsumption, control.threads()),
             frontier: Frontier { waiting, meter, stored: 0, edges, entries },
             workers: vec![Worker::new(control)],
@@ -194,7 +202,8 @@ impl<'a, W: Width> Search<'a, W> {
         }
         let (mut batch, forced) = (Vec::new(), is_forced("threads"));
         while self.stored() < nodes {
-            if !self.take_batch(&mut batch, observer.horizon(), forced) {
+            self.take_batch(&mut batch, observer.horizon(), forced);
+            if batch.is_empty() {
                 return Ok(false);
             } else if !self.expand_in_parallel(&batch, observer, forced)? {
                 batch.iter().try_for_each(|&job| self.expand(Some(job), observer))?;
@@ -203,21 +212,17 @@ impl<'a, W: Width> Search<'a, W> {
         Ok(true)
     }
 
-    /// `false` if no node waits before the horizon.
     #[inline]
-    fn take_batch(&mut self, batch: &mut Vec<Job>, horizon: Star, forced: bool) -> bool {
+    fn take_batch(&mut self, batch: &mut Vec<Job>, horizon: Star, forced: bool) {
         let waiting = &mut self.frontier.waiting;
-        let size = match (waiting.len(), waiting.front()) {
-            (all, _) if forced => all,
-            (all @ ..LEAST_FOR_BATCHES, _) => all.min(1),
-            (_, (preferred, true)) => preferred,
-            (all, (front, false)) => front.max(all / BATCH_SHARE),
+        let size = match waiting.len() {
+            _ if forced => LARGEST_BATCH,
+            ..LEAST_FOR_BATCHES => 1,
+            many => (many / BATCH_SHARE).min(LARGEST_BATCH),
         };
+        let jobs = std::iter::from_fn(|| waiting.pop(horizon));
         batch.clear();
-        batch.extend(std::iter::from_fn(|| waiting.pop(horizon)).take(size.min(LARGEST_BATCH)));
-        let any = !batch.is_empty();
-        batch.retain(|job| !self.passed.excuse(job.0));
-        any
+        batch.extend(jobs.filter(|job| !self.passed.excuse(job.0)).take(size));
     }
 
     /// Stores the new successors of a node, or with `None` the initial states.
@@ -276,11 +281,10 @@ impl<W: Width> Expansion<'_, W> {
         let place = (origin.job.map(|job| job.0), origin.next);
         origin.next += 1;
         Limit::Transitions.check(origin.next as usize)?;
+        passed.pack(place, successor.state, successor.writes, &mut new.candidate);
         new.tracked = self.tracked.is_some_and(|test| test(&successor.state.discrete));
         new.from_tracked = origin.tracked;
-        if let Some(old) =
-            passed.screen(place, successor.state, successor.writes, &mut new.candidate)
-        {
+        if let Some(old) = passed.subsumer(&new.candidate, Parts::BOTH) {
             return Ok(Some(old));
         }
         if !new.candidate.row.is_empty() {
@@ -291,7 +295,7 @@ impl<W: Width> Expansion<'_, W> {
         let State { discrete, zone } = &*successor.state;
         check_range(zone.row().first().or(zone.column().first()))?;
         let key = match zone.column().first() {
-            Some(&earliest) => earliest,
+            Some(&earliest) => self.guide.as_ref().map_or(earliest, |it| it.key(successor.state)),
             None if zone.row().is_empty() && zone.is_universal() => Star::INFINITE,
             None => Star::ZERO,
         };

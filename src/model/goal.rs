@@ -9,7 +9,8 @@ use super::lower::{Constraint, Lowered, Lowerer, Value, View};
 use super::names::spelt_alone;
 use super::types::{Shape, Space};
 use super::{
-    ClockId, End, Expr, Formula, Item, Network, Predicate, Process, Quantity, Query, QueryText,
+    ClockId, End, Expr, Formula, Item, Network, Outline, Predicate, Process, Quantity, Query,
+    QueryText,
 };
 use crate::syntax::{self, Diagnostic, Report, Source, Span, Text, ast};
 
@@ -175,7 +176,7 @@ impl Checker<'_> {
     fn expression(&mut self, mut node: Node, span: Span) -> Expr {
         self.admit(&mut node, false, span);
         self.compiler.frame = self.lowerer.frame;
-        self.compiler.expression(&node)
+        Expr(self.compiler.expression(&node).0, Some(Outline::of(&node, &self.network.tables)))
     }
 
     fn predicate(&mut self, expr: &ast::Expr) -> Lowered<Expr> {

@@ -1,11 +1,13 @@
 //! Runs compiled expressions and updates on a discrete state.
 
+use std::sync::Arc;
+
 use super::code::{MAX_STEPS, Routine, Window};
-use super::{ClockId, Fault, trace};
+use super::{ClockId, Fault, Outline, trace};
 
 /// A compiled integer expression without side effects. Cheap to clone, `Send` and `Sync`.
 #[derive(Clone, Debug)]
-pub struct Expr(pub(super) Form);
+pub struct Expr(pub(super) Form, pub(super) Option<Arc<Outline>>);
 
 /// The commonest expressions need no code.
 #[derive(Clone, Debug)]

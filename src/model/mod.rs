@@ -18,6 +18,7 @@ mod lower;
 mod machine;
 mod names;
 mod network;
+mod outline;
 mod rates;
 mod tables;
 #[cfg(test)]
@@ -26,10 +27,12 @@ pub mod trace;
 mod trail;
 mod types;
 
+pub use analysis::{Projection, Projector};
 pub use fault::Fault;
 pub use formula::*;
 pub use instantiate::{Loaded, load};
 pub use lint::lint;
 pub use machine::*;
 pub use network::*;
+pub use outline::{Demand, Outline};
 pub use rates::{Rate, Stopped};

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::interval::Interval;
-use super::ir::{Function, Index, Place, Root};
+use super::ir::{Function, Index, Labels, Place, Root};
 use super::trail::Marks;
 use super::types::{Size, Space, Type};
 use crate::syntax::{Span, with_deep_stack};
@@ -25,6 +25,8 @@ pub struct Tables {
     pub families: FxHashMap<Arc<str>, BTreeMap<Vec<i32>, u32>>,
     /// Each TChecker label with the processes and locations that carry it.
     pub labels: BTreeMap<Arc<str>, Vec<(u32, u32)>>,
+    /// The labels of each process as trees, for analyses that run after loading.
+    pub lowered: Vec<Labels>,
     /// What depends on a double or on a clock's value, and is therefore not computed.
     pub unknown: Marks,
     /// What may hold the value of a constant that overflows.
@@ -34,6 +36,7 @@ pub struct Tables {
 impl Drop for Tables {
     fn drop(&mut self) {
         with_deep_stack(|| {
+            self.lowered.clear();
             self.functions.clear();
             self.variables.clear();
             self.processes.clear();

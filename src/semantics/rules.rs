@@ -132,7 +132,6 @@ pub struct Rules {
     pub(super) has_priorities: bool,
     pub(super) has_urgent_channels: bool,
     has_copies: bool,
-    assumes_limits: bool,
     read_clocks: Vec<ClockId>,
     precision: Precision,
     provenance: Vec<Provenance>,
@@ -166,7 +165,6 @@ impl Rules {
         let mut rules = Self {
             precision: precision(network, &global, &setup),
             has_copies: edges.any(|edge| !edge.update.copies.is_empty()),
-            assumes_limits: false,
             setup,
             places: Vec::new(),
             weak_vectors: Vec::new(),
@@ -187,11 +185,6 @@ impl Rules {
     /// The narrowest width that holds every dot of this search.
     pub fn precision(&self) -> Precision {
         self.precision
-    }
-
-    /// Whether some varying limit is assumed to stay below its largest possible value.
-    pub fn assumes_limits(&self) -> bool {
-        self.assumes_limits
     }
 
     /// Whether some edge copies a clock into another.
@@ -286,19 +279,15 @@ impl Rules {
                         Some(atom) if when.is_none() && atom.settled().is_none() => {
                             Check::Fixed(atom)
                         }
-                        _ => {
-                            let (span, when) = (conjunct.span, when.clone());
-                            let assumed = self.setup.largest_limit(bound, span);
-                            self.assumes_limits |= assumed < bound.ceiling;
-                            let most = if assumed < bound.ceiling { assumed } else { i32::MAX };
-                            Check::Varying {
-                                when,
-                                bound: Box::new(bound.clone()),
-                                origin,
-                                most,
-                                span,
-                            }
-                        }
+                        _ => Check::Varying {
+                            when: when.clone(),
+                            bound: Box::new(bound.clone()),
+                            most: Some(self.setup.largest_limit(bound, conjunct.span))
+                                .filter(|&most| most < bound.ceiling)
+                                .unwrap_or(i32::MAX),
+                            span: conjunct.span,
+                            origin,
+                        },
                     }
                 }
             }

@@ -80,7 +80,10 @@ impl<'a> Found<'a> {
 
     /// The path to the state with the best reading.
     pub fn witness(&self) -> Result<Witness<'a>, Failure> {
-        let path = (self.retrace)(&self.extremum.trail)?;
+        let path = match self.extremum.walk.as_ref().zip(self.objective.among.formula()) {
+            Some((walk, formula)) => walk.path(self.product, formula, self.control)?,
+            None => (self.retrace)(&self.extremum.trail)?,
+        };
         Ok(Witness { path, product: self.product, control: self.control })
     }
 

@@ -3,7 +3,6 @@
 mod bounds;
 mod language;
 mod library;
-mod limits;
 mod models;
 mod process;
 mod replay;

@@ -18,12 +18,10 @@ mod bounds;
 mod errors;
 mod explorer;
 mod growing;
-mod liveness;
 mod methods;
 mod queries;
 mod replay;
 mod survey;
-mod threads;
 
 use serde_json::{Value, json};
 

@@ -3,7 +3,6 @@
 use proptest::prelude::*;
 use serde_json::Value;
 
-use crate::concrete::State;
 use crate::generate::{self, Queries};
 use crate::net::{Formula, Net, Query};
 use crate::oracle::Oracle;
@@ -26,9 +25,7 @@ fn stays(trace: &Trace, result: &Value, premise: Option<&Formula>, kept: (&Formu
         _ => false,
     };
     let moments = trace.moments(is_maximal && result["ending"] == "idles");
-    let holds = |state: &State, formula| {
-        trace.rules.satisfies(state, formula, is_deadlocked(trace.rules, *state))
-    };
+    let holds = |state, formula| trace.rules.satisfies(state, formula, false);
     let mut inside = moments.iter().rev().take_while(|state| holds(state, kept.0) == kept.1);
     is_maximal
         && match premise {

@@ -8,6 +8,7 @@
 mod env;
 mod flow;
 mod interpret;
+mod projection;
 mod solve;
 
 use std::collections::BTreeSet;
@@ -19,6 +20,7 @@ use super::{ClockId, Update};
 use crate::syntax::Span;
 use interpret::Interpreter;
 pub use interpret::Overflow;
+pub use projection::{Projection, Projector};
 use solve::{Solver, Visited};
 
 /// What holds in every reachable state.

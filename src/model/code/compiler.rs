@@ -60,7 +60,7 @@ impl<'a> Compiler<'a> {
     }
 
     pub fn expression(&mut self, node: &Node) -> Expr {
-        Expr(match node.kind {
+        let form = match node.kind {
             Kind::Constant(value) => Form::Constant(value),
             Kind::Select(index) => Form::Select(index),
             _ => match (self.emitter.fixed_cell(node), self.comparison(node)) {
@@ -68,7 +68,8 @@ impl<'a> Compiler<'a> {
                 (_, Some((cell, window))) => Form::Within(cell, window),
                 _ => Form::Code(self.routine(node, true)),
             },
-        })
+        };
+        Expr(form, None)
     }
 
     /// The cell and the window, if the node is 1 for a cell within a window and 0 otherwise.

@@ -30,6 +30,7 @@ impl Builder<'_> {
             ));
         }
         self.compile(findings.updates);
+        self.tables.lowered = std::mem::take(&mut self.labels);
         let locations = self.processes.iter().map(|process| Cell {
             min: 0,
             max: process.locations.len().saturating_sub(1) as i32,
@@ -64,10 +65,10 @@ impl Builder<'_> {
         let mut compiler = Compiler::new(&self.tables);
         let mut updates = updates.into_iter();
         for ((id, process), labels) in
-            (0..).map(ProcessId).zip(&mut self.processes).zip(self.labels.drain(..))
+            (0..).map(ProcessId).zip(&mut self.processes).zip(&self.labels)
         {
             for ((number, location), invariant) in
-                (0..).zip(&mut process.locations).zip(labels.invariants)
+                (0..).zip(&mut process.locations).zip(&labels.invariants)
             {
                 (compiler.origin, compiler.frame) =
                     (Origin::Invariant(id, LocationId(number)), invariant.frame);
@@ -75,7 +76,7 @@ impl Builder<'_> {
                 location.rates = rates(&mut compiler, &invariant.terms);
             }
             for (((number, edge), labels), update) in
-                (0..).zip(&mut process.edges).zip(labels.edges).zip(&mut updates)
+                (0..).zip(&mut process.edges).zip(&labels.edges).zip(&mut updates)
             {
                 (compiler.origin, compiler.frame) =
                     (Origin::Edge(id, EdgeId(number)), labels.frame);

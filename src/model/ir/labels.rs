@@ -4,18 +4,20 @@ use super::{Node, Term};
 use crate::model::interval::Interval;
 use crate::syntax::Span;
 
-/// The labels of a process, lowered but not compiled yet.
-#[derive(Default)]
+/// The labels of a process, as trees.
+#[derive(Debug, Default)]
 pub struct Labels {
     pub invariants: Vec<Invariant>,
     pub edges: Vec<EdgeLabels>,
 }
 
+#[derive(Debug)]
 pub struct Invariant {
     pub terms: Vec<(Term, Span)>,
     pub frame: u32,
 }
 
+#[derive(Debug)]
 pub struct EdgeLabels {
     /// The range of each `select` name, and then the cases of each disjunction in the guard.
     pub select: Vec<Interval>,
@@ -28,6 +30,7 @@ pub struct EdgeLabels {
 }
 
 /// How an edge synchronises. The nodes evaluate to a channel.
+#[derive(Debug)]
 pub enum Role {
     Alone,
     Send(Node),

@@ -183,7 +183,8 @@ impl Dice {
         Self(seed)
     }
 
-    fn below(&mut self, count: u64) -> u64 {
+    /// A number below `count`, which is not 0.
+    pub fn below(&mut self, count: u64) -> u64 {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let mixed = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);

@@ -14,7 +14,6 @@ pub use inspect::{Matcher, Obstacles};
 pub use laps::{LapVerdict, Laps};
 pub use stages::Stages;
 
-use super::survey::with_limits_seen;
 use super::{Error, Question, Unsupported};
 use crate::dbm::{Parts, Star};
 use crate::explore::{Bound, Graph, Link, Loaded, Mark, NodeId, Progress, Status};
@@ -53,8 +52,7 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
     /// The graph with its initial nodes alone. There are none if they all break an invariant.
     pub fn new(network: N, question: &Question) -> Result<Self, Error> {
         question.vet()?;
-        let setup = with_limits_seen(network.borrow(), question.setup(Parts::BOTH));
-        Self::with_setup(network, question, setup)
+        Self::with_setup(network, question, question.setup(Parts::BOTH))
     }
 
     pub(super) fn with_setup(

@@ -1,0 +1,177 @@
+//! Random walks over concrete clock values, which find states too deep for a breadth-first search.
+//!
+//! Walks take turns with the exhaustive search. Each node that it stores earns them a little credit,
+//! and it must expand that node, which costs more than a step of a walk. So a search that has to go
+//! through the whole graph loses a small share of its time, and one whose waiting list explodes gives
+//! way. Turns, credit and seeds all follow from counts, so nothing depends on threads or on timing.
+//!
+//! A walk can only show that a state is reachable, and it counts only once zones have followed its
+//! steps to the formula. One that meets a run-time error just ends: the search reports those.
+
+mod compass;
+mod shorten;
+mod walker;
+mod wander;
+
+use self::walker::Stride;
+use self::wander::Wanderer;
+use super::evidence::{Concretiser, Path, Trail};
+use super::parallel::share;
+use crate::limits::{Control, is_forced};
+use crate::model::{Formula, Outline};
+use crate::semantics::{Discrete, Failure, Initial, Product, Start};
+
+/// A search with few clocks has stored this many nodes when the walks get their first turn.
+const FIRST_TURN: usize = 1 << 14;
+/// The nodes with few clocks that pay for one step.
+const NODES_PER_STEP: u64 = 24;
+/// With this many clocks a node costs at least twice as much as with none, and a step does not.
+const MANY_CLOCKS: u64 = 32;
+/// The credit that a stored node earns.
+const WAGE: u64 = 64;
+/// The price of a step with few clocks.
+const STEP: u64 = WAGE * NODES_PER_STEP;
+/// A turn with n² times this credit is split into n lanes, which threads can share.
+const LANE: u64 = 4096 * STEP;
+/// The credit of each turn where walks are forced.
+const FORCED_CREDIT: u64 = 200 * STEP;
+const MOST_INITIALS: usize = 1024;
+
+/// The credit that a step out of this state takes.
+fn price(state: &Discrete) -> u64 {
+    (STEP * MANY_CLOCKS).div_ceil(MANY_CLOCKS + state.clocks.dim() as u64)
+}
+
+/// Turns an error of the model's, or a limit of zonescope's own, into a walk that found nothing.
+fn unless_faulty<T>(walk: Result<Option<T>, Failure>) -> Result<Option<T>, Failure> {
+    match walk {
+        Err(Failure::Fault(_) | Failure::Beyond(_)) => Ok(None),
+        walk => walk,
+    }
+}
+
+/// A concrete run to a state where a formula holds.
+#[derive(Clone, Debug)]
+pub struct Walk {
+    initial: Initial,
+    strides: Vec<Stride>,
+}
+
+impl Walk {
+    /// A path to its formula, without its detours.
+    pub fn path(
+        &self,
+        product: Product,
+        formula: &Formula,
+        control: &Control,
+    ) -> Result<Path, Failure> {
+        let short = self.shortened(product, formula, control)?;
+        let short =
+            if short.is_confirmed(product, formula, control)? { short } else { self.clone() };
+        let steps = short.strides.into_iter().map(|stride| stride.step);
+        Ok(Trail::default().with_steps(short.initial, steps.collect()))
+    }
+
+    /// Whether zones follow its steps to the formula, and meet no run-time error beside them.
+    fn is_confirmed(
+        &self,
+        product: Product,
+        formula: &Formula,
+        control: &Control,
+    ) -> Result<bool, Failure> {
+        let steps = self.strides.iter().map(|stride| &stride.step);
+        let parts = Concretiser::along(product, &self.initial, steps, control)
+            .and_then(|mut run| run.satisfying(Some(formula)));
+        match unless_faulty(parts.map(Some))? {
+            Some(parts) if parts.is_empty() => Err(Failure::Internal),
+            parts => Ok(parts.is_some()),
+        }
+    }
+}
+
+/// When the walks beside one search take their turns.
+pub struct Walks<'a> {
+    product: Product<'a>,
+    control: &'a Control,
+    /// The nodes that had been stored at the last turn, and that will be at the next.
+    paid: usize,
+    due: usize,
+    turns: u64,
+}
+
+impl<'a> Walks<'a> {
+    /// For a search that has not begun.
+    pub fn new(product: Product<'a>, control: &'a Control) -> Self {
+        let Product { network, rules } = product;
+        let due = match rules.setup.start {
+            _ if network.has_stopwatches() || rules.setup.goal.is_some() => usize::MAX,
+            Start::Outset if is_forced("walks") => 0,
+            Start::Outset => FIRST_TURN / (1 + network.clocks.len() / MANY_CLOCKS as usize),
+            _ => usize::MAX,
+        };
+        Self { product, control, paid: 0, due, turns: 0 }
+    }
+
+    /// The number of stored nodes at which the next turn is due.
+    pub fn due(&self) -> usize {
+        self.due
+    }
+
+    /// Takes a turn, now that so many nodes are stored. Gives each formula the shortest walk that
+    /// found it.
+    pub fn turn(
+        &mut self,
+        stored: usize,
+        formulas: &[&Formula],
+    ) -> Result<Vec<Option<Walk>>, Failure> {
+        let earned = (stored - std::mem::replace(&mut self.paid, stored)) as u64 * WAGE;
+        let credit = if is_forced("walks") { earned.max(FORCED_CREDIT) } else { earned };
+        (self.due, self.turns) = (stored + stored.max(64), self.turns + 1);
+        let mut best: Vec<Option<Walk>> = vec![None; formulas.len()];
+        if formulas.is_empty() {
+            return Ok(best);
+        }
+        let initials: Vec<_> = self.product.initials()?.take(MOST_INITIALS).collect();
+        let outlines: Vec<_> = formulas.iter().map(|formula| formula.outline()).collect();
+        let count = (credit / LANE).isqrt().max(1);
+        let mut lanes: Vec<_> = (0..count).map(|_| Ok(Vec::new())).collect();
+        let work = |(): &mut (), (lane, found): (u64, &mut Result<_, _>)| {
+            let seed = self.turns << 32 | lane;
+            let wanderer = Wanderer::new(self.product, seed, credit / count, self.control);
+            *found = wander(wanderer, &initials, formulas, &outlines);
+        };
+        let tasks = (0..).zip(&mut lanes);
+        match self.control.helpers().filter(|_| count > 1) {
+            Some(helpers) => share(helpers, &mut vec![(); self.control.threads()], tasks, work),
+            None => tasks.for_each(|task| work(&mut (), task)),
+        }
+        for lane in lanes {
+            for (index, walk) in lane? {
+                let is_shorter = |old: &Walk| walk.strides.len() < old.strides.len();
+                if best[index].as_ref().is_none_or(is_shorter)
+                    && walk.is_confirmed(self.product, formulas[index], self.control)?
+                {
+                    best[index] = Some(walk);
+                }
+            }
+        }
+        Ok(best)
+    }
+}
+
+/// The first walk to each formula that is found, with its index.
+fn wander(
+    mut wanderer: Wanderer,
+    initials: &[Initial],
+    formulas: &[&Formula],
+    outlines: &[Outline],
+) -> Result<Vec<(usize, Walk)>, Failure> {
+    let (mut open, mut found): (Vec<_>, _) = ((0..formulas.len()).collect(), Vec::new());
+    while let Some(pick) = wanderer.next_below(open.len())
+        && let Some(initial) = wanderer.next_below(initials.len())
+    {
+        let walk = wanderer.walk(&initials[initial], formulas[open[pick]], &outlines[open[pick]]);
+        found.extend(unless_faulty(walk)?.map(|walk| (open.swap_remove(pick), walk)));
+    }
+    Ok(found)
+}

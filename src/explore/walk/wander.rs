@@ -1,0 +1,147 @@
+//! Single random walks. No one way to throw the dice suits every model, so each walk has its own.
+
+use super::Walk;
+use super::compass::Compass;
+use super::walker::{Delays, Stride, Ticks, UNIT, Walker};
+use crate::limits::{Control, Meter};
+use crate::model::{Formula, Outline};
+use crate::semantics::{Dice, Failure, Initial, Product};
+
+/// The steps of the shortest walks. Half as many walks take twice as many steps, and so on.
+const LEAST_DEPTH: u64 = 16;
+/// A walk that has come nearer than ever goes on until it is this many times as long.
+const STAMINA: u64 = 3;
+/// The steps that it may turn down at one state, because they take a variable the wrong way.
+const MOST_REFUSALS: u32 = 3;
+
+/// How one walk throws the dice.
+#[derive(Clone, Copy)]
+struct Temper {
+    /// How much likelier a step is that leads towards the formula, and how much rarer one away.
+    greed: u64,
+    /// How much likelier a step is that needs no delay.
+    haste: u64,
+    /// The odds for the shortest delay, a short one, any one, and the longest.
+    delays: [u64; 4],
+    depth: u64,
+}
+
+impl Temper {
+    fn random(dice: &mut Dice) -> Self {
+        fn pick<T: Copy>(dice: &mut Dice, among: &[T]) -> T {
+            among[dice.below(among.len() as u64) as usize]
+        }
+        const EAGER: [u64; 4] = [1, 0, 0, 0];
+        let delays = [EAGER, EAGER, [14, 1, 0, 1], [3, 0, 0, 2], [1, 1, 1, 1], [1, 0, 0, 7]];
+        Self {
+            greed: pick(dice, &[1, 8, 1024, 1024]),
+            haste: pick(dice, &[1, 1, 64]),
+            delays: pick(dice, &delays),
+            depth: LEAST_DEPTH << (dice.below(1 << 32) | 1 << 32).trailing_zeros(),
+        }
+    }
+
+    /// One of these delays, no more than `patience` after the first.
+    fn delay(&self, Delays { low, high }: Delays, patience: Ticks, dice: &mut Dice) -> Ticks {
+        let room = (high - low).min(patience);
+        let mut within = |room: Ticks| Ticks::from(dice.below(room as u64 + 1));
+        let options = [0, within(room.min(UNIT)), within(room), room];
+        low + (options[weigh(&self.delays, dice).unwrap_or(0)] & !1)
+    }
+}
+
+/// A random index into the weights, unless all are 0.
+fn weigh(weights: &[u64], dice: &mut Dice) -> Option<usize> {
+    let mut left = dice.below(Some(weights.iter().sum()).filter(|&sum| sum > 0)?);
+    weights.iter().position(|&weight| left.checked_sub(weight).map(|it| left = it).is_none())
+}
+
+/// Takes one walk after another, until its credit is spent.
+pub struct Wanderer<'a> {
+    walker: Walker<'a>,
+    compass: Compass<'a>,
+    dice: Dice,
+    weights: Vec<u64>,
+    /// In the units of [`super::price`].
+    credit: u64,
+    meter: Meter,
+}
+
+impl<'a> Wanderer<'a> {
+    pub fn new(product: Product<'a>, seed: u64, credit: u64, control: &Control) -> Self {
+        let (walker, compass) = (Walker::new(product, control), Compass::new(product.network));
+        let (dice, meter) = (Dice::new(seed), control.meter());
+        Self { walker, compass, dice, weights: Vec::new(), credit, meter }
+    }
+
+    /// A random number below `count`, unless no further walk can be paid for.
+    pub fn next_below(&mut self, count: usize) -> Option<usize> {
+        (self.credit > 0 && count > 0).then(|| self.dice.below(count as u64) as usize)
+    }
+
+    fn pay(&mut self) {
+        self.credit = self.credit.saturating_sub(super::price(&self.walker.state));
+    }
+
+    /// Takes one walk, and returns it if it ends where the formula holds.
+    pub fn walk(
+        &mut self,
+        initial: &Initial,
+        formula: &Formula,
+        outline: &Outline,
+    ) -> Result<Option<Walk>, Failure> {
+        let temper = Temper::random(&mut self.dice);
+        self.compass.aim(outline, &mut self.dice);
+        self.pay();
+        if !self.walker.begin(initial)? {
+            return Ok(None);
+        }
+        let (mut strides, mut depth, mut bytes) = (Vec::new(), temper.depth, 0);
+        let (mut gained, mut record) = (0, -self.compass.gap(&self.walker.state.cells));
+        while !self.walker.satisfies(formula)? {
+            if strides.len() as u64 >= depth || self.credit == 0 {
+                return Ok(None);
+            }
+            let Some(stride) = self.stride(&temper)? else { return Ok(None) };
+            gained += self.compass.gain(&stride.step.firings);
+            bytes += 2 * size_of::<Stride>() + size_of_val(&stride.step.firings[..]);
+            self.meter.hold(bytes)?;
+            strides.push(stride);
+            let progress = gained - self.compass.gap(&self.walker.state.cells);
+            if progress > record {
+                (record, depth) = (progress, temper.depth + STAMINA * strides.len() as u64);
+            }
+        }
+        Ok(Some(Walk { initial: initial.clone(), strides }))
+    }
+
+    /// Waits and takes a step, unless there is none.
+    fn stride(&mut self, temper: &Temper) -> Result<Option<Stride>, Failure> {
+        let Self { walker: Walker { choices, state, .. }, compass, weights, .. } = self;
+        weights.clear();
+        weights.extend((0..choices.len()).map(|choice| {
+            let gain = compass.gain(choices.transition(choice).firings).signum();
+            let haste = if choices.is_ready(choice) { temper.haste } else { 1 };
+            temper.greed.pow((gain + 1) as u32) * haste
+        }));
+        let (gap, mut refusals) = (compass.gap(&state.cells), 0);
+        while let Some(choice) = weigh(&self.weights, &mut self.dice) {
+            self.pay();
+            let Some(delays) = self.walker.attempt(choice)?.even() else {
+                self.weights[choice] = 0;
+                continue;
+            };
+            if refusals < MOST_REFUSALS
+                && self.compass.gap(&self.walker.target.cells) > gap
+                && self.dice.below(temper.greed) > 0
+            {
+                self.weights[choice] = self.weights[choice].div_ceil(temper.greed);
+                refusals += 1;
+                continue;
+            }
+            let delay = temper.delay(delays, self.walker.patience(), &mut self.dice);
+            return self.walker.take(choice, delay).map(Some);
+        }
+        Ok(None)
+    }
+}
