@@ -52,11 +52,15 @@ mod model;
 
 mod dbm;
 
+mod polyhedra;
+
 mod semantics;
 
 mod explore;
 
 mod paper;
+
+mod stopwatch;
 
 mod solve;
 
@@ -74,11 +78,10 @@ mod api;
 mod cli;
 
 pub use api::{
-    Answer, Bounds, Constraint, Deadline, Edge, Error, ErrorKind, Estimate, Explorer, Extremum,
-    Model, Node, Question, Replay, Run, Stats, Step, StoredQuery, Time, Zone,
+    Answer, Bound, Bounds, Constraint, Deadline, Edge, Error, ErrorKind, Estimate, Explorer,
+    Extremum, Model, Node, Question, Replay, Run, Stats, Step, StoredQuery, Time, Zone,
 };
 #[cfg(feature = "cli")]
 pub use cli::run_cli;
-pub use explore::Bound;
 pub use limits::Stop;
 pub use solve::{Miss, Monitor, Which};

@@ -40,6 +40,10 @@ pub enum Stop {
     MaxMemory,
     /// The user cancelled it.
     Interrupted,
+    /// With stopwatches: a polyhedron had too many vertices, or a time too many digits.
+    TooComplex,
+    /// With stopwatches: it met a cycle of which it cannot tell whether a run repeats it for ever.
+    Undecided,
 }
 
 impl Stop {
@@ -50,6 +54,8 @@ impl Stop {
             Self::Timeout => "timeout",
             Self::MaxMemory => "max-memory",
             Self::Interrupted => "interrupted",
+            Self::TooComplex => "too-complex",
+            Self::Undecided => "undecided",
         }
     }
 }

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use super::{Error, Model, Question};
-use crate::explore::{Bound, NodeId};
+use super::{Bound, Error, Model, Question};
+use crate::explore::NodeId;
+use crate::model::End;
 use crate::report::{conjunction, describe};
 use crate::solve::{Live, ZoneGraph};
 use crate::syntax::with_deep_stack;
@@ -70,7 +71,8 @@ impl fmt::Display for Zone {
 }
 
 fn estimate(live: Live) -> Estimate {
-    Estimate { bound: live.bound, proved: live.settled, node: live.node.map(Node) }
+    let bound = Bound::whole(live.bound, End::Sup).expect("a zone has whole bounds");
+    Estimate { bound, proved: live.settled, node: live.node.map(Node) }
 }
 
 impl Model {

@@ -1,6 +1,7 @@
 //! The library's public surface. It asks everything through `solve`, and keeps the engine's types
 //! out of its own, so that those can change.
 
+mod bound;
 mod bounds;
 mod deadline;
 mod error;
@@ -10,6 +11,7 @@ mod queries;
 mod question;
 mod run;
 
+pub use bound::Bound;
 pub use bounds::{Bounds, Extremum};
 pub use deadline::Deadline;
 pub use error::{Error, ErrorKind};

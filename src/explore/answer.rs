@@ -11,8 +11,8 @@ use crate::syntax::Span;
 pub enum Bound {
     /// The exact extreme.
     Finite {
-        /// The infimum or supremum.
-        value: i64,
+        /// The infimum or supremum. Only stopwatches make it a fraction.
+        value: Time,
         /// Whether some run has this value. Otherwise runs only approach it.
         attained: bool,
     },
@@ -23,7 +23,9 @@ pub enum Bound {
     /// The search was cut off.
     Unknown {
         /// The most extreme value that it had seen.
-        so_far: Option<i64>,
+        so_far: Option<Time>,
+        /// A value that no run passes. Only a search with stopwatches has one.
+        safe: Option<Time>,
         /// What ended it.
         reason: Stop,
     },
@@ -119,7 +121,8 @@ impl Bound {
             None => Self::Unreachable,
             Some((None, _)) => Self::Unbounded,
             Some((Some(limit), attained)) => {
-                Self::Finite { value: if end == End::Sup { limit } else { -limit }, attained }
+                let value = i128::from(if end == End::Sup { limit } else { -limit }).into();
+                Self::Finite { value, attained }
             }
         }
     }
@@ -128,9 +131,9 @@ impl Bound {
     pub(crate) fn unless(self, stopped: Option<Stop>) -> Self {
         match (self, stopped) {
             (Self::Finite { value, .. }, Some(reason)) => {
-                Self::Unknown { so_far: Some(value), reason }
+                Self::Unknown { so_far: Some(value), safe: None, reason }
             }
-            (Self::Unreachable, Some(reason)) => Self::Unknown { so_far: None, reason },
+            (Self::Unreachable, Some(reason)) => Self::Unknown { so_far: None, safe: None, reason },
             _ => self,
         }
     }

@@ -159,7 +159,9 @@ impl<'a> Report<'a> {
 
     fn meaning(self, which: Which, bound: Bound) -> String {
         let text = match (which, bound) {
-            (_, Bound::Unknown { so_far, .. }) => return so_far_text(so_far, which.end()),
+            (_, Bound::Unknown { so_far, safe, .. }) => {
+                return so_far_text(so_far, safe, which.end());
+            }
             _ if !self.options.is_exact() => "claimed, not proved",
             (Which::Wcet, Bound::Unreachable) => "no run starts the measurement",
             (_, Bound::Unreachable) => "no run reaches the goal",

@@ -64,6 +64,15 @@ fn unsupported_text(network: &Network, unsupported: Unsupported) -> String {
             "`sup` and `inf` are not supported on `{}`, since a clock is copied into it",
             network.clocks[clock.index()].name
         ),
+        Unsupported::Stopwatches(method) => {
+            format!(
+                "the `{}` method does not support stopwatches; they need `exact`",
+                method.name()
+            )
+        }
+        Unsupported::StopwatchGraph => {
+            "the zone graph does not support stopwatches; `bounds` and `verify` do".into()
+        }
         Unsupported::NotStarted => "δ has not started in this node".into(),
     }
 }

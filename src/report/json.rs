@@ -7,7 +7,7 @@ use super::run_file::{EdgeJson, RunJson};
 use super::{Remark, place_text, refusal_remark, stuck_values, tally, term_text, time_remark};
 use crate::explore::{Bound, Ending, Evidence, Example, Measured, Stuck, Term};
 use crate::model::Network;
-use crate::semantics::Run;
+use crate::semantics::{Run, Time};
 use crate::syntax::Diagnostic;
 
 /// A JSON object that keeps its keys in order. Its runs are simulated as they are written, so a
@@ -67,6 +67,12 @@ pub struct Json<'a> {
     pub from: bool,
 }
 
+/// A whole number as a number, and a fraction as a string such as `"7/2"`.
+fn number(value: Time) -> Value {
+    let whole = i64::try_from(value.to_integer()).ok().filter(|_| value.is_integer());
+    whole.map_or_else(|| value.to_string().into(), Value::from)
+}
+
 impl<'a> Json<'a> {
     /// For exact answers, measured from the outset.
     pub fn new(network: &'a Network) -> Self {
@@ -78,13 +84,14 @@ impl<'a> Json<'a> {
         let kind = |kind: &str| Object::default().with("kind", kind);
         let object = match measured.bound {
             Bound::Finite { value, attained } => {
-                kind("finite").with("value", value).with("attained", attained)
+                kind("finite").with("value", number(value)).with("attained", attained)
             }
             Bound::Unbounded => kind("unbounded"),
             Bound::Unreachable => kind("unreachable"),
-            Bound::Unknown { so_far, reason } => {
-                kind("unknown").with("so_far", so_far).with("reason", reason.name())
-            }
+            Bound::Unknown { so_far, safe, reason } => kind("unknown")
+                .with("so_far", so_far.map(number))
+                .with_some("safe", safe.map(number))
+                .with("reason", reason.name()),
         };
         let object = object.with_some("claimed", self.claimed.then_some(true));
         match &measured.evidence {

@@ -95,8 +95,8 @@ impl<'a> Report<'a> {
 fn value_details(network: &Network, end: End, items: &[Item], values: &[Measured]) -> Vec<String> {
     let mut lines = Vec::new();
     for (Item { text, .. }, value) in items.iter().zip(values) {
-        if let Bound::Unknown { so_far, .. } = value.bound {
-            lines.push(format!("{text}: {}", so_far_text(so_far, end)));
+        if let Bound::Unknown { so_far, safe, .. } = value.bound {
+            lines.push(format!("{text}: {}", so_far_text(so_far, safe, end)));
         }
         if let Some(evidence) = &value.evidence {
             if items.len() > 1 {

@@ -4,6 +4,7 @@ use crate::explore::Bound;
 use crate::limits::Stop;
 use crate::model::{Conjunct, End, LocationId, Network, ProcessId};
 use crate::paper::Method;
+use crate::semantics::Time;
 use crate::syntax::{Span, printable};
 
 /// A guard or an invariant as it is written.
@@ -25,13 +26,11 @@ pub fn bound_text(bound: Bound, end: End) -> String {
     }
 }
 
-/// What a search had seen when it was cut off: `at least 12 so far`.
-pub fn so_far_text(so_far: Option<i64>, end: End) -> String {
-    match (so_far, end) {
-        (None, _) => "no value so far".into(),
-        (Some(value), End::Inf) => format!("at most {value} so far"),
-        (Some(value), End::Sup) => format!("at least {value} so far"),
-    }
+/// What a search knew when it was cut off: `at least 12 so far, and safely at most 15`.
+pub fn so_far_text(so_far: Option<Time>, safe: Option<Time>, end: End) -> String {
+    let (near, far) = if end == End::Sup { ("least", "most") } else { ("most", "least") };
+    let seen = so_far.map_or("no value so far".into(), |value| format!("at {near} {value} so far"));
+    safe.iter().fold(seen, |seen, value| format!("{seen}, and safely at {far} {value}"))
 }
 
 /// Why a search was cut off, as a clause.
@@ -41,6 +40,12 @@ pub fn stop_text(stop: Stop) -> &'static str {
         Stop::Timeout => "its time ran out (--timeout)",
         Stop::MaxMemory => "it reached the limit on memory (--max-memory)",
         Stop::Interrupted => "it was interrupted",
+        Stop::TooComplex => {
+            "a polyhedron passed the limit of 5,000 vertices, or a time that of its digits"
+        }
+        Stop::Undecided => {
+            "it met a cycle that may or may not repeat for ever, as no clock values recur"
+        }
     }
 }
 
@@ -112,7 +117,7 @@ mod tests {
 
     #[test]
     fn a_bound_that_is_only_approached_shows_its_side() {
-        let approached = Bound::Finite { value: 7, attained: false };
+        let approached = Bound::Finite { value: 7.into(), attained: false };
         assert_eq!(bound_text(approached, End::Inf), "> 7");
         assert_eq!(bound_text(approached, End::Sup), "< 7");
     }

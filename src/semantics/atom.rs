@@ -9,7 +9,7 @@ use crate::model::{ClockBound, ClockId, ClockSet, Fault, Machine, Relation};
 pub(super) const SHORT_BOX: usize = 32;
 
 /// `clock relation value`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Atom {
     pub clock: ClockId,
     pub relation: Relation,
@@ -23,7 +23,7 @@ impl Atom {
     pub const ASKED: u32 = u32::MAX;
 
     #[inline]
-    pub(super) fn evaluate(
+    pub fn evaluate(
         bound: &ClockBound,
         origin: u32,
         machine: &mut Machine,

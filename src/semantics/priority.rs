@@ -87,6 +87,44 @@ impl Priorities {
         Ok(())
     }
 
+    /// Like [`Self::apply`], but only the pieces that the clock values meet are ever built. They
+    /// are not numbered, since they depend on those values. With dozens of priorities that saves
+    /// exponentially many.
+    pub fn apply_pruned(
+        &mut self,
+        scene: Scene,
+        enumerator: &mut Enumerator,
+        emit: &mut dyn FnMut(&Transition) -> Flow,
+    ) -> Flow {
+        self.list(scene, enumerator)?;
+        let Self { listed, firings, atoms, evaluator, target, meter } = self;
+        let mut holes = vec![None; listed.len()];
+        for own in listed.iter().filter(|it| (scene.meets)(&atoms[it.guard.clone()])) {
+            let whole = own.within(firings, atoms);
+            let mut pieces = vec![whole.guard.to_vec()];
+            for (rival, hole) in listed.iter().zip(&mut holes).filter(|it| it.0.level > own.level) {
+                let rival = rival.within(firings, atoms);
+                for mut piece in std::mem::take(&mut pieces) {
+                    meter.control().check()?;
+                    if separate(&mut piece, rival.guard, scene.meets) {
+                        pieces.push(piece);
+                        continue;
+                    }
+                    if hole.is_none() {
+                        *hole = Some(blocked_by(&scene, &rival, evaluator, target)?);
+                    }
+                    match hole.as_ref().and_then(Option::as_ref) {
+                        Some(hole) => cut_out(piece, hole, scene.meets, &mut pieces),
+                        None => pieces.push(piece),
+                    }
+                    Limit::Transitions.check(pieces.len())?;
+                }
+            }
+            pieces.iter().try_for_each(|guard| emit(&Transition { guard, ..whole }))?;
+        }
+        Ok(())
+    }
+
     fn list(&mut self, scene: Scene, enumerator: &mut Enumerator) -> Flow {
         let Self { listed, firings, atoms, meter, .. } = self;
         listed.clear();
@@ -115,19 +153,57 @@ impl Priorities {
         let lowest = self.listed.iter().map(|it| it.level).min();
         let mut blockers = Vec::new();
         for listed in self.listed.iter().filter(|it| Some(it.level) > lowest) {
-            let (transition, mut atoms) = (listed.within(&self.firings, &self.atoms), Vec::new());
-            let (evaluator, target) = (&mut self.evaluator, &mut self.target);
-            match scene.product.enabling(scene.cells, &transition, evaluator, target, &mut atoms) {
-                Ok(false) => continue,
-                Ok(true) => {}
-                // A transition whose update fails does block. The error is raised if it is taken.
-                Err(Failure::Fault(_)) => transition.guard.clone_into(&mut atoms),
-                Err(failure) => return Err(failure),
-            }
-            blockers.extend(is_satisfiable(&atoms).then_some((listed.level, atoms)));
+            let transition = listed.within(&self.firings, &self.atoms);
+            let hole = blocked_by(scene, &transition, &mut self.evaluator, &mut self.target)?;
+            blockers.extend(hole.map(|hole| (listed.level, hole)));
         }
         blockers.sort_by_key(|blocker| Reverse(blocker.0));
         blockers.dedup();
         Ok(blockers)
+    }
+}
+
+/// The box in which a transition is possible, and so blocks less important ones.
+fn blocked_by(
+    scene: &Scene,
+    transition: &Transition,
+    evaluator: &mut Evaluator,
+    target: &mut Discrete,
+) -> Result<Option<Vec<Atom>>, Failure> {
+    let mut atoms = Vec::new();
+    match scene.product.enabling(scene.cells, transition, evaluator, target, &mut atoms) {
+        Ok(false) => return Ok(None),
+        Ok(true) => {}
+        // A transition whose update fails does block. The error is raised if it is taken.
+        Err(Failure::Fault(_)) => transition.guard.clone_into(&mut atoms),
+        Err(failure) => return Err(failure),
+    }
+    Ok(is_satisfiable(&atoms).then_some(atoms))
+}
+
+type Meets<'a> = &'a dyn Fn(&[Atom]) -> bool;
+
+/// If the clock values in a piece all fail one atom of the hole, adds its negation to the piece.
+fn separate(piece: &mut Vec<Atom>, hole: &[Atom], meets: Meets) -> bool {
+    hole.iter().any(|&atom| {
+        piece.push(atom);
+        let fails = !meets(piece);
+        piece.pop();
+        piece.extend(fails.then(|| atom.negated()));
+        fails
+    })
+}
+
+/// Adds the parts of a piece that are outside the hole, and that the clock values meet.
+fn cut_out(mut piece: Vec<Atom>, hole: &[Atom], meets: Meets, rest: &mut Vec<Vec<Atom>>) {
+    if separate(&mut piece, hole, meets) {
+        return rest.push(piece);
+    }
+    for &atom in hole {
+        let outside = [&piece[..], &[atom.negated()]].concat();
+        if meets(&outside) {
+            rest.push(outside);
+            piece.push(atom);
+        }
     }
 }

@@ -19,12 +19,19 @@ pub struct Product<'a> {
 pub struct Listing {
     pub(super) enumerator: Enumerator,
     priorities: Option<Box<Priorities>>,
+    numbered: bool,
 }
 
 impl Listing {
     /// For enumerations that answer to this control.
     pub fn new(control: &Control) -> Self {
-        Self { enumerator: Enumerator::new(control), priorities: None }
+        Self { enumerator: Enumerator::new(control), priorities: None, numbered: true }
+    }
+
+    /// The same for a caller that tells the pieces of a transition apart by their guards, and not
+    /// by their numbers. Those are only cut where its clock values are.
+    pub fn unnumbered(control: &Control) -> Self {
+        Self { numbered: false, ..Self::new(control) }
     }
 
     /// The control that it answers to.
@@ -157,7 +164,7 @@ impl Product<'_> {
         if from.arrived {
             return Ok(());
         }
-        let Listing { enumerator, priorities } = listing;
+        let Listing { enumerator, priorities, numbered } = listing;
         let may_start = !from.running
             && match &self.rules.setup.start {
                 Start::When(trigger) => enumerator.machine.value(trigger, &from.cells, &[])? == 0,
@@ -175,7 +182,10 @@ impl Product<'_> {
         if self.rules.has_priorities {
             let priorities =
                 priorities.get_or_insert_with(|| Box::new(Priorities::new(enumerator.control())));
-            priorities.apply(scene, enumerator, emit)
+            match numbered {
+                true => priorities.apply(scene, enumerator, emit),
+                false => priorities.apply_pruned(scene, enumerator, emit),
+            }
         } else {
             enumerator.enumerate(&scene, emit)
         }

@@ -73,7 +73,7 @@ impl Session {
 }
 
 fn exactly(value: i64) -> Option<Bound> {
-    Some(Bound::Finite { value, attained: true })
+    Some(Bound::Finite { value: i128::from(value).into(), attained: true })
 }
 
 #[test]

@@ -46,10 +46,9 @@ impl Length {
         let time = |value: i64| Time::from(i128::from(value));
         match self {
             Self::Exceeds(limit) => duration > time(limit),
-            Self::Meets(Bound::Finite { value, attained: true }, _) => duration == time(value),
+            Self::Meets(Bound::Finite { value, attained: true }, _) => duration == value,
             Self::Meets(Bound::Finite { value, .. }, end) => {
-                let gap =
-                    if end == End::Sup { time(value) - duration } else { duration - time(value) };
+                let gap = if end == End::Sup { value - duration } else { duration - value };
                 time(0) < gap && gap < time(1)
             }
             Self::Meets(..) => true,
@@ -178,7 +177,7 @@ mod tests {
     fn a_run_that_does_not_show_its_bound_is_an_error_of_ours() {
         let (network, monitor) = (network(), Monitor::new());
         let (goal, budget) = (network.predicate("goal", "P.b"), monitor.budget(Limits::default()));
-        let five = Length::Meets(Bound::Finite { value: 5, attained: true }, End::Sup);
+        let five = Length::Meets(Bound::Finite { value: 5.into(), attained: true }, End::Sup);
         let promise = Promise { goal: goal.as_ref().ok(), arrives: true, lasts: Some(five) };
         let audit = |steps| Audit::new(&network, &budget).passes(&run(steps), promise);
         assert!(matches!(audit(&[(5, true)]), Ok(true)));

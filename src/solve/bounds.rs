@@ -2,7 +2,7 @@
 
 use super::deadline::{self, Deadline};
 use super::pursue::{Findings, Found, pursue};
-use super::{Error, Question, claims};
+use super::{Error, Question, claims, stopwatch};
 use crate::dbm::Parts;
 use crate::explore::{Among, Bound, Measured, Objective, Quantity};
 use crate::limits::Control;
@@ -65,7 +65,12 @@ pub fn bounds(
     let (mut found, early) = (late?, early?);
     (found.bcet, found.zones) = (early.bcet, found.zones + early.zones);
     if let Some(deadline) = found.deadline.as_mut().filter(|it| it.met == Some(true)) {
-        deadline::check_progress(network, question, control, deadline)?;
+        let check = if stopwatch::is_needed(network) {
+            stopwatch::check_progress
+        } else {
+            deadline::check_progress
+        };
+        check(network, question, control, deadline)?;
     }
     Ok(found)
 }
@@ -78,6 +83,9 @@ fn earliest(
 ) -> Result<Bounds, Failure> {
     if !wanted.bcet {
         return Ok(Bounds::default());
+    }
+    if stopwatch::is_needed(network) {
+        return stopwatch::earliest(network, question, wanted, control);
     }
     let objective = Objective::extreme(Quantity::Elapsed(End::Inf), Among::Goals);
     pursue(network, question.setup(Parts::COLUMN), &[objective], control, |(mut found, zones)| {
@@ -92,6 +100,9 @@ fn longest(
     wanted: Wanted,
     control: &Control,
 ) -> Result<Bounds, Failure> {
+    if stopwatch::is_needed(network) {
+        return stopwatch::longest(network, question, wanted, control);
+    }
     let extreme = |among| Objective::extreme(Quantity::Elapsed(End::Sup), among);
     let objectives = [
         wanted.wcet.then(|| extreme(Among::All)),

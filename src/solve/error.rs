@@ -36,6 +36,10 @@ pub enum Unsupported {
     TooManyClocks(usize),
     /// `sup` or `inf` of a clock into which another is copied.
     CopiedClock(ClockId),
+    /// This method with a network that stops clocks.
+    Stopwatches(Method),
+    /// The zone graph of a network that stops clocks.
+    StopwatchGraph,
     /// The time of a node in which δ has not started.
     NotStarted,
 }

@@ -17,11 +17,13 @@ mod queries;
 mod question;
 mod replay;
 mod solver;
+mod stopwatch;
 mod study;
 mod survey;
 #[cfg(test)]
 mod tests;
 mod timing;
+mod usage;
 #[cfg_attr(not(test), expect(dead_code, reason = "only the tests call `verify`"))]
 mod verify;
 

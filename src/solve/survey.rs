@@ -1,24 +1,25 @@
 //! Searches of the whole state space, without δ.
 
 use std::collections::BTreeSet;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::pursue::at_width;
+use super::stopwatch;
+use super::usage::Usage;
 use crate::dbm::Width;
 use crate::explore::{
     Cycles, Example, Monitor, Observer, Search, Subsumption, Visit, Witness, refining,
 };
 use crate::limits::{Control, Stop};
-use crate::model::{ChannelId, EdgeId, Formula, LocationId, Network, Predicate, ProcessId, Sync};
+use crate::model::{ChannelId, EdgeId, Formula, LocationId, Network, Predicate, ProcessId};
 use crate::semantics::{
     Discrete, Emit, Failure, Flow, Product, Run, Scratch, Setup, State, Successor,
     TransitionSystem, ZoneSystem,
 };
 
 /// The most deadlocks, and the most cycles, that a survey reports.
-const MOST_EXAMPLES: usize = 5;
+pub(super) const MOST_EXAMPLES: usize = 5;
 
-const DEADLOCK: Formula = Formula::Deadlock { holds: true };
+pub(super) const DEADLOCK: Formula = Formula::Deadlock { holds: true };
 
 /// The size of a state space.
 #[derive(Clone, Copy, Debug, Default)]
@@ -46,6 +47,9 @@ pub struct Survey {
 
 /// Counts the reachable states.
 pub(super) fn stats(network: &Network, control: &Control) -> Result<Stats, Failure> {
+    if stopwatch::is_needed(network) {
+        return stopwatch::stats(network, control);
+    }
     refining(network, Setup::default(), |it| at_width!(it.rules.precision(), count(it, control)))
 }
 
@@ -59,6 +63,9 @@ fn count<W: Width>(product: Product, control: &Control) -> Result<Stats, Failure
 
 /// Finds what is never reached or used, the deadlocks, and the cycles that take no time.
 pub(super) fn survey(network: &Network, control: &Control) -> Result<Survey, Failure> {
+    if stopwatch::is_needed(network) {
+        return stopwatch::survey(network, control);
+    }
     let (mut setup, anywhere) =
         (Setup { tests_deadlock: true, ..Setup::default() }, &Formula::All(Vec::new()));
     Monitor::prepare(&mut setup, Some(anywhere), anywhere);
@@ -75,7 +82,7 @@ pub(super) fn survey(network: &Network, control: &Control) -> Result<Survey, Fai
 
 fn inspect<W: Width>(instants: Monitor, control: &Control) -> Result<Survey, Failure> {
     let (network, has_begun) = (instants.zones.0.network, |it: &Discrete| instants.has_begun(it));
-    let usage = Usage::new(instants);
+    let noting = Noting { inner: instants, usage: Usage::new(network) };
     let mut seen = Deadlocks {
         instants,
         goal: network.default_goal(),
@@ -84,7 +91,7 @@ fn inspect<W: Width>(instants: Monitor, control: &Control) -> Result<Survey, Fai
         found: Vec::new(),
     };
     let (mut cycles, mut zeno, mut spinning) =
-        (Cycles::<W>::new(&usage, &has_begun, control), Vec::new(), BTreeSet::new());
+        (Cycles::<W>::new(&noting, &has_begun, control), Vec::new(), BTreeSet::new());
     let mut search = || {
         // The same cycle is found again from each state around it, so the looking is bounded too.
         for _ in 0..40 * MOST_EXAMPLES {
@@ -103,15 +110,9 @@ fn inspect<W: Width>(instants: Monitor, control: &Control) -> Result<Survey, Fai
     let searched = search();
     let stopped = cycles.search.conclude(searched)?;
     let discrete_states = cycles.search.passed.states_with(instants.cell(), 0) as u64;
-    Ok(Survey {
-        stats: Stats { discrete_states, zones: cycles.search.stored() as u64, stopped },
-        unreached: unmarked(&usage.reached, LocationId),
-        unfired: unmarked(&usage.fired, EdgeId),
-        unpaired: usage.unpaired(network),
-        deadlocks: seen.found,
-        ends_in: seen.goal.filter(|_| seen.rests),
-        zeno,
-    })
+    let stats = Stats { discrete_states, zones: cycles.search.stored() as u64, stopped };
+    let ends_in = seen.goal.filter(|_| seen.rests);
+    Ok(Survey { deadlocks: seen.found, ends_in, zeno, ..noting.usage.survey(stats) })
 }
 
 /// Collects deadlocks in different locations.
@@ -167,81 +168,27 @@ impl<W: Width> Observer<W> for Deadlocks<'_> {
 }
 
 /// A transition system that notes which locations, edges and channels its successors use.
-struct Usage<'a> {
+struct Noting<'a> {
     inner: Monitor<'a>,
-    /// By process, and by location or edge.
-    reached: Vec<Vec<AtomicBool>>,
-    fired: Vec<Vec<AtomicBool>>,
-    paired: Vec<AtomicBool>,
+    usage: Usage<'a>,
 }
 
-impl<W: Width> TransitionSystem<W> for Usage<'_> {
+impl<W: Width> TransitionSystem<W> for Noting<'_> {
     fn product(&self) -> Product<'_> {
         self.inner.zones.0
     }
 
     fn initial(&self, scratch: &mut Scratch<W>, emit: Emit<W>) -> Flow {
         self.inner.initial(scratch, &mut |it: &mut Successor<W>| {
-            self.reached
-                .iter()
-                .zip(&it.state.discrete.cells)
-                .for_each(|(marks, &at)| mark(&marks[at as usize]));
+            self.usage.note_state(&it.state.discrete.cells);
             emit(it)
         })
     }
 
     fn successors(&self, from: &State<W>, scratch: &mut Scratch<W>, emit: Emit<W>) -> Flow {
         self.inner.successors(from, scratch, &mut |it| {
-            for firing in it.transition.firings {
-                let process = firing.process.index();
-                mark(&self.fired[process][firing.edge.index()]);
-                mark(&self.reached[process][it.state.discrete.cells[process] as usize]);
-            }
-            let channel = it.transition.channel.filter(|_| it.transition.firings.len() > 1);
-            channel.into_iter().for_each(|channel| mark(&self.paired[channel.index()]));
+            self.usage.note_step(it.transition.firings, it.transition.channel);
             emit(it)
         })
     }
-}
-
-/// Reads before it writes, so that threads do not take the cache line from each other.
-fn mark(flag: &AtomicBool) {
-    if !flag.load(Relaxed) {
-        flag.store(true, Relaxed);
-    }
-}
-
-impl<'a> Usage<'a> {
-    fn new(inner: Monitor<'a>) -> Self {
-        let (network, flags) =
-            (inner.zones.0.network, |count| (0..count).map(|_| AtomicBool::default()).collect());
-        Self {
-            inner,
-            reached: network.processes.iter().map(|it| flags(it.locations.len())).collect(),
-            fired: network.processes.iter().map(|it| flags(it.edges.len())).collect(),
-            paired: flags(network.channels.len()),
-        }
-    }
-
-    /// An edge whose channel varies is content if any of its channels is paired.
-    fn unpaired(&self, network: &Network) -> Vec<ChannelId> {
-        let edges = network.processes.iter().flat_map(|process| &process.edges);
-        let used = edges.filter_map(|edge| match &edge.sync {
-            Sync::Send(channel) | Sync::Receive(channel) => Some(channel.among.clone()),
-            Sync::Alone | Sync::Event(_) => None,
-        });
-        let lonely =
-            used.filter(|among| !among.clone().any(|id| self.paired[id as usize].load(Relaxed)));
-        lonely.map(|among| ChannelId(among.start)).collect::<BTreeSet<_>>().into_iter().collect()
-    }
-}
-
-fn unmarked<T>(marks: &[Vec<AtomicBool>], id: fn(u32) -> T) -> Vec<(ProcessId, T)> {
-    let by_process = (0..).map(ProcessId).zip(marks).flat_map(|(process, marks)| {
-        (0..)
-            .zip(marks)
-            .filter(|(_, marked)| !marked.load(Relaxed))
-            .map(move |(index, _)| (process, id(index)))
-    });
-    by_process.collect()
 }

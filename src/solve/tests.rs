@@ -49,7 +49,7 @@ fn descend(graph: &mut ZoneGraph<Network>, count: usize) -> NodeId {
 }
 
 fn exactly(value: i64) -> Bound {
-    Bound::Finite { value, attained: true }
+    Bound::Finite { value: i128::from(value).into(), attained: true }
 }
 
 #[test]

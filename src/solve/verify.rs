@@ -1,7 +1,7 @@
 //! Answers queries. Those that need the same abstraction share one search.
 
 use super::pursue::{Found, pursue, unless_stopped};
-use super::{Error, Options, Unsupported, Wanted, claims, liveness};
+use super::{Error, Options, Unsupported, Wanted, claims, liveness, stopwatch};
 use crate::dbm::{LuBounds, Parts};
 use crate::explore::{Among, Example, Measured, Objective, Quantity};
 use crate::limits::{Control, Stop};
@@ -36,7 +36,7 @@ impl Finding {
 
     /// The verdict on a query that such a finding makes `true` or `false`, and the limit for which
     /// its example is missing.
-    fn makes(self, satisfied: bool) -> (Verdict, Option<Stop>) {
+    pub fn makes(self, satisfied: bool) -> (Verdict, Option<Stop>) {
         match self {
             Self::Exists(Some(Err(stop))) => {
                 (Verdict::Holds { satisfied, example: None }, Some(stop))
@@ -112,6 +112,8 @@ pub(super) struct Agenda<'a> {
     options: &'a Options,
     queries: &'a [Option<&'a Query>],
     tasks: Vec<Task<'a>>,
+    /// Takes the queries instead, if the network stops clocks.
+    stopwatches: Option<stopwatch::Agenda<'a>>,
 }
 
 impl<'a> Agenda<'a> {
@@ -121,7 +123,9 @@ impl<'a> Agenda<'a> {
         options: &'a Options,
         queries: &'a [Option<&'a Query>],
     ) -> Self {
-        let mut agenda = Self { network, options, queries, tasks: Vec::new() };
+        let stopwatches = stopwatch::is_needed(network)
+            .then(|| stopwatch::Agenda::new(network, queries, options.evidence));
+        let mut agenda = Self { network, options, queries, tasks: Vec::new(), stopwatches };
         for (index, query) in queries.iter().enumerate() {
             match query {
                 Some(Query::Possibly(p)) => agenda.add(index, p.clone(), Quantity::Presence, None),
@@ -189,16 +193,19 @@ impl<'a> Agenda<'a> {
         if !self.options.is_exact() {
             return Ok((self.claimed(query, control)?, None));
         }
+        if let Query::Extreme { items, .. } = query {
+            self.copied_into(items).map_or(Ok(()), |it| Err(Unsupported::CopiedClock(it)))?;
+        }
+        if let Some(agenda) = &mut self.stopwatches {
+            return Ok(agenda.answer(index, control)?);
+        }
         let persist =
             |formulas| liveness::persist(self.network, formulas, self.options.evidence, control);
         match query {
             Query::PotentiallyAlways(p) => return Ok(persist((None, p))?.makes(true)),
             Query::Eventually(p) => return Ok(persist((None, &p.negated()))?.makes(false)),
             Query::LeadsTo(p, q) => return Ok(persist((Some(p), &q.negated()))?.makes(false)),
-            Query::Extreme { items, .. } => {
-                self.copied_into(items).map_or(Ok(()), |it| Err(Unsupported::CopiedClock(it)))?;
-            }
-            Query::Possibly(_) | Query::Invariantly(_) => {}
+            Query::Possibly(_) | Query::Invariantly(_) | Query::Extreme { .. } => {}
         }
         while let Some(open) =
             self.tasks.iter().find(|it| it.query == index && it.outcome.is_none())

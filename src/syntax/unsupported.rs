@@ -5,7 +5,6 @@ use super::{Diagnostic, Source, Span};
 /// A feature beyond diagonal-free timed automata.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unsupported {
-    Stopwatch,
     Rate,
     Priced,
     ClockAsNumber,
@@ -25,10 +24,6 @@ impl Unsupported {
     /// The error for a use of this feature at `span`, with what the user can do instead.
     pub fn at(self, source: &Source, span: Span) -> Diagnostic {
         let (what, instead) = match self {
-            Self::Stopwatch => (
-                "stopwatches and clock rates",
-                "zones are exact only when all clocks advance together",
-            ),
             Self::Rate => ("clock rates other than 0 and 1", "a clock runs, or is stopped"),
             Self::Priced => (
                 "priced automata with a cost rate",

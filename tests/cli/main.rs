@@ -6,6 +6,7 @@ mod library;
 mod models;
 mod process;
 mod replay;
+mod stopwatches;
 mod verify;
 
 use std::io::Write;

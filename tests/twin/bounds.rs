@@ -33,7 +33,7 @@ impl Question {
         trace.rules.satisfies(&trace.last(), &self.goal, false)
     }
 
-    pub fn check_evidence(&self, name: &str, bound: &Value) {
+    pub fn check_evidence(&self, name: &str, bound: &Value, has_terms: bool) {
         if bound["kind"] == "finite" {
             let traces = self.counted(bound);
             assert!(
@@ -43,8 +43,9 @@ impl Question {
             assert!(meets(duration(bound), bound, name != "bcet"), "{name}: {bound}");
             let amount =
                 |term: &Value| term["amount"].as_i64().unwrap() * term["times"].as_i64().unwrap();
-            let sum: i64 = bound["terms"].as_array().unwrap().iter().map(amount).sum();
-            assert_eq!(bound["value"], sum, "the terms of {name}: {bound}");
+            let terms = bound["terms"].as_array().unwrap();
+            let sum: i64 = terms.iter().map(amount).sum();
+            assert!(!has_terms || bound["value"] == sum, "the terms of {name}: {bound}");
         } else if bound["kind"] == "unbounded" {
             let cause = &bound["cause"];
             let shows = |trace: &Trace| !self.arrives(trace) && is_cause(trace, cause);
@@ -68,7 +69,9 @@ impl Trial {
             let (_, report) = self.answer("bounds", net, &question.with(&["--witness"]));
             for (name, expected) in NAMES.into_iter().zip(&expected) {
                 prop_assert_eq!(&bare(&report[name]), expected, "{}", name);
-                question.check_evidence(name, &report[name]);
+                // Polyhedra do not explain a bound as a sum.
+                let has_terms = !self.environment.iter().any(|it| it.1.contains("polyhedra"));
+                question.check_evidence(name, &report[name], has_terms);
                 let (_, alone) = self.answer("bounds", net, &question.with(&["--only", name]));
                 prop_assert_eq!(&bare(&alone[name]), expected, "only {}", name);
             }

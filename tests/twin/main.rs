@@ -21,6 +21,7 @@ mod growing;
 mod methods;
 mod queries;
 mod replay;
+mod stopwatches;
 mod survey;
 
 use serde_json::{Value, json};

@@ -76,10 +76,6 @@ fn finish(
     if let Some(warning) = network.as_ref().and_then(no_initial_state) {
         report.add(warning);
     }
-    let processes = network.iter().filter(|it| it.has_stopwatches()).flat_map(|it| &it.processes);
-    if let Some(rate) = processes.flat_map(|it| &it.locations).flat_map(|it| &it.rates).next() {
-        report.add(syntax::Unsupported::Stopwatch.at(source, rate.span));
-    }
     let warnings = report.finish()?;
     Ok(Loaded { network: network.expect("a model without errors has a network"), warnings })
 }

@@ -302,7 +302,7 @@ fn word_operators_draw_a_warning_where_old_versions_differ() {
 fn what_goes_beyond_timed_automata_is_refused_by_name() {
     let invariant =
         |text| format!("clock x; process P() {{ state a {{ {text} }}; init a; }} system P;");
-    refused(&invariant("x' == 0"), "stopwatch");
+    assert!(network(&invariant("x' == 0")).has_stopwatches());
     refused(&invariant("x' == 2"), "rates other than 0 and 1");
     for misplaced in ["x' >= 0", "!(x' == 0)", "x' == 0 || x' == 1", "x' == 0 imply x < 3"] {
         refused(&invariant(misplaced), "rate cannot stand here");

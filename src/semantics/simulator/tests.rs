@@ -143,3 +143,35 @@ fn a_seed_gives_one_long_run_that_is_allowed() {
     assert_eq!(run(7), run(7));
     assert_ne!(run(7), run(8));
 }
+
+#[test]
+fn a_stopped_clock_keeps_its_value_and_bounds_no_delay() {
+    let mut bench = Bench::new(
+        "clock x, w[2]; bool on[2] = {true, false}; process P() {
+         state a {x <= 9 && w[1] <= 1 && forall (i : int[0,1]) w[i]' == on[i]}; init a;
+         trans a -> a { guard w[0] >= 2 && w[1] == 0; assign on[0] = false, on[1] = true; }; } system P;",
+    );
+    assert_eq!(bench.offers(), ["P [2, 9]"]);
+    bench.wait("5/2").unwrap();
+    bench.fire(&[(0, 0)]).unwrap();
+    assert_eq!(bench.offers(), ["P 0"]);
+    assert!(bench.wait("2").unwrap_err().contains("w[1] = 2"));
+    bench.wait("1").unwrap();
+    assert_eq!(bench.state.clocks(), [Time::new(7, 2), Time::new(5, 2), Time::from(1)]);
+}
+
+#[test]
+fn a_rate_must_be_0_or_1_and_agree_with_the_others() {
+    let wait = |p: &str, q: &str| {
+        let pair = once("P", p, "") + &once("Q", q, "");
+        Bench::new(&format!("clock x; int r = 2; {pair} system P, Q;")).wait("1")
+    };
+    assert_eq!(wait("{x' == r}", ""), Err("the rate of `x` is 2, but must be 0 or 1".into()));
+    assert!(
+        wait("{x' == 0}", "{1 == x'}")
+            .unwrap_err()
+            .contains("1 here, and 0 in an invariant of `P`")
+    );
+    assert_eq!(wait("{x' == 0 && x <= 0}", "{r == 1 imply x' == 1}"), Ok(()));
+    assert!(wait("{x <= 0 && (r == 2 || x' == 0)}", "").is_err());
+}

@@ -183,7 +183,7 @@ impl Exploration {
         match self.solved.iter().find(|it| it.which == which).map(|it| it.bound) {
             None => live,
             Some(Bound::Unknown { so_far, .. }) => {
-                let further = |value: &i64| match live.bound {
+                let further = |value: &crate::semantics::Time| match live.bound {
                     Bound::Finite { value: known, .. } if which == Which::Bcet => *value < known,
                     Bound::Finite { value: known, .. } => *value > known,
                     _ => !live.settled,

@@ -93,8 +93,8 @@ impl Query {
 
 fn measured_text(measured: &Measured, end: End) -> String {
     match measured.bound {
-        Bound::Unknown { so_far, reason } => {
-            format!("unknown, {}, when {}", so_far_text(so_far, end), stop_text(reason))
+        Bound::Unknown { so_far, safe, reason } => {
+            format!("unknown, {}, when {}", so_far_text(so_far, safe, end), stop_text(reason))
         }
         bound => bound_text(bound, end),
     }

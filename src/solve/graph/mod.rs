@@ -61,6 +61,15 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
         mut setup: Setup,
     ) -> Result<Self, Error> {
         let Question { method, extrapolation, .. } = *question;
+        if network.borrow().has_stopwatches() {
+            let is_exact = method == Method::Exact;
+            return Err(if is_exact {
+                Unsupported::StopwatchGraph
+            } else {
+                Unsupported::Stopwatches(method)
+            }
+            .into());
+        }
         if method != Method::Exact && network.borrow().clocks.len() > MOST_CLOCKS {
             return Err(Unsupported::TooManyClocks(MOST_CLOCKS).into());
         }

@@ -82,19 +82,19 @@ fn scale(now: &Exploration, width: usize) -> Line {
         (_, true) => (value(Which::Wcet), ""),
         (_, false) => (value(Which::Wcet), "┄┄┄▸"),
     };
-    let mark = bcet.filter(|&bcet| bcet > 0 && Some(bcet) != end);
+    let mark = bcet.filter(|&bcet| bcet > 0.into() && Some(bcet) != end);
     let [mark_text, end_text] = [mark, end].map(|it| it.map_or(String::new(), |it| it.to_string()));
     let room = width.saturating_sub(mark_text.len() + end_text.len() + 9);
     let before = match (bcet, end) {
-        (Some(0), _) => 0,
+        (Some(bcet), _) if bcet == 0.into() => 0,
         (Some(bcet), Some(end)) if bcet < end => {
-            ((bcet as f64 / end as f64 * room as f64) as usize).min(room.saturating_sub(1))
+            ((bcet / end * room as i128).to_integer() as usize).min(room.saturating_sub(1))
         }
         (Some(_), None) => room / 2,
         _ => room,
     };
     let is_zero =
-        end.is_none_or(|end| end == 0) && bcet.is_none() && wcet.bound != Bound::Unbounded;
+        end.is_none_or(|end| end == 0.into()) && bcet.is_none() && wcet.bound != Bound::Unbounded;
     if is_zero {
         return vec![(format!(" 0 {tail}"), Tone::Faint)];
     }

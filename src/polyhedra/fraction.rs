@@ -1,0 +1,72 @@
+//! Exact quotients of integers.
+
+use std::cmp::Ordering;
+use std::ops::Neg;
+
+use num_rational::Ratio;
+use num_traits::ToPrimitive;
+
+use super::Integer;
+
+/// A rational number in lowest terms.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fraction {
+    numerator: Integer,
+    denominator: Integer,
+}
+
+impl Fraction {
+    /// The denominator must be positive.
+    pub fn new(numerator: Integer, denominator: Integer) -> Self {
+        if denominator == Integer::ONE {
+            return Self { numerator, denominator };
+        }
+        let common = numerator.gcd(&denominator);
+        Self { numerator: &numerator / &common, denominator: &denominator / &common }
+    }
+
+    pub fn numerator(&self) -> &Integer {
+        &self.numerator
+    }
+
+    /// It is positive.
+    pub fn denominator(&self) -> &Integer {
+        &self.denominator
+    }
+
+    pub fn minus(&self, other: &Self) -> Self {
+        let (a, b) = (&self.numerator * &other.denominator, &other.numerator * &self.denominator);
+        Self::new(&a - &b, &self.denominator * &other.denominator)
+    }
+
+    /// The same number in fixed width, if it fits.
+    pub fn to_ratio(&self) -> Option<Ratio<i128>> {
+        Some(Ratio::new_raw(self.numerator.big().to_i128()?, self.denominator.big().to_i128()?))
+    }
+}
+
+impl From<i64> for Fraction {
+    fn from(value: i64) -> Self {
+        Self { numerator: value.into(), denominator: Integer::ONE }
+    }
+}
+
+impl Neg for &Fraction {
+    type Output = Fraction;
+
+    fn neg(self) -> Fraction {
+        Fraction { numerator: -&self.numerator, denominator: self.denominator.clone() }
+    }
+}
+
+impl Ord for Fraction {
+    fn cmp(&self, other: &Self) -> Ordering {
+        (&self.numerator * &other.denominator).cmp(&(&other.numerator * &self.denominator))
+    }
+}
+
+impl PartialOrd for Fraction {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}

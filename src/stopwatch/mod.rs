@@ -1,0 +1,31 @@
+//! Searches for networks in which invariants stop clocks.
+//!
+//! A step is a list of linear operations (`system`), which apply to exact polyhedra and to zones
+//! that hold them (`valuations`, `hull`). One search with subsumption and a pump serves both
+//! (`search`, `passed`), and [`race`] runs the two side by side. Deadlocks and endless paths are
+//! decided on polyhedra alone (`formula`, `lasso`, `cycle`). A run is a solution of its path's linear
+//! program (`trace`, `schedule`, `witness`).
+
+mod axes;
+mod cycle;
+mod formula;
+mod hull;
+mod lasso;
+mod objective;
+mod passed;
+mod race;
+mod schedule;
+mod search;
+mod signature;
+mod stuck;
+mod system;
+mod trace;
+mod valuations;
+mod witness;
+
+pub use lasso::{Lassos, Paths};
+pub use objective::{Measure, Objective, Phase, Score};
+pub use race::{Finding, race};
+pub use search::Search;
+pub use system::{Entry, System};
+pub use valuations::Operation;

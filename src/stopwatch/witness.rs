@@ -1,0 +1,239 @@
+//! Runs that show what a search found.
+
+use super::axes::before;
+use super::cycle::{closed, opening, recurrent};
+use super::formula::{Part, mentions_deadlock};
+use super::lasso::Fate;
+use super::objective::{Measure, Objective, Score, sign};
+use super::race::Finding;
+use super::schedule::schedule;
+use super::search::{Path, Pump};
+use super::system::{Label, System};
+use super::trace::Trace;
+use super::valuations::{Operation, Valuations};
+use crate::explore::{Bound, Ending, Evidence, Example};
+use crate::limits::Stop;
+use crate::model::{End, Formula, LocationId};
+use crate::polyhedra::{Axis, Extremum, Fraction, Inequality, Integer, Row};
+use crate::semantics::{Failure, Run, Time};
+
+/// A run that would have more steps than this is given as a lasso.
+const MOST_STEPS: i64 = 100_000;
+
+impl Finding {
+    /// What is known, as a bound on this end of the quantity.
+    pub fn bound(&self, end: End) -> Bound {
+        let value = |score: &Score| match score {
+            Score::Finite(it) => it.value.to_ratio().map(|value| value * i128::from(sign(end))),
+            Score::Unreachable | Score::Unbounded => None,
+        };
+        match (&self.score, value(&self.score), self.stopped) {
+            (Score::Unreachable, _, None) => Bound::Unreachable,
+            (Score::Unbounded, _, None) => Bound::Unbounded,
+            (Score::Finite(it), Some(value), None) => {
+                Bound::Finite { value, attained: it.attained }
+            }
+            (_, so_far, stopped) => {
+                let reason = stopped.unwrap_or(Stop::TooComplex);
+                Bound::Unknown { so_far, safe: value(&self.safe), reason }
+            }
+        }
+    }
+}
+
+/// `form ≥ value`, or `form > value`.
+fn reaches(form: &Row, value: &Fraction, strict: bool) -> Inequality {
+    Inequality {
+        form: form.combine(value.denominator(), &Row::new([], 1), value.numerator()),
+        strict,
+    }
+}
+
+impl<'a> System<'a> {
+    /// A run that has the score at the end of the path, or the cause of an unbounded one.
+    pub fn explain(
+        self,
+        end: End,
+        objective: &Objective,
+        path: &Path,
+    ) -> Result<Evidence, Failure> {
+        let mut trace = self.trace(&path.labels)?;
+        let axis = objective.axis(trace.set.axes());
+        let start = self.last_start(objective, path);
+        if let Some(pump) =
+            path.pumps.iter().find(|it| it.steps.start > start && Some(it.axis) == axis)
+        {
+            return self.lasso(path, pump);
+        }
+        let (score, mut cuts) =
+            objective.score(&self, end, (&trace.state, &trace.set), &mut self.scratch())?;
+        match (score, axis.map(|axis| Row::new([(axis, sign(end))], 0))) {
+            (Score::Finite(Extremum { value, attained: true }), Some(form)) => {
+                cuts.push(reaches(&form, &value, false));
+            }
+            (Score::Finite(Extremum { value, .. }), Some(form)) => {
+                cuts.push(reaches(&form, &value.minus(&1.into()), true));
+            }
+            (Score::Unbounded, Some(_)) => return self.idle(objective, path, start),
+            _ => {}
+        }
+        trace.operations.push(Operation::Cut(cuts));
+        Ok(Evidence::Run { run: self.run(&trace)?, terms: Vec::new() })
+    }
+
+    /// A run along the path that ends where the formula holds.
+    pub fn example(self, formula: &Formula, labels: &[Label]) -> Result<Example, Failure> {
+        let (trace, scratch) = (self.trace(labels)?, &mut self.scratch());
+        let parts = self.satisfy(&trace.state, &trace.set, formula, scratch)?;
+        // A deadlock is explained if the formula asks for one, and this part has one.
+        let escapes =
+            mentions_deadlock(formula).then(|| self.escapes(&trace.state, &trace.set, scratch));
+        let stuck = match escapes.transpose()? {
+            Some(escapes) => self.outside(parts.clone(), &escapes)?,
+            None => Vec::new(),
+        };
+        let fate = (!stuck.is_empty()).then_some(Fate::Stuck);
+        let Part { cuts, .. } = stuck.into_iter().chain(parts).next().ok_or(Failure::Internal)?;
+        self.conclude(trace, vec![Operation::Cut(cuts)], fate)
+    }
+
+    /// A run along the steps, and then the operations that [`super::Lassos`] found after them.
+    pub fn path_example(
+        self,
+        labels: &[Label],
+        (more, fate): (Vec<Operation>, Fate),
+    ) -> Result<Example, Failure> {
+        self.conclude(self.trace(labels)?, more, Some(fate))
+    }
+
+    /// The run of operations that [`super::Lassos`] found from an initial state.
+    pub fn initial_example(
+        self,
+        locations: Vec<LocationId>,
+        (all, fate): (Vec<Operation>, Fate),
+    ) -> Result<Example, Failure> {
+        let mut trace = self.trace(&[])?;
+        trace.initial = locations;
+        self.conclude(trace, all, Some(fate))
+    }
+
+    /// A run along the path that lasts longer than the limit, or a lasso that can.
+    pub fn outlast(self, path: &Path, limit: i64) -> Result<Run, Failure> {
+        let mut labels = path.labels.clone();
+        let axis = super::axes::DELTA;
+        if let Some(pump) = path.pumps.first() {
+            let Pump { steps, gain, .. } = pump;
+            let laps =
+                (&Integer::from(limit.max(0)) * gain.denominator()).div_floor(gain.numerator());
+            match laps.small().filter(|laps| laps.saturating_mul(steps.len() as i64) < MOST_STEPS) {
+                Some(laps) => {
+                    let cycle = &path.labels[steps.clone()];
+                    labels.splice(steps.end..steps.end, (0..laps).flat_map(|_| cycle).cloned());
+                }
+                None => return Ok(self.repeat(path, pump)?.0),
+            }
+        }
+        let mut trace = self.trace(&labels)?;
+        trace.operations.push(Operation::Cut(vec![reaches(
+            &Row::along(axis),
+            &limit.into(),
+            true,
+        )]));
+        self.run(&trace)
+    }
+
+    fn trace(self, labels: &[Label]) -> Result<Trace<'a>, Failure> {
+        Trace::along(self, labels)?.ok_or(Failure::Internal)
+    }
+
+    fn run(self, trace: &Trace) -> Result<Run, Failure> {
+        schedule(&trace.initial, &trace.operations, self.control)
+    }
+
+    fn conclude(
+        self,
+        mut trace: Trace,
+        more: Vec<Operation>,
+        fate: Option<Fate>,
+    ) -> Result<Example, Failure> {
+        // The last operation cuts out the values that the run ends at.
+        let before_cut =
+            trace.set.clone().after(&more[..more.len().saturating_sub(1)], self.control)?;
+        trace.operations.extend(more);
+        let run = self.run(&trace)?;
+        let ending = match fate {
+            None => Ending::Reached,
+            Some(Fate::Loops) => Ending::Loops,
+            Some(Fate::Idles) => Ending::Idles,
+            Some(Fate::Stuck) => {
+                Ending::Stuck(self.why_stuck(&run, &before_cut.ok_or(Failure::Internal)?)?)
+            }
+        };
+        Ok(Example { run, ending })
+    }
+
+    /// The last step that gives the objective's quantity a new value.
+    fn last_start(self, objective: &Objective, path: &Path) -> usize {
+        let starts = |label: &Label| match objective.measure {
+            Measure::Clock(clock) => label.assigned.contains(&clock),
+            _ => label.step.starts,
+        };
+        path.labels.iter().rposition(starts).unwrap_or(0)
+    }
+
+    /// The run to the first state after `start` in which the objective's axis has no bound.
+    fn idle(self, objective: &Objective, path: &Path, start: usize) -> Result<Evidence, Failure> {
+        let mut trace = self.trace(&path.labels[..start])?;
+        for label in &path.labels[start..] {
+            let axis = trace.take(label)?.then(|| objective.axis(trace.set.axes())).flatten();
+            if trace.set.supremum(&Row::along(axis.ok_or(Failure::Internal)?)).is_none() {
+                return Ok(Evidence::Idle(self.run(&trace)?));
+            }
+        }
+        Err(Failure::Internal)
+    }
+
+    fn lasso(self, path: &Path, pump: &Pump) -> Result<Evidence, Failure> {
+        self.repeat(path, pump).map(|(run, lap)| Evidence::Cycle { run, lap })
+    }
+
+    /// A lasso around a pumped cycle, and what a lap can add to the pumped axis. Where it can, the
+    /// cycle ends at the clock values that it begins with, so that it repeats just as it is.
+    fn repeat(self, path: &Path, pump: &Pump) -> Result<(Run, Time), Failure> {
+        let mut trace = self.trace(&path.labels[..pump.steps.start])?;
+        let (start, prefix) = (trace.set.clone(), trace.operations.len());
+        for label in &path.labels[pump.steps.clone()] {
+            trace.take(label)?.then_some(()).ok_or(Failure::Internal)?;
+        }
+        let lap = trace.operations.split_off(prefix);
+        let growth = growth(pump.axis);
+        let grows = reaches(&growth, &0.into(), true);
+        let cycles = [
+            Some(closed(&start, &lap)),
+            recurrent(&start, &lap, self.control)?,
+            Some([opening(start.axes()), lap].concat()),
+        ];
+        for (rank, cycle) in cycles.into_iter().enumerate().filter_map(|(at, it)| Some((at, it?))) {
+            let end = start.clone().after(&cycle, self.control)?;
+            let Some(end) =
+                end.map_or(Ok(None), |it| it.intersect(std::slice::from_ref(&grows)))?
+            else {
+                continue;
+            };
+            let most = end.supremum(&growth).filter(|it| it.attained);
+            let goal = most.map_or(grows, |it| reaches(&growth, &it.value, false));
+            trace.operations.extend(cycle.into_iter().chain([Operation::Cut(vec![goal])]));
+            let run = self.run(&trace)?;
+            let shown = run.steps[run.loop_from.unwrap_or(0)..].iter().map(|step| step.delay).sum();
+            let lap =
+                if rank == 0 { shown } else { pump.gain.to_ratio().ok_or(Stop::TooComplex)? };
+            return Ok((run, lap));
+        }
+        Err(Failure::Internal)
+    }
+}
+
+/// How much an axis has grown since the start of a cycle.
+fn growth(axis: Axis) -> Row {
+    Row::new([(axis, 1), (before(axis), -1)], 0)
+}

@@ -1,0 +1,142 @@
+//! Networks in which invariants stop clocks, and the bundled schedulers.
+
+use serde_json::{Value, json};
+use zonescope::{ErrorKind, Model, Question, Which};
+
+use crate::{piped, spelt, zonescope};
+
+/// y and z share a slot of 1, and must then reach 1 together.
+const HALVES: &str = "clock x, y, z; process P() {
+    state a {x <= 1 && z' == 0}, b {x <= 1 && y' == 0}, c {y <= 1 && z <= 1}, end; init a;
+    trans a -> b { }, b -> c { guard x == 1; }, c -> end { guard y == 1 && z == 1; }; } system P;";
+
+fn values(report: &Value) -> Vec<String> {
+    let results = report["results"].as_array().unwrap().iter();
+    results.filter_map(|it| it["values"].as_array()).flatten().map(spelt).collect()
+}
+
+#[test]
+fn a_bound_can_be_a_fraction_and_its_run_is_replayed() {
+    let report = piped("bounds - --witness --json", HALVES).exits(0).json();
+    assert_eq!(
+        (&report["wcet"]["value"], &report["bcet"]["value"]),
+        (&json!("3/2"), &json!("3/2"))
+    );
+    piped("bounds - --deadline 1", HALVES).exits(1).prints("3/2");
+
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("run.json");
+    std::fs::write(&file, report.to_string()).unwrap();
+    piped(&format!("replay - {} --goal P.end", file.display()), HALVES).exits(0);
+}
+
+#[test]
+fn the_library_gives_a_fraction_only_through_the_type_that_holds_it() {
+    let model = Model::from_bytes("halves.xta", HALVES).unwrap();
+    let wcet = model.bound(Which::Wcet, &Question::new()).unwrap();
+    assert_eq!((wcet.bound(), wcet.to_string()), (None, "3/2".into()));
+    assert!(wcet.is_attained() && wcet.safe() == wcet.value() && wcet.stopped().is_none());
+    assert_eq!(model.bounds(&Question::new()).unwrap_err().kind(), ErrorKind::Refused);
+}
+
+#[test]
+fn zones_alone_would_be_wrong_about_two_jobs_that_share_a_slot() {
+    let report = zonescope("bounds models/zone-lies.xta --json").exits(0).json();
+    assert_eq!(["bcet", "wcet", "latest"].map(|key| spelt(&report[key])), ["10", "10", "10"]);
+    zonescope("bounds models/zone-lies.xta --deadline 10").exits(0);
+    zonescope("bounds models/zone-lies.xta --method paper").refuses("stopwatches");
+}
+
+#[test]
+fn a_task_that_can_be_preempted_for_ever_has_a_cycle_and_outlasts_any_deadline() {
+    let model = "clock used, x; process P() {
+        state run {used <= 5}, held {x <= 3 && used' == 0}, end; init run; trans
+        run -> held { guard used < 5; assign x = 0; }, held -> run { guard x >= 2; },
+        run -> end { guard used == 5; }; } system P;";
+    let report = piped("bounds - --witness --json", model).exits(0).json();
+    assert_eq!(
+        (&report["latest"]["kind"], &report["wcet"]["cause"]["lap"]),
+        (&json!("unbounded"), &json!("3"))
+    );
+    let late = piped("bounds - --deadline 1000 --json", model).exits(1).json();
+    assert!(
+        late["deadline"]["met"] == false && late["deadline"]["run"].as_array().unwrap().len() > 600
+    );
+    let ever = piped("verify - -q A<>P.end --witness --json", model).exits(1).json();
+    assert_eq!(ever["results"][0]["ending"], "loops");
+}
+
+#[test]
+fn a_rate_other_than_0_or_1_is_an_error_at_its_place() {
+    let model = "clock x; int r = 1; process P() { state a {x <= 1}, b {x' == r}; init a;
+        trans a -> b { assign r = 2; }; } system P;";
+    piped("stats -", model).refuses("the rate of `x` is 2").refuses("`P.b`");
+}
+
+#[test]
+fn an_error_in_one_query_leaves_those_that_share_its_search() {
+    let model = HALVES.replace("clock", "int n; clock");
+    let report = piped("verify - -q sup:1/n -q sup{P.c}:y --json", model).exits(2).json();
+    assert!(report["results"][0]["error"].is_string());
+    assert_eq!(values(&report), ["1"]);
+}
+
+/// The period, jitter, execution time and longest lock of each task in the bundled table.
+const TABLE: [[u64; 4]; 4] = [[50, 2, 10, 0], [100, 0, 20, 5], [200, 10, 40, 0], [400, 0, 80, 12]];
+
+/// Classical response-time analysis, with release jitter and the priority ceiling protocol.
+fn classical(table: &[[u64; 4]], task: usize) -> u64 {
+    let is_exposed = table[..=task].iter().any(|row| row[3] > 0);
+    let blocking = table[task + 1..].iter().map(|row| row[3]).max().filter(|_| is_exposed);
+    let interference =
+        |w: u64| table[..task].iter().map(move |row| (w + row[1]).div_ceil(row[0]) * row[2]);
+    let demand = |w| table[task][2] + blocking.unwrap_or(0) + interference(w).sum::<u64>();
+    table[task][1] + (1..).find(|&w| demand(w) == w).unwrap()
+}
+
+/// A bundled scheduler with rows of its table replaced.
+fn edited(name: &str, rows: &[(&str, &str)]) -> String {
+    let text = std::fs::read_to_string(format!("{}/models/{name}.xta", env!("CARGO_MANIFEST_DIR")));
+    let line =
+        |line: &str| match rows.iter().find(|it| line.starts_with(&format!("const int {}[", it.0)))
+        {
+            Some((row, cells)) => format!("const int {row}[id_t] = {{ {cells} }};\n"),
+            None => format!("{line}\n"),
+        };
+    text.unwrap().lines().map(line).collect()
+}
+
+fn schedule(name: &str, rows: &[(&str, &str)], status: i32) -> Vec<String> {
+    values(
+        &piped(&format!("verify - models/{name}.q --json"), edited(name, rows))
+            .exits(status)
+            .json(),
+    )
+}
+
+#[test]
+fn offsets_make_a_task_set_schedulable_that_classical_analysis_rejects() {
+    assert_eq!([0, 1, 2, 3].map(|task| classical(&TABLE, task)), [12, 42, 102, 280]);
+    assert_eq!(schedule("fixed-priority", &[], 0), ["12", "42", "82", "222"]);
+    assert_eq!(schedule("edf", &[], 0), ["12", "32", "82", "222"]);
+}
+
+#[test]
+fn without_offsets_jitter_and_locks_classical_analysis_is_exact() {
+    let rows = ["OFFSET", "JITTER", "HOLD"].map(|row| (row, "0, 0, 0, 0"));
+    let table = TABLE.map(|[period, _, cost, _]| [period, 0, cost, 0]);
+    let expected = [0, 1, 2, 3].map(|task| classical(&table, task).to_string());
+    assert_eq!(schedule("fixed-priority", &rows, 0), expected);
+}
+
+#[test]
+fn an_overload_shows_as_a_missed_deadline() {
+    for name in ["fixed-priority", "edf"] {
+        let overload = [("WORST", "10, 20, 40, 200")];
+        let response: u64 = schedule(name, &overload, 1)[3].parse().unwrap();
+        assert!(response > 250, "{name}: {response}");
+        piped("verify - -q A[]!deadlock", edited(name, &overload)).exits(0);
+        piped("check -", edited(name, &[("DEADLINE", "51, 50, 100, 250")]))
+            .refuses("TABLE_IS_VALID");
+    }
+}
