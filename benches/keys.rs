@@ -1,10 +1,11 @@
-//! The time from a key to the end of its frame, in the real binary with a million nodes.
+//! The time from a key to the end of its frame, in the real binary with a million nodes or
+//! 50 clocks.
 
 use std::io::{Read, Write};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, Instant};
 
-use portable_pty::{CommandBuilder, PtySize, native_pty_system};
+use portable_pty::{Child, CommandBuilder, PtySize, native_pty_system};
 
 const DEEP: &str = "clock x, y; process P() { state lap {x <= 2}, end; init lap;
     trans lap -> lap { guard x == 2 && y < 4000000; assign x = 0; },
@@ -14,6 +15,19 @@ const WIDE: &str = "typedef int[1,10] id_t;
     process Job(const id_t id) { clock x; int[0,3] done; state work {x <= 3 + id}, end; init work;
         trans work -> work { guard x >= id && done < 3; assign x = 0, done++; },
               work -> end { guard done == 3; }; } system Job;";
+
+/// Every step can be taken at any time, so a node has 50 successors.
+const CLOCKS: &str = "typedef int[1,50] id_t;
+    process Tick(const id_t id) { clock x; state on {x <= 100 + id}; init on;
+        trans on -> on { guard x >= id; assign x = 0; }; } system Tick;";
+
+/// What is pressed with 50 clocks, at the end of a path.
+const CLOCK_GROUPS: &[(&str, &str)] = &[
+    ("move", "hhllkjZZpp"),
+    ("step inside", "sllllllllhh1"),
+    ("methods", "Mlllh\tkkjj1"),
+    ("laps, why not, simulation", "5y1x\r\ru1"),
+];
 
 /// What is pressed, each key by itself. Every group leaves the graph as large as it was.
 const GROUPS: &[(&str, &str)] = &[
@@ -33,6 +47,8 @@ const GROUPS: &[(&str, &str)] = &[
 const END_OF_FRAME: &[u8] = b"\x1b[?25l";
 
 struct Explorer {
+    child: Box<dyn Child + Send + Sync>,
+    folder: tempfile::TempDir,
     keys: Box<dyn Write + Send>,
     output: Receiver<Vec<u8>>,
     parser: vt100::Parser,
@@ -77,6 +93,34 @@ impl Explorer {
         self.finish_frame();
         start.elapsed()
     }
+
+    /// Times keys for as long as something is under way. Frames then come unasked, so it waits for
+    /// the one that shows the key's effect.
+    fn time_during(&mut self, mut goes_on: impl FnMut(&Self) -> bool) -> Vec<(Duration, char)> {
+        let mut times = Vec::new();
+        while times.is_empty() || goes_on(self) {
+            for effect in ["Esc close", "Bounds"] {
+                let start = Instant::now();
+                self.keys.write_all(b"?").unwrap();
+                self.wait_for(effect);
+                self.finish_frame();
+                times.push((start.elapsed(), '?'));
+                std::thread::sleep(Duration::from_millis(40));
+            }
+        }
+        times
+    }
+
+    fn time_groups(&mut self, groups: &[(&str, &str)]) {
+        for (group, keys) in groups {
+            report(group, keys.bytes().map(|key| (self.time(key), char::from(key))).collect());
+        }
+    }
+
+    fn quit(mut self) {
+        self.keys.write_all(b"q").unwrap();
+        assert!(self.child.wait().unwrap().success());
+    }
 }
 
 fn report(group: &str, mut times: Vec<(Duration, char)>) {
@@ -85,15 +129,17 @@ fn report(group: &str, mut times: Vec<(Duration, char)>) {
     println!("  {group:<28} median {median:>8.1?}   worst {worst:>8.1?} ({key:?})");
 }
 
-fn measure(name: &str, model: &str) {
-    let file = tempfile::NamedTempFile::new().unwrap();
+fn start(model: &str, method: &str) -> Explorer {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("model.xta");
     std::fs::write(&file, model).unwrap();
     let size = PtySize { rows: 50, cols: 160, ..PtySize::default() };
     let pty = native_pty_system().openpty(size).unwrap();
     let mut command = CommandBuilder::new(env!("CARGO_BIN_EXE_zonescope"));
-    command.args([file.path().to_str().unwrap(), "--max-states", "1000000"]);
+    command.args(["model.xta", "--max-states", "1000000", "--method", method]);
+    command.cwd(folder.path());
     command.env("LC_ALL", "C.UTF-8");
-    let mut child = pty.slave.spawn_command(command).unwrap();
+    let child = pty.slave.spawn_command(command).unwrap();
     drop(pty.slave);
     let (mut reader, (sender, output)) = (pty.master.try_clone_reader().unwrap(), channel());
     std::thread::spawn(move || {
@@ -105,36 +151,44 @@ fn measure(name: &str, model: &str) {
     let keys = pty.master.take_writer().unwrap();
     let parser =
         vt100::Parser::new(size.rows.try_into().unwrap(), size.cols.try_into().unwrap(), 0);
-    let mut explorer = Explorer { keys, output, parser, is_between_frames: true };
-
+    let mut explorer = Explorer { child, folder, keys, output, parser, is_between_frames: true };
     explorer.wait_for("Bounds");
-    let start = Instant::now();
+    explorer
+}
+
+fn with_many_nodes(name: &str, model: &str) {
+    let (mut explorer, begun) = (start(model, "exact"), Instant::now());
     explorer.keys.write_all(b":search all\r").unwrap();
     explorer.wait_for("Searching");
-    let mut times = Vec::new();
-    while !explorer.shows("1,000,0") {
-        // Frames come unasked during a search, so wait for the one that shows the key's effect.
-        for effect in ["Esc close", "Bounds"] {
-            let start = Instant::now();
-            explorer.keys.write_all(b"?").unwrap();
-            explorer.wait_for(effect);
-            explorer.finish_frame();
-            times.push((start.elapsed(), '?'));
-            std::thread::sleep(Duration::from_millis(40));
-        }
-    }
-    println!("{name}: a million nodes in {:.1?}", start.elapsed());
+    let times = explorer.time_during(|it| !it.shows("1,000,0"));
+    println!("{name}: a million nodes in {:.1?}", begun.elapsed());
     report("while the graph grows", times);
-    for (group, keys) in GROUPS {
-        report(group, keys.bytes().map(|key| (explorer.time(key), char::from(key))).collect());
-        explorer.rest();
-        assert!(explorer.shows("1,000,0"), "the graph has lost its size");
+    explorer.time_groups(GROUPS);
+    explorer.rest();
+    assert!(explorer.shows("1,000,0"), "the graph has lost its size");
+    for (group, command) in [("while saving", "save"), ("while exporting", "export dot")] {
+        explorer.keys.write_all(format!("w:{command} {command}").as_bytes()).unwrap();
+        let mut times = vec![(explorer.time(b'\r'), '\r')];
+        times.extend(explorer.time_during(|it| !it.folder.path().join(command).exists()));
+        report(group, times);
     }
-    explorer.keys.write_all(b"q").unwrap();
-    assert!(child.wait().unwrap().success());
+    explorer.quit();
+}
+
+fn with_many_clocks(method: &str) {
+    let mut explorer = start(CLOCKS, method);
+    println!("50 clocks under {method}");
+    report("expand", (0..20).map(|_| (explorer.time(b'l'), 'l')).collect());
+    explorer.time_groups(CLOCK_GROUPS);
+    explorer.keys.write_all(b"=Tick(1).on && false\rS").unwrap();
+    let mut rounds = 0..20;
+    report("while solving", explorer.time_during(|_| rounds.next().is_some()));
+    explorer.quit();
 }
 
 fn main() {
-    measure("a chain", DEEP);
-    measure("a wide graph", WIDE);
+    with_many_clocks("exact");
+    with_many_clocks("paper");
+    with_many_nodes("a chain", DEEP);
+    with_many_nodes("a wide graph", WIDE);
 }

@@ -22,16 +22,18 @@ struct Shell {
 
 impl Shell {
     fn start(arguments: &str) -> Self {
-        let (pty, folder) = (
-            native_pty_system().openpty(PtySize::default()).unwrap(),
-            tempfile::tempdir().unwrap(),
-        );
-        let script = format!(
+        Self::running(&format!(
             r#"sh -c 'echo $$ > "$1/pid"; exec "$0" {arguments}' "$0" "$1"
                echo "exit=$? $(stty -a | tr ' ' '\n' | grep icanon)."; read done"#
-        );
+        ))
+    }
+
+    /// In the script, `$0` is the binary and `$1` an empty folder.
+    fn running(script: &str) -> Self {
+        let pty = native_pty_system().openpty(PtySize::default()).unwrap();
+        let folder = tempfile::tempdir().unwrap();
         let mut command = CommandBuilder::new("sh");
-        command.args(["-c", &script, BINARY, folder.path().to_str().unwrap()]);
+        command.args(["-c", script, BINARY, folder.path().to_str().unwrap()]);
         command.cwd(env!("CARGO_MANIFEST_DIR"));
         command.env("LC_ALL", "C.UTF-8");
         let child = pty.slave.spawn_command(command).unwrap();
@@ -119,6 +121,44 @@ fn a_signal_restores_the_terminal() {
         shell.sees("Bounds").send(":search all\r").sees("Searching");
         shell.signal(name).sees(&format!("exit={status} icanon.")).is_restored();
     }
+}
+
+#[test]
+fn ctrl_z_stops_a_wrapper_too_so_that_the_shell_comes_back() {
+    let mut shell = Shell::running(
+        r#"set -m; sh -c '"$0" models/retry.xml; echo "wrapper=$?"' "$0"
+           echo "at the prompt"; read go; fg; read done"#,
+    );
+    shell.sees("Bounds").send("\x1a").sees("at the prompt").is_restored();
+    shell.send("\n").sees("1 node, 1 open").send("\r").sees("2 nodes").send("q").sees("wrapper=0");
+}
+
+#[test]
+fn the_editor_gets_the_terminal_and_its_change_is_reloaded() {
+    let mut shell = Shell::running(
+        r#"cp models/retry.xml "$1"; cd "$1"
+           echo 'echo "line $1"; read new; sed "s/TIMEOUT = 8/TIMEOUT = $new/" "$2" > new; mv new "$2"' > ed
+           VISUAL="sh ed" "$0" retry.xml"#,
+    );
+    shell
+        .sees("Bounds")
+        .send("S")
+        .sees("27 proved at")
+        .send(":edit 5\r")
+        .sees("line +5")
+        .is_restored();
+    shell.send("10\n").sees("Reloaded: WCET 27 → 31.");
+}
+
+#[test]
+fn a_script_is_enough_and_flags_outrank_it() {
+    Shell::start("--script tests/fixtures/script-2.zs").sees("poll.xta  method exact  set N=3");
+    let mut shell = Shell::start("--script tests/fixtures/script-2.zs --set N=4 --method classic");
+    shell.sees("Polling  1 of 3").sees("method classic  set N=4");
+    // The default method outranks a script too, once it is typed.
+    let mut shell =
+        Shell::start("models/retry.xml --script tests/fixtures/script-1.zs --method exact");
+    shell.sees("--method outranked it").sees("method exact");
 }
 
 #[test]

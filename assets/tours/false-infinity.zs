@@ -1,4 +1,4 @@
-zonescope script 1
+zonescope script 2
 open false-infinity.xml
 method paper
 extrapolation m
@@ -8,7 +8,7 @@ step A: start -> loop
 lap
 lap
 cell δ 0
-say After two laps the dots are still moving, and δ's bound grows with them.
+say δ is the time since the start. Entries with δ are asterisks (*), and the others are dots (·). After two laps the dots are still moving, and δ's bound grows with them.
 lap
 cell δ 0
 say A third lap. y's bound has reached 5, where the guard holds it.
@@ -26,4 +26,4 @@ run wcet
 say The search ends with a proved WCET of 9, and here is a run that takes that long.
 method paper
 view compare
-say All five methods on this model. Only the results of `exact` are proved, which is why it is the default. Enter ends the tours and leaves you here to explore.
+say All five methods on this model. Only the results of `exact` are proved, which is why it is the default.

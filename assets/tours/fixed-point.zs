@@ -1,10 +1,11 @@
-zonescope script 1
+zonescope script 2
 open diverge-21.xml
 method paper
 extrapolation m
 step A: start -> loop
 view laps
 cell z 0
+say The matrix of a zone has two kinds of entry. Asterisks (*) involve δ, the time since the start, which zonescope adds as a clock. Dots (·) relate the model's own clocks.
 say A cycle has reached a fixed point when one more lap leaves the dots as they were. From then on every lap is alike. We look for that by hand in `loop`, under the method `paper`.
 lap
 say The key L takes the cycle again, and the Laps panel sets the visits side by side. z's bound went from 10 to 20: the dots are still moving.

@@ -25,6 +25,7 @@ pub mod stats;
 pub mod survey;
 mod timeline;
 pub mod verify;
+mod widening;
 mod words;
 
 pub use escaping::Escaping;
@@ -41,4 +42,5 @@ pub use pick::pick_run;
 pub use run_file::*;
 pub use stages::*;
 pub use timeline::*;
+pub use widening::Widening;
 pub use words::*;

@@ -2,8 +2,9 @@
 
 use std::borrow::Borrow;
 
+use super::widening::{has_lu, rule_text};
 use super::{atom_text, inequality};
-use crate::dbm::{LuBounds, Matrix, Star};
+use crate::dbm::Matrix;
 use crate::explore::NodeId;
 use crate::model::Network;
 use crate::paper::{Extrapolation, Method};
@@ -18,40 +19,43 @@ pub struct StageView {
     pub matrix: Matrix,
     /// What the stage does here, in a sentence.
     pub summary: String,
-    /// Each cell that the stage changed, with the reason. The most telling one comes first.
-    pub changes: Vec<((usize, usize), String)>,
+    /// The cells that the stage changed. The most telling one comes first.
+    pub changes: Vec<(usize, usize)>,
 }
 
-/// What is needed to put the stages of one step into words.
-struct Narrator<'a> {
-    network: &'a Network,
+/// The stages of one step. A large matrix has thousands of changes, so their reasons are put into
+/// words one at a time.
+pub struct Narration {
+    /// The parent's zone first.
+    pub stages: Vec<StageView>,
     method: Method,
     extrapolation: Extrapolation,
-    step: &'a Stages,
+    step: Stages,
     names: Vec<String>,
 }
 
-/// The stages of the step into a node, the parent's zone first. An initial node has none.
-pub fn stage_views<N: Borrow<Network>>(
-    graph: &ZoneGraph<N>,
-    node: NodeId,
-) -> Result<Vec<StageView>, Error> {
-    let Some(step) = &graph.stages(node)? else { return Ok(Vec::new()) };
-    let (network, method, extrapolation) = (graph.network(), graph.method(), graph.extrapolation());
-    let narrator = Narrator { network, method, extrapolation, step, names: graph.names() };
-    let views = step.matrices.iter().enumerate().map(|(position, (stage, matrix))| {
-        let before = &step.matrices[position.saturating_sub(1)].1;
-        let mut cells: Vec<_> = matrix.cells().filter(|&it| matrix[it] != before[it]).collect();
-        cells.sort_by_key(|&(i, j)| (matrix.is_asterisk(i, j), j != 0, i != 0));
-        let reason = |cell| (cell, narrator.reason(*stage, before, matrix, cell));
-        let (summary, changes) =
-            (narrator.summary(*stage, before, matrix), cells.into_iter().map(reason).collect());
-        StageView { stage: *stage, matrix: matrix.clone(), summary, changes }
-    });
-    Ok(views.collect())
-}
+impl Narration {
+    /// The stages of the step into a node, unless no step leads there.
+    pub fn of<N: Borrow<Network>>(
+        graph: &ZoneGraph<N>,
+        node: NodeId,
+    ) -> Result<Option<Self>, Error> {
+        let Some(mut step) = graph.stages(node)? else { return Ok(None) };
+        let (method, extrapolation) = (graph.method(), graph.extrapolation());
+        let matrices = std::mem::take(&mut step.matrices);
+        let mut told =
+            Self { stages: Vec::new(), method, extrapolation, step, names: graph.names() };
+        for (stage, matrix) in matrices {
+            let before = told.stages.last().map_or(&matrix, |it| &it.matrix);
+            let mut changes: Vec<_> =
+                matrix.cells().filter(|&it| matrix[it] != before[it]).collect();
+            changes.sort_by_key(|&(i, j)| (matrix.is_asterisk(i, j), j != 0, i != 0));
+            let summary = told.summary(graph.network(), stage, before, &matrix);
+            told.stages.push(StageView { stage, matrix, summary, changes });
+        }
+        Ok(Some(told))
+    }
 
-impl Narrator<'_> {
     fn pump_summary(&self) -> String {
         let ancestors = self.step.pumped_by.iter().map(|it| format!("#{}", it.0));
         match ancestors.collect::<Vec<_>>().join(" and ") {
@@ -65,16 +69,15 @@ impl Narrator<'_> {
         }
     }
 
-    fn list(&self, atoms: &[Atom]) -> String {
-        atoms.iter().map(|&atom| atom_text(self.network, atom)).collect::<Vec<_>>().join(", ")
-    }
-
-    fn summary(&self, stage: Stage, before: &Matrix, after: &Matrix) -> String {
-        let (step, exact) = (self.step, self.method == Method::Exact);
+    fn summary(&self, network: &Network, stage: Stage, before: &Matrix, after: &Matrix) -> String {
+        let (step, exact) = (&self.step, self.method == Method::Exact);
         let waiting = if exact { &step.target } else { &step.source };
+        let list = |atoms: &[Atom]| {
+            atoms.iter().map(|&atom| atom_text(network, atom)).collect::<Vec<_>>().join(", ")
+        };
         let apply = |what: &str, atoms: &[Atom]| match atoms {
             [] => format!("The {what} does not bound any clock."),
-            _ => format!("Keep the values that meet the {what}: {}.", self.list(atoms)),
+            _ => format!("Keep the values that meet the {what}: {}.", list(atoms)),
         };
         match stage {
             Stage::Source => format!("The zone of #{}, which the step starts from.", step.parent.0),
@@ -84,7 +87,7 @@ impl Narrator<'_> {
             Stage::Invariant => apply("invariant", &waiting.invariant),
             Stage::TargetInvariant => apply("target's invariant", &step.target.invariant),
             Stage::Guard => apply("guard", &step.guard),
-            Stage::Reset => self.assignments(),
+            Stage::Reset => self.assignments(network),
             Stage::Extrapolate if self.method == Method::None => {
                 "This method does not extrapolate.".into()
             }
@@ -108,8 +111,8 @@ impl Narrator<'_> {
         }
     }
 
-    fn assignments(&self) -> String {
-        let name = |clock: crate::model::ClockId| &self.network.clocks[clock.index()].name;
+    fn assignments(&self, network: &Network) -> String {
+        let name = |clock: crate::model::ClockId| &network.clocks[clock.index()].name;
         let sets = self.step.assignments.iter().map(|set| match set.source {
             None => format!("{} := {}", name(set.clock), set.value),
             Some(source) => format!("{} := {} + {}", name(set.clock), name(source), set.value),
@@ -120,47 +123,30 @@ impl Narrator<'_> {
         }
     }
 
-    fn reason(
-        &self,
-        stage: Stage,
-        before: &Matrix,
-        after: &Matrix,
-        cell: (usize, usize),
-    ) -> String {
+    /// Why the stage with this index changed a cell, if it did.
+    pub fn reason(&self, index: usize, cell: (usize, usize)) -> Option<String> {
+        let (before, view) = (&self.stages[index.checked_sub(1)?].matrix, self.stages.get(index)?);
+        let (stage, after) = (view.stage, &view.matrix);
+        if before[cell] == after[cell] {
+            return None;
+        }
         let why = match stage {
             Stage::Source => String::new(),
             Stage::Delay => "time passes".into(),
             Stage::Guard => "by the guard".into(),
             Stage::Invariant | Stage::TargetInvariant => "by the invariant".into(),
             Stage::Reset => "by the assignment".into(),
-            Stage::Extrapolate => self.widened(before, cell),
+            Stage::Extrapolate => {
+                let (bounds, names) = (self.step.target.clocks.bounds(), &self.names);
+                let rule =
+                    rule_text(before, names, bounds, has_lu(self.method, self.extrapolation), cell);
+                rule.unwrap_or_else(|| "by extrapolation".into())
+            }
             Stage::Close | Stage::Reclose => self.tightened(before, after, cell),
             Stage::Pump => "it grows on every lap".into(),
         };
-        format!("{}: was {}, {why}", inequality(&self.names, cell, after[cell]), before[cell])
-    }
-
-    fn widened(&self, before: &Matrix, (i, j): (usize, usize)) -> String {
-        let bounds = |k: usize| self.step.target.clocks.bounds().get(k).copied().filter(|_| k > 0);
-        let lu = self.method == Method::Exact || self.extrapolation.has_lu();
-        let constant = |k: usize, letter: char, value: i32| match value {
-            ..0 if bounds(k) == Some(LuBounds::NONE) => format!("{} is inactive", self.names[k]),
-            ..0 if letter == 'L' => format!("no lower bound on {} lies ahead", self.names[k]),
-            ..0 => format!("no upper bound on {} lies ahead", self.names[k]),
-            _ if lu => format!("past {letter}({}) = {value}", self.names[k]),
-            _ => format!("past M = {value}"),
-        };
-        let past = |most: i32| before[(0, i)] <= Star::below(-i64::from(most));
-        match (bounds(i), bounds(j)) {
-            (Some(LuBounds { lower, .. }), column)
-                if before[(i, j)] > Star::at_most(lower.into())
-                    || past(lower)
-                    || column.is_none() =>
-            {
-                constant(i, 'L', lower)
-            }
-            (_, column) => constant(j, 'U', column.map_or(0, |bounds| bounds.upper)),
-        }
+        let [old, new] = [before, after].map(|it| inequality(&self.names, cell, it[cell]));
+        Some(format!("{new}: was {old}, {why}"))
     }
 
     /// Names a path that gives the new value, by preference one over entries that did not change.

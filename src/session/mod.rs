@@ -35,7 +35,8 @@ pub use notices::{Message, Notices, Overlay};
 pub use request::{Content, FileKind, Request};
 pub use scripts::{Flags, MODELS, Script, TOURS, bundled};
 pub use views::{
-    Comparison, Detail, Extent, Layout, Moment, Probes, Queries, Simulation, ZoneCursor,
+    Comparison, Detail, Extent, Form, Layout, Moment, Probes, Queries, Role, ShownZone, Simulation,
+    ZoneView,
 };
 
 use self::actions::{Job, ModelFile};
@@ -65,7 +66,7 @@ pub struct Session {
     pub probes: Probes,
 
     pub layout: Layout,
-    pub zone: ZoneCursor,
+    pub zone: ZoneView,
     pub detail: Detail,
     pub notices: Notices,
 
@@ -97,7 +98,7 @@ impl Session {
             queries: Queries::stored(now.network()),
             probes: Probes::default(),
             layout: Layout::default(),
-            zone: ZoneCursor::default(),
+            zone: ZoneView::new(&now),
             detail: Detail::default(),
             notices: Notices::default(),
             activity: Activity { limits, ..Activity::default() },
@@ -154,11 +155,13 @@ impl Session {
         self.announce_change();
         let outcome = self.prepare_view(until);
         self.conclude(outcome);
+        self.now.examine_rows(self.layout.extent.rows.max(40), until);
     }
 
     /// Whether [`Self::tick`] has work of its own to do at once.
     pub fn is_working(&self) -> bool {
-        self.activity.task.is_some() || self.detail.is_working(&self.now) || self.can_play()
+        let is_preparing = self.detail.is_working(&self.now) || self.now.has_unexamined_rows();
+        self.activity.task.is_some() || is_preparing || self.can_play()
     }
 
     /// Whether anything is under way, here or on another thread.

@@ -24,6 +24,8 @@ pub struct Viewport {
     pub top_node: Option<NodeId>,
     /// The first row and column of the matrix that are shown.
     pub matrix: (usize, usize),
+    /// The node and the cursor that they were chosen for, and whether they follow that cursor.
+    pub matrix_for: Option<(NodeId, (usize, usize), bool)>,
     pub first_item: usize,
     pub extent: Extent,
     /// A click does all that lies under it, in this order.

@@ -81,6 +81,7 @@ pub static BINDINGS: &[Binding] = bindings! {
     Laps => "L" "lap"; "lap again", "take the cycle again";
     Aside => "Esc" "back"; "back", "go back to the tree and its node";
     Zone => "p" "plot"; "plot", "switch between matrix and plot; in the plot, arrows choose the clocks";
+    Zone => "Z" "stored"; "stored", "switch between the zone of the path and the stored one";
     Zone => "i" "inactive"; "inactive", "hide or show inactive clocks";
     Zone => "P" "pin"; "pin", "compare with this node instead of the parent";
 
@@ -115,6 +116,7 @@ pub static BINDINGS: &[Binding] = bindings! {
     Panels => "A" "source"; "", "show the model's text, with the last edge marked";
     Panels => "E" "edit"; "", "open $EDITOR at the line that the view is about";
     Panels => "p" "plot"; "plot", "switch between the matrix and a plot of two clocks";
+    Panels => "Z" "stored"; "stored", "show zones as the search stores them, or as their paths give them";
     Panels => "i" "inactive"; "", "hide or show inactive clocks";
     Panels => "P" "pin"; "", "pin the node to compare others with";
     Panels => "z" "zoom"; "zoom", "let the open view, or else the focused panel, fill the screen";

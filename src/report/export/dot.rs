@@ -3,7 +3,7 @@
 use std::borrow::Borrow;
 use std::io::{self, Write};
 
-use super::{parts_name, status_name};
+use super::{parts_name, status_name, stuck_name};
 use crate::explore::{Link, NodeId, Status};
 use crate::model::Network;
 use crate::report::{EdgeLabels, conjunction};
@@ -21,6 +21,7 @@ pub fn write_dot<N: Borrow<Network>>(graph: &ZoneGraph<N>, out: &mut dyn Write) 
     let (network, names) = (graph.network(), graph.names());
     let variables: Vec<_> = network.variables().collect();
     writeln!(out, "digraph zones {{\n  node [shape=box, fontname=\"monospace\"];")?;
+    let mut follower = graph.follower();
     for node in (0..graph.len() as u32).map(NodeId) {
         let (cells, status) = (graph.cells(node), graph.status(node));
         let locations = network.processes.iter().zip(&cells).map(|(process, &at)| {
@@ -31,9 +32,13 @@ pub fn write_dot<N: Borrow<Network>>(graph: &ZoneGraph<N>, out: &mut dyn Write) 
         let values = changed
             .map(|(cell, name)| format!("{name} = {}", network.cell_text(*cell, cells[*cell])));
         let facts = conjunction(&graph.matrix(node), &names).into_iter();
-        let heading = format!("#{} {}\\l", node.0, status_name(status));
+        let stuck = stuck_name(graph, &mut follower, node).filter(|_| status != Status::Deadlock);
+        let remark = stuck.map(|how| format!(", {how} stuck")).unwrap_or_default();
+        let heading = format!("#{} {}{remark}\\l", node.0, status_name(status));
         let label = [heading, lines(locations), lines(values), lines(facts)].concat();
         let style = match status {
+            Status::Open if stuck.is_some() => ", style=dashed, color=red3",
+            _ if stuck.is_some() => ", color=red3",
             Status::Open => ", style=dashed",
             Status::Covered => ", color=gray50, fontcolor=gray50",
             Status::Goal => ", peripheries=2",

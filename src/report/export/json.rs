@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use serde_json::{Map, Value, json};
 
-use super::{parts_name, status_name};
+use super::{parts_name, status_name, stuck_name};
 use crate::dbm::Star;
 use crate::explore::{Link, NodeId};
 use crate::model::Network;
@@ -21,6 +21,7 @@ pub fn write_json<N: Borrow<Network>>(
 ) -> io::Result<()> {
     let (network, names) = (graph.network(), graph.names());
     let variables: Vec<_> = network.variables().collect();
+    let mut follower = graph.follower();
     let nodes = (0..graph.len() as u32).map(NodeId).map(|node| {
         let (cells, matrix) = (graph.cells(node), graph.matrix(node));
         let locations = network.processes.iter().zip(&cells).map(|(process, &at)| {
@@ -31,6 +32,7 @@ pub fn write_json<N: Borrow<Network>>(
         json!({
             "id": node.0,
             "status": status_name(graph.status(node)),
+            "stuck": stuck_name(graph, &mut follower, node),
             "parent": graph.parent(node).map(|parent| parent.0),
             "locations": locations.collect::<Map<_, _>>(),
             "variables": values.collect::<Map<_, _>>(),

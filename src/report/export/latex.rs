@@ -5,20 +5,25 @@ use crate::explore::NodeId;
 use crate::report::{LapEntry, LapRow, METHOD_COLUMNS, MethodRow, StageView};
 
 /// A matrix in display mathematics. Each entry has its mark as a dot or an asterisk, and one that
-/// differs from `before` is boxed.
-pub fn matrix(matrix: &Matrix, before: Option<&Matrix>, names: &[String]) -> String {
+/// differs from `before` is boxed. `shown` lists the indices, of which the last is δ's.
+pub fn matrix(
+    matrix: &Matrix,
+    before: Option<&Matrix>,
+    names: &[String],
+    shown: &[usize],
+) -> String {
     let name = |k: usize| match k {
         0 => "0".to_owned(),
         _ if k == matrix.delta() => "\\delta".to_owned(),
         _ => format!("\\texttt{{{}}}", escape(&names[k])),
     };
     let row = |head: String, cell: &dyn Fn(usize) -> String| {
-        let cells: Vec<_> = (0..matrix.size()).map(cell).collect();
+        let cells: Vec<_> = shown.iter().copied().map(cell).collect();
         format!("  {head} & {} \\\\\n", cells.join(" & "))
     };
-    let mut out = format!("\\[\n\\begin{{array}}{{c|{}|c}}\n", "c".repeat(matrix.delta()));
+    let mut out = format!("\\[\n\\begin{{array}}{{c|{}|c}}\n", "c".repeat(shown.len() - 1));
     out += &row(String::new(), &name);
-    for i in 0..matrix.size() {
+    for &i in shown {
         if i == 0 || i == matrix.delta() {
             out += "  \\hline\n";
         }
@@ -38,7 +43,7 @@ pub fn stages(stages: &[StageView], names: &[String]) -> String {
         let before = index.checked_sub(1).map(|before| &stages[before].matrix);
         let (name, summary) = (stage.stage.name(), prose(&stage.summary));
         let heading = format!("\\noindent\\textbf{{{}. {name}.}} {summary}\n", index + 1);
-        heading + &matrix(&stage.matrix, before, names)
+        heading + &matrix(&stage.matrix, before, names, &Vec::from_iter(0..names.len()))
     };
     stages.iter().enumerate().map(stage).collect::<Vec<_>>().join("\n")
 }

@@ -9,8 +9,12 @@ mod tests;
 pub use dot::write_dot;
 pub use json::write_json;
 
+use std::borrow::Borrow;
+
 use crate::dbm::Parts;
-use crate::explore::Status;
+use crate::explore::{NodeId, Status};
+use crate::model::Network;
+use crate::solve::{Follower, Stuckness, ZoneGraph};
 
 fn status_name(status: Status) -> &'static str {
     match status {
@@ -20,6 +24,20 @@ fn status_name(status: Status) -> &'static str {
         Status::Deadlock => "deadlock",
         Status::Goal => "goal",
         Status::Infinite => "infinite",
+    }
+}
+
+/// How much of a node is stuck, unless nothing is. A step that fails ends the search itself.
+fn stuck_name<N: Borrow<Network>>(
+    graph: &ZoneGraph<N>,
+    follower: &mut Follower,
+    node: NodeId,
+) -> Option<&'static str> {
+    match graph.stuckness(follower, node).ok()? {
+        Stuckness::Nowhere => None,
+        Stuckness::Partly => Some("partly"),
+        Stuckness::Wholly => Some("wholly"),
+        Stuckness::Perhaps => Some("perhaps"),
     }
 }
 

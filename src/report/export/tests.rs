@@ -52,10 +52,27 @@ fn json_gives_a_name_back_as_it_was() {
 fn latex_spells_out_special_characters() {
     let graph = graph();
     let (matrix, parent) = (graph.matrix(NodeId(1)), graph.matrix(NodeId(0)));
-    insta::assert_snapshot!(latex::matrix(&matrix, Some(&parent), &graph.names()));
+    insta::assert_snapshot!(latex::matrix(&matrix, Some(&parent), &graph.names(), &[0, 1, 2]));
     let names = ["0", "}\\input{a}%\u{1b}", "δ"].map(String::from);
-    let text = latex::matrix(&parent, None, &names);
+    let text = latex::matrix(&parent, None, &names, &[0, 1, 2]);
     assert!(text.contains(
         r"\texttt{\symbol{125}\symbol{92}input\symbol{123}a\symbol{125}\symbol{37}<U+001B>}"
     ));
+}
+
+#[test]
+fn a_node_that_is_stuck_in_part_is_marked() {
+    let text = "clock x; process P() { state a {x <= 5}, b; init a; trans
+        a -> b { guard x <= 2; }, b -> b {}; } system P;";
+    let network = load(Source::new("test", text), &[]).unwrap().network;
+    let mut graph = ZoneGraph::new(network, &Question::default()).unwrap();
+    graph.search(|_| true).unwrap();
+    let dot = written(|out| write_dot(&graph, out));
+    assert!(
+        dot.contains("#0 expanded, partly stuck") && dot.matches("stuck").count() == 1,
+        "{dot}"
+    );
+    let json = written(|out| write_json(&graph, &Question::default(), out));
+    let nodes = &serde_json::from_str::<Value>(&json).unwrap()["nodes"];
+    assert_eq!((&nodes[0]["stuck"], &nodes[1]["stuck"]), (&"partly".into(), &Value::Null));
 }

@@ -41,7 +41,7 @@ pub fn completions(
             let steps = now.graph.children(now.selected).filter_map(|it| now.graph.step(it));
             (whole, steps.take(1_000).map(|step| step_name(network, step)).collect())
         }
-        "cell" | "plot" => (word, now.graph.names()),
+        "cell" | "plot" => (word, session.zone.shown.names.clone()),
         "process" => (whole, network.processes.iter().map(|it| it.name.clone()).collect()),
         "open" => {
             let bundled = MODELS.iter().map(|model| model.name.to_owned());

@@ -2,7 +2,6 @@
 
 use std::time::Instant;
 
-use crate::dbm::Matrix;
 use crate::explore::Status;
 use crate::model::ProcessId;
 use crate::paper::Method;
@@ -10,7 +9,6 @@ use crate::session::work::Find;
 use crate::session::{
     MODELS, Motion, Outcome, Overlay, Panel, Session, Switch, TOURS, View, Way, refuse,
 };
-use crate::syntax::{Diagnostic, printable};
 
 /// A position from 0 to `last` after a motion. Up and left lead towards 0.
 fn moved(position: usize, last: usize, motion: Motion, page: usize) -> usize {
@@ -30,30 +28,6 @@ fn follows_tree(view: View) -> bool {
 }
 
 impl Session {
-    /// The matrix on screen: a stage's, or the selected node's.
-    pub fn matrix(&self) -> Matrix {
-        self.detail
-            .stage()
-            .map_or_else(|| self.now.graph.matrix(self.now.selected), |it| it.matrix.clone())
-    }
-
-    /// The indices of the matrix that are shown.
-    pub fn shown_clocks(&self) -> Vec<usize> {
-        let active = self.now.graph.active(self.now.selected);
-        let shows_all = !self.zone.hides_inactive || self.detail.stage().is_some();
-        (0..active.len()).filter(|&index| shows_all || active[index]).collect()
-    }
-
-    /// The index in the matrix of the clock with this name.
-    pub(super) fn clock(&self, name: &str) -> Outcome<usize> {
-        let names = self.now.graph.names();
-        let index = names.iter().position(|it| it == name);
-        index.or((name == "delta").then(|| names.len() - 1)).ok_or_else(|| {
-            let error = Diagnostic::error(format!("the matrix has no clock `{}`", printable(name)));
-            error.suggest(name, names.iter().map(|it| &**it))
-        })
-    }
-
     /// Puts a view into the detail panel. The views that have a cursor take the keys.
     pub(super) fn show(&mut self, view: View) {
         // A small screen shows only the panel that has the keys. No script may depend on that.
@@ -110,11 +84,7 @@ impl Session {
         }
         self.detail.item = self.detail.item.min(self.last_item());
 
-        let shown = self.shown_clocks();
-        let nearest = |index| shown[shown.partition_point(|&it| it < index).min(shown.len() - 1)];
-        let delta = shown[shown.len() - 1];
-        self.zone.cell = (nearest(self.zone.cell.0), nearest(self.zone.cell.1));
-        self.zone.axes = (self.zone.axes.0.min(delta), self.zone.axes.1.min(delta));
+        self.zone.prepare(&mut self.now, &self.detail);
         outcome.map(drop)
     }
 
@@ -147,9 +117,10 @@ impl Session {
         self.detail.item = item.min(self.last_item());
         match self.detail.view {
             View::Inside => {
+                let places = self.now.graph.places();
                 let telling = self.detail.stage().and_then(|stage| stage.changes.first());
-                (self.zone.cell, self.detail.scroll) =
-                    (telling.map_or(self.zone.cell, |it| it.0), 0);
+                self.zone.cell = telling.map_or(self.zone.cell, |&(i, j)| (places[i], places[j]));
+                self.detail.scroll = 0;
             }
             View::Run => {
                 let Some(shown) = &mut self.now.run else { return };
@@ -202,7 +173,7 @@ impl Session {
 
     fn move_in_zone(&mut self, motion: Motion) {
         let (shown, is_across) =
-            (self.shown_clocks(), matches!(motion, Motion::Left | Motion::Right));
+            (self.zone.indices(), matches!(motion, Motion::Left | Motion::Right));
         let zone = &mut self.zone;
         let (index, among) = match (zone.is_plot, is_across) {
             (true, true) => (&mut zone.axes.0, &shown[1..]),

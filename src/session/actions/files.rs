@@ -3,9 +3,11 @@
 use std::path::PathBuf;
 
 use crate::report::export::{self, latex};
-use crate::report::{lap_rows, lap_verdict, method_rows};
+use crate::report::{Narration, lap_rows, lap_verdict, method_rows};
 use crate::session::exploration::Replica;
-use crate::session::{Content, Export, FileKind, Outcome, Request, Session, View, refuse};
+use crate::session::{
+    Content, Export, FileKind, Outcome, Request, Session, ShownZone, View, refuse,
+};
 
 /// The most steps that are traced between two keys.
 const SHORT_TRACE: usize = 20_000;
@@ -69,22 +71,16 @@ impl Session {
                 })
             }
             Export::Matrix => {
-                let other = match self.detail.stage() {
-                    Some(_) => self
-                        .detail
-                        .item
-                        .checked_sub(1)
-                        .map(|it| self.detail.stages()[it].matrix.clone()),
-                    None => now.reference().map(|node| now.graph.matrix(node)),
-                };
-                text(latex::matrix(&self.matrix(), other.as_ref(), &names))
+                let ShownZone { matrix, reference, names, .. } = &self.zone.shown;
+                let before = reference.as_ref().map(|it| &it.0);
+                text(latex::matrix(matrix, before, names, &self.zone.indices()))
             }
-            Export::Stages => match crate::report::stage_views(&now.graph, now.selected)
-                .map_err(|it| now.explain(it))?
-            {
-                none if none.is_empty() => return refuse("no step leads to an initial node"),
-                stages => text(latex::stages(&stages, &names)),
-            },
+            Export::Stages => {
+                match Narration::of(&now.graph, now.selected).map_err(|it| now.explain(it))? {
+                    Some(told) => text(latex::stages(&told.stages, &names)),
+                    None => return refuse("no step leads to this node"),
+                }
+            }
             Export::Laps => {
                 let laps =
                     now.graph.laps(now.selected, MOST_VISITS).map_err(|it| now.explain(it))?;

@@ -18,8 +18,8 @@ pub use self::solve::Job;
 use super::exploration::{root_name, same_name};
 use super::work::{Find, GraphSearch, TakeLaps, TakeStep, visit_text};
 use super::{
-    Command, FileKind, Named, Outcome, Overlay, Panel, Request, Session, Switch, View, Way,
-    ZoneCursor, bundled, refuse,
+    Command, FileKind, Named, Outcome, Overlay, Panel, Request, Role, Session, Switch, View, Way,
+    ZoneView, bundled, refuse,
 };
 use crate::explore::NodeId;
 use crate::model::ProcessId;
@@ -107,19 +107,19 @@ impl Session {
             Command::Extrapolation(extrapolation) => self.switch_extrapolation(extrapolation)?,
 
             Command::Cell(row, column) => {
-                self.zone.cell = (self.clock(&row)?, self.clock(&column)?);
+                self.zone.cell = (self.zone.index_of(&row)?, self.zone.index_of(&column)?);
                 self.zone.is_plot = false;
             }
             Command::Pin => self.pin(),
             Command::Inactive(switch) => self.switch_inactive(switch),
-            Command::Plot(None) if !self.zone.is_plot && self.now.graph.clocks().is_empty() => {
-                self.say("There is no clock to plot against δ.");
+            Command::Stored(switch) => self.switch_form(switch),
+            Command::Plot(None) => self.zone.switch_picture()?,
+            Command::Plot(Some((across, up))) => {
+                match (self.zone.index_of(&across)?, self.zone.index_of(&up)?) {
+                    (0, _) | (_, 0) => return refuse("0 is always 0: plot two clocks"),
+                    axes => (self.zone.axes, self.zone.is_plot) = (axes, true),
+                }
             }
-            Command::Plot(None) => self.zone.switch_picture(),
-            Command::Plot(Some((across, up))) => match (self.clock(&across)?, self.clock(&up)?) {
-                (0, _) | (_, 0) => return refuse("0 is always 0: plot two clocks"),
-                axes => (self.zone.axes, self.zone.is_plot) = (axes, true),
-            },
             Command::Stage(name) => self.go_to_stage(&name)?,
             Command::Compare(method) => self.compare(method)?,
             Command::Process(name) => self.draw_process(&name)?,
@@ -267,9 +267,8 @@ impl Session {
 
     /// Sets the cursors up for a model that has just been opened, and says how to begin.
     pub(super) fn welcome(&mut self) {
-        let delta = self.now.graph.clocks().len() + 1;
         self.show(View::Node);
-        self.zone = ZoneCursor { cell: (delta, 0), axes: (1, delta.min(2)), ..Default::default() };
+        self.zone = ZoneView::new(&self.now);
         (self.layout.is_zoomed, self.detail.process, self.detail.shows_source) =
             (false, None, false);
         self.say(match self.queries.list.as_slice() {
@@ -292,12 +291,23 @@ impl Session {
         let mut shows = !self.zone.hides_inactive;
         switch.turn(&mut shows);
         self.zone.hides_inactive = !shows;
-        let has_inactive = self.now.graph.active(self.now.selected).contains(&false);
+        let has_inactive = self.zone.shown.roles.iter().any(|&role| role != Role::Active);
         self.say(match (self.zone.hides_inactive, has_inactive) {
             (true, true) => "Clocks whose values no longer matter are hidden.",
             (true, false) => "Inactive clocks are hidden, but this node has none.",
             (false, _) => "All clocks are shown.",
         });
+    }
+
+    fn switch_form(&mut self, switch: Switch) {
+        let is_stored = self.zone.is_stored(self.detail.view);
+        switch.turn(is_stored);
+        let news = match *is_stored {
+            _ if self.detail.view == View::Inside => "The stages are those of the stored zone.",
+            true => "Zones are shown as the search stores them: extrapolated, and pumped.",
+            false => "Zones are shown as their paths give them. ^ marks what is stored wider.",
+        };
+        self.say(news);
     }
 
     fn pin(&mut self) {

@@ -29,7 +29,12 @@ impl Session {
         }
         self.describe_view(&mut scene);
 
-        let names = self.now.graph.names();
+        match self.zone.unusual_form(self.detail.view) {
+            Some(true) => scene.set("stored on", "stored off"),
+            Some(false) => scene.set("stored off", "stored on"),
+            None => {}
+        }
+        let names = &self.zone.shown.names;
         let (verb, (first, second)) =
             if self.zone.is_plot { ("plot", self.zone.axes) } else { ("cell", self.zone.cell) };
         scene.lines.push(format!("{verb} {} {}", names[first], names[second]));

@@ -149,6 +149,7 @@ pub enum Command {
     Extrapolation(Extrapolation),
     Cell(String, String),
     Pin,
+    Stored(Switch),
     Inactive(Switch),
     Plot(Option<(String, String)>),
     Stage(String),

@@ -2,6 +2,7 @@
 
 mod history;
 mod names;
+mod paths;
 mod replica;
 mod runs;
 mod tree;
@@ -14,6 +15,7 @@ use rustc_hash::FxHashSet;
 
 pub use self::history::History;
 pub use self::names::{firings_name, root_name, same_name, step_name};
+use self::paths::Paths;
 pub use self::replica::Replica;
 pub use self::runs::{ExplainedRun, LONGEST, RunOrigin};
 use super::{Outcome, Which, refuse};
@@ -107,6 +109,7 @@ pub struct Exploration {
     /// The run that [`super::View::Run`] shows.
     pub run: Option<ExplainedRun>,
     pub(super) epoch: Epoch,
+    paths: Paths,
     pub(super) folded: FxHashSet<NodeId>,
     pub(super) solved: Vec<Solved>,
     pub(super) edits: Vec<Edit>,
@@ -130,6 +133,7 @@ impl Exploration {
             pinned: None,
             run: None,
             epoch: Epoch::fresh(),
+            paths: Paths::default(),
             folded: FxHashSet::default(),
             solved: Vec::new(),
             edits: Vec::new(),
@@ -259,7 +263,7 @@ impl Exploration {
     /// Takes the graph back to a mark, and lets go of the nodes that this removes.
     pub(super) fn rewind(&mut self, mark: Mark, fallback: NodeId) {
         self.graph.rewind(mark);
-        self.epoch = Epoch::fresh();
+        (self.epoch, self.paths) = (Epoch::fresh(), Paths::default());
         let count = self.graph.len();
         if self.selected.index() >= count {
             self.selected = fallback;

@@ -38,7 +38,7 @@ macro_rules! bundle {
 /// The tours, in the order in which each leads to the next.
 pub const TOURS: &[Bundled] = bundle! {
     "assets/tours/" "reading-a-dbm.zs": "Reading a DBM",
-    "assets/tours/" "closure.zs": "Why closure undoes extrapolation",
+    "assets/tours/" "closure.zs": "Non-termination in UPPAAL, as the paper explains it",
     "assets/tours/" "fixed-point.zs": "Finding a fixed point",
     "assets/tours/" "false-infinity.zs": "The false infinity, and how the pump avoids it",
 };

@@ -8,6 +8,7 @@ use super::moment::{Checkpoints, Moment};
 use super::simulation::Simulation;
 use crate::explore::NodeId;
 use crate::model::{EdgeId, ProcessId};
+use crate::report::Narration;
 use crate::report::StageView;
 use crate::session::exploration::{Epoch, Exploration};
 use crate::session::{Outcome, View};
@@ -41,7 +42,7 @@ enum Content {
     Nothing,
     Obstacles(Outcome<Obstacles>),
     Census(Census),
-    Stages(Vec<StageView>),
+    Stages(Box<Narration>),
     /// The state at the cursor is missing until the run has been simulated that far.
     Run(Checkpoints, Option<Box<Outcome<Moment>>>),
     Comparison(Box<Comparison>),
@@ -75,12 +76,17 @@ impl Detail {
 
     /// The stages of the step into the selected node, in the view `inside`.
     pub fn stages(&self) -> &[StageView] {
-        if let Content::Stages(stages) = &self.content { stages } else { &[] }
+        if let Content::Stages(told) = &self.content { &told.stages } else { &[] }
     }
 
     /// The stage that is being looked at.
     pub fn stage(&self) -> Option<&StageView> {
         self.stages().get(self.item)
+    }
+
+    /// Why that stage changed a cell of its matrix, if it did.
+    pub fn reason(&self, cell: (usize, usize)) -> Option<String> {
+        if let Content::Stages(told) = &self.content { told.reason(self.item, cell) } else { None }
     }
 
     /// The concrete state at the cursor of a run or a simulation.
@@ -199,10 +205,11 @@ impl Detail {
             (View::Node | View::Why, _) => Content::Obstacles(now.obstacles()),
             (View::Processes, kept @ Content::Census(_)) if is_same_graph => kept,
             (View::Processes, _) => Content::Census(Census::new(graph)),
-            (View::Inside, _) => Content::Stages(
-                crate::report::stage_views(graph, now.selected)
-                    .map_err(|error| now.explain(error))?,
-            ),
+            (View::Inside, _) => {
+                let told =
+                    Narration::of(graph, now.selected).map_err(|error| now.explain(error))?;
+                told.map_or(Content::Nothing, |told| Content::Stages(Box::new(told)))
+            }
             (View::Run, kept @ Content::Run(..)) => kept,
             (View::Run, _) => Content::Run(Checkpoints::default(), None),
             (View::Compare, old) => {

@@ -7,6 +7,7 @@ mod moment;
 mod probes;
 mod queries;
 mod simulation;
+mod zone;
 
 pub use compare::Comparison;
 pub use detail::Detail;
@@ -14,6 +15,7 @@ pub use moment::Moment;
 pub use probes::Probes;
 pub use queries::{Answer, Queries};
 pub use simulation::{Simulation, Walk};
+pub use zone::{Form, Role, ShownZone, ZoneView};
 
 use super::Panel;
 
@@ -35,6 +37,8 @@ impl Default for Layout {
 /// What only the last drawing knows.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Extent {
+    /// The rows of the tree.
+    pub rows: usize,
     /// The rows that a page key moves by.
     pub page: usize,
     /// How far the text of the detail panel can scroll.
@@ -45,25 +49,4 @@ pub struct Extent {
     pub is_small: bool,
     /// Whether one panel fills the screen.
     pub is_filled: bool,
-}
-
-/// How the zone panel shows the selected zone. Positions are indices of its matrix.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct ZoneCursor {
-    pub cell: (usize, usize),
-    pub hides_inactive: bool,
-    pub is_plot: bool,
-    /// The clocks across and up the plot.
-    pub axes: (usize, usize),
-}
-
-impl ZoneCursor {
-    /// If the cursor is on the difference of two clocks, they become the axes of the plot.
-    pub(super) fn switch_picture(&mut self) {
-        let (row, column) = self.cell;
-        self.is_plot ^= true;
-        if self.is_plot && row != column && row.min(column) > 0 {
-            self.axes = (column, row);
-        }
-    }
 }

@@ -6,6 +6,7 @@ use crate::model::Network;
 use crate::session::exploration::Exploration;
 use crate::session::{Outcome, Way, refuse};
 use crate::solve::Matcher;
+use crate::solve::Stuckness;
 use crate::syntax::printable;
 
 /// A look through the nodes by their numbers, round the end.
@@ -25,6 +26,8 @@ enum Test {
         edges: Vec<Vec<bool>>,
     },
     Status(Status),
+    /// In whole or in part.
+    Stuck,
 }
 
 impl Test {
@@ -42,12 +45,13 @@ impl Test {
         Self::Names { locations: locations.collect(), edges: edges.collect() }
     }
 
-    fn passes(&self, now: &Exploration, node: NodeId) -> Outcome<bool> {
+    fn passes(&self, now: &mut Exploration, node: NodeId) -> Outcome<bool> {
         let graph = &now.graph;
         let is_set = |sets: &[Vec<bool>], process: usize, index: usize| {
             sets.get(process).and_then(|set| set.get(index)) == Some(&true)
         };
         Ok(match self {
+            Self::Stuck => matches!(now.examine(node), Stuckness::Partly | Stuckness::Wholly),
             Self::Status(status) => graph.status(node) == *status,
             Self::Condition(matcher) => {
                 graph.matches(matcher, node).map_err(|error| now.explain(error))?
@@ -69,7 +73,7 @@ impl Find {
         let test = match (text, network.formula(":find", text)) {
             ("open", _) => Test::Status(Status::Open),
             ("covered", _) => Test::Status(Status::Covered),
-            ("deadlock", _) => Test::Status(Status::Deadlock),
+            ("deadlock", _) => Test::Stuck,
             ("goal", _) => Test::Status(Status::Goal),
             (_, Ok(formula)) => Test::Condition(Box::new(now.graph.matcher(formula))),
             (_, Err(error)) if text.contains(['=', '<', '>', '&', '|']) => return Err(error),

@@ -96,7 +96,7 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
     }
 
     /// A node's state after all the waiting that it allows.
-    fn state_ahead(&self, node: NodeId) -> Result<State<i64>, Failure> {
+    pub(super) fn state_ahead(&self, node: NodeId) -> Result<State<i64>, Failure> {
         let State { discrete, zone } = self.state(node)?;
         Ok(State { zone: discrete.ahead(&zone).ok_or(Failure::Internal)?, discrete })
     }

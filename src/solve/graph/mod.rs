@@ -2,6 +2,7 @@
 
 mod inspect;
 mod laps;
+mod reached;
 mod stages;
 
 use std::borrow::Borrow;
@@ -12,6 +13,7 @@ use petgraph::visit::EdgeRef;
 
 pub use inspect::{Matcher, Obstacles};
 pub use laps::{LapVerdict, Laps};
+pub use reached::{Follower, Reached, Stuckness};
 pub use stages::Stages;
 
 use super::{Error, Question, Unsupported};

@@ -40,7 +40,9 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
         }
     }
 
-    let shown = session.shown_clocks();
+    let active = now.graph.active(now.selected);
+    let shown: Vec<_> =
+        (0..active.len()).filter(|&k| active[k] || !session.zone.hides_inactive).collect();
     let rows = Grid::height(shown.len()) + 2;
     let spare = usize::from(inside.height).saturating_sub(page.lines.len());
     match comparison.pairs.get(comparison.difference.unwrap_or(usize::MAX)) {
@@ -62,7 +64,7 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
                     other,
                     names: &names,
                     shown: &shown,
-                    cursor: None,
+                    zone: None,
                     is_focused: false,
                 };
                 let hidden = grid.draw(canvas, split_rows(area, 1).1);

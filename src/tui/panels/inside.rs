@@ -8,7 +8,7 @@ use crate::session::{Command, Session};
 use crate::tui::canvas::{Canvas, row, split_rows};
 use crate::tui::theme::Tone;
 
-const MOST_CHANGES: usize = 500;
+const MOST_CHANGES: usize = 200;
 
 pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     let now = &session.now;
@@ -22,9 +22,22 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     };
     stages(canvas, session, row(strip, 0));
     page.text(&format!(" {}", stage.summary), Tone::Plain);
-    for (cell, reason) in stage.changes.iter().take(MOST_CHANGES) {
-        let tone = if *cell == session.zone.cell { Tone::Changed } else { Tone::Plain };
-        page.hanging(" ! ", Tone::Changed, reason, tone);
+    let places = now.graph.places();
+    for &(i, j) in stage.changes.iter().take(MOST_CHANGES) {
+        let tone =
+            if (places[i], places[j]) == session.zone.cell { Tone::Changed } else { Tone::Plain };
+        page.hanging(
+            " ! ",
+            Tone::Changed,
+            &session.detail.reason((i, j)).unwrap_or_default(),
+            tone,
+        );
+    }
+    if let Some(more @ 1..) = stage.changes.len().checked_sub(MOST_CHANGES) {
+        page.text(
+            &format!(" and {more} more, which the cursor in the matrix explains"),
+            Tone::Faint,
+        );
     }
     if stage.changes.is_empty() && session.detail.item > 0 {
         page.text(" No entry changes.", Tone::Faint);

@@ -105,10 +105,10 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     }
     field(
         "zone",
-        match graph.method() {
-            Method::Exact if limits.is_empty() || graph.clocks().is_empty() => "",
-            Method::Exact => "is extrapolated, and so may pass an invariant",
-            _ => "is on entry; the WCET adds the wait here",
+        if graph.method() == Method::Exact {
+            ""
+        } else {
+            "is on entry; the WCET adds the wait here"
         },
     );
     scroll(canvas, session, inside, &page);

@@ -62,11 +62,14 @@ const LEGEND: &[(&str, &str)] = &[
     ("δ", "the time since the start; a clock that zonescope adds"),
     ("· and *", "entries of the matrix without and with δ: dots and asterisks"),
     ("!", "differs from the parent, the pinned node or the stage before"),
+    ("^", "is stored wider than the path gives it; the line under the matrix says why"),
+    ("a dim clock", "is left out of the stored zone, as its value no longer matters"),
     ("○ ▾ ▸", "a node that is open, expanded, folded"),
     ("↩ in #7", "covered by #7, so it need not be expanded"),
     ("x=2 @5", "in a run: step 5 was the last to set the clock x"),
     ("stale", "the model on the screen differs from its file; :reload reads that"),
     ("◆ ✗", "a goal, a deadlock"),
+    ("part ✗", "some of the node's clock values are stuck"),
 ];
 
 fn help(page: &mut Page) {

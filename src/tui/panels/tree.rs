@@ -6,6 +6,7 @@ use super::words;
 use crate::explore::{NodeId, Status};
 use crate::report::grouped;
 use crate::session::{Command, Exploration, Panel, Session, Way};
+use crate::solve::Stuckness;
 use crate::tui::canvas::{Canvas, row, split_columns, strip};
 use crate::tui::theme::Tone;
 
@@ -24,6 +25,7 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     let inside = canvas.frame(area, "Locations", is_focused);
     canvas.footnote(inside, &format!("depth {}", grouped(now.graph.depth(now.selected) as u64)));
     let nodes = visible(now, canvas.viewport.top_node, inside.height.into());
+    canvas.viewport.extent.rows = inside.height.into();
     canvas.viewport.top_node = nodes.first().copied();
 
     let forks = forks(now, &nodes);
@@ -131,6 +133,10 @@ impl Columns {
 
 fn status(now: &Exploration, node: NodeId, is_wide: bool) -> (String, Tone) {
     match words::status(&now.graph, node) {
+        _ if now.stuckness(node) == Some(Stuckness::Partly) => {
+            (if is_wide { "stuck in part" } else { "part ✗" }.into(), Tone::Bad)
+        }
+        _ if now.stuckness(node) == Some(Stuckness::Wholly) => ("deadlock".into(), Tone::Bad),
         (text, tone) if is_wide && now.graph.status(node) == Status::Covered => {
             (text.replacen("in", "covered by", 1), tone)
         }

@@ -5,12 +5,14 @@ use ratatui::widgets::Widget;
 
 use super::matrix::Grid;
 use super::words;
-use crate::dbm::Matrix;
+use crate::dbm::{Matrix, Origin};
 use crate::paper::Method;
+use crate::report::Widening;
 use crate::report::{conjunction, inequality};
-use crate::session::{Panel, Session};
+use crate::session::{Form, Panel, Role, Session, ShownZone};
 use crate::tui::canvas::{Canvas, split_rows};
 use crate::tui::pictures::ZonePlot;
+use crate::tui::text::Page;
 use crate::tui::theme::Tone;
 
 /// Finding a short conjunction takes cubic time, and one for more clocks is not short.
@@ -18,118 +20,153 @@ const MOST_CLOCKS_IN_WORDS: usize = 64;
 
 /// The rows that the panel would like.
 pub fn height(session: &Session) -> usize {
-    let shown = session.shown_clocks().len();
+    let shown = session.zone.indices().len();
     if session.zone.is_plot { usize::MAX } else { Grid::height(shown) + 5 + shown / 6 }
 }
 
 pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
-    let (now, graph, matrix) = (&session.now, &session.now.graph, session.matrix());
-    let (title, other) = match session.detail.stage() {
-        Some(stage) => {
-            let before = session.detail.item.checked_sub(1).map(|it| &session.detail.stages()[it]);
-            let title = format!(
-                "Into #{}, stage {}: {}",
-                now.selected.0,
-                session.detail.item + 1,
-                stage.stage.name()
-            );
-            (title, before.map(|it| (it.matrix.clone(), "the stage before".to_owned())))
+    let (now, node) = (&session.now, session.now.selected.0);
+    let at = words::locations(&now.graph, now.selected, 8);
+    let title = match (session.detail.stage(), session.zone.shown.form) {
+        (Some(stage), _) => {
+            format!("Into #{node}, stage {}: {}", session.detail.item + 1, stage.stage.name())
         }
-        None => {
-            let title =
-                format!("Zone #{} at {}", now.selected.0, words::locations(graph, now.selected, 8));
-            (title, now.reference().map(|it| (graph.matrix(it), format!("#{}", it.0))))
-        }
+        (_, Form::Reached) => format!("Zone #{node} at {at}"),
+        _ => format!("Zone #{node} as stored, at {at}"),
     };
     let inside = canvas.frame(area, &title, session.layout.focus == Panel::Zone);
-    let other = other.as_ref().map(|(matrix, name)| (matrix, name.as_str()));
     if session.zone.is_plot {
-        plot(canvas, session, inside, &matrix, other);
+        plot(canvas, session, inside)
     } else {
-        entries(canvas, session, inside, &matrix, other);
+        entries(canvas, session, inside)
     }
 }
 
-fn entries(
-    canvas: &mut Canvas,
-    session: &Session,
-    area: Rect,
-    matrix: &Matrix,
-    other: Option<(&Matrix, &str)>,
-) {
-    let (names, shown, cell) =
-        (session.now.graph.names(), session.shown_clocks(), session.zone.cell);
-    let mut page = canvas.page(area);
-    let reason =
-        session.detail.stage().and_then(|stage| stage.changes.iter().find(|it| it.0 == cell));
-    let spelt = inequality(&names, cell, matrix[cell]);
-    match (reason, other.filter(|(other, _)| other[cell] != matrix[cell])) {
-        (Some((_, reason)), _) => page.text(&format!(" {reason}"), Tone::Changed),
+/// The entry under the cursor in words, with what has become of it.
+fn spell_out(page: &mut Page, session: &Session) {
+    let (zone, cell, graph) = (&session.zone.shown, session.zone.cell, &session.now.graph);
+    let spell = |matrix: &Matrix| inequality(&zone.names, cell, matrix[cell]);
+    let places = graph.places();
+    let [i, j] = [cell.0, cell.1].map(|index| places.binary_search(&index).ok());
+    let reason = i.zip(j).and_then(|cell| session.detail.reason(cell));
+    match (reason, zone.reference.as_ref().filter(|it| it.0[cell] != zone.matrix[cell])) {
+        (Some(reason), _) => page.text(&format!(" {reason}"), Tone::Changed),
         (None, Some((other, name))) => {
-            let was = format!("  ({name}: {})", inequality(&names, cell, other[cell]));
-            page.lines.push(vec![(format!(" {spelt}"), Tone::Changed), (was, Tone::Faint)]);
+            let was = format!("  ({name}: {})", spell(other));
+            page.lines.push(vec![
+                (format!(" {}", spell(&zone.matrix)), Tone::Changed),
+                (was, Tone::Faint),
+            ]);
         }
-        (None, None) => page.text(&format!(" {spelt}"), Tone::Strong),
+        (None, None) => page.text(&format!(" {}", spell(&zone.matrix)), Tone::Strong),
     }
-    let least = page.lines.len() + usize::from(session.detail.stage().is_none());
+    let dropped = [cell.0, cell.1].into_iter().find(|&k| zone.roles[k] != Role::Active);
+    match (zone.both(), dropped) {
+        (Some((reached, stored)), None) if zone.is_widened(cell) => {
+            let widening = Widening {
+                reached,
+                stored,
+                names: &zone.names,
+                bounds: &zone.bounds,
+                pumped: zone.pumped,
+            };
+            let other = match zone.form {
+                Form::Reached => format!("stored as {}", spell(stored)),
+                _ => format!("really {}", spell(reached)),
+            };
+            let why = widening.reason(graph.method(), graph.extrapolation(), cell);
+            page.hanging(" ^ ", Tone::Good, &format!("{other}: {why}"), Tone::Plain);
+        }
+        (Some(_), Some(clock)) => {
+            let name = &zone.names[clock];
+            let why = match zone.roles[clock] {
+                Role::LeftOut => format!("no guard or invariant reads {name}"),
+                _ => format!("{name} is not read before it is set"),
+            };
+            page.text(&format!(" not stored: {why}"), Tone::Faint);
+        }
+        _ if zone.form == Form::OnlyStored => {
+            page.text(" The path cannot be followed exactly.", Tone::Faint);
+        }
+        _ => {}
+    }
+}
+
+fn entries(canvas: &mut Canvas, session: &Session, area: Rect) {
+    let (zone, shown) = (&session.zone.shown, session.zone.indices());
+    let ShownZone { matrix, names, reference, .. } = zone;
+    let mut page = canvas.page(area);
+    spell_out(&mut page, session);
+    let least = page.lines.len() + usize::from(zone.form != Form::Stage);
     // The matrix of a stage need not be closed, and a conjunction is read off a closed one.
-    if session.detail.stage().is_none() && matrix.size() <= MOST_CLOCKS_IN_WORDS {
+    if zone.form != Form::Stage && shown.len() <= MOST_CLOCKS_IN_WORDS {
         let is_tight =
             area.width < 60 && names.len() > 6 && words::can_abbreviate(session.now.network());
-        let name = |name: &String| if is_tight { words::abbreviated(name) } else { name.clone() };
-        match conjunction(matrix, &names.iter().map(name).collect::<Vec<_>>()) {
+        let name =
+            |&k: &usize| if is_tight { words::abbreviated(&names[k]) } else { names[k].clone() };
+        let origins: Vec<_> =
+            shown[..shown.len() - 1].iter().map(|&index| Origin { index, offset: 0 }).collect();
+        match conjunction(&matrix.gather(&origins), &shown.iter().map(name).collect::<Vec<_>>()) {
             facts if facts.is_empty() => page.text(" any clock values", Tone::Plain),
             facts => page.facts(&facts),
         }
     }
 
-    let rows = Grid::height(shown.len()).min(usize::from(area.height).saturating_sub(least).max(4));
+    // A small matrix is worth more whole than the last line of the text.
+    let (whole, height) = (Grid::height(shown.len()), usize::from(area.height));
+    let rows =
+        if whole + 2 <= height { whole } else { whole.min(height.saturating_sub(least).max(5)) };
     let (above, below) = split_rows(area, rows);
-    let (cursor, is_focused) = (Some(cell), session.layout.focus == Panel::Zone);
     let grid = Grid {
         matrix,
-        other: other.map(|it| it.0),
-        names: &names,
+        other: reference.as_ref().map(|it| &it.0),
+        names,
         shown: &shown,
-        cursor,
-        is_focused,
+        zone: Some((&session.zone, session.now.selected)),
+        is_focused: session.layout.focus == Panel::Zone,
     };
     let mut notes = vec![grid.draw(canvas, above)];
     canvas.show(below, &page.lines);
     if page.lines.len() > usize::from(below.height) && !session.layout.is_zoomed {
         notes.push("…".into());
     }
-    notes.extend(
-        (shown.len() < names.len()).then(|| format!("{} inactive", names.len() - shown.len())),
-    );
-    notes.extend(other.map(|(_, name)| format!("! differs from {name}")));
+    let hidden =
+        Some(names.len() - shown.len()).filter(|&it| it > 0 && session.zone.hides_inactive);
+    notes.extend(hidden.map(|count| format!("{count} inactive")));
+    let mut cells = shown.iter().flat_map(|&i| shown.iter().map(move |&j| (i, j)));
+    let is_widened = cells.any(|cell| zone.is_widened(cell));
+    notes.extend(is_widened.then(|| "^ widened (Z)".into()));
+    let verb = if is_widened && area.width < 60 { "vs" } else { "differs from" };
+    notes.extend(reference.as_ref().map(|(_, name)| format!("! {verb} {name}")));
     canvas.footnote(area, notes.join("  ").trim());
 }
 
-fn plot(
-    canvas: &mut Canvas,
-    session: &Session,
-    area: Rect,
-    zone: &Matrix,
-    other: Option<(&Matrix, &str)>,
-) {
-    let names: Vec<_> =
-        session.now.graph.names().iter().map(|it| canvas.theme.spell(it).into_owned()).collect();
-    let (axes, ink) = (session.zone.axes, canvas.theme.ink());
+fn plot(canvas: &mut Canvas, session: &Session, area: Rect) {
+    let (shown, axes) = (&session.zone.shown, session.zone.axes);
+    let names: Vec<_> = shown.names.iter().map(|it| canvas.theme.spell(it).into_owned()).collect();
     let [point, waited] =
         [false, true].map(|it| value(session, axes.0, it).zip(value(session, axes.1, it)));
-    let plot =
-        ZonePlot { zone, other: other.map(|it| it.0), axes, names: &names, point, waited, ink };
-    plot.render(area, canvas.buffer);
-    let note = match other {
-        _ if point.is_some() && session.now.question.method != Method::Exact => {
-            "the zone is on entry".into()
-        }
-        _ if point != waited => "● now  ○ after the wait".into(),
-        Some((_, name)) => format!("outline: {name}"),
-        None => String::new(),
+    let plane = [0, axes.0, axes.1];
+    let differs = |(a, b): &(&Matrix, &Matrix)| {
+        plane.iter().any(|&i| plane.iter().any(|&j| a[(i, j)] != b[(i, j)]))
     };
-    canvas.footnote(area, &note);
+    let (zone, wider) = match shown.both().filter(differs) {
+        Some((reached, stored)) => (reached, Some(stored)),
+        None => (&shown.matrix, None),
+    };
+    let other = shown.reference.as_ref().map(|it| &it.0);
+    let ink = canvas.theme.ink();
+    ZonePlot { zone, wider, other, axes, names: &names, point, waited, ink }
+        .render(area, canvas.buffer);
+    let mut notes = Vec::from_iter(wider.map(|_| "dotted: stored".to_owned()));
+    notes.extend(match &shown.reference {
+        _ if point.is_some() && session.now.question.method != Method::Exact => {
+            Some("zone on entry".into())
+        }
+        _ if point != waited => Some("● now ○ then".into()),
+        reference => reference.as_ref().map(|(_, name)| format!("outline: {name}")),
+    });
+    canvas.footnote(area, &notes.join("  "));
 }
 
 /// The simulation's value of the clock at an index of the matrix, now or after the chosen delay.
@@ -138,8 +175,8 @@ fn value(session: &Session, index: usize, waits: bool) -> Option<f64> {
     let (now, mut state) = (&session.now, simulation.moment.state.clone());
     let delay = if waits { simulation.delay } else { Default::default() };
     state.wait(now.network(), delay).ok()?;
-    let value = match now.graph.clocks().get(index.checked_sub(1)?) {
-        Some(clock) => state.clocks()[clock.index()],
+    let value = match state.clocks().get(index.checked_sub(1)?) {
+        Some(&value) => value,
         None if now.question.from.is_none() => state.now(),
         None if now.graph.cells(now.selected).last() == Some(&1) => {
             simulation.taken().duration() + delay

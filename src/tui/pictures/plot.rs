@@ -13,6 +13,8 @@ use crate::syntax::printable;
 /// The selected zone, filled, and the outline of one to compare it with.
 pub struct ZonePlot<'a> {
     pub zone: &'a Matrix,
+    /// A zone that holds it, to be dotted.
+    pub wider: Option<&'a Matrix>,
     pub other: Option<&'a Matrix>,
     /// The matrix indices that run rightwards and upwards.
     pub axes: (usize, usize),
@@ -66,9 +68,15 @@ impl Widget for ZonePlot<'_> {
     fn render(self, area: Rect, buffer: &mut Buffer) {
         let (ink, zone) = (self.ink, Polygon::new(self.zone, self.axes));
         let other = self.other.map(|other| Polygon::new(other, self.axes));
+        let wider = self.wider.map(|wider| Polygon::new(wider, self.axes));
         let extent = |axis: usize| {
             let point = self.waited.or(self.point).map_or(0.0, |point| [point.0, point.1][axis]);
-            let most = other.iter().chain([&zone]).map(|it| it.extent(axis)).fold(point, f64::max);
+            let most = other
+                .iter()
+                .chain(&wider)
+                .chain([&zone])
+                .map(|it| it.extent(axis))
+                .fold(point, f64::max);
             // The margin tells a zone that ends from one that runs off the picture.
             (most * 1.25).max(most + 1.0)
         };
@@ -78,7 +86,7 @@ impl Widget for ZonePlot<'_> {
             return write(buffer, area, (0, 0), "too small to draw", ink.faint);
         }
         let field = Rect::new(area.x + margin, area.y + 1, area.width - margin, area.height - 3);
-        let (mut filled, mut outline) = (Raster::new(field), Raster::new(field));
+        let [mut filled, mut dotted, mut outline] = [(); 3].map(|()| Raster::new(field));
         let (width, height) = filled.size();
         let (dx, dy) = (wide / f64::from(width - 1), high / f64::from(height - 1));
         let inside = |polygon: &Polygon, x: i32, up: i32| {
@@ -88,6 +96,10 @@ impl Widget for ZonePlot<'_> {
             if inside(&zone, x, up) {
                 filled.set((x, height - 1 - up), '#');
             }
+            let is_dot = x % ACROSS == 0 && up % DOWN == x / ACROSS % 2 * 2;
+            if is_dot && wider.as_ref().is_some_and(|wider| inside(wider, x, up)) {
+                dotted.set((x, height - 1 - up), ':');
+            }
             let around = [(x - 1, up), (x + 1, up), (x, up - 1), (x, up + 1)];
             let on_edge =
                 |it: &Polygon| inside(it, x, up) && !around.iter().all(|n| inside(it, n.0, n.1));
@@ -95,6 +107,7 @@ impl Widget for ZonePlot<'_> {
                 outline.set((x, height - 1 - up), '.');
             }
         }
+        dotted.paint(buffer, ink.faint, ink.ascii);
         outline.paint(buffer, ink.other, ink.ascii);
         filled.paint(buffer, ink.strong, ink.ascii);
 

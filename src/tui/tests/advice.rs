@@ -53,7 +53,7 @@ fn a_simulation_spells_out_the_chosen_step() {
 #[test]
 fn a_node_says_what_its_zone_leaves_out() {
     let mut user = User::on_file("models/retry.xml");
-    user.resize(160, 50).sees("is extrapolated").press("m").sees("is on entry");
+    user.resize(160, 50).misses("is on entry").press("m").sees("is on entry");
     user.command("method exact").command("from Link.busy").sees("Not measured");
     user.command("search all").press("b");
     assert!(!user.screen().contains("Not measured"));
@@ -93,7 +93,7 @@ fn a_key_that_changes_nothing_says_why() {
     let mut user = User::on_text(NO_CLOCKS);
     user.press("J").sees("#0 has no sibling").press("f").sees("nothing under #0");
     user.press("i").sees("this node has none").press("p").sees("no clock to plot");
-    user.press("w").sees("#0 sets the WCET").press("Z").sees("Z does nothing here");
+    user.press("w").sees("#0 sets the WCET").press("X").sees("X does nothing here");
     user.press("? S").sees("S does nothing on this page");
 }
 

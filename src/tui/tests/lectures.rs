@@ -6,7 +6,7 @@ use super::*;
 use crate::session::{Flags, Script};
 
 impl User {
-    fn play(&mut self, text: &str, flags: Flags) -> &mut Self {
+    pub(super) fn play(&mut self, text: &str, flags: Flags) -> &mut Self {
         self.app.session.play(Script::parse(Source::new("talk.zs", text)).unwrap(), flags);
         self.settle()
     }
@@ -161,4 +161,74 @@ fn an_export_has_the_graph_as_it_was_asked_for() {
 #[test]
 fn a_digit_starts_a_tour_from_the_list() {
     User::at_picker().press("3").sees("Tour 3: ");
+}
+
+#[test]
+fn each_tour_says_what_its_words_mean_before_it_uses_them() {
+    for number in 1..=crate::session::TOURS.len() {
+        let (mut user, mut captions) = (User::at_picker(), Vec::new());
+        user.press(&number.to_string());
+        let is_own = |title: &str| title.starts_with(&format!("Tour {number}"));
+        while let Some(caption) = user.app.session.caption().filter(|it| is_own(&it.title)) {
+            captions.push(caption.text.clone());
+            user.press("Enter");
+        }
+        let words = [
+            ("δ", ["since the start", "clock δ that"]),
+            ("dot", ["(·)"; 2]),
+            ("sterisk", ["(*)"; 2]),
+        ];
+        for (word, meanings) in words {
+            let first = captions.iter().find(|caption| caption.to_lowercase().contains(word));
+            assert!(first.is_none_or(|it| meanings.iter().any(|m| it.contains(m))), "{first:?}");
+        }
+    }
+    User::at_picker().sees("2  Non-termination in UPPAAL");
+}
+
+/// What each page of the lecture speaks of, which must be on its screen.
+const LECTURE: [&str; 25] = [
+    "x == 4 && y <= 8",
+    "x=0 @1, y=4",
+    "y ≥ 4",
+    "δ ≤ 8",
+    "Slowest run: 12",
+    "x = 0, y = 0",
+    "Covered by #0, leaving δ aside",
+    "WCET   12 claimed",
+    "z >= 20",
+    "≤10  ≤20  +10 a lap",
+    "≤10  ≤20  ≤30",
+    "z[·≤30]",
+    "z < ∞: was z ≤ 30, past M = 20",
+    "z ≤ 30: was z < ∞, now through δ",
+    "≤50  ≤60",
+    "z[·∞]",
+    "WCET   unbounded claimed",
+    "claimed, and wrong",
+    "y <= 5",
+    "y ≤ 5",
+    "claims ∞",
+    "δ − y ≤ 2 stands still",
+    "Slowest run: 9",
+    "they become ∞",
+    "Fastest run: 21",
+];
+
+#[test]
+fn the_lecture_shows_what_it_speaks_of_and_its_picture_is_current() {
+    let (mut user, mut screens) = (User::at_picker(), Vec::new());
+    user.play(include_str!("../../../assets/lecture.zs"), Flags::default());
+    for shown in LECTURE {
+        let caption = user.app.session.caption().unwrap().text.clone();
+        let screen = user.screen();
+        let (panels, _) = screen.split_once(&caption[..caption.floor_char_boundary(20)]).unwrap();
+        assert!(panels.contains(shown), "no `{shown}` in\n{screen}");
+        user.sees(caption.rsplit(' ').next().unwrap());
+        screens.push(user.buffer().clone());
+        user.press("Enter");
+    }
+    user.sees("Played");
+    let picture = svg::animation("Why a search for the WCET may never end", &screens[10..16], 5, 3);
+    manual::keep_current("assets/lecture.svg", &picture);
 }

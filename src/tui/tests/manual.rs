@@ -1,4 +1,4 @@
-//! The manual says what the explorer does. `ZONESCOPE_UPDATE=1 cargo test manual` rewrites the
+//! The manual says what the explorer does. `ZONESCOPE_UPDATE=1 cargo test --lib tui` rewrites the
 //! parts that are made from the code.
 
 use std::fs;
@@ -7,12 +7,12 @@ use super::*;
 use crate::session::USAGE;
 
 #[track_caller]
-fn keep_current(path: &str, text: &str) {
+pub(super) fn keep_current(path: &str, text: &str) {
     if std::env::var_os("ZONESCOPE_UPDATE").is_some() {
         fs::write(path, text).unwrap();
     }
     let is_current = fs::read_to_string(path).unwrap() == text;
-    assert!(is_current, "{path} is out of date: run `ZONESCOPE_UPDATE=1 cargo test manual`");
+    assert!(is_current, "{path} is out of date: run `ZONESCOPE_UPDATE=1 cargo test --lib tui`");
 }
 
 /// The page with other rows in the table that starts with this header.
@@ -59,14 +59,14 @@ fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
 
 #[test]
 fn the_script_in_the_manual_plays() {
-    let page = fs::read_to_string("docs/explorer.md").unwrap();
+    let page = fs::read_to_string("docs/scripts.md").unwrap();
     let (_, text) = blocks(&page).find(|(_, text)| text.starts_with("zonescope script")).unwrap();
     let mut user = User::on_file("models/retry.xml");
     user.app.session.play(
         crate::session::Script::parse(Source::new("manual", text)).unwrap(),
         Default::default(),
     );
-    user.settle().sees("Played manual.").sees("depth 3");
+    user.settle().sees("Polling  1 of 1").sees("depth 3").sees("x ≥ 1");
 }
 
 #[test]

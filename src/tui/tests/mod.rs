@@ -10,6 +10,7 @@ mod queries;
 mod random;
 mod screens;
 mod svg;
+mod zones;
 
 use std::path::Path;
 

@@ -133,7 +133,7 @@ fn enter_alone_leads_through_every_tour() {
     assert_eq!(user.app.session.notices.overlay, None);
     let shown = [
         "BCET   9 proved",
-        "z ≤ 30: was ∞, now through δ",
+        "z ≤ 30: was z < ∞, now through δ",
         "z[·∞]",
         "naive    21 so far",
         "The dots are at a fixed point, and δ",

@@ -1,4 +1,4 @@
-//! A screen as an SVG picture.
+//! A screen as an SVG picture, and several as an animated one.
 
 use ratatui::buffer::{Buffer, Cell};
 use ratatui::style::{Color, Modifier};
@@ -27,24 +27,51 @@ fn arms(cell: &Cell) -> Option<([bool; 4], usize)> {
     arms.contains(&true).then(|| (arms, if "━┃┏┓┗┛".contains(glyph) { 2 } else { 1 }))
 }
 
-/// Each word is placed by itself, so that the columns line up in any font.
+/// One screen.
 pub fn picture(buffer: &Buffer) -> String {
+    heading(buffer, "The zonescope explorer") + &cells(buffer) + "</svg>\n"
+}
+
+/// Screens that take turns, each for this many seconds. A viewer that does not animate, or whose
+/// user wants no motion, shows the one with the index `still`.
+pub fn animation(title: &str, screens: &[Buffer], seconds: usize, still: usize) -> String {
+    let (whole, share) = (screens.len() * seconds, 100.0 / screens.len() as f64);
+    let mut svg = heading(&screens[0], title);
+    svg += &format!(
+        "<style>@media (prefers-reduced-motion:no-preference){{g{{animation:turn {whole}s step-end infinite}}}}\n\
+         @keyframes turn{{0%{{opacity:1}}{share:.3}%,100%{{opacity:0}}}}</style>\n"
+    );
+    for (index, screen) in screens.iter().enumerate() {
+        // A negative delay starts each screen part of the way through, so all are in step at once.
+        let (opacity, ahead) = (u8::from(index == still), (whole - index * seconds) % whole);
+        let group = format!("<g opacity=\"{opacity}\" style=\"animation-delay:-{ahead}s\">");
+        svg += &format!("{group}\n{}</g>\n", cells(screen));
+    }
+    svg + "</svg>\n"
+}
+
+fn heading(buffer: &Buffer, title: &str) -> String {
     let (columns, rows) = (usize::from(buffer.area.width), usize::from(buffer.area.height));
     let (width, height) = (columns * CELL.0 + 2 * MARGIN, rows * CELL.1 + 2 * MARGIN);
-    let mut svg = format!(
+    format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width} {height}\" font-size=\"14.9\" \
          font-family=\"'DejaVu Sans Mono',Menlo,Consolas,monospace\">\n\
-         <title>The zonescope explorer</title>\n\
+         <title>{title}</title>\n\
          <rect width=\"{width}\" height=\"{height}\" rx=\"8\" fill=\"{PAPER}\"/>\n"
-    );
-    for (y, row) in buffer.content.chunks(columns).enumerate() {
+    )
+}
+
+/// Each word is placed by itself, so that the columns line up in any font.
+fn cells(buffer: &Buffer) -> String {
+    let mut svg = String::new();
+    for (y, row) in buffer.content.chunks(buffer.area.width.into()).enumerate() {
         let (top, mut left) = (MARGIN + y * CELL.1, MARGIN);
         for run in row.chunk_by(|a, b| a.style() == b.style() && arms(a) == arms(b)) {
             svg += &stretch(run, left, top);
             left += run.len() * CELL.0;
         }
     }
-    svg + "</svg>\n"
+    svg
 }
 
 /// Cells that look alike.

@@ -1,0 +1,58 @@
+//! What the paths to nodes really reach, worked out when it is first needed.
+
+use std::time::Instant;
+
+use rustc_hash::FxHashMap;
+
+use super::Exploration;
+use crate::explore::NodeId;
+use crate::session::Way;
+use crate::solve::{Follower, Reached, Stuckness};
+
+/// What is known of the paths. An undo voids it.
+#[derive(Default)]
+pub struct Paths {
+    follower: Option<Follower>,
+    stuck: FxHashMap<NodeId, Stuckness>,
+    /// Whether some rows near the selection are yet to be examined.
+    is_behind: bool,
+}
+
+impl Exploration {
+    /// The zone that a node's path gives, unless that is out of reach.
+    pub(in crate::session) fn reached(&mut self, node: NodeId) -> Option<Reached> {
+        let follower = self.paths.follower.get_or_insert_with(|| self.graph.follower());
+        self.graph.reached(follower, node).ok().flatten()
+    }
+
+    /// Works out whether a node is stuck. A step that fails is reported when the user takes it.
+    pub(in crate::session) fn examine(&mut self, node: NodeId) -> Stuckness {
+        let follower = self.paths.follower.get_or_insert_with(|| self.graph.follower());
+        self.graph.stuckness(follower, node).unwrap_or(Stuckness::Nowhere)
+    }
+
+    /// Whether a node is stuck, if it has been near the selection.
+    pub fn stuckness(&self, node: NodeId) -> Option<Stuckness> {
+        self.paths.stuck.get(&node).copied()
+    }
+
+    /// Examines the rows up to `reach` above and below the selection, until the deadline.
+    pub(in crate::session) fn examine_rows(&mut self, reach: usize, deadline: Instant) {
+        let rows = [Way::Next, Way::Previous].map(|way| self.rows(self.selected, way).take(reach));
+        let new = rows.into_iter().flatten().filter(|node| !self.paths.stuck.contains_key(node));
+        let new: Vec<_> = new.collect();
+        self.paths.is_behind = !new.is_empty();
+        for node in new {
+            if Instant::now() >= deadline {
+                return;
+            }
+            let stuckness = self.examine(node);
+            self.paths.stuck.insert(node, stuckness);
+        }
+        self.paths.is_behind = false;
+    }
+
+    pub(in crate::session) fn has_unexamined_rows(&self) -> bool {
+        self.paths.is_behind
+    }
+}
