@@ -3,7 +3,7 @@
 use ratatui::layout::{Position, Rect};
 
 use super::canvas::{Canvas, Target, split_columns, split_rows};
-use super::panels::{bars, bounds, detail, laps, overlay, tree, zone};
+use super::panels::{bars, bounds, detail, laps, overlay, simulate, tree, zone};
 use super::prompt::Prompt;
 use super::theme::Tone;
 use crate::session::{Panel, Session, View};
@@ -63,7 +63,9 @@ pub(super) fn panels(canvas: &mut Canvas, session: &Session, body: Rect) {
         matches!(session.detail.view, View::Node | View::Inside | View::Laps | View::Simulate);
     let (wanted, least) = (zone::height(session), if needs_zone { 7 } else { 16 });
     let zone_rows = match height.saturating_sub(least) {
-        _ if session.detail.view == View::Simulate => (height / 2).min(height.saturating_sub(11)),
+        _ if session.detail.view == View::Simulate => {
+            (height * 3 / 5).min(height.saturating_sub(simulate::least_height(session)))
+        }
         12.. if !needs_zone => wanted.min(height / 2).max(wanted.min(12)),
         ..12 if !needs_zone && session.layout.focus != Panel::Zone => 0,
         room => wanted.min(room.max(height / 2)).min(height * 2 / 3),

@@ -61,7 +61,7 @@ pub fn laps(visits: &[NodeId], rows: &[LapRow], verdict: &str) -> String {
         let name = format!("{mark}{}", row.name);
         [name].into_iter().chain(row.values.iter().cloned()).chain([row.trend.clone()]).collect()
     };
-    format!("{}\n\\noindent {}\n", table(heading, rows.iter().map(row)), prose(verdict))
+    format!("{}\n\\noindent {}\\par\n", table(heading, rows.iter().map(row)), prose(verdict))
 }
 
 /// The table of what each method answers.

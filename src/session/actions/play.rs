@@ -72,6 +72,13 @@ impl Session {
     /// Plays the next line, and returns whether there was one to play.
     pub(in crate::session) fn play_line(&mut self) -> bool {
         let is_ready = self.can_play() && self.progress().is_none();
+        if !is_ready {
+            return false;
+        }
+        // The line before may have ended in a task, which has moved the selection since.
+        let outcome = self.prepare_view(Instant::now());
+        self.conclude(outcome);
+        let is_ready = self.can_play();
         let Some(player) = self.player.as_mut().filter(|_| is_ready) else { return false };
         let is_file = player.kind == Kind::File;
         let outcome = match player.cue() {

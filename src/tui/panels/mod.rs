@@ -12,7 +12,7 @@ pub mod overlay;
 mod processes;
 mod queries;
 mod run;
-mod simulate;
+pub mod simulate;
 mod state;
 pub mod tree;
 mod words;

@@ -11,6 +11,15 @@ use crate::session::{Session, Simulation};
 use crate::tui::canvas::{Canvas, split_rows};
 use crate::tui::theme::Tone;
 
+/// The rows that the panel needs. They do not depend on the state, so that the panels stay put.
+pub fn least_height(session: &Session) -> usize {
+    let (network, probes) = (session.now.network(), &session.probes);
+    let values = network.clocks.len().div_ceil(3) + network.variables().take(9).count().div_ceil(3);
+    let probed =
+        usize::from(!probes.watches.is_empty()) + usize::from(!probes.breakpoints.is_empty());
+    5 + values.min(4) + probed + 2 * usize::from(network.processes.len() > 1)
+}
+
 pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     let (Some(simulation), network) = (session.detail.simulation(), session.now.network()) else {
         return;

@@ -114,8 +114,11 @@ fn entries(canvas: &mut Canvas, session: &Session, area: Rect) {
 
     // A small matrix is worth more whole than the last line of the text.
     let (whole, height) = (Grid::height(shown.len()), usize::from(area.height));
-    let rows =
-        if whole + 2 <= height { whole } else { whole.min(height.saturating_sub(least).max(5)) };
+    let rows = if whole + least.min(4) - usize::from(zone.form != Form::Stage) <= height {
+        whole
+    } else {
+        whole.min(height.saturating_sub(least).max(5))
+    };
     let (above, below) = split_rows(area, rows);
     let grid = Grid {
         matrix,

@@ -59,7 +59,8 @@ pub fn arrange(
     let whole = (process.locations.len() <= MOST_SHOWN).then(|| {
         let layers = layers(process);
         let tries = [
-            as_drawn(process, size, width),
+            as_drawn(process, size, width, true),
+            as_drawn(process, size, width, false),
             Some(spread(&layers, size, true)),
             Some(spread(&layers, size, false)),
         ];
@@ -68,15 +69,27 @@ pub fn arrange(
     whole.flatten().unwrap_or_else(|| spread(&neighbours(process, current, size.1), size, true))
 }
 
-fn as_drawn(process: &Process, size: Spot, width: &dyn Fn(LocationId) -> i32) -> Option<Layout> {
+/// With `keeps_shape`, a flat drawing is not stretched to the whole height.
+fn as_drawn(
+    process: &Process,
+    size: Spot,
+    width: &dyn Fn(LocationId) -> i32,
+    keeps_shape: bool,
+) -> Option<Layout> {
     let positions: Vec<Point> =
         process.locations.iter().map(|it| it.position).collect::<Option<_>>()?;
     let points = || positions.iter().chain(process.edges.iter().flat_map(|edge| &edge.nails));
     let low = (points().map(|it| it.0).min()?, points().map(|it| it.1).min()?);
     let high = (points().map(|it| it.0).max()?, points().map(|it| it.1).max()?);
     let margin = (0..positions.len() as u32).map(|id| width(LocationId(id))).max()? / 2 + 1;
-    let scale =
-        Scale { low, high, first: (margin, 1), last: (size.0 - 1 - margin, (size.1 - 2).max(0)) };
+    let (columns, rows) = (size.0 - 1 - 2 * margin, (size.1 - 3).max(-1));
+    let [across, down] =
+        [(low.0, high.0), (low.1, high.1)].map(|(low, high)| f64::from(high) - f64::from(low));
+    // A cell is twice as high as it is wide, and labels need some more height than the file gives.
+    let shapely = (down / across.max(1.0) * f64::from(columns) * 0.8).max(6.0) as i32;
+    let spare = if keeps_shape { (rows - shapely).max(0) } else { 0 };
+    let (first, last) = ((margin, 1 + spare / 2), (margin + columns, 1 + rows - spare + spare / 2));
+    let scale = Scale { low, high, first, last };
     let spots = (0..).map(LocationId).zip(positions.iter().map(|&it| scale.spot(it))).collect();
     Some(Layout { spots, scale: Some(scale) })
 }

@@ -144,6 +144,16 @@ fn stages_laps_and_methods_are_exported_as_latex() {
 }
 
 #[test]
+fn a_script_exports_the_zone_that_its_last_line_has_led_to() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("zone.tex");
+    let lines = format!("method naive\nlap 2\nexport latex {}\n", path.display());
+    let mut user = User::on_file("models/paper/diverge-21.xml");
+    user.play(&format!("zonescope script 2\n{lines}"), Flags::default());
+    assert!(fs::read_to_string(path).unwrap().contains(r"{\le}{30}"));
+}
+
+#[test]
 fn an_export_has_the_graph_as_it_was_asked_for() {
     let folder = tempfile::tempdir().unwrap();
     let (path, mut user) = (folder.path().join("graph.json"), User::on_file("models/retry.xml"));
