@@ -1,7 +1,7 @@
 //! Checks goals, state formulas and queries against a network.
 
 use super::analysis::Narrower;
-use super::code::Compiler;
+use super::code::{Compiler, Folder};
 use super::influence;
 use super::interval::Interval;
 use super::ir::{Kind, Node};
@@ -28,14 +28,33 @@ impl Network {
         source: &Source,
         work: impl FnOnce(&mut Checker) -> Lowered<T>,
     ) -> Result<T, Diagnostic> {
+        self.lower(source, |mut checker| {
+            let result = work(&mut checker)?;
+            if !checker.lowerer.report.has_errors() {
+                checker.compiler.finish(&self.source, source);
+            }
+            Ok(result)
+        })
+    }
+
+    fn lower<T>(
+        &self,
+        source: &Source,
+        work: impl FnOnce(Checker) -> Lowered<T>,
+    ) -> Result<T, Diagnostic> {
         syntax::with_deep_stack(|| {
-            let mut report = Report::default();
-            let lowerer =
-                Lowerer::new(&self.tables, &self.source, source, View::Query, &mut report);
-            let mut checker =
+            let (mut report, mut folder) = (Report::default(), Folder::default());
+            let lowerer = Lowerer::new(
+                &self.tables,
+                &self.source,
+                source,
+                View::Query,
+                &mut report,
+                &mut folder,
+            );
+            let checker =
                 Checker { network: self, source, lowerer, compiler: Compiler::new(&self.tables) };
-            let result = work(&mut checker);
-            checker.compiler.finish(&self.source, source);
+            let result = work(checker);
             match report.finish() {
                 Ok(_) => Ok(result.expect("every failure is reported")),
                 Err(mut errors) => Err(errors.remove(0)),
@@ -68,6 +87,15 @@ impl Network {
             let parsed = checker.parsed(syntax::parse_query(&query.source, &query.body))?;
             checker.query(&parsed)
         })
+    }
+
+    /// Why [`Self::query`] would fail, if it would. It spares the compiling of functions.
+    pub(super) fn objection(&self, query: &QueryText) -> Option<Diagnostic> {
+        let checked = self.lower(&query.source, |mut checker| {
+            let parsed = checker.parsed(syntax::parse_query(&query.source, &query.body))?;
+            checker.query(&parsed).map(drop)
+        });
+        checked.err()
     }
 
     /// The condition of the first stored `inf` or `sup` query that can be a goal. Failing that:

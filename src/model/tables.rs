@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::interval::Interval;
 use super::ir::{Function, Index, Labels, Place, Root};
-use super::trail::Marks;
+use super::trail::{Cause, Holder, Marks, Trail};
 use super::types::{Size, Space, Type};
 use crate::syntax::{Span, with_deep_stack};
 
@@ -23,6 +23,8 @@ pub struct Tables {
     pub processes: Vec<Members>,
     /// Each name on the system line, with the arguments and the number of each process it stands for.
     pub families: FxHashMap<Arc<str>, BTreeMap<Vec<i32>, u32>>,
+    /// The names of the templates and of their instantiations.
+    pub templates: FxHashSet<Arc<str>>,
     /// Each TChecker label with the processes and locations that carry it.
     pub labels: BTreeMap<Arc<str>, Vec<(u32, u32)>>,
     /// The labels of each process as trees, for analyses that run after loading.
@@ -46,6 +48,13 @@ impl Drop for Tables {
 }
 
 impl Tables {
+    /// Records that something starts with a value that is unknown, or that overflowed.
+    pub fn mark(&mut self, holder: Holder, trail: Trail) {
+        let marks =
+            if trail.cause() == Cause::Overflow { &mut self.overflowed } else { &mut self.unknown };
+        marks.insert(holder, trail);
+    }
+
     /// The range that a variable cell is declared with.
     pub fn declared(&self, cell: u32) -> Interval {
         let variable = self.owner(cell);

@@ -52,6 +52,12 @@ impl Diagnostic {
         self
     }
 
+    /// The same, as something that does not stop the work.
+    pub fn into_warning(mut self) -> Self {
+        self.0.is_error = false;
+        self
+    }
+
     /// Adds a fact.
     pub fn note(mut self, text: impl Into<String>) -> Self {
         self.0.notes.push(tidy_lines(&text.into()));

@@ -1,15 +1,15 @@
 //! Compiles labels, and then the functions that they call, to one program.
 
-use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use super::emit::Emitter;
-use super::{Op, Program, Routine, Unit, Window};
+use super::link::{Linked, link};
+use super::{Program, Routine, Unit, Window};
 use crate::model::fault::Origin;
 use crate::model::ir::{Bound, Kind, Node};
 use crate::model::machine::{Action, Form};
 use crate::model::tables::Tables;
-use crate::model::{ClockBound, ClockId, ClockSet, Expr, Fault, Pick};
+use crate::model::{ClockBound, ClockId, ClockSet, Expr, Pick};
 use crate::syntax::Source;
 use crate::syntax::ast::Operator;
 
@@ -35,20 +35,6 @@ impl<'a> Compiler<'a> {
             origin: Origin::Elsewhere,
             frame: 0,
         }
-    }
-
-    /// The value of an expression that reads no state.
-    pub fn evaluate(
-        tables: &'a Tables,
-        sources: [&Source; 2],
-        node: &Node,
-        frame: u32,
-        steps: i64,
-    ) -> Result<i32, Fault> {
-        let mut compiler = Self { frame, ..Self::new(tables) };
-        let routine = compiler.routine(node, true);
-        compiler.finish(sources[0], sources[1]);
-        routine.evaluate(&mut Vec::new(), &[], &[], steps)
     }
 
     fn routine(&mut self, node: &Node, has_value: bool) -> Routine {
@@ -137,46 +123,9 @@ impl<'a> Compiler<'a> {
 
     /// Compiles the functions that are called. `labels` is the text that the labels came from.
     pub fn finish(mut self, model: &Source, labels: &Source) {
-        let callee = |ops: &[Op], at: usize| match ops[at] {
-            Op::Call { jump, frame } => (jump, frame),
-            _ => unreachable!("only calls are listed as calls"),
-        };
-        let mut functions = BTreeMap::new();
-        let mut pending: Vec<usize> =
-            self.labels.iter().flat_map(|unit| &unit.calls).copied().collect();
-        while let Some(call) = pending.pop() {
-            let function = callee(&self.emitter.ops, call).0;
-            functions.entry(function).or_insert_with(|| {
-                let unit = self.emitter.function(function);
-                pending.extend(&unit.calls);
-                unit
-            });
-        }
-        // A function calls only earlier ones, so each is linked before its callers are.
-        let mut linked: BTreeMap<u32, (u32, u32)> = BTreeMap::new();
-        let mut stack = 0;
-        let Emitter { mut ops, sites, types, tables, .. } = self.emitter;
-        let functions = functions.into_iter().map(|(number, unit)| (Some(number), unit));
-        for (number, mut unit) in functions.chain(self.labels.into_iter().map(|unit| (None, unit)))
-        {
-            for call in unit.calls {
-                let (function, frame) = callee(&ops, call);
-                let (jump, slots) = linked[&function];
-                ops[call] = Op::Call { jump, frame };
-                unit.slots = unit.slots.max(frame + slots);
-            }
-            linked.extend(number.map(|number| (number, (unit.entry, unit.slots))));
-            stack = stack.max(unit.slots as usize);
-        }
-        self.program.get_or_init(|| Program {
-            ops,
-            constants: tables.constants.clone(),
-            types,
-            stack,
-            sites,
-            origins: self.origins,
-            model: model.clone(),
-            labels: labels.clone(),
-        });
+        let stack = link(&mut self.emitter, self.labels, &mut Linked::new());
+        let program =
+            Program { origins: self.origins, ..self.emitter.into_program(stack, model, labels) };
+        self.program.get_or_init(|| program);
     }
 }

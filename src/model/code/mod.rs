@@ -6,6 +6,7 @@
 mod compiler;
 mod control;
 mod emit;
+mod link;
 mod memory;
 mod note;
 mod run;
@@ -15,6 +16,7 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 pub use compiler::Compiler;
+pub use link::Folder;
 
 use super::fault::Origin;
 use super::interval::Interval;

@@ -64,6 +64,13 @@ fn run_traced(
     run::<true>(program, entry, stack, state, select, steps)
 }
 
+impl Program {
+    /// The value of the code at `entry`, which reads no state.
+    pub(super) fn evaluate(&self, entry: u32, steps: i64) -> Result<i32, Fault> {
+        run::<false>(self, entry, &mut vec![0; self.stack], &[][..], &[], steps)
+    }
+}
+
 #[inline(always)]
 fn run<const TRACED: bool>(
     program: &Program,

@@ -6,7 +6,7 @@ use super::Builder;
 use crate::model::ir::Root;
 use crate::model::lower::{Base, Cells, Lowered};
 use crate::model::tables::{Entry, Object, Symbol, Variable};
-use crate::model::trail::Holder;
+use crate::model::trail::{Cause, Holder};
 use crate::model::types::{Shape, Size, Space, Type};
 use crate::model::{Channel, Clock};
 use crate::syntax::ast::{Declaration, Declarator, Name};
@@ -104,11 +104,11 @@ impl Builder<'_> {
     }
 
     pub(super) fn constant(&mut self, name: &Name, ty: Type, cells: Cells) -> Lowered<Symbol> {
-        let Cells { values: cells, overflowed } = cells;
+        let Cells { values: cells, marked } = cells;
         if ty.space() != Some(Space::Cells) {
             return self.fail(name.span, "clocks and channels cannot be constant");
         }
-        if ty.range().is_some() && overflowed.is_empty() {
+        if ty.range().is_some() && marked.is_empty() {
             return Ok(Symbol::Value(cells[0]));
         }
         let first = self.tables.constants.len();
@@ -116,9 +116,16 @@ impl Builder<'_> {
             return self
                 .fail(name.span, "the model is past the limit of 32,000,000 constant cells");
         }
-        let marks =
-            overflowed.into_iter().map(|(cell, it)| (Holder::Constant(first as u32 + cell), it));
-        self.tables.overflowed.extend(marks);
+        for (offset, trail) in marked {
+            if trail.cause() != Cause::Overflow {
+                let error = trail.refusal(self.source, name.span, "this constant");
+                return self.lowerer().reject(error);
+            }
+            self.tables.mark(
+                Holder::Constant(first as u32 + offset),
+                trail.through(self.source, name.span),
+            );
+        }
         Arc::make_mut(&mut self.tables.constants).extend(cells);
         Ok(Symbol::Object(Object::new(ty, Root::Table, Size::cells(first as u32), false)))
     }
@@ -142,7 +149,7 @@ impl Builder<'_> {
         cells: Cells,
         meta: bool,
     ) -> Lowered<Symbol> {
-        let Cells { values: cells, mut overflowed } = cells;
+        let Cells { values: cells, marked } = cells;
         let (offset, span) = (self.make_room(&ty, name.span)?, name.span);
         let full_name = match &self.owner {
             Some(process) => format!("{process}.{}", name.text),
@@ -173,9 +180,9 @@ impl Builder<'_> {
                 span,
             });
             self.initial.extend(cells);
-            self.tables
-                .overflowed
-                .extend(overflowed.pop().map(|it| (Holder::Variable(first), it.1)));
+            for (_, trail) in marked {
+                self.tables.mark(Holder::Variable(first), trail.through(self.source, span));
+            }
         }
         Ok(Symbol::Object(Object::new(ty, Root::State, offset, true)))
     }

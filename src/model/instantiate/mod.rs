@@ -10,13 +10,14 @@ mod system;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::code::Folder;
 use super::ir::Labels;
 use super::lint::no_initial_state;
 use super::lower::{Lowered, Lowerer, Reported, View};
 use super::tables::{Scope, Tables, Variable};
 use super::trail::Holder;
 use super::{Channel, Clock, Network, Process, influence};
-use crate::syntax::ast::{Document, Item};
+use crate::syntax::ast::{Document, Instance, Item, Template};
 use crate::syntax::{self, Diagnostic, Report, Source, Span};
 
 /// A model that has no errors.
@@ -87,6 +88,7 @@ struct Builder<'a> {
     overridden: FxHashSet<&'a str>,
     report: &'a mut Report,
     tables: Tables,
+    folder: Folder,
     /// The process whose names are being declared, if they are not global.
     owner: Option<String>,
     scope: Scope,
@@ -121,6 +123,7 @@ impl<'a> Builder<'a> {
             overridden: FxHashSet::default(),
             report,
             tables: Tables::default(),
+            folder: Folder::default(),
             owner: None,
             scope: Scope::default(),
             visible: usize::MAX,
@@ -139,6 +142,12 @@ impl<'a> Builder<'a> {
     fn build(mut self) -> Option<Network> {
         let document = self.document;
         self.declare_events();
+        self.tables.templates.extend(document.items.iter().filter_map(|item| match item {
+            Item::Template(Template { name, .. }) | Item::Instance(Instance { name, .. }) => {
+                Some(name.text.clone())
+            }
+            _ => None,
+        }));
         for item in &document.items {
             match item {
                 _ if self.report.is_full() => return None,
@@ -179,7 +188,7 @@ impl<'a> Builder<'a> {
 
     fn lowerer(&mut self) -> Lowerer<'_> {
         let view = View::Model { process: &self.scope, globals: self.visible };
-        Lowerer::new(&self.tables, self.source, self.source, view, self.report)
+        Lowerer::new(&self.tables, self.source, self.source, view, self.report, &mut self.folder)
     }
 
     fn error(&self, span: Span, message: impl Into<String>) -> Diagnostic {

@@ -236,8 +236,6 @@ impl<'a> Builder<'a> {
     fn fixed(&mut self, argument: &Expr) -> Lowered<(Value, Span)> {
         let (mut lowerer, span) = (self.lowerer(), argument.span);
         let value = match lowerer.value(argument)? {
-            // Whether this matters depends on the parameter.
-            Value::Int(node) if lowerer.is_unknown(&node) => Value::Int(node),
             Value::Object(object) if object.ty.is_real() => Value::Object(object),
             Value::Object(mut object) if !matches!(object.root, Root::Pointer(_)) => {
                 for (index, size) in std::mem::take(&mut object.indices) {

@@ -8,12 +8,20 @@ pub(super) use initial::no_initial_state;
 use rustc_hash::FxHashSet;
 
 use super::Network;
-use crate::syntax::{Diagnostic, Span};
+use crate::syntax::{Diagnostic, Report, Span};
 
 /// Warnings about the model that need no search. A template is warned of once.
 pub fn lint(network: &Network) -> Vec<Diagnostic> {
     let mut warnings = channels::unmatched(network);
     warnings.extend(waiting::unforced(network));
+    let mut queries = Report::default();
+    let objections = network.queries.iter().filter_map(|query| network.objection(query));
+    objections.for_each(|objection| queries.add(objection));
+    let refused = queries.finish().err().into_iter().flatten();
+    warnings.extend(
+        refused
+            .map(|it| it.into_warning().note("only this stored query is refused, not the model")),
+    );
     warnings
 }
 

@@ -2,7 +2,6 @@
 
 use super::assign::converted;
 use super::{Lowered, Lowerer, Reported, Value};
-use crate::model::code::Compiler;
 use crate::model::interval::Interval;
 use crate::model::ir::{
     Argument, Call, Footprint, Function, Kind, Node, Parameter, Place, Root, Subject,
@@ -169,7 +168,7 @@ impl Lowerer<'_> {
                 Value::Object(Object::new(ty, root, Size::default(), false))
             }
             (None, Some(_)) if may_fold && self.is_closed(&node, floor) => {
-                let value = Compiler::evaluate(
+                let value = self.folder.value(
                     self.tables,
                     [self.model, self.source],
                     &node,

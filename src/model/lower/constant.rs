@@ -2,10 +2,11 @@
 
 use super::{Lowered, Lowerer, Reported};
 use crate::model::analysis::{Overflow, overflow_in};
-use crate::model::code::{Compiler, MAX_STEPS};
+use crate::model::code::MAX_STEPS;
 use crate::model::interval::{apply, overflows};
 use crate::model::ir::{Footprint, Kind, Node, Root};
 use crate::model::trail::{Cause, Holder, Trail};
+use crate::model::types::Type;
 use crate::syntax::Span;
 use crate::syntax::ast::{Expr, Operator};
 
@@ -13,23 +14,30 @@ use crate::syntax::ast::{Expr, Operator};
 #[derive(Default)]
 pub struct Cells {
     pub values: Vec<i32>,
-    /// The offset of each one that overflowed.
-    pub overflowed: Vec<(u32, Trail)>,
+    /// The offset of each one that overflowed or is unknown.
+    pub marked: Vec<(u32, Trail)>,
 }
 
 impl From<Vec<i32>> for Cells {
     fn from(values: Vec<i32>) -> Self {
-        Self { values, overflowed: Vec::new() }
+        Self { values, marked: Vec::new() }
     }
 }
 
 impl Cells {
     /// Appends the value of a node that [`Lowerer::fold`] gave.
     pub(super) fn push(&mut self, node: Node) {
-        if let Kind::Wrapped(_, trail) = node.kind {
-            self.overflowed.push((self.values.len() as u32, trail));
+        if let Kind::Wrapped(_, trail) | Kind::Unknown(trail) = node.kind {
+            self.marked.push((self.values.len() as u32, trail));
         }
         self.values.push(node.range.low);
+    }
+
+    /// Gives each unknown cell some value that fits its type, which is never read.
+    pub(super) fn settle(&mut self, ty: &Type) {
+        for (offset, _) in self.marked.iter().filter(|it| it.1.cause() != Cause::Overflow) {
+            self.values[*offset as usize] = ty.default_at(*offset);
+        }
     }
 }
 
@@ -57,16 +65,21 @@ impl Lowerer<'_> {
 
     /// The value of a node that must not depend on the state, or on the slots below `floor`.
     pub fn evaluate(&mut self, node: &Node, floor: u32, span: Span) -> Lowered<i32> {
-        self.fold(node, floor, span).map(|node| node.range.low)
+        match self.fold(node, floor, span)? {
+            Node { kind: Kind::Unknown(trail), .. } => {
+                self.reject(trail.refusal(self.source, span, "this constant"))
+            }
+            node => Ok(node.range.low),
+        }
     }
 
-    /// The same value as a node, which tells whether it overflowed.
+    /// The same value as a node, which tells whether it overflowed or is unknown.
     pub fn fold(&mut self, node: &Node, floor: u32, span: Span) -> Lowered<Node> {
         if matches!(node.kind, Kind::Constant(_) | Kind::Wrapped(..)) {
             return Ok(node.clone());
         }
         if let Some(trail) = Footprint::of(node, &self.tables.functions).unknown {
-            return self.reject(trail.refusal(self.source, span, "this constant"));
+            return Ok(Node::unknown(trail));
         }
         if !self.is_closed(node, floor) {
             return self
@@ -76,7 +89,9 @@ impl Lowerer<'_> {
             return Err(Reported);
         }
         let sources = [self.model, self.source];
-        let value = Compiler::evaluate(self.tables, sources, node, self.frame, MAX_STEPS)
+        let value = self
+            .folder
+            .value(self.tables, sources, node, self.frame, MAX_STEPS)
             .or_else(|fault| self.reject(fault.located()))?;
         let overflow = self.overflow(node, span, 10_000);
         overflow.iter().for_each(|trail| self.report.add(trail.warning()));

@@ -257,8 +257,17 @@ impl Lowerer<'_> {
         let mut cells = Cells::from(vec![0; ty.cells() as usize]);
         self.initialise(ty, 0, initialiser, &mut |this, part, offset, expr| {
             if part.space() != Some(Space::Cells) {
-                return match (part.shape(), this.constant(expr)?) {
-                    (Shape::Clock, 0) => Ok(()),
+                let is_zero = match expr.kind {
+                    ExprKind::Decimal => this.source.excerpt(expr.span).parse() == Ok(0.0),
+                    _ => {
+                        this.integer(expr)
+                            .and_then(|it| this.fold(&it, 0, expr.span))?
+                            .as_constant()
+                            == Some(0)
+                    }
+                };
+                return match part.shape() {
+                    Shape::Clock if is_zero => Ok(()),
                     _ => {
                         let error = this.error(
                             expr.span,
@@ -273,14 +282,12 @@ impl Lowerer<'_> {
                 };
             }
             let value = this.value(expr)?;
-            let Cells { values, overflowed } = this.constant_cells(value, part, expr.span)?;
+            let Cells { values, marked } = this.constant_cells(value, part, expr.span)?;
             for (cell, value) in (offset..).zip(values) {
                 cells.values[cell as usize] =
                     this.fitted(&name.text, ty, cell, value, expr.span)?;
             }
-            cells
-                .overflowed
-                .extend(overflowed.into_iter().map(|(cell, trail)| (offset + cell, trail)));
+            cells.marked.extend(marked.into_iter().map(|(cell, trail)| (offset + cell, trail)));
             Ok(())
         })?;
         Ok(cells)
@@ -308,6 +315,7 @@ impl Lowerer<'_> {
                 });
             }
         }
+        cells.settle(ty);
         Ok(cells)
     }
 

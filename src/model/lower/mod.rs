@@ -23,6 +23,7 @@ pub use constant::Cells;
 pub use constraint::Constraint;
 pub use declare::Base;
 
+use super::code::Folder;
 use super::ir::{Footprint, Kind, Node, Place, Root};
 use super::tables::{Object, Scope, Symbol, Tables, predeclared};
 use super::trail::Cause;
@@ -65,6 +66,7 @@ pub struct Lowerer<'a> {
     source: &'a Source,
     view: View<'a>,
     pub report: &'a mut Report,
+    folder: &'a mut Folder,
     /// For each name, its meanings from the outermost block inwards, with their place in `trail`.
     locals: FxHashMap<Arc<str>, Vec<(usize, Symbol)>>,
     trail: Vec<Arc<str>>,
@@ -90,6 +92,7 @@ impl<'a> Lowerer<'a> {
         source: &'a Source,
         view: View<'a>,
         report: &'a mut Report,
+        folder: &'a mut Folder,
     ) -> Self {
         Self {
             tables,
@@ -97,6 +100,7 @@ impl<'a> Lowerer<'a> {
             source,
             view,
             report,
+            folder,
             locals: FxHashMap::default(),
             trail: Vec::new(),
             block_start: 0,
@@ -232,7 +236,14 @@ impl<'a> Lowerer<'a> {
             return self
                 .error(span, format!("`{name}` calls itself, and recursion is not allowed"));
         }
-        let error = self.error(span, format!("`{name}` is not declared"));
+        if !self.in_query() && self.tables.templates.contains(name) {
+            let message =
+                format!("`{name}` is a process, and only a goal or a query can look into one");
+            return self.error(span, message).help(
+                "use a global variable, and set it on the edges that enter and leave the location",
+            );
+        }
+        let error = self.error(span, format!("`{name}` is not declared")).collective();
         if let Some(entry) = self.tables.globals.get(name) {
             let (line, _) = self.model.position(entry.span);
             return error

@@ -2,7 +2,7 @@
 //! and `influence` later makes sure that it steers nothing.
 
 use super::{Constraint, Lowered, Lowerer, Value};
-use crate::model::ir::{Footprint, Node, Root};
+use crate::model::ir::{Node, Root};
 use crate::model::tables::{Object, Symbol, is_mathematical};
 use crate::model::trail::{Cause, Trail};
 use crate::model::types::Shape;
@@ -47,11 +47,6 @@ impl Lowerer<'_> {
             };
         }
         Ok(Node::unknown(Trail::new(cause, self.source, span)).after(parts))
-    }
-
-    /// Whether some value in the node is unknown.
-    pub fn is_unknown(&self, node: &Node) -> bool {
-        Footprint::of(node, &self.tables.functions).unknown.is_some()
     }
 
     /// Whether the name is one of UPPAAL's doubles or functions over doubles.

@@ -77,7 +77,9 @@ fn what_steers_is_refused() {
             "this guard",
         ),
         ("struct { int p; double q; } s, t;", "guard s == t;", "this guard"),
-        ("const int N = fint(2.5);", "", "this constant"),
+        ("const int N = fint(2.5); int b[N];", "", "this constant"),
+        ("int[1,9] m = fint(random(5));", "guard m > 1;", "this guard"),
+        ("clock y = 0.0, z = 0.5;", "", "non-zero clock initialiser"),
         ("", "assign n = x;", "clocks used as numbers"),
     ] {
         refused(&model(declarations, labels), words);

@@ -219,3 +219,18 @@ fn a_chain_of_instantiations_is_followed_once_or_counted() {
     assert_eq!(network.variables().last().unwrap().1, "B999.n");
     refused(&(chain("const int[0,999] i", "i") + "system A2000;"), "limit of 1,000,000");
 }
+
+#[test]
+fn a_label_cannot_look_into_a_process() {
+    refused(&with_edge("", "guard P.b;"), "`P` is a process");
+    refused(&with("bool f() { return P(1).b; }"), "`P` is a process");
+}
+
+#[test]
+fn lint_names_the_stored_queries_that_are_refused() {
+    let queries = "query { control: A<> P.b } query { E<> P.b } query { E<> P.c }";
+    let warnings = linted(&network(&(with("") + queries)));
+    assert!(
+        matches!(&warnings[..], [game, typo] if game.contains("games") && typo.contains("`c`"))
+    );
+}
