@@ -1,6 +1,6 @@
 //! Goals, state formulas and queries over a network.
 
-use super::{ClockBound, ClockId, Expr};
+use super::{ClockBound, ClockId, Difference, Expr};
 use crate::syntax::{Source, Text, printable, query_lines};
 
 /// A clock-free state formula, such as a goal.
@@ -21,6 +21,7 @@ pub enum Formula {
         holds: bool,
     },
     Clock(ClockBound),
+    Difference(Difference),
     Deadlock {
         holds: bool,
     },
@@ -35,6 +36,9 @@ impl Formula {
             Self::Test { expr, holds } => Self::Test { expr: expr.clone(), holds: !holds },
             Self::Clock(bound) => {
                 Self::Clock(ClockBound { relation: bound.relation.negated(), ..bound.clone() })
+            }
+            Self::Difference(it) => {
+                Self::Difference(Difference { relation: it.relation.negated(), ..it.clone() })
             }
             Self::Deadlock { holds } => Self::Deadlock { holds: !holds },
             Self::All(parts) => Self::Any(parts.iter().map(Self::negated).collect()),

@@ -246,7 +246,9 @@ impl Checker<'_> {
                 Formula::Test { expr: self.expression(node, span), holds: true }
             }
             Constraint::Clock(mut bound, span) => {
-                self.admit(&mut bound.clock, false, span);
+                for clock in std::iter::once(&mut bound.clock).chain(&mut bound.minus) {
+                    self.admit(clock, false, span);
+                }
                 self.admit(&mut bound.limit, true, span);
                 let variables = &self.network.cells[self.network.processes.len()..];
                 let cell = |cell: u32| {
@@ -258,7 +260,10 @@ impl Checker<'_> {
                     self.lowerer.frame,
                 );
                 self.compiler.frame = self.lowerer.frame;
-                Formula::Clock(self.compiler.bound(&bound))
+                match self.compiler.difference(&bound) {
+                    Some(difference) => Formula::Difference(difference),
+                    None => Formula::Clock(self.compiler.bound(&bound)),
+                }
             }
             Constraint::Deadlock(holds, _) => Formula::Deadlock { holds },
             Constraint::List(all, parts, _) => {

@@ -3,6 +3,7 @@
 //! A *discrete state* is a slice of `i32` cells. Cell `p` holds the location of process `p`, and
 //! the variables follow. Code that reads a state must accept extra cells at its end.
 
+use std::cmp::Ordering;
 use std::ops::{Range, RangeInclusive};
 
 use super::{Expr, Update};
@@ -252,6 +253,19 @@ pub enum ConjunctKind {
     Test(Expr),
     /// The bound holds. With `when`, it need hold only if that is not zero.
     Clock { when: Option<Expr>, bound: ClockBound },
+    /// Likewise for a diagonal constraint.
+    Difference { when: Option<Expr>, difference: Difference },
+}
+
+/// `plus − minus relation limit`: a diagonal constraint. Both may turn out to be one clock.
+#[derive(Clone, Debug)]
+pub struct Difference {
+    pub plus: Pick,
+    pub minus: Pick,
+    pub relation: Relation,
+    pub limit: Expr,
+    /// Holds every value of `limit` in a reachable state.
+    pub limits: RangeInclusive<i32>,
 }
 
 /// `clock relation limit`. An equality is lowered to two bounds with the same span.
@@ -284,6 +298,21 @@ impl Relation {
     #[inline]
     pub fn is_strict(self) -> bool {
         matches!(self, Self::Below | Self::Above)
+    }
+
+    /// Whether it holds between two values that compare in this way.
+    pub fn admits(self, order: Ordering) -> bool {
+        if order.is_eq() { !self.is_strict() } else { order.is_lt() == self.is_upper() }
+    }
+
+    /// The relation with its sides exchanged.
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::Below => Self::Above,
+            Self::AtMost => Self::AtLeast,
+            Self::AtLeast => Self::AtMost,
+            Self::Above => Self::Below,
+        }
     }
 
     /// The relation that holds exactly where this one fails.

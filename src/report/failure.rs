@@ -17,6 +17,11 @@ pub fn error_diagnostic(network: &Network, error: &Error) -> Diagnostic {
             Diagnostic::error(format!("the search was cut off: {}", stop_text(*stop)))
         }
         Error::Search(Failure::Beyond(limit)) => Diagnostic::error(limit_text(*limit)),
+        Error::Search(Failure::Drifts(clock)) => Diagnostic::error(format!(
+            "`{}` can be stopped or copied into, so a diagonal constraint on it is not supported",
+            network.clocks[clock.index()].name
+        ))
+        .help("compare it with an integer, or measure the difference with a clock of its own"),
         Error::Search(Failure::Internal | Failure::Coarse(_)) => {
             internal_diagnostic("the search's path has no concrete run, so its answer is withheld")
         }
@@ -42,6 +47,9 @@ fn limit_text(limit: Limit) -> String {
         Limit::Transitions => "one state has more steps, or the model more initial states, than",
         Limit::FormulaParts => "the formula cuts a zone into more parts than",
         Limit::ElapsedTime => "the elapsed time is past",
+        Limit::Diagonals => "the diagonal constraints compare more pairs of clocks than",
+        Limit::DiagonalLimits => "the bound of a diagonal constraint may take more values than",
+        Limit::ClockConstant => "a diagonal constraint needs a clock constant that is past",
     };
     format!("{what} the limit of {}", limit.value())
 }

@@ -2,7 +2,7 @@
 
 use super::{Firing, Refinement, Step};
 use crate::limits::Stop;
-use crate::model::Fault;
+use crate::model::{ClockId, Fault};
 
 /// Why there is no result.
 #[derive(Clone, Debug)]
@@ -15,6 +15,9 @@ pub enum Failure {
     Beyond(Limit),
     /// The abstraction is too coarse. The search must start again with this refinement.
     Coarse(Box<Refinement>),
+    /// A diagonal constraint has this clock, which can be stopped or copied into. Its difference
+    /// to another then changes in ways that no hidden cell follows.
+    Drifts(ClockId),
     /// A path of the zone graph has no concrete run. That is a fault of ours.
     Internal,
 }
@@ -38,6 +41,12 @@ pub enum Limit {
     FormulaParts,
     /// On δ, beyond which a further step might overflow it.
     ElapsedTime,
+    /// On the diagonal constraints, where each pair of clocks counts.
+    Diagonals,
+    /// On the values that the limit of one diagonal constraint is taken to have.
+    DiagonalLimits,
+    /// On a diagonal constraint's limit, together with the value that one of its clocks is set to.
+    ClockConstant,
 }
 
 impl Limit {
@@ -47,6 +56,8 @@ impl Limit {
             Self::Transitions => 10_000_000,
             Self::FormulaParts => 4_096,
             Self::ElapsedTime => 1 << 60,
+            Self::Diagonals => 20_000,
+            Self::DiagonalLimits | Self::ClockConstant => i32::MAX as usize,
         }
     }
 

@@ -6,8 +6,11 @@
 use std::collections::BTreeMap;
 
 use super::Setup;
+use super::diagonal::Diagonals;
 use crate::dbm::LuBounds;
-use crate::model::{ClockBound, ClockId, Conjunct, ConjunctKind, Network, Process, Sync};
+use crate::model::{
+    ClockBound, ClockId, Conjunct, ConjunctKind, Network, Process, ProcessId, Sync,
+};
 
 /// The clocks that matter in one location, in ascending order.
 pub type Local = Vec<(ClockId, LuBounds)>;
@@ -25,9 +28,16 @@ type Reads = BTreeMap<ClockId, Vec<(usize, LuBounds)>>;
 
 impl ClockBounds {
     /// The bounds that the network's guards and invariants give, under this setup.
-    pub fn new(network: &Network, setup: &Setup) -> Self {
+    pub fn new(network: &Network, setup: &Setup, diagonals: &Diagonals) -> Self {
         let mut reads: Vec<Reads> =
             network.processes.iter().map(|it| direct_reads(network, it, setup)).collect();
+        for ((id, process), reads) in (0..).map(ProcessId).zip(&network.processes).zip(&mut reads) {
+            for edge in &process.edges {
+                for (clock, lu) in diagonals.reads(id, edge) {
+                    reads.entry(clock).or_default().push((edge.source.index(), lu));
+                }
+            }
+        }
         let mut global = vec![LuBounds::NONE; network.clocks.len()];
         let seeds = reads.iter().flatten().flat_map(|(x, at)| at.iter().map(|it| (*x, it.1)));
         for (clock, lu) in seeds.chain(setup.asked.iter().copied()) {

@@ -7,6 +7,7 @@
 
 mod atom;
 mod deadlock;
+mod diagonal;
 mod failure;
 mod lu_bounds;
 mod priority;

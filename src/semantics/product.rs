@@ -44,6 +44,8 @@ impl Listing {
 pub struct Evaluator {
     pub machine: Machine,
     pub effects: Effects,
+    /// Whether each diagonal constraint matters in the target.
+    pub(super) live: Vec<bool>,
     select: Vec<i32>,
     urgency: Enumerator,
     /// The LU bounds so far by clock, and a bit for each clock that has some.
@@ -57,6 +59,7 @@ impl Evaluator {
         Self {
             machine: Machine::default(),
             effects: Effects::default(),
+            live: Vec::new(),
             select: Vec::new(),
             urgency: Enumerator::new(control),
             merged: Vec::new(),
@@ -89,7 +92,7 @@ impl Evaluator {
 }
 
 impl Product<'_> {
-    /// The cell that is 1 once δ runs. The setup's hidden cells follow it.
+    /// The cell that is 1 once δ runs. The setup's hidden cells follow it, and then the diagonals'.
     #[inline]
     pub fn running_cell(&self) -> usize {
         self.network.cells.len()
@@ -97,7 +100,9 @@ impl Product<'_> {
 
     /// The least and the largest value of each cell of a state.
     pub fn cell_ranges(&self) -> impl Iterator<Item = (i32, i32)> {
-        let hidden = self.rules.setup.hidden.iter().map(|&most| (0, most));
+        let hidden =
+            self.rules.setup.hidden.iter().copied().chain(self.rules.diagonals.cell_ranges());
+        let hidden = hidden.map(|most| (0, most));
         self.network.cells.iter().map(|cell| (cell.min, cell.max)).chain([(0, 1)]).chain(hidden)
     }
 
@@ -143,6 +148,7 @@ impl Product<'_> {
         cells.extend(self.network.cells[cells.len()..].iter().map(|cell| cell.initial));
         cells.push(initial.starts.into());
         cells.extend(self.rules.setup.hidden.iter().map(|_| 0));
+        self.rules.diagonals.begin(evaluator, cells)?;
         match &self.rules.setup.start {
             Start::When(trigger) if initial.starts && !evaluator.holds(trigger, cells)? => {
                 Ok(false)
@@ -200,7 +206,7 @@ impl Product<'_> {
         evaluator: &mut Evaluator,
         into: &mut Discrete,
     ) -> Result<bool, Failure> {
-        self.update(&from.cells, transition.firings, evaluator, &mut into.cells)?;
+        self.update(&from.cells, transition, evaluator, &mut into.cells)?;
         into.cells[self.running_cell()] |= i32::from(transition.starts);
         let mut target = || {
             let allowed = match &self.rules.setup.start {
@@ -226,9 +232,25 @@ impl Product<'_> {
         }
     }
 
-    /// Runs the updates of these edges, and moves their processes.
+    /// Makes `into` the cells after a transition.
     #[inline]
     pub(super) fn update(
+        &self,
+        from: &[i32],
+        transition: &Transition,
+        evaluator: &mut Evaluator,
+        into: &mut Vec<i32>,
+    ) -> Result<(), Failure> {
+        self.run_updates(from, transition.firings, evaluator, into)?;
+        if self.rules.has_diagonals() {
+            self.rules.diagonals.follow(transition.guard, evaluator, into);
+        }
+        Ok(())
+    }
+
+    /// Runs the updates of these edges, and moves their processes.
+    #[inline]
+    pub(super) fn run_updates(
         &self,
         from: &[i32],
         firings: &[Firing],
@@ -347,7 +369,7 @@ impl Product<'_> {
         atoms: &mut Vec<Atom>,
     ) -> Result<bool, Failure> {
         transition.guard.clone_into(atoms);
-        self.update(from, transition.firings, evaluator, &mut target.cells)?;
+        self.update(from, transition, evaluator, &mut target.cells)?;
         let exists = self.read_invariants(target, evaluator);
         Ok(exists.map_err(|failure| failure.after(|| vec![transition.step()]))?
             && target

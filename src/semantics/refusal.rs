@@ -178,7 +178,7 @@ impl Product<'_> {
             return Refusal::Committed { process, location: located(state, process) };
         }
         let (evaluator, after) = (&mut target.evaluator, &mut target.state.discrete.cells);
-        let updated = self.update(cells, transition.firings, evaluator, after);
+        let updated = self.update(cells, transition, evaluator, after);
         let (mut before, control) = (transition.guard.to_vec(), evaluator.control().clone());
         let mut checks = self.rules.current(after).flat_map(|place| &place.invariant);
         let broken = checks.find(|check| {

@@ -1,14 +1,17 @@
 //! A network compiled for one question: its edges indexed, and the constants that matter.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
+use super::diagonal::Diagonals;
 use super::lu_bounds::{ClockBounds, Local};
 use super::{Atom, Failure, Granularity, Refinement, Setup};
 use crate::dbm::LuBounds;
 use crate::limits::Control;
 use crate::model::{
-    ChannelId, ClockBound, ClockId, Conjunct, ConjunctKind, EdgeId, Expr, Machine, Network,
-    ProcessId, Sync,
+    ChannelId, ClockBound, ClockId, Conjunct, ConjunctKind, Difference, EdgeId, Expr, Machine,
+    Network, ProcessId, Sync,
 };
 use crate::syntax::Span;
 
@@ -50,12 +53,21 @@ pub(super) enum Check {
         most: i32,
         span: Span,
     },
+    /// A test of a hidden cell.
+    Difference {
+        when: Option<Expr>,
+        difference: Box<Difference>,
+        diagonals: Arc<Diagonals>,
+        origin: u32,
+    },
 }
 
 impl Check {
     pub fn origin(&self) -> u32 {
         match *self {
-            Self::Test { origin, .. } | Self::Varying { origin, .. } => origin,
+            Self::Test { origin, .. }
+            | Self::Varying { origin, .. }
+            | Self::Difference { origin, .. } => origin,
             Self::Fixed(atom) => atom.origin,
         }
     }
@@ -91,6 +103,13 @@ impl Check {
                     return Err(Refinement::Limit(*span, atom.value).into());
                 }
                 Ok(atom.add_to(atoms))
+            }
+            Self::Difference { when, difference, diagonals, .. } => {
+                control.check()?;
+                match when {
+                    Some(when) if machine.value(when, state, select)? == 0 => Ok(true),
+                    _ => diagonals.holds(difference, machine, state, select),
+                }
             }
         }
     }
@@ -129,6 +148,7 @@ pub struct Rules {
     pub(super) weak_vectors: Vec<u32>,
     /// Bounds that hold in every state.
     pub(super) standing: Local,
+    pub(super) diagonals: Arc<Diagonals>,
     pub(super) has_priorities: bool,
     pub(super) has_urgent_channels: bool,
     has_copies: bool,
@@ -148,7 +168,8 @@ impl Rules {
         if setup.two_sided {
             setup.asked.iter_mut().for_each(|(_, lu)| *lu = lu.symmetric());
         }
-        let ClockBounds { local, global } = ClockBounds::new(network, &setup);
+        let diagonals = Arc::new(Diagonals::new(network, &setup));
+        let ClockBounds { local, global } = ClockBounds::new(network, &setup, &diagonals);
 
         let read = |clock: &ClockId| global[clock.index()] != LuBounds::NONE;
         let read_clocks: Vec<_> = (0..global.len() as u32).map(ClockId).filter(read).collect();
@@ -172,7 +193,8 @@ impl Rules {
             has_priorities,
             has_urgent_channels: network.channels.iter().any(|channel| channel.urgent),
             read_clocks,
-            provenance: Vec::new(),
+            provenance: diagonals.provenance.clone(),
+            diagonals,
         };
         for (process, bounds) in local.into_iter().enumerate() {
             let places = rules.compile_process(network, ProcessId(process as u32), bounds);
@@ -185,6 +207,12 @@ impl Rules {
     /// The narrowest width that holds every dot of this search.
     pub fn precision(&self) -> Precision {
         self.precision
+    }
+
+    /// Whether the model or the query has diagonal constraints. A state then has further hidden
+    /// cells, and a transition's guard may have bounds that no conjunct has.
+    pub fn has_diagonals(&self) -> bool {
+        !self.diagonals.is_empty()
     }
 
     /// Whether some edge copies a clock into another.
@@ -267,6 +295,12 @@ impl Rules {
             self.provenance.push(Provenance { process, invariant, span: conjunct.span });
             match &conjunct.kind {
                 ConjunctKind::Test(expr) => Check::Test { expr: expr.clone(), origin },
+                ConjunctKind::Difference { when, difference } => Check::Difference {
+                    when: when.clone(),
+                    difference: Box::new(difference.clone()),
+                    diagonals: self.diagonals.clone(),
+                    origin,
+                },
                 ConjunctKind::Clock { when, bound } => {
                     let constants = bound.clock.id.as_constant().zip(bound.limit.as_constant());
                     let atom = constants.map(|(clock, value)| Atom {

@@ -1,7 +1,7 @@
 //! The clock values at which a state formula holds.
 
 use super::atom::subtract;
-use super::{Atom, Discrete, Failure, Limit, Product, Scratch, State, is_satisfiable};
+use super::{Atom, Discrete, Failure, Limit, Product, Rules, Scratch, State, is_satisfiable};
 use crate::dbm::{Width, Zone};
 use crate::limits::Control;
 use crate::model::{Fault, Formula, Machine};
@@ -55,6 +55,15 @@ impl Product<'_> {
                 zones
                     .retain_mut(|it| atom.settled().unwrap_or_else(|| state.restrict(it, &[atom])));
             }
+            Formula::Difference(difference) => {
+                let machine = &mut scratch.target.evaluator.machine;
+                if self.rules.setup.on_exact_zones {
+                    let constraint = state.difference(difference, machine)?;
+                    zones.retain_mut(|zone| zone.constrain(constraint));
+                } else if !self.rules.diagonals.holds(difference, machine, &state.cells, &[])? {
+                    zones.clear();
+                }
+            }
             Formula::Deadlock { holds } => {
                 let Some(ahead) = state.ahead(whole) else { return Ok(Vec::new()) };
                 zones.retain_mut(|zone| state.confine_to_invariant(zone));
@@ -99,7 +108,7 @@ pub fn can_hold(formula: &Formula, machine: &mut Machine, cells: &[i32]) -> Resu
         Formula::Test { expr, holds } => {
             return Ok((machine.value(expr, cells, &[])? != 0) == *holds);
         }
-        Formula::Clock(_) | Formula::Deadlock { .. } => return Ok(true),
+        Formula::Clock(_) | Formula::Difference(_) | Formula::Deadlock { .. } => return Ok(true),
         Formula::All(parts) => (parts, false),
         Formula::Any(parts) => (parts, true),
     };
@@ -114,6 +123,7 @@ pub fn can_hold(formula: &Formula, machine: &mut Machine, cells: &[i32]) -> Resu
 /// The clock values that are not stuck and at which a formula holds, as disjoint boxes. They may
 /// have stuck values too.
 pub fn boxes(
+    rules: &Rules,
     formula: &Formula,
     machine: &mut Machine,
     cells: &[i32],
@@ -127,6 +137,7 @@ pub fn boxes(
             let atom = Atom::evaluate(bound, Atom::ASKED, machine, cells, &[])?;
             atom.settled().map_or_else(|| vec![vec![atom]], all_if)
         }
+        Formula::Difference(it) => all_if(rules.diagonals.holds(it, machine, cells, &[])?),
         Formula::Deadlock { holds } => all_if(!holds),
         Formula::All(parts) => {
             let mut common = all_if(true);
@@ -134,7 +145,7 @@ pub fn boxes(
                 if common.is_empty() {
                     break;
                 }
-                let own = boxes(part, machine, cells, control)?;
+                let own = boxes(rules, part, machine, cells, control)?;
                 let pairs =
                     common.iter().flat_map(|a| own.iter().map(move |b| [&a[..], b].concat()));
                 common = pairs
@@ -150,7 +161,7 @@ pub fn boxes(
         Formula::Any(parts) => {
             let mut union: Vec<Vec<Atom>> = Vec::new();
             for part in parts {
-                let own = boxes(part, machine, cells, control)?;
+                let own = boxes(rules, part, machine, cells, control)?;
                 if own.iter().any(Vec::is_empty) {
                     return Ok(own);
                 }

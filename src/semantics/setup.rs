@@ -1,10 +1,13 @@
 //! What a question asks of the transition system, and how fine its abstraction must be.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::diagonal::Comparison;
 use super::lu_bounds;
 use crate::dbm::{LuBounds, Parts};
-use crate::model::{ClockBound, ClockId, Expr, Formula};
+use crate::model::{ClockBound, ClockId, Difference, Expr, Formula};
 use crate::syntax::Span;
 
 /// A varying limit that the analysis of the model keeps below this is not worth learning.
@@ -23,6 +26,11 @@ pub struct Setup {
     pub start: Start,
     /// The clock constants of the query. They count in every location.
     pub asked: Vec<(ClockId, LuBounds)>,
+    /// The diagonal constraints of the query. They matter in every state.
+    pub differences: Vec<Difference>,
+    /// Whether formulas are only judged along paths, without extrapolation. Their diagonal
+    /// constraints can then be read off the zones, so that steps keep their pieces.
+    pub on_exact_zones: bool,
     /// L = U, so that every point of an extrapolated zone behaves as a reachable one does.
     pub two_sided: bool,
     /// Whether zones are cut into stuck and live parts, which needs wider entries.
@@ -68,6 +76,8 @@ pub enum Granularity {
 pub enum Refinement {
     /// The limit in this conjunct has taken this value, which is more than was assumed.
     Limit(Span, i32),
+    /// The limit of this diagonal constraint has taken a value that its hidden cell does not know.
+    Difference(Comparison, i32),
     /// Extrapolation made up a deadlock, as it saw these conjuncts from one side only.
     TwoSided(Vec<Span>),
 }
@@ -79,6 +89,7 @@ pub struct Learnt {
     /// What is assumed of every varying limit.
     least_limit: i32,
     limit_rounds: u32,
+    differences: FxHashMap<Comparison, BTreeSet<i32>>,
     two_sided: FxHashSet<Span>,
     two_sided_rounds: u32,
 }
@@ -90,6 +101,11 @@ impl Setup {
         match formula {
             Formula::Test { .. } => {}
             Formula::Clock(it) => self.asked.extend(lu_bounds::of_bound(it, it.ceiling, true)),
+            Formula::Difference(it) if self.on_exact_zones => {
+                let clocks = it.plus.among.clone().chain(it.minus.among.clone());
+                self.asked.extend(clocks.map(|clock| (ClockId(clock), LuBounds::ZERO)));
+            }
+            Formula::Difference(it) => self.differences.push(it.clone()),
             Formula::Deadlock { .. } => self.tests_deadlock = true,
             Formula::All(parts) | Formula::Any(parts) => {
                 parts.iter().for_each(|part| self.observe(part));
@@ -110,6 +126,9 @@ impl Setup {
                 // Growing by a factor keeps the attempts few where the limit creeps up.
                 *known = value.max(known.saturating_add(*known / 2));
             }
+            Refinement::Difference(comparison, limit) => {
+                learnt.differences.entry(comparison).or_default().insert(limit);
+            }
             Refinement::TwoSided(spans) => {
                 let before = learnt.two_sided.len();
                 learnt.two_sided.extend(spans);
@@ -123,6 +142,12 @@ impl Setup {
     /// Whether the constant of this conjunct counts for both L and U.
     pub(super) fn is_two_sided(&self, conjunct: Span) -> bool {
         self.two_sided || self.learnt.as_ref().is_some_and(|it| it.two_sided.contains(&conjunct))
+    }
+
+    /// The limits that earlier attempts have compared a difference with, if the caller tries again.
+    pub(super) fn limits_seen(&self, comparison: Comparison) -> Option<&BTreeSet<i32>> {
+        static NONE: BTreeSet<i32> = BTreeSet::new();
+        Some(self.learnt.as_ref()?.differences.get(&comparison).unwrap_or(&NONE))
     }
 
     /// The largest value that the bound's limit is assumed to take.

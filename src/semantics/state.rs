@@ -2,7 +2,7 @@
 
 use super::Atom;
 use crate::dbm::{Constraint, Entry, LuBounds, Width, Zone};
-use crate::model::ClockId;
+use crate::model::{ClockId, Difference, Fault, Machine};
 
 /// A symbolic state.
 #[derive(Clone, Debug)]
@@ -21,7 +21,7 @@ impl<W: Width> Default for State<W> {
 /// A discrete state. [`super::Product::complete`] derives all other fields from the cells.
 #[derive(Clone, Debug, Default)]
 pub struct Discrete {
-    /// The locations, the variables, a cell that is 1 once δ runs, and the setup's hidden cells.
+    /// The locations, the variables, a cell that is 1 once δ runs, and the hidden cells.
     pub cells: Vec<i32>,
     pub clocks: ActiveClocks,
     /// The clock bounds of all current invariants.
@@ -103,6 +103,23 @@ impl Discrete {
         let index = self.clocks.position(atom.clock);
         let (plus, minus) = if atom.relation.is_upper() { (index, 0) } else { (0, index) };
         Constraint { plus, minus, limit: atom.entry() }
+    }
+
+    /// A diagonal constraint between two active clocks, as one on this state's matrix.
+    pub(super) fn difference<W: Width>(
+        &self,
+        difference: &Difference,
+        machine: &mut Machine,
+    ) -> Result<Constraint<W>, Fault> {
+        let mut value = |expr| machine.value(expr, &self.cells, &[]);
+        let plus = self.clocks.position(ClockId(value(&difference.plus.id)? as u32));
+        let minus = self.clocks.position(ClockId(value(&difference.minus.id)? as u32));
+        let (limit, strict) =
+            (i64::from(value(&difference.limit)?), difference.relation.is_strict());
+        Ok(match difference.relation.is_upper() {
+            true => Constraint { plus, minus, limit: Entry::new(limit, strict) },
+            false => Constraint { plus: minus, minus: plus, limit: Entry::new(-limit, strict) },
+        })
     }
 
     /// Whether the zone meets the box. A negative cycle passes the reference clock once, so it

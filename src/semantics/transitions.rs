@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::atom::{SHORT_BOX, subtract, tighten};
+use super::diagonal::Splitter;
 use super::rules::{Exit, Place};
 use super::{Atom, Failure, Firing, Flow, Product, Transition, is_satisfiable};
 use crate::limits::{Control, Meter};
@@ -40,7 +41,7 @@ impl<'a> Scene<'a> {
     }
 
     #[inline]
-    fn keeps(&self, guard: &[Atom]) -> bool {
+    pub fn keeps(&self, guard: &[Atom]) -> bool {
         guard.is_empty() || !self.prune || (self.meets)(guard)
     }
 }
@@ -80,6 +81,7 @@ pub(super) struct Enumerator {
     picks: Vec<usize>,
     firings: Vec<Firing>,
     guard: Vec<Atom>,
+    splitter: Option<Box<Splitter>>,
 }
 
 impl Enumerator {
@@ -97,6 +99,7 @@ impl Enumerator {
             picks: Vec::new(),
             firings: Vec::new(),
             guard: Vec::new(),
+            splitter: None,
         }
     }
 
@@ -107,6 +110,17 @@ impl Enumerator {
 
     /// Shows the transitions by leading process, then by edge.
     pub fn enumerate(&mut self, scene: &Scene, emit: Emit) -> Flow {
+        if !scene.product.rules.has_diagonals() {
+            return self.unsplit(scene, emit);
+        }
+        let mut splitter =
+            self.splitter.take().unwrap_or_else(|| Box::new(Splitter::new(self.control())));
+        let flow = self.unsplit(scene, &mut |whole| splitter.split(scene, whole, emit));
+        self.splitter = Some(splitter);
+        flow
+    }
+
+    fn unsplit(&mut self, scene: &Scene, emit: Emit) -> Flow {
         let Product { network, rules } = scene.product;
         self.begin(scene);
         for (process, place) in scene.places() {

@@ -73,12 +73,14 @@ struct Needs {
     /// The clock that δ stands in for, if that is ever assigned.
     restarts: Option<ClockId>,
     asked: Vec<(ClockId, LuBounds)>,
+    /// The query, if it has diagonal constraints. Their hidden cells would slow the others down.
+    alone: Option<usize>,
     tests_deadlock: bool,
     two_sided: bool,
 }
 
 impl Needs {
-    fn of(among: &Formula, quantity: Quantity, restarts: Option<ClockId>) -> Self {
+    fn of(query: usize, among: &Formula, quantity: Quantity, restarts: Option<ClockId>) -> Self {
         let mut setup = Setup::default();
         setup.observe(among);
         setup.asked.sort_by_key(|(clock, lu)| (*clock, -lu.symmetric().lower));
@@ -94,15 +96,19 @@ impl Needs {
             parts,
             restarts,
             asked: setup.asked,
+            alone: (!setup.differences.is_empty()).then_some(query),
             tests_deadlock: setup.tests_deadlock,
             two_sided,
         }
     }
 
-    fn setup(&self) -> Setup {
-        let Self { parts, restarts, asked, tests_deadlock, two_sided } = self.clone();
+    /// For tasks with these needs, one of which is among the states of this formula.
+    fn setup(&self, among: &Formula) -> Setup {
+        let Self { parts, restarts, two_sided, .. } = *self;
         let start = restarts.map_or(Start::Outset, Start::Assigned);
-        Setup { parts, start, asked, tests_deadlock, two_sided, ..Setup::default() }
+        let mut setup = Setup { parts, start, two_sided, ..Setup::default() };
+        setup.observe(among);
+        setup
     }
 }
 
@@ -161,7 +167,7 @@ impl<'a> Agenda<'a> {
         quantity: Quantity<'a>,
         restarts: Option<ClockId>,
     ) {
-        let needs = Needs::of(&among, quantity, restarts);
+        let needs = Needs::of(query, &among, quantity, restarts);
         self.tasks.push(Task { query, among, quantity, needs, outcome: None });
     }
 
@@ -210,7 +216,7 @@ impl<'a> Agenda<'a> {
         while let Some(open) =
             self.tasks.iter().find(|it| it.query == index && it.outcome.is_none())
         {
-            self.search(open.needs.clone(), control)?;
+            self.search(open.needs.clone(), open.needs.setup(&open.among), control)?;
         }
         let mut values = Vec::new();
         for task in self.tasks.extract_if(.., |task| task.query == index) {
@@ -225,7 +231,7 @@ impl<'a> Agenda<'a> {
     }
 
     /// Gives an outcome to every task with these needs.
-    fn search(&mut self, needs: Needs, control: &Control) -> Result<(), Failure> {
+    fn search(&mut self, needs: Needs, setup: Setup, control: &Control) -> Result<(), Failure> {
         let shares = |task: &Task| task.outcome.is_none() && task.needs == needs;
         let objectives =
             self.tasks.iter().filter(|it| shares(it)).map(|task| match task.quantity {
@@ -247,7 +253,7 @@ impl<'a> Agenda<'a> {
                 }
                 _ => found.measured(evidence).map(Outcome::Value),
             };
-        let outcomes = pursue(self.network, needs.setup(), &objectives, control, |(found, _)| {
+        let outcomes = pursue(self.network, setup, &objectives, control, |(found, _)| {
             let each =
                 found.into_iter().zip(&objectives).map(|(it, objective)| outcome(it?, objective));
             // Only a refinement concerns the other tasks too.

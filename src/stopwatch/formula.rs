@@ -51,7 +51,13 @@ impl System<'_> {
         scratch: &mut Scratch,
     ) -> Result<Vec<Vec<Inequality>>, Failure> {
         if !mentions_deadlock(formula) {
-            let all = boxes(formula, &mut scratch.evaluator.machine, &state.cells, self.control)?;
+            let all = boxes(
+                self.product.rules,
+                formula,
+                &mut scratch.evaluator.machine,
+                &state.cells,
+                self.control,
+            )?;
             return Ok(all.iter().filter_map(|atoms| inequalities(atoms, axes)).collect());
         }
         let mut everywhere = Polyhedron::origin(axes.iter().copied());
@@ -89,6 +95,13 @@ impl System<'_> {
                             self.among(&parts, inequalities([&atom], whole.axes()).as_slice())?
                     }
                 }
+            }
+            Formula::Difference(_) => {
+                let machine = &mut scratch.evaluator.machine;
+                let all = boxes(self.product.rules, formula, machine, &state.cells, self.control)?;
+                let all: Vec<_> =
+                    all.iter().filter_map(|it| inequalities(it, whole.axes())).collect();
+                parts = self.among(&parts, &all)?;
             }
             Formula::Deadlock { .. } if !S::EXACT => {}
             Formula::Deadlock { holds } => {

@@ -8,7 +8,6 @@ pub enum Unsupported {
     Rate,
     Priced,
     ClockAsNumber,
-    Diagonal,
     Game,
     Lsc,
     Spawning,
@@ -33,10 +32,6 @@ impl Unsupported {
                 "clocks used as numbers",
                 "compare the clock with an integer in a guard, an invariant or a query, and join \
                  clock bounds with `&&` or `||`",
-            ),
-            Self::Diagonal => (
-                "diagonal constraints",
-                "extrapolation is unsound when one comparison holds two clocks",
             ),
             Self::Game => (
                 "queries about games and strategies",

@@ -38,3 +38,35 @@ fn a_run_need_not_say_which_side_of_a_disjunction_holds() {
         replayed("either", &model, &run).exits(status);
     }
 }
+
+#[test]
+fn no_run_of_bouyers_automaton_reaches_its_error() {
+    let ask = |query| feed(command("verify models/bouyer.xta --witness -q").arg(query), "");
+    ask("E<> P.error").exits(1);
+    ask("A[] P.test imply (b - a > 2 imply d - c > 2) && (d - c == 1 imply b - a == 1)").exits(0);
+    ask("E<> P.test && b - a > 1 && d - c < 2").exits(0);
+}
+
+#[test]
+fn a_difference_caps_a_cycle_in_every_format() {
+    let xta = "clock x, y; process P() { state l {x <= 1 && y - x <= 5}, end; init l;
+        trans l -> l { assign x = 0; }, l -> end { }; } system P;";
+    let tck = "system:s\nevent:e\nclock:1:x\nclock:1:y\nprocess:P\nlocation:P:end{}
+        location:P:l{initial: : invariant:x<=1 && y-x<=5}\nedge:P:l:l:e{do:x=0}\nedge:P:l:end:e{}";
+    for model in [xta, tck] {
+        let report = piped("bounds - --witness --json", model).exits(0).json();
+        assert_eq!(spelt(&report["wcet"]), "6");
+        assert_eq!(piped("stats - --json", model).json()["discrete_states"], 2);
+    }
+}
+
+#[test]
+fn the_limit_of_a_difference_may_vary() {
+    // Each lap must start at least `n` after time 0, and `n` rises until the invariant stops it.
+    let model = "clock x, y; int n; process P() { state a {y <= 1000}, b, end; urgent b; init a; trans
+        a -> b { assign x = 0; }, b -> a { guard y - x >= n && y - x < n + 1; assign n += 30; }; } system P;";
+    let ask = |query| feed(command("verify - --witness -q").arg(query), model);
+    ask("sup: n").exits(0).prints("1020");
+    ask("A[] P.a && n > 0 imply y - x >= n - 30").exits(0);
+    ask("E<> P.a && n > 0 && y - x >= n - 29").exits(1);
+}

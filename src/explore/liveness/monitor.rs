@@ -91,7 +91,13 @@ impl Monitor<'_> {
 
     fn boxes<W: Width>(&self, target: &mut Target<W>) -> Result<Vec<Vec<Atom>>, Failure> {
         let control = target.evaluator.control().clone();
-        boxes(self.inside, &mut target.evaluator.machine, &target.state.discrete.cells, &control)
+        boxes(
+            self.zones.0.rules,
+            self.inside,
+            &mut target.evaluator.machine,
+            &target.state.discrete.cells,
+            &control,
+        )
     }
 
     fn gated<W: Width>(

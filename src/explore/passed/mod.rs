@@ -114,11 +114,22 @@ impl<W: Width> Passed<W> {
         self.shards.iter().map(|it| it.nodes.len() as usize).max().unwrap_or(0) << self.bits
     }
 
-    /// The number of distinct discrete states whose `cell` has this value.
+    /// The number of distinct discrete states whose `cell` has this value. The hidden cells after it
+    /// tell none apart.
     pub fn states_with(&self, cell: usize, value: i32) -> usize {
         let pools = self.shards.iter().map(|shard| &shard.nodes.states);
         let states = pools.flat_map(|pool| (0..pool.len() as u32).map(|state| pool.get(state)));
-        states.filter(|packed| self.codec.get(packed, cell) == value).count()
+        let states = states.filter(|packed| self.codec.get(packed, cell) == value);
+        let hidden = cell + 1..self.codec.cells();
+        if hidden.is_empty() {
+            return states.count();
+        }
+        let visible = states.map(|packed| {
+            let mut packed: Box<[u64]> = packed.into();
+            hidden.clone().for_each(|cell| self.codec.set(&mut packed, cell, 0));
+            packed
+        });
+        visible.collect::<rustc_hash::FxHashSet<_>>().len()
     }
 
     /// The memory in use.

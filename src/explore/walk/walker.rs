@@ -250,7 +250,7 @@ impl<'a> Walker<'a> {
             }
             leaf => {
                 let (machine, control) = (&mut self.evaluator.machine, self.meter.control());
-                for atoms in boxes(leaf, machine, &self.state.cells, control)? {
+                for atoms in boxes(self.product.rules, leaf, machine, &self.state.cells, control)? {
                     found.extend(among.iter().map(|&delays| self.clocks.reaching(&atoms, delays)));
                 }
             }

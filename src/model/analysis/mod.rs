@@ -87,8 +87,9 @@ impl<'a> Narrower<'a> {
 
     /// Narrows a bound of a label with these `select` ranges and this many slots.
     pub fn bound(&mut self, bound: &mut Bound, select: &[Interval], frame: u32) {
-        self.node(&mut bound.clock, select, frame);
-        self.node(&mut bound.limit, select, frame);
+        for node in [&mut bound.clock, &mut bound.limit].into_iter().chain(&mut bound.minus) {
+            self.node(node, select, frame);
+        }
     }
 
     fn node(&mut self, node: &mut Node, select: &[Interval], frame: u32) {

@@ -9,7 +9,7 @@ use crate::model::fault::Origin;
 use crate::model::ir::{Bound, Kind, Node};
 use crate::model::machine::{Action, Form};
 use crate::model::tables::Tables;
-use crate::model::{ClockBound, ClockId, ClockSet, Expr, Pick};
+use crate::model::{ClockBound, ClockId, ClockSet, Difference, Expr, Pick};
 use crate::syntax::Source;
 use crate::syntax::ast::Operator;
 
@@ -79,6 +79,13 @@ impl<'a> Compiler<'a> {
     /// A clock or a channel, from the node for its identifier.
     pub fn pick(&mut self, id: &Node) -> Pick {
         Pick { id: self.expression(id), among: id.range.low as u32..id.range.high as u32 + 1 }
+    }
+
+    /// The bound as a diagonal constraint, if it is one.
+    pub fn difference(&mut self, bound: &Bound) -> Option<Difference> {
+        let minus = self.pick(bound.minus.as_ref()?);
+        let ClockBound { clock: plus, relation, limit, ceiling } = self.bound(bound);
+        Some(Difference { plus, minus, relation, limit, limits: bound.limit.range.low..=ceiling })
     }
 
     pub fn bound(&mut self, bound: &Bound) -> ClockBound {

@@ -106,8 +106,11 @@ impl Label<'_> {
                 |node: &mut Node, is_time| visit(node, Some(Use { what, span: *span, is_time }));
             match term {
                 Term::Test(test) => steers(test, false),
-                Term::Clock { when, bound: Bound { clock, limit, .. } } => {
-                    when.iter_mut().chain([clock]).for_each(|node| steers(node, false));
+                Term::Clock { when, bound: Bound { clock, minus, limit, .. } } => {
+                    when.iter_mut()
+                        .chain([clock])
+                        .chain(minus)
+                        .for_each(|node| steers(node, false));
                     steers(limit, true);
                 }
                 Term::Rate { when, clock, value } => {

@@ -97,9 +97,12 @@ impl Builder<'_> {
 fn conjuncts(compiler: &mut Compiler, terms: &[(Term, Span)]) -> Vec<Conjunct> {
     let mut kind = |term: &Term| match term {
         Term::Test(test) => Some(ConjunctKind::Test(compiler.expression(test))),
-        Term::Clock { when, bound } => Some(ConjunctKind::Clock {
-            when: when.as_ref().map(|when| compiler.expression(when)),
-            bound: compiler.bound(bound),
+        Term::Clock { when, bound } => Some({
+            let when = when.as_ref().map(|when| compiler.expression(when));
+            match compiler.difference(bound) {
+                Some(difference) => ConjunctKind::Difference { when, difference },
+                None => ConjunctKind::Clock { when, bound: compiler.bound(bound) },
+            }
         }),
         Term::Rate { .. } => None,
     };

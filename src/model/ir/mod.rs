@@ -236,10 +236,11 @@ pub struct Parameter {
     pub constant: bool,
 }
 
-/// `clock relation limit`, where `clock` evaluates to an identifier.
+/// `clock relation limit`, or `clock − minus relation limit`. The clocks evaluate to identifiers.
 #[derive(Clone, Debug)]
 pub struct Bound {
     pub clock: Node,
+    pub minus: Option<Node>,
     pub relation: Relation,
     pub limit: Node,
 }
@@ -250,6 +251,13 @@ pub enum Term {
     Test(Node),
     Clock { when: Option<Node>, bound: Bound },
     Rate { when: Option<Node>, clock: Node, value: Node },
+}
+
+impl Bound {
+    /// The nodes for its one or two clocks.
+    pub fn clocks(&self) -> impl Iterator<Item = &Node> {
+        std::iter::once(&self.clock).chain(&self.minus)
+    }
 }
 
 impl Place {

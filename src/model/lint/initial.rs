@@ -1,6 +1,6 @@
 //! A system that has no states.
 
-use crate::model::{Conjunct, ConjunctKind, Fault, Machine, Network, Relation};
+use crate::model::{ClockBound, Conjunct, ConjunctKind, Difference, Fault, Machine, Network};
 use crate::syntax::Diagnostic;
 
 /// Warns if some process breaks an invariant at time 0 wherever it starts. Every `A[]` query then
@@ -39,15 +39,15 @@ fn broken_at_zero<'a>(
     for conjunct in invariant {
         let holds = match &conjunct.kind {
             ConjunctKind::Test(test) => value(test)? != 0,
-            ConjunctKind::Clock { when: Some(when), .. } if value(when)? == 0 => true,
-            ConjunctKind::Clock { bound, .. } => {
-                let limit = value(&bound.limit)?;
-                match bound.relation {
-                    Relation::Below => 0 < limit,
-                    Relation::AtMost => 0 <= limit,
-                    Relation::AtLeast => 0 >= limit,
-                    Relation::Above => 0 > limit,
-                }
+            ConjunctKind::Clock { when: Some(when), .. }
+            | ConjunctKind::Difference { when: Some(when), .. }
+                if value(when)? == 0 =>
+            {
+                true
+            }
+            ConjunctKind::Clock { bound: ClockBound { relation, limit, .. }, .. }
+            | ConjunctKind::Difference { difference: Difference { relation, limit, .. }, .. } => {
+                relation.admits(0.cmp(&value(limit)?))
             }
         };
         if !holds {

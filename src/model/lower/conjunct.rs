@@ -88,11 +88,11 @@ impl Lowerer<'_> {
         match term {
             Term::Test(test) => test.walk(&mut visit),
             Term::Clock { when, bound } => {
-                when.iter()
-                    .chain([&bound.clock, &bound.limit])
-                    .for_each(|node| node.walk(&mut visit));
-                let Interval { low, high } = bound.clock.range;
-                changes |= written.clocks.meets(low as u32..high as u32 + 1);
+                let nodes = when.iter().chain(bound.clocks()).chain([&bound.limit]);
+                nodes.for_each(|node| node.walk(&mut visit));
+                let mut clocks =
+                    bound.clocks().map(|it| it.range.low as u32..it.range.high as u32 + 1);
+                changes |= clocks.any(|clocks| written.clocks.meets(clocks));
             }
             Term::Rate { .. } => unreachable!("only an invariant has rates"),
         }

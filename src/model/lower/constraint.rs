@@ -5,8 +5,8 @@ use crate::model::Relation;
 use crate::model::interval::mirrored;
 use crate::model::ir::{Bound, Node, Place};
 use crate::model::types::{Shape, Space};
+use crate::syntax::Span;
 use crate::syntax::ast::{Expr, Operator};
-use crate::syntax::{Span, Unsupported};
 
 /// A sum of clocks and integers. A term is subtracted if its flag is set.
 #[derive(Clone)]
@@ -150,19 +150,24 @@ impl Lowerer<'_> {
         if matches!(operator, Add | Subtract) {
             return Ok(Value::Clocks(sum));
         }
-        if sum.clocks.len() > 1 {
-            if matches!(sum.clocks[..], [(a, _), (b, _)] if a != b) {
-                return self.refuse(Unsupported::Diagonal, span);
-            }
-            return self.as_integer(Value::Clocks(sum), span).map(Value::Int);
-        }
+        sum.clocks.sort_by_key(|(subtracted, _)| *subtracted);
+        let minus = match sum.clocks[..] {
+            [_] => None,
+            [(false, _), (true, _)] => sum.clocks.pop().map(|(_, clock)| Node::address(clock)),
+            _ => return self.as_integer(Value::Clocks(sum), span).map(Value::Int),
+        };
         let (negative, clock) = sum.clocks.pop().ok_or(Reported)?;
         let clock = Node::address(clock);
         let terms = sum.offsets.into_iter().map(|(minus, offset)| (minus == negative, offset));
         let limit = Node::limit(terms.collect(), span);
         let bound = |relation| {
             Constraint::Clock(
-                Box::new(Bound { clock: clock.clone(), relation, limit: limit.clone() }),
+                Box::new(Bound {
+                    clock: clock.clone(),
+                    minus: minus.clone(),
+                    relation,
+                    limit: limit.clone(),
+                }),
                 span,
             )
         };
@@ -192,9 +197,10 @@ impl Lowerer<'_> {
     fn pure_constraint(&mut self, constraint: &Constraint, what: &str) -> Lowered<()> {
         match constraint {
             Constraint::Test(node, span) => self.pure(node, *span, what),
-            Constraint::Clock(bound, span) => {
-                self.pure(&bound.clock, *span, what).and(self.pure(&bound.limit, *span, what))
-            }
+            Constraint::Clock(bound, span) => bound
+                .clocks()
+                .chain([&bound.limit])
+                .try_for_each(|node| self.pure(node, *span, what)),
             Constraint::Deadlock(..) => Ok(()),
             Constraint::List(_, parts, _) => {
                 parts.iter().try_for_each(|part| self.pure_constraint(part, what))

@@ -274,7 +274,7 @@ impl Lowerer<'_> {
                             "a non-zero clock initialiser is not supported, and a channel has none",
                         );
                         this.reject(
-                            error.help(
+                            error.collective().help(
                                 "set the clock on an edge out of a committed initial location",
                             ),
                         )

@@ -27,7 +27,9 @@ impl Value {
             }
             Self::Constraint(constraint) => match constraint {
                 Constraint::Test(node, _) => vec![node],
-                Constraint::Clock(bound, _) => vec![bound.clock, bound.limit],
+                Constraint::Clock(bound, _) => {
+                    [bound.clock].into_iter().chain(bound.minus).chain([bound.limit]).collect()
+                }
                 Constraint::Deadlock(..) => Vec::new(),
                 Constraint::List(_, parts, _) => {
                     parts.into_iter().flat_map(|part| Self::Constraint(part).into_parts()).collect()

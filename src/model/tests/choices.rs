@@ -76,6 +76,7 @@ fn allows(network: &Network, state: &[i32], clocks: [i32; 2]) -> bool {
         let value = |expr| Machine::default().value(expr, state, &select).unwrap();
         edge.guard.iter().all(|conjunct| match &conjunct.kind {
             ConjunctKind::Test(test) => value(test) != 0,
+            ConjunctKind::Difference { .. } => unreachable!(),
             ConjunctKind::Clock { when, bound } => {
                 let (clock, limit) = (clocks[value(&bound.clock.id) as usize], value(&bound.limit));
                 when.as_ref().is_some_and(|when| value(when) == 0)

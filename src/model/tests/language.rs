@@ -249,6 +249,12 @@ fn a_clock_bound_is_solved_for_its_clock() {
 }
 
 #[test]
+fn a_diagonal_constraint_is_solved_for_its_difference() {
+    let texts = guard("clock x, y; int n = 2;", "x < y && n - x >= 1 - y && x == y + n");
+    assert_eq!(texts, ["x - y < 0", "y - x >= -1", "x - y >= 2", "x - y <= 2"]);
+}
+
+#[test]
 fn moving_an_offset_across_does_not_wrap() {
     assert_eq!(guard("clock x; int32_t n = -2147483648;", "x + 1 <= n"), ["x <= -2147483648"]);
     let network = network(&with_edge("clock x; int32_t n = 2147483647;", "guard x - 1 <= n;"));
@@ -313,7 +319,7 @@ fn what_goes_beyond_timed_automata_is_refused_by_name() {
         ("clock x;", "guard x < 1e3;", "double"),
         ("clock x;", "guard 2 * x < 3;", "clocks used as numbers"),
         ("clock x; bool f() { return x > 1; }", "guard f();", "clocks used as numbers"),
-        ("clock x, y;", "guard x <= y + 1;", "diagonal"),
+        ("clock x, y;", "guard x + y <= 1;", "clocks used as numbers"),
         ("clock x = 2;", "", "non-zero clock initialiser"),
         ("chan c;", "sync c;", "CSP"),
         ("import \"lib\" { int f(); };", "", "external"),

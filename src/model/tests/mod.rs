@@ -123,11 +123,21 @@ fn bound_text(network: &Network, bound: &ClockBound) -> String {
     )
 }
 
+fn difference_text(network: &Network, difference: &Difference) -> String {
+    let Difference { plus, minus, relation, limit, .. } = difference.clone();
+    let name = &network.clocks[plus.among.start as usize].name;
+    format!(
+        "{name} - {}",
+        bound_text(network, &ClockBound { clock: minus, relation, limit, ceiling: 0 })
+    )
+}
+
 /// Each conjunct as it reads in the initial state.
 fn conjunct_texts(network: &Network, conjuncts: &[Conjunct]) -> Vec<String> {
     let holds = |expr: &Expr| Machine::default().value(expr, &initial(network), &[]).unwrap() != 0;
     let text = |kind: &ConjunctKind| match kind {
         ConjunctKind::Test(test) => holds(test).to_string(),
+        ConjunctKind::Difference { difference, .. } => difference_text(network, difference),
         ConjunctKind::Clock { when: None, bound } => bound_text(network, bound),
         ConjunctKind::Clock { when: Some(when), bound } => {
             format!("if {}: {}", holds(when), bound_text(network, bound))

@@ -20,6 +20,7 @@ fn shape(network: &Network, formula: &Formula) -> String {
                 .to_string()
         }
         Formula::Clock(bound) => bound_text(network, bound),
+        Formula::Difference(difference) => difference_text(network, difference),
         Formula::Deadlock { holds } => format!("deadlock is {holds}"),
         Formula::All(parts) => format!("all({})", list(parts)),
         Formula::Any(parts) => format!("any({})", list(parts)),
@@ -67,6 +68,7 @@ fn negations_are_pushed_to_the_leaves() {
     for (formula, expected) in [
         ("n == 1 && (flags[0] || W(0).idle)", "true"),
         ("t != 3", "any(t < 3, t > 3)"),
+        ("!(t + 1 <= W(0).c)", "t - W(0).c > -1"),
         ("not (n == 1 && n > 0 && t == 3)", "any(false, any(t < 3, t > 3))"),
         ("t > 2 imply not deadlock", "any(t <= 2, deadlock is false)"),
         ("exists (i : int[1,2]) W(i).c >= W(i).mine", "any(W(1).c >= 5, W(2).c >= 10)"),

@@ -290,6 +290,7 @@ fn step<'a>(
     let mut holds = Ok(true);
     for conjunct in &edge.guard {
         match &conjunct.kind {
+            ConjunctKind::Difference { .. } => unreachable!("these programs have no diagonal"),
             ConjunctKind::Test(test) if matches!(holds, Ok(true)) => {
                 holds = machine.value(test, state, &select).map(|value| value != 0)
             }

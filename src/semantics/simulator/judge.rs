@@ -3,8 +3,8 @@
 use super::objection::{Failed, Objection, edge_of, location_of};
 use super::{Simulator, Window};
 use crate::model::{
-    ChannelId, ClockId, Conjunct, ConjunctKind, EdgeId, Effects, Fault, Location, LocationId,
-    Machine, Network, ProcessId, Relation, Stopped, Sync, trace,
+    ChannelId, ClockId, Conjunct, ConjunctKind, Difference, EdgeId, Effects, Fault, Location,
+    LocationId, Machine, Network, ProcessId, Relation, Stopped, Sync, trace,
 };
 use crate::semantics::{Firing, Time};
 
@@ -91,21 +91,39 @@ impl<'a> Judge<'a> {
     ) -> Result<Result<Window, Failed>, Fault> {
         let cells = after.map_or(&self.state.cells, |after| &after.cells);
         let mut value = |expr| self.machine.value(expr, cells, &self.select);
+        let read = |clock: i32| match after {
+            Some(after) => after.clocks[clock as usize],
+            None => reading(self.state, &self.stopped, ClockId(clock as u32)),
+        };
         for Conjunct { kind, span } in conjuncts {
             let bound = match kind {
                 ConjunctKind::Test(test) if value(test)? == 0 => {
                     return Ok(Err(Failed { span: *span, clock: None }));
                 }
                 ConjunctKind::Test(_) => continue,
-                ConjunctKind::Clock { when: Some(when), .. } if value(when)? == 0 => continue,
+                ConjunctKind::Clock { when: Some(when), .. }
+                | ConjunctKind::Difference { when: Some(when), .. }
+                    if value(when)? == 0 =>
+                {
+                    continue;
+                }
+                ConjunctKind::Difference {
+                    difference: Difference { plus, minus, relation, limit, .. },
+                    ..
+                } => {
+                    let (plus, minus) = (read(value(&plus.id)?), read(value(&minus.id)?));
+                    let limit = Time::from(i128::from(value(limit)?));
+                    match difference_window(window, [plus, minus], *relation, limit) {
+                        Some(narrowed) => window = narrowed,
+                        None => return Ok(Err(Failed { span: *span, clock: None })),
+                    }
+                    continue;
+                }
                 ConjunctKind::Clock { bound, .. } => bound,
             };
             let clock = ClockId(value(&bound.clock.id)? as u32);
             let limit = Time::from(i128::from(value(&bound.limit)?));
-            let reading = match after {
-                Some(after) => after.clocks[clock.index()],
-                None => reading(self.state, &self.stopped, clock),
-            };
+            let reading = read(clock.0 as i32);
             let narrowed = if reading.running {
                 window.such_that(bound.relation, limit - reading.value)
             } else {
@@ -241,11 +259,22 @@ fn reading(state: &Simulator, stopped: &[Stopped], clock: ClockId) -> Reading {
 
 fn compare(value: Time, relation: Relation, limit: Time) -> bool {
     trace::fixed(value.cmp(&limit) as i8);
-    match relation {
-        Relation::Below => value < limit,
-        Relation::AtMost => value <= limit,
-        Relation::AtLeast => value >= limit,
-        Relation::Above => value > limit,
+    relation.admits(value.cmp(&limit))
+}
+
+/// The delays of `window` after which `plus − minus relation limit`. The difference moves with the
+/// delay only if just one of the clocks does.
+fn difference_window(
+    window: Window,
+    [plus, minus]: [Reading; 2],
+    relation: Relation,
+    limit: Time,
+) -> Option<Window> {
+    let now = plus.value - minus.value;
+    match (plus.running, minus.running) {
+        (true, false) => window.such_that(relation, limit - now),
+        (false, true) => window.such_that(relation.mirrored(), now - limit),
+        _ => compare(now, relation, limit).then_some(window),
     }
 }
 

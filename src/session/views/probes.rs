@@ -1,7 +1,9 @@
 //! Expressions that the user watches, and formulas that stop a simulation.
 
 use super::moment::objecting;
-use crate::model::{ClockId, Expr, Formula, Machine, Network, Quantity, Query, QueryText};
+use crate::model::{
+    ClockId, Difference, Expr, Formula, Machine, Network, Quantity, Query, QueryText,
+};
 use crate::semantics::{Simulator, Time, TimedStep};
 use crate::session::Outcome;
 use crate::syntax::Diagnostic;
@@ -44,6 +46,14 @@ fn integer(expr: &Expr, cells: &[i32]) -> Outcome<i32> {
     value.map_err(|fault| Diagnostic::error(fault.message().to_string()))
 }
 
+/// By how much a difference of clocks is above its limit.
+fn excess(difference: &Difference, state: &Simulator) -> Outcome<Time> {
+    let value = |expr| integer(expr, state.cells());
+    let (plus, minus) =
+        (value(&difference.plus.id)? as usize, value(&difference.minus.id)? as usize);
+    Ok(state.clocks()[plus] - state.clocks()[minus] - i128::from(value(&difference.limit)?))
+}
+
 fn holds(formula: &Formula, network: &Network, state: &Simulator) -> Outcome<bool> {
     let settled_by = |parts: &[Formula], value: bool| {
         let mut results = parts.iter().map(|part| holds(part, network, state));
@@ -54,9 +64,9 @@ fn holds(formula: &Formula, network: &Network, state: &Simulator) -> Outcome<boo
         Formula::Clock(bound) => {
             let value = state.clocks()[integer(&bound.clock.id, state.cells())? as usize];
             let limit = Time::from(i128::from(integer(&bound.limit, state.cells())?));
-            let is_inside = if bound.relation.is_upper() { value < limit } else { value > limit };
-            Ok(is_inside || (value == limit && !bound.relation.is_strict()))
+            Ok(bound.relation.admits(value.cmp(&limit)))
         }
+        Formula::Difference(it) => Ok(it.relation.admits(excess(it, state)?.cmp(&Time::default()))),
         Formula::Deadlock { holds } => {
             Ok(state.offers(network).map_err(objecting(network))?.is_empty() == *holds)
         }
@@ -74,6 +84,10 @@ fn turning_points(formula: &Formula, state: &Simulator, delays: &mut Vec<Time>) 
             if let (Ok(clock), Ok(limit)) = (clock, limit) {
                 delays.push(Time::from(i128::from(limit)) - state.clocks()[clock as usize]);
             }
+        }
+        // It moves only while one of its clocks is stopped.
+        Formula::Difference(it) => {
+            delays.extend(excess(it, state).into_iter().flat_map(|it| [it, -it]))
         }
         Formula::All(parts) | Formula::Any(parts) => {
             parts.iter().for_each(|part| turning_points(part, state, delays));

@@ -8,7 +8,7 @@ use crate::explore::{Evidence, NodeId, Reading, Status, Stuck, Trail, Witness, r
 use crate::limits::Control;
 use crate::model::{ClockId, End, Formula, Machine, Network};
 use crate::paper::Method;
-use crate::semantics::{Disabled, Failure, Product, Rules, Run, Scratch, State, can_hold};
+use crate::semantics::{Disabled, Failure, Product, Rules, Run, Scratch, Setup, State, can_hold};
 use crate::solve::{Error, Unsupported};
 
 /// The longest path that is replayed to find a node's stuck values, which must be quick.
@@ -143,7 +143,7 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
 
     /// A test of nodes against a formula. It holds if some run along the node's path meets it.
     pub fn matcher(&self, formula: Formula) -> Matcher {
-        let mut setup = self.rules.setup.clone();
+        let mut setup = Setup { on_exact_zones: true, ..self.rules.setup.clone() };
         setup.observe(&formula);
         let by_cells = matches!(formula, Formula::Test { .. });
         Matcher { rules: (!by_cells).then(|| Rules::new(self.network(), setup)), formula }
