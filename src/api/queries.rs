@@ -36,7 +36,9 @@ pub enum Answer {
     },
     /// For `sup` and `inf`: one for each item.
     Values(Vec<Extremum>),
-    /// The search for a query that is true or false was cut off.
+    /// For `bounds`: for each item, the infimum and the supremum of each interval of its values.
+    Intervals(Vec<Vec<[Extremum; 2]>>),
+    /// The search for a query that is true or false, or for intervals, was cut off.
     Unknown(Stop),
 }
 
@@ -55,6 +57,14 @@ impl Answer {
                 let end =
                     if let Query::Extreme { end, .. } = answer.query { end } else { End::Sup };
                 Self::Values(values.into_iter().map(|it| Extremum::new(model, it, end)).collect())
+            }
+            Verdict::Intervals(items) => {
+                let ends = |[low, high]: solve::Interval| {
+                    [Extremum::new(model, low, End::Inf), Extremum::new(model, high, End::Sup)]
+                };
+                Self::Intervals(
+                    items.into_iter().map(|list| list.into_iter().map(ends).collect()).collect(),
+                )
             }
             Verdict::Unknown(stop) => Self::Unknown(stop),
         }

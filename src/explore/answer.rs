@@ -127,6 +127,17 @@ impl Bound {
         }
     }
 
+    /// The bound on the same quantity plus a constant.
+    pub(crate) fn shifted(mut self, offset: i32) -> Self {
+        let values = match &mut self {
+            Self::Finite { value, .. } => [Some(value), None],
+            Self::Unknown { so_far, safe, .. } => [so_far.as_mut(), safe.as_mut()],
+            Self::Unbounded | Self::Unreachable => [None, None],
+        };
+        values.into_iter().flatten().for_each(|value| *value += i128::from(offset));
+        self
+    }
+
     /// What remains of the bound if the search that found it was cut off.
     pub(crate) fn unless(self, stopped: Option<Stop>) -> Self {
         match (self, stopped) {

@@ -17,6 +17,7 @@ mod passed;
 mod pump;
 mod search;
 mod strategy;
+mod values;
 mod waiting;
 mod walk;
 
@@ -29,6 +30,7 @@ pub use passed::{Candidate, Loaded, NodeId, Passed, Subsumption};
 pub use pump::{Pump, grown};
 pub use search::{Observer, Search, Visit};
 pub use strategy::{Coverers, Exact, Status, Strategy};
+pub use values::{Runs, values};
 
 use crate::model::Network;
 use crate::semantics::{Failure, Product, Rules, Setup};

@@ -113,6 +113,8 @@ pub enum Query {
     LeadsTo(Formula, Formula),
     /// `sup{p}: a, b` or `inf{p}: a, b`. Without `{p}`, `among` is an empty conjunction.
     Extreme { end: End, among: Formula, items: Vec<Item> },
+    /// `bounds{p}: a, b`
+    Bounds { among: Formula, items: Vec<Item> },
 }
 
 /// Which extreme a query asks for.
@@ -122,11 +124,13 @@ pub enum End {
     Sup,
 }
 
-/// One thing that `sup` or `inf` measures.
+/// One thing that `sup`, `inf` or `bounds` measures.
 #[derive(Clone, Debug)]
 pub struct Item {
     pub text: String,
     pub quantity: Quantity,
+    /// A constant that is added to a clock.
+    pub offset: i32,
 }
 
 /// The value of an [`Item`].

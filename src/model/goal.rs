@@ -5,9 +5,8 @@ use super::code::{Compiler, Folder};
 use super::influence;
 use super::interval::Interval;
 use super::ir::{Kind, Node};
-use super::lower::{Constraint, Lowered, Lowerer, Value, View};
+use super::lower::{Constraint, Lowered, Lowerer, View};
 use super::names::spelt_alone;
-use super::types::{Shape, Space};
 use super::{
     ClockId, End, Expr, Formula, Item, Network, Outline, Predicate, Process, Quantity, Query,
     QueryText,
@@ -285,19 +284,33 @@ impl Checker<'_> {
                 among: among.as_ref().map_or(Ok(Formula::All(Vec::new())), |p| self.formula(p))?,
                 items: items.iter().map(|item| self.item(item)).collect::<Lowered<_>>()?,
             },
+            ast::Query::Bounds { among, items } => Query::Bounds {
+                among: among.as_ref().map_or(Ok(Formula::All(Vec::new())), |p| self.formula(p))?,
+                items: items.iter().map(|item| self.item(item)).collect::<Lowered<_>>()?,
+            },
         })
     }
 
     fn item(&mut self, expr: &ast::Expr) -> Lowered<Item> {
+        let mut offset = 0;
         let quantity = match self.lowerer.value(expr)? {
-            Value::Object(clock) if matches!(clock.ty.shape(), Shape::Clock) => {
-                if !clock.indices.is_empty() {
-                    return self.lowerer.blame(
-                        expr.span,
-                        "must name one clock: its index must be a constant in range",
-                    );
-                }
-                Quantity::Clock(ClockId(clock.offset[Space::Clocks]))
+            value if value.is_clocks() => {
+                let sum = self.lowerer.linear(value, expr.span)?;
+                let clock = match &sum.clocks[..] {
+                    [(false, clock)] => clock.identifier(),
+                    _ => None,
+                };
+                let added = Node::limit(sum.offsets, expr.span).as_constant();
+                let Some((clock, added)) = clock.zip(added) else {
+                    let error = self
+                        .lowerer
+                        .error(expr.span, "this is not one fixed clock, or one plus a constant");
+                    return self.lowerer.reject(error.help(
+                        "ask about the clock alone, with the variable's value in the condition",
+                    ));
+                };
+                offset = added;
+                Quantity::Clock(ClockId(clock))
             }
             value => {
                 let node = self.lowerer.as_integer(value, expr.span)?;
@@ -305,6 +318,6 @@ impl Checker<'_> {
                 Quantity::Integer(self.expression(node, expr.span))
             }
         };
-        Ok(Item { text: self.source.excerpt(expr.span), quantity })
+        Ok(Item { text: self.source.excerpt(expr.span), quantity, offset })
     }
 }

@@ -81,6 +81,13 @@ fn unsupported_text(network: &Network, unsupported: Unsupported) -> String {
         Unsupported::StopwatchGraph => {
             "the zone graph does not support stopwatches; `bounds` and `verify` do".into()
         }
+        Unsupported::EndlessIntervals(clock) => format!(
+            "`{0}` may take values in more intervals than can be listed; add a bound such as `{0} <= 1000` to the condition",
+            network.clocks[clock.index()].name
+        ),
+        Unsupported::IntervalsWithStopwatches => {
+            "`bounds` queries are not supported with stopwatches; ask for `inf` and `sup`".into()
+        }
         Unsupported::NotStarted => "δ has not started in this node".into(),
     }
 }

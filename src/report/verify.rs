@@ -8,7 +8,7 @@ use super::{
 use crate::explore::{Bound, Measured};
 use crate::limits::Stop;
 use crate::model::{End, Item, Network, Query, QueryText};
-use crate::solve::{Answer, Error, Options, Verdict};
+use crate::solve::{Answer, Error, Interval, Options, Verdict};
 
 /// A query and its answer.
 #[derive(Clone, Copy)]
@@ -37,6 +37,17 @@ impl<'a> Report<'a> {
             Verdict::Values(values) => {
                 object.with_list("values", values.iter().map(|value| json.bound(value)))
             }
+            Verdict::Intervals(items) => {
+                let ends = |[low, high]: &'a Interval| {
+                    Object::default()
+                        .with_object("low", json.bound(low))
+                        .with_object("high", json.bound(high))
+                };
+                let item = |list: &'a Vec<Interval>| {
+                    Object::default().with_list("intervals", list.iter().map(ends))
+                };
+                object.with_list("values", items.iter().map(item))
+            }
             Verdict::Holds { satisfied, example } => {
                 let object = object.with("satisfied", *satisfied);
                 example.iter().fold(object, |object, example| json.example(object, example))
@@ -54,6 +65,7 @@ impl<'a> Report<'a> {
                 let texts = values.iter().map(|value| bound_text(value.bound, *end));
                 texts.collect::<Vec<_>>().join(", ")
             }
+            Ok((_, Verdict::Intervals(items))) => intervals_text(items),
             Ok(_) => "unknown".into(),
         }
     }
@@ -90,6 +102,26 @@ impl<'a> Report<'a> {
         }
         page
     }
+}
+
+/// `[0, 3] (5, 7]` for each item of a `bounds` query, with commas between the items.
+pub fn intervals_text(items: &[Vec<Interval>]) -> String {
+    let end = |bound, [closed, open]: [char; 2]| match bound {
+        Bound::Finite { value, attained } => {
+            (value.to_string(), if attained { closed } else { open })
+        }
+        _ => ("∞".into(), open),
+    };
+    let interval = |[low, high]: &Interval| {
+        let ((low, opening), (high, closing)) =
+            (end(low.bound, ['[', '(']), end(high.bound, [']', ')']));
+        format!("{opening}{low}, {high}{closing}")
+    };
+    let item = |list: &Vec<Interval>| match list.is_empty() {
+        true => "unreachable".into(),
+        false => list.iter().map(interval).collect::<Vec<_>>().join(" "),
+    };
+    items.iter().map(item).collect::<Vec<String>>().join(", ")
 }
 
 fn value_details(network: &Network, end: End, items: &[Item], values: &[Measured]) -> Vec<String> {

@@ -40,6 +40,10 @@ pub enum Unsupported {
     Stopwatches(Method),
     /// The zone graph of a network that stops clocks.
     StopwatchGraph,
+    /// `bounds` of a clock whose intervals may go on for ever, or past the largest clock constant.
+    EndlessIntervals(ClockId),
+    /// `bounds` in a network that stops clocks.
+    IntervalsWithStopwatches,
     /// The time of a node in which δ has not started.
     NotStarted,
 }

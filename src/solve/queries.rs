@@ -1,8 +1,10 @@
 //! A list of queries.
 
 use super::audit::{Audit, Promise};
+use super::intervals::intervals;
 use super::verify::Agenda;
 use super::{Error, Solver, Status, Verdict};
+use crate::explore::Evidence;
 use crate::limits::Stop;
 use crate::model::{Query, QueryText};
 
@@ -19,7 +21,7 @@ impl Answer {
     /// What cut off the search, if anything did.
     pub fn stopped(&self) -> Option<Stop> {
         match &self.verdict {
-            Verdict::Holds { .. } => None,
+            Verdict::Holds { .. } | Verdict::Intervals(_) => None,
             Verdict::Unknown(stop) => Some(*stop),
             Verdict::Values(values) => values.iter().find_map(|value| value.bound.stop()),
         }
@@ -61,7 +63,12 @@ impl Solver<'_> {
 
     fn answer(self, agenda: &mut Agenda, index: usize, query: Query) -> Result<Answer, Error> {
         let (network, budget) = (self.network, self.budget());
-        let (mut verdict, unbuilt) = agenda.answer(index, budget.control())?;
+        let (mut verdict, unbuilt) = match &query {
+            Query::Bounds { among, items } => {
+                (intervals(network, self.options, among, items, budget.control())?, None)
+            }
+            _ => agenda.answer(index, budget.control())?,
+        };
         let mut audit = Audit::new(network, &budget);
         match &mut verdict {
             Verdict::Holds { example, .. } => {
@@ -72,7 +79,16 @@ impl Solver<'_> {
                     .iter_mut()
                     .try_for_each(|value| audit.measured(value, Promise::default()))?;
             }
-            Verdict::Unknown(_) => {}
+            Verdict::Intervals(_) | Verdict::Unknown(_) => {}
+        }
+        if let (Query::Extreme { items, .. }, Verdict::Values(values)) = (&query, &mut verdict) {
+            for (item, value) in items.iter().zip(values).filter(|(item, _)| item.offset != 0) {
+                value.bound = value.bound.shifted(item.offset);
+                // They add up to the clock's value, without the offset.
+                if let Some(Evidence::Run { terms, .. }) = &mut value.evidence {
+                    terms.clear();
+                }
+            }
         }
         Ok(Answer { query, verdict, unchecked: unbuilt.or(audit.stopped()) })
     }

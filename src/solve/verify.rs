@@ -1,7 +1,7 @@
 //! Answers queries. Those that need the same abstraction share one search.
 
 use super::pursue::{Found, pursue, unless_stopped};
-use super::{Error, Options, Unsupported, Wanted, claims, liveness, stopwatch};
+use super::{Error, Interval, Options, Unsupported, Wanted, claims, liveness, stopwatch};
 use crate::dbm::{LuBounds, Parts};
 use crate::explore::{Among, Example, Measured, Objective, Quantity};
 use crate::limits::{Control, Stop};
@@ -16,7 +16,9 @@ pub enum Verdict {
     Holds { satisfied: bool, example: Option<Example> },
     /// For `sup` and `inf`: one bound for each item.
     Values(Vec<Measured>),
-    /// The search for a query that is true or false was cut off.
+    /// For `bounds`: the intervals of each item, in ascending order.
+    Intervals(Vec<Vec<Interval>>),
+    /// The search for a query that is true or false, or for intervals, was cut off.
     Unknown(Stop),
 }
 
@@ -211,7 +213,7 @@ impl<'a> Agenda<'a> {
             Query::PotentiallyAlways(p) => return Ok(persist((None, p))?.makes(true)),
             Query::Eventually(p) => return Ok(persist((None, &p.negated()))?.makes(false)),
             Query::LeadsTo(p, q) => return Ok(persist((Some(p), &q.negated()))?.makes(false)),
-            Query::Possibly(_) | Query::Invariantly(_) | Query::Extreme { .. } => {}
+            _ => {}
         }
         while let Some(open) =
             self.tasks.iter().find(|it| it.query == index && it.outcome.is_none())

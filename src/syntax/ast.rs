@@ -399,4 +399,5 @@ pub enum Query {
     Eventually(Expr),
     LeadsTo(Expr, Expr),
     Extreme { highest: bool, among: Option<Expr>, items: Vec<Expr> },
+    Bounds { among: Option<Expr>, items: Vec<Expr> },
 }

@@ -2,7 +2,7 @@
 
 use super::{Diagnostic, Source, Span};
 
-/// A feature beyond diagonal-free timed automata.
+/// A feature beyond timed automata.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unsupported {
     Rate,
@@ -16,7 +16,6 @@ pub enum Unsupported {
     String,
     Hook,
     CspSync,
-    BoundsQuery,
 }
 
 impl Unsupported {
@@ -59,7 +58,6 @@ impl Unsupported {
                 "make the hook an ordinary function, and call it from the edges that need it",
             ),
             Self::CspSync => ("CSP-style synchronisations", "end the label with `!` or `?`"),
-            Self::BoundsQuery => ("`bounds` queries", "`inf` and `sup` give the two extremes"),
         };
         Diagnostic::error(format!("{what} are not supported"))
             .at(source, span)

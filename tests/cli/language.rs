@@ -70,3 +70,22 @@ fn the_limit_of_a_difference_may_vary() {
     ask("A[] P.a && n > 0 imply y - x >= n - 30").exits(0);
     ask("E<> P.a && n > 0 && y - x >= n - 29").exits(1);
 }
+
+#[test]
+fn bounds_lists_each_interval_of_values() {
+    let model = "clock x, t; int n; process P() { state a {x <= 9}, b, c, tick {x <= 5}; urgent b; init a; trans
+        a -> b { select k : int[1,3]; guard x > 1 && x <= 2 || x >= 2 && x < 3 || x == 7; assign n = k * k - 2; },
+        a -> b { guard x == 7; }, a -> c { guard x == 9; assign x = 40; },
+        a -> tick { guard x == 0; }, tick -> tick { guard x == 5; assign x = 0; }; } system P;";
+    let ask = |query| feed(command("verify - -q").arg(query), model);
+    ask("bounds{P.b}: x, n").exits(0).prints("(1, 3) [7, 7], [-1, 0] [2, 2] [7, 7]");
+    ask("bounds: x + 1").exits(0).prints("[1, 10] [41, ∞)");
+    ask("bounds{P.b || P.c}: t").exits(0).prints("(1, 3) [7, 7] [9, ∞)");
+    ask("bounds{P.tick && x == 0 && t < 12}: t").exits(0).prints("[0, 0] [5, 5] [10, 10]");
+    ask("bounds{P.tick && x == 0}: t").refuses("more intervals than can be listed");
+    ask("bounds{n == 5}: n").exits(0).prints("unreachable");
+    ask("sup{P.b}: x - 2").exits(0).prints("5 ");
+    let report = feed(command("verify - --json -q").arg("bounds{P.b}: x"), model).json();
+    let first = &report["results"][0]["values"][0]["intervals"][0];
+    assert_eq!([spelt(&first["low"]), spelt(&first["high"])], ["~1", "~3"]);
+}

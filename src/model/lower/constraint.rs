@@ -114,7 +114,7 @@ impl Lowerer<'_> {
         }
     }
 
-    pub(super) fn linear(&mut self, value: Value, span: Span) -> Lowered<Linear> {
+    pub fn linear(&mut self, value: Value, span: Span) -> Lowered<Linear> {
         Ok(match value {
             Value::Clocks(linear) => linear,
             Value::Object(clock) if matches!(clock.ty.shape(), Shape::Clock) => {

@@ -100,7 +100,9 @@ impl Watch {
     fn new(network: &Network, text: &str) -> Outcome<Self> {
         let as_item = network.query(&QueryText::new(":watch", &format!("sup: ({text})")));
         let quantity = match as_item {
-            Ok(Query::Extreme { mut items, .. }) if items.len() == 1 => items.pop(),
+            Ok(Query::Extreme { mut items, .. }) if items.len() == 1 => {
+                items.pop().filter(|it| it.offset == 0)
+            }
             _ => None,
         };
         let watched = match quantity.map(|item| item.quantity) {

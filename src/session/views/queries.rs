@@ -134,6 +134,9 @@ impl Answer {
                 });
                 (texts.join(", "), None, is_complete, run)
             }
+            Verdict::Intervals(items) => {
+                (crate::report::verify::intervals_text(&items), None, true, None)
+            }
             Verdict::Unknown(stop) => {
                 (format!("unknown, as {}", stop_text(stop)), None, false, None)
             }

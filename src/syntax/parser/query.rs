@@ -43,7 +43,6 @@ fn explain(source: &Source, text: &Text) -> Option<Diagnostic> {
             }
             ["under", ..] if window[1].kind == Kind::Word => Some(Unsupported::Game),
             ["sat", ":", _] => Some(Unsupported::Lsc),
-            ["bounds", "{" | ":", _] if first => Some(Unsupported::BoundsQuery),
             ["A" | "E", "[", "]"] | ["A" | "E", "<", ">"] if !first => {
                 let message = "a path quantifier can stand only at the start of a query";
                 return Some(
@@ -79,24 +78,26 @@ impl Parser<'_> {
             }
             return self.expression().map(query);
         }
-        if (self.at("sup") || self.at("inf")) && matches!(self.ahead[1].text, "{" | ":") {
-            let highest = self.advance().text == "sup";
+        if matches!(self.token().text, "sup" | "inf" | "bounds")
+            && matches!(self.ahead[1].text, "{" | ":")
+        {
+            let kind = self.advance().text;
             let mut among = None;
             if self.eat("{") {
                 among = Some(self.expression()?);
                 self.expect("}")?;
             }
             self.expect(":")?;
-            return Ok(Query::Extreme {
-                highest,
-                among,
-                items: self.separated(",", Self::expression)?,
+            let items = self.separated(",", Self::expression)?;
+            return Ok(match kind {
+                "bounds" => Query::Bounds { among, items },
+                _ => Query::Extreme { highest: kind == "sup", among, items },
             });
         }
         let premise = self.expression()?;
         if self.at_end() {
             return Err(self.error(premise.span, "this is a condition, not a query").help(
-                "start with `E<>`, `A[]`, `E[]`, `A<>`, `sup:` or `inf:`, or write `p --> q`",
+                "start with `E<>`, `A[]`, `E[]`, `A<>`, `sup:`, `inf:` or `bounds:`, or write `p --> q`",
             ));
         }
         if !self.at_all(&["--", ">"]) {
