@@ -56,6 +56,30 @@ pub struct Network {
     pub(super) tables: super::tables::Tables,
 }
 
+impl Network {
+    /// The diagonal constraints of its guards and invariants.
+    pub fn differences(&self) -> impl Iterator<Item = &Difference> {
+        let conjuncts = self.processes.iter().flat_map(|process| {
+            let invariants = process.locations.iter().flat_map(|location| &location.invariant);
+            invariants.chain(process.edges.iter().flat_map(|edge| &edge.guard))
+        });
+        conjuncts.filter_map(|conjunct| match &conjunct.kind {
+            ConjunctKind::Difference { difference, .. } => Some(difference),
+            _ => None,
+        })
+    }
+
+    /// Whether some edge may copy a clock into one that these constraints have.
+    pub fn copies_into<'a>(&self, differences: impl Iterator<Item = &'a Difference>) -> bool {
+        let mut is_target = vec![false; self.clocks.len()];
+        let updates = self.processes.iter().flat_map(|it| &it.edges).map(|edge| &edge.update);
+        updates.flat_map(|it| &it.copies).for_each(|copy| is_target[copy.0.index()] = true);
+        let mut clocks =
+            differences.flat_map(|it| it.plus.among.clone().chain(it.minus.among.clone()));
+        clocks.any(|clock| is_target[clock as usize])
+    }
+}
+
 /// One integer of the discrete state.
 #[derive(Clone, Copy, Debug)]
 pub struct Cell {

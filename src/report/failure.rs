@@ -18,10 +18,10 @@ pub fn error_diagnostic(network: &Network, error: &Error) -> Diagnostic {
         }
         Error::Search(Failure::Beyond(limit)) => Diagnostic::error(limit_text(*limit)),
         Error::Search(Failure::Drifts(clock)) => Diagnostic::error(format!(
-            "`{}` can be stopped or copied into, so a diagonal constraint on it is not supported",
+            "`{}` can be stopped or copied into, so zones cannot follow a diagonal constraint on it",
             network.clocks[clock.index()].name
         ))
-        .help("compare it with an integer, or measure the difference with a clock of its own"),
+        .help("the commands `bounds` and `verify` use polyhedra instead, under the method `exact`"),
         Error::Search(Failure::Internal | Failure::Coarse(_)) => {
             internal_diagnostic("the search's path has no concrete run, so its answer is withheld")
         }

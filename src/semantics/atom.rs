@@ -86,6 +86,9 @@ impl Atom {
     /// Adds to a box what must hold before the assignments for this atom to hold after them.
     /// Returns `false` if nothing can make it hold.
     pub(super) fn add_before(mut self, sets: &[ClockSet], atoms: &mut Vec<Self>) -> bool {
+        if let Some(sides) = self.sides() {
+            return self.add_difference_before(sides, sets, atoms);
+        }
         for set in sets.iter().rev() {
             if set.clock == self.clock {
                 self.value = self.value.saturating_sub(set.value).max(-1);

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::Setup;
-use super::diagonal::Diagonals;
+use super::diagonal::{Diagonals, plain};
 use crate::dbm::LuBounds;
 use crate::model::{
     ClockBound, ClockId, Conjunct, ConjunctKind, Network, Process, ProcessId, Sync,
@@ -66,7 +66,11 @@ fn direct_reads(network: &Network, process: &Process, setup: &Setup) -> Reads {
     let mut reads = Reads::new();
     let mut note = |location: usize, conjuncts: &[Conjunct], negated: bool| {
         for conjunct in conjuncts {
-            if let ConjunctKind::Clock { bound, .. } = &conjunct.kind {
+            if let ConjunctKind::Difference { difference, .. } = &conjunct.kind {
+                for (clock, lu) in plain::reads(difference).filter(|_| setup.plain_differences) {
+                    reads.entry(clock).or_default().push((location, lu));
+                }
+            } else if let ConjunctKind::Clock { bound, .. } = &conjunct.kind {
                 let two_sided = negated || setup.is_two_sided(conjunct.span);
                 let most = setup.largest_limit(bound, conjunct.span);
                 for (clock, lu) in of_bound(bound, most, two_sided) {

@@ -26,6 +26,7 @@ mod transitions;
 mod zone_system;
 
 pub use atom::{Atom, is_satisfiable};
+pub use diagonal::plain::EXACT;
 pub use failure::{Failure, Flow, Halt, Limit, RunTimeError, finish};
 pub use product::{Evaluator, Listing, Product};
 pub use refusal::{Disabled, Refusal, TimeLimit};

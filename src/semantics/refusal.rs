@@ -150,7 +150,9 @@ impl Product<'_> {
             atoms.clear();
             match check.apply(machine, control, cells, &select, &mut atoms) {
                 Ok(true) if state.discrete.restrict(&mut zone, &atoms) => None,
-                Ok(true) => Some(Refusal::GuardUnmet { conjunct, bound: atoms[0] }),
+                Ok(true) if atoms[0].sides().is_none() => {
+                    Some(Refusal::GuardUnmet { conjunct, bound: atoms[0] })
+                }
                 _ => Some(Refusal::GuardFalse { conjunct }),
             }
         })

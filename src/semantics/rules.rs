@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::diagonal::Diagonals;
+use super::diagonal::{Diagonals, plain};
 use super::lu_bounds::{ClockBounds, Local};
 use super::{Atom, Failure, Granularity, Refinement, Setup};
 use crate::dbm::LuBounds;
@@ -53,11 +53,11 @@ pub(super) enum Check {
         most: i32,
         span: Span,
     },
-    /// A test of a hidden cell.
+    /// A test of a hidden cell, or without `diagonals` a plain bound.
     Difference {
         when: Option<Expr>,
         difference: Box<Difference>,
-        diagonals: Arc<Diagonals>,
+        diagonals: Option<Arc<Diagonals>>,
         origin: u32,
     },
 }
@@ -104,11 +104,14 @@ impl Check {
                 }
                 Ok(atom.add_to(atoms))
             }
-            Self::Difference { when, difference, diagonals, .. } => {
+            Self::Difference { when, difference, diagonals, origin } => {
                 control.check()?;
-                match when {
-                    Some(when) if machine.value(when, state, select)? == 0 => Ok(true),
-                    _ => diagonals.holds(difference, machine, state, select),
+                match (when, diagonals) {
+                    (Some(when), _) if machine.value(when, state, select)? == 0 => Ok(true),
+                    (_, Some(diagonals)) => diagonals.holds(difference, machine, state, select),
+                    (_, None) => {
+                        Ok(plain::add(difference, *origin, machine, (state, select), atoms)?)
+                    }
                 }
             }
         }
@@ -167,6 +170,9 @@ impl Rules {
         setup.two_sided |= has_priorities;
         if setup.two_sided {
             setup.asked.iter_mut().for_each(|(_, lu)| *lu = lu.symmetric());
+        }
+        if setup.plain_differences {
+            setup.asked.extend(setup.differences.iter().flat_map(plain::reads));
         }
         let diagonals = Arc::new(Diagonals::new(network, &setup));
         let ClockBounds { local, global } = ClockBounds::new(network, &setup, &diagonals);
@@ -298,7 +304,7 @@ impl Rules {
                 ConjunctKind::Difference { when, difference } => Check::Difference {
                     when: when.clone(),
                     difference: Box::new(difference.clone()),
-                    diagonals: self.diagonals.clone(),
+                    diagonals: (!self.setup.plain_differences).then(|| self.diagonals.clone()),
                     origin,
                 },
                 ConjunctKind::Clock { when, bound } => {

@@ -1,6 +1,7 @@
 //! The clock values at which a state formula holds.
 
 use super::atom::subtract;
+use super::diagonal::plain;
 use super::{Atom, Discrete, Failure, Limit, Product, Rules, Scratch, State, is_satisfiable};
 use crate::dbm::{Width, Zone};
 use crate::limits::Control;
@@ -136,6 +137,13 @@ pub fn boxes(
         Formula::Clock(bound) => {
             let atom = Atom::evaluate(bound, Atom::ASKED, machine, cells, &[])?;
             atom.settled().map_or_else(|| vec![vec![atom]], all_if)
+        }
+        Formula::Difference(it) if rules.setup.plain_differences => {
+            let mut atoms = Vec::new();
+            plain::add(it, Atom::ASKED, machine, (cells, &[]), &mut atoms)?
+                .then_some(atoms)
+                .into_iter()
+                .collect()
         }
         Formula::Difference(it) => all_if(rules.diagonals.holds(it, machine, cells, &[])?),
         Formula::Deadlock { holds } => all_if(!holds),

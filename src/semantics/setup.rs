@@ -31,6 +31,8 @@ pub struct Setup {
     /// Whether formulas are only judged along paths, without extrapolation. Their diagonal
     /// constraints can then be read off the zones, so that steps keep their pieces.
     pub on_exact_zones: bool,
+    /// Whether a diagonal constraint is an atom of a box, which only polyhedra can take.
+    pub plain_differences: bool,
     /// L = U, so that every point of an extrapolated zone behaves as a reachable one does.
     pub two_sided: bool,
     /// Whether zones are cut into stuck and live parts, which needs wider entries.

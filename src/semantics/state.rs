@@ -100,8 +100,11 @@ impl Discrete {
     /// The atom as a constraint on this state's matrix. A clock that is read here is active.
     #[inline]
     pub fn constraint<W: Width>(&self, atom: Atom) -> Constraint<W> {
-        let index = self.clocks.position(atom.clock);
-        let (plus, minus) = if atom.relation.is_upper() { (index, 0) } else { (0, index) };
+        let [index, other] = match atom.sides() {
+            None => [self.clocks.position(atom.clock), 0],
+            Some(sides) => sides.map(|clock| self.clocks.position(clock)),
+        };
+        let (plus, minus) = if atom.relation.is_upper() { (index, other) } else { (other, index) };
         Constraint { plus, minus, limit: atom.entry() }
     }
 
@@ -126,6 +129,9 @@ impl Discrete {
     /// has at most one upper and one lower bound of the box, and no copy of the zone is needed.
     #[inline]
     pub fn meets<W: Width>(&self, zone: &Zone<W>, atoms: &[Atom]) -> bool {
+        if atoms.iter().any(|atom| atom.sides().is_some()) {
+            return self.restrict(&mut zone.clone(), atoms);
+        }
         atoms.iter().enumerate().all(|(k, &atom)| {
             let new = self.constraint::<W>(atom);
             let opposite = |other: &&Atom| other.relation.is_upper() != atom.relation.is_upper();

@@ -131,7 +131,7 @@ impl<'a> Agenda<'a> {
         options: &'a Options,
         queries: &'a [Option<&'a Query>],
     ) -> Self {
-        let stopwatches = stopwatch::is_needed(network)
+        let stopwatches = stopwatch::is_needed_for(network, queries)
             .then(|| stopwatch::Agenda::new(network, queries, options.evidence));
         let mut agenda = Self { network, options, queries, tasks: Vec::new(), stopwatches };
         for (index, query) in queries.iter().enumerate() {

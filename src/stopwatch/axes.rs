@@ -64,7 +64,11 @@ pub fn inequalities<'a>(
     for atom in atoms {
         let (axis, sign) =
             (Role::Value.of(atom.clock), if atom.relation.is_upper() { -1 } else { 1 });
-        if has(axes, axis) {
+        if let Some([plus, minus]) = atom.sides().map(|it| it.map(|clock| Role::Value.of(clock))) {
+            assert!(has(axes, plus) && has(axes, minus), "a diagonal's clocks keep their values");
+            let form = Row::new([(plus, sign), (minus, -sign)], -sign * i64::from(atom.value));
+            all.push(Inequality { form, strict: atom.relation.is_strict() });
+        } else if has(axes, axis) {
             let form = Row::new([(axis, sign)], -sign * i64::from(atom.value));
             all.push(Inequality { form, strict: atom.relation.is_strict() });
         } else if atom.relation.is_upper() {
@@ -87,6 +91,10 @@ pub fn prober<S: Valuations>(set: &S) -> impl Fn(&[Atom]) -> bool {
     move |atoms| {
         let mut open = Vec::new();
         for atom in atoms {
+            if atom.sides().is_some() {
+                open.push(atom);
+                continue;
+            }
             // Both ends are rounded down, so the values lie from `least` up to `most + 1`.
             let (least, most) = ranges.get(atom.clock.index()).copied().unwrap_or((FAR, FAR));
             let limit = i64::from(atom.value);

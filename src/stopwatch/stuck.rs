@@ -29,7 +29,8 @@ impl System<'_> {
             true => Vec::new(),
             false => network.stopped(&mut evaluator.machine, &discrete.cells)?,
         };
-        let runs = |clock: ClockId| !discrete.frozen && stopped.iter().all(|it| it.clock != clock);
+        let frozen = discrete.frozen;
+        let runs = |clock: ClockId| !frozen && stopped.iter().all(|it| it.clock != clock);
         let value = |clock: ClockId| end.clocks()[clock.index()];
 
         let clocks = discrete.clocks.ids().iter().map(|&clock| (value(clock), runs(clock)));
@@ -37,6 +38,7 @@ impl System<'_> {
             [(Time::default(), false)].into_iter().chain(clocks).collect();
         let (now, ahead) = (region(&clocks, false)?, region(&clocks, true)?);
         let zone = discrete.within(&ahead, &discrete.invariant).ok_or(Failure::Internal)?;
+        discrete.invariant.retain(|atom| atom.sides().is_none());
         let (later, scratch) =
             (State { discrete: discrete.clone(), zone }, &mut Scratch::new(self.control));
 

@@ -9,7 +9,7 @@ use crate::limits::Control;
 use crate::model::{ChannelId, ClockId, LocationId};
 use crate::polyhedra::{Axis, Inequality, Row};
 use crate::semantics::{
-    Atom, Discrete, Evaluator, Failure, Flow, Initial, Listing, Product, Step, Transition,
+    Atom, Discrete, EXACT, Evaluator, Failure, Flow, Initial, Listing, Product, Step, Transition,
 };
 
 /// A network under one question.
@@ -260,7 +260,8 @@ impl System<'_> {
         let ranges = entry.set.axes().iter().zip(entry.set.ranges(i64::from(u32::MAX)));
         let may_pass = |(&axis, (_, most)): (&Axis, (i64, i64))| {
             let (clock, _) = meaning(axis).filter(|it| it.1 == Role::Value)?;
-            (most >= largest_constant(state, clock)).then_some(clock)
+            let largest = largest_constant(state, clock);
+            (most >= largest && largest < EXACT.upper.into()).then_some(clock)
         };
         let clocks: Vec<ClockId> = ranges.filter_map(may_pass).collect();
         let mut parts = vec![(entry, &clocks[..])];

@@ -63,10 +63,10 @@ fn a_difference_caps_a_cycle_in_every_format() {
 #[test]
 fn the_limit_of_a_difference_may_vary() {
     // Each lap must start at least `n` after time 0, and `n` rises until the invariant stops it.
-    let model = "clock x, y; int n; process P() { state a {y <= 1000}, b, end; urgent b; init a; trans
+    let model = "clock x, y; int n; process P() { state a {y <= 300}, b, end; urgent b; init a; trans
         a -> b { assign x = 0; }, b -> a { guard y - x >= n && y - x < n + 1; assign n += 30; }; } system P;";
     let ask = |query| feed(command("verify - --witness -q").arg(query), model);
-    ask("sup: n").exits(0).prints("1020");
+    ask("sup: n").exits(0).prints("330");
     ask("A[] P.a && n > 0 imply y - x >= n - 30").exits(0);
     ask("E<> P.a && n > 0 && y - x >= n - 29").exits(1);
 }
@@ -88,4 +88,26 @@ fn bounds_lists_each_interval_of_values() {
     let report = feed(command("verify - --json -q").arg("bounds{P.b}: x"), model).json();
     let first = &report["results"][0]["values"][0]["intervals"][0];
     assert_eq!([spelt(&first["low"]), spelt(&first["high"])], ["~1", "~3"]);
+}
+
+#[test]
+fn polyhedra_take_differences_of_stopped_and_copied_clocks() {
+    let model = |invariant, update| {
+        format!(
+        "clock x, s; process P() {{ state a {{x <= 3}}, b {{{invariant}}}, end; init a; trans
+            a -> b {{ guard x >= 1; assign {update}; }}, b -> end {{ guard x >= s; }}; }} system P;")
+    };
+    let stopped = model("s' == 0 && x <= s", "x = 0");
+    for (model, expected) in [
+        (&stopped, ["2", "6"]),
+        (&model("x - s <= 2 && x <= 9", "s = x + 1, x = s + 1"), ["1", "7"]),
+    ] {
+        let report = piped("bounds - --witness --json", model).exits(0).json();
+        assert_eq!([spelt(&report["bcet"]), spelt(&report["wcet"])], expected);
+    }
+    let ask = |query, model: &str| feed(command("verify - --witness -q").arg(query), model);
+    ask("A[] P.b imply s - x <= 3", &stopped).exits(0);
+    ask("A[] P.b imply s - x < 3", &stopped).exits(1);
+    ask("A<> P.end", &stopped).exits(0);
+    ask("E<> P.b && deadlock", &model("s' == 0 && x < s", "x = 0")).exits(0);
 }

@@ -8,6 +8,7 @@
 
 mod limits;
 mod live;
+pub mod plain;
 mod split;
 
 use std::collections::BTreeMap;
@@ -85,6 +86,9 @@ impl Diagonals {
     pub(super) fn new(network: &Network, setup: &Setup) -> Self {
         let mut diagonals =
             Self { first_cell: network.cells.len() + 1 + setup.hidden.len(), ..Self::default() };
+        if setup.plain_differences {
+            return diagonals;
+        }
         if let Err(failure) = diagonals.collect(network, setup) {
             return Self { failure: Some(failure), ..Self::default() };
         }

@@ -11,13 +11,22 @@ pub(super) use survey::{stats, survey};
 use super::pursue::unless_stopped;
 use crate::explore::{Evidence, Measured};
 use crate::limits::{Control, Stop, is_forced};
-use crate::model::{ClockId, End, Network};
+use crate::model::{ClockId, End, Network, Query};
 use crate::semantics::{Failure, Product, Rules, Setup};
 use crate::stopwatch::{Finding, Objective, System};
 
 /// Whether questions about the network come here. The tests also force this on others.
 pub(super) fn is_needed(network: &Network) -> bool {
-    network.has_stopwatches() || is_forced("polyhedra")
+    network.has_stopwatches()
+        || network.copies_into(network.differences())
+        || is_forced("polyhedra")
+}
+
+/// The same for a list of queries, which may have diagonal constraints of their own.
+pub(super) fn is_needed_for(network: &Network, queries: &[Option<&Query>]) -> bool {
+    let mut setup = Setup::default();
+    queries.iter().flatten().flat_map(|it| it.formulas()).for_each(|it| setup.observe(it));
+    is_needed(network) || network.copies_into(setup.differences.iter())
 }
 
 /// A network compiled for one search.
@@ -31,6 +40,7 @@ struct Compiled<'a> {
 impl<'a> Compiled<'a> {
     /// For a search that measures nothing.
     fn new(network: &'a Network, setup: Setup) -> Self {
+        let setup = Setup { plain_differences: true, ..setup };
         Self { network, rules: Rules::new(network, setup), observed: Vec::new(), timed: false }
     }
 
