@@ -11,12 +11,13 @@ pub struct State {
     pub clocks: [i64; CLOCKS],
 }
 
-/// An edge with its `select` value.
+/// An edge with its `select` value, and the branches that it goes on with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Part {
     pub process: usize,
     pub edge: usize,
     pub k: i64,
+    pub branches: Branches,
 }
 
 pub struct Step {
@@ -91,9 +92,12 @@ impl Rules<'_> {
             for (index, edge) in owner.edges.iter().enumerate() {
                 if edge.source == usize::from(state.locations[process]) && wanted(edge) {
                     for k in if edge.select { self.net.ids.clone() } else { 0..1 } {
-                        let part = Part { process, edge: index, k };
+                        let part = Part { process, edge: index, k, branches: [None; 2] };
                         let passes = self.passes(state, &edge.guard, part.scope());
-                        enabled.extend((passes == Some(true)).then_some(part));
+                        if passes == Some(true) {
+                            let ways = owner.branches(edge.target).into_iter();
+                            enabled.extend(ways.map(|branches| Part { branches, ..part }));
+                        }
                         fails |= passes.is_none();
                     }
                 }
@@ -193,9 +197,11 @@ impl Rules<'_> {
     fn fire(&self, state: &State, parts: Vec<Part>) -> Step {
         let (mut target, mut assigns) = (*state, [false; CLOCKS]);
         let fails = parts.iter().any(|&part| {
-            let edge = self.edge(part);
-            target.locations[part.process] = edge.target as u8;
-            self.run(&mut target, &mut assigns, &edge.updates, part.scope()).is_none()
+            [part.edge].into_iter().chain(part.branches.into_iter().flatten()).any(|index| {
+                let edge = &self.net.template(part.process).edges[index];
+                target.locations[part.process] = edge.target as u8;
+                self.run(&mut target, &mut assigns, &edge.updates, part.scope()).is_none()
+            })
         });
         let level = self.channel(state, parts[0]).map_or(5, |((channel, _), _)| channel);
         let process = parts.iter().map(|part| self.net.processes[part.process].priority).max();

@@ -21,6 +21,7 @@ impl Relation {
             Self::Equal => value == limit,
             Self::AtLeast => value >= limit,
             Self::Above => value > limit,
+            Self::Differs => value != limit,
         }
     }
 }
@@ -107,6 +108,12 @@ impl Rules<'_> {
                 Some(self.value(state, test, scope)? == 0 || self.holds(state, then, scope)?)
             }
             Guard::Forall(body) => all(self.each(scope).map(|it| self.holds(state, body, it))),
+            Guard::Exists(body) => {
+                all(self.each(scope).map(|it| Some(!self.holds(state, body, it)?))).map(|it| !it)
+            }
+            Guard::Not(a) => Some(!self.holds(state, a, scope)?),
+            Guard::And(a, b) => Some(self.holds(state, a, scope)? && self.holds(state, b, scope)?),
+            Guard::Or(a, b) => Some(self.holds(state, a, scope)? || self.holds(state, b, scope)?),
         }
     }
 

@@ -15,6 +15,7 @@ mod runs;
 mod trial;
 
 mod bounds;
+mod branching;
 mod errors;
 mod explorer;
 mod growing;

@@ -59,8 +59,13 @@ pub struct Template {
     /// Only the first can be open, and it takes no references.
     pub open: bool,
     pub locations: Vec<Location>,
+    /// How many branch points it has. They are numbered after the locations.
+    pub points: usize,
     pub edges: Vec<Edge>,
 }
+
+/// The edges out of branch points that one step takes. At most two follow each other.
+pub type Branches = [Option<usize>; 2];
 
 /// An instance of a template.
 #[derive(Clone, Debug)]
@@ -186,6 +191,11 @@ pub enum Guard {
     Bound(Clock, Relation, Term),
     Imply(Term, Box<Guard>),
     Forall(Box<Guard>),
+    /// The rest need not be convex, so they stand only in guards.
+    Exists(Box<Guard>),
+    Not(Box<Guard>),
+    And(Box<Guard>, Box<Guard>),
+    Or(Box<Guard>, Box<Guard>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -195,6 +205,7 @@ pub enum Relation {
     Equal,
     Below,
     Above,
+    Differs,
 }
 
 /// All but the first three stand only in functions, and `If` also in TChecker's `do`.
@@ -258,6 +269,20 @@ pub enum Query {
 impl Term {
     pub fn with(self, operator: Operator, right: Self) -> Self {
         Self::Binary(self.into(), operator, right.into())
+    }
+}
+
+impl Template {
+    /// Each way on from an edge's target to a location, as the numbers of the branches taken.
+    pub fn branches(&self, target: usize) -> Vec<Branches> {
+        if target < self.locations.len() {
+            return vec![Branches::default()];
+        }
+        let leaving = self.edges.iter().enumerate().filter(|(_, edge)| edge.source == target);
+        let ways = leaving.flat_map(|(index, edge)| {
+            self.branches(edge.target).into_iter().map(move |rest| [Some(index), rest[0]])
+        });
+        ways.collect()
     }
 }
 

@@ -51,7 +51,9 @@ fn wander(net: &Net, walk: &[(i64, Index)]) -> Vec<Value> {
         let step = (!steps.is_empty()).then(|| pick.get(&steps));
         state = step.map_or(waited, |step| step.target);
         let edges = step.iter().flat_map(|step| &step.parts).map(|part| {
-            json!({"process": net.name(part.process), "index": part.edge, "select": {"k": part.k}})
+            let (process, select) = (net.name(part.process), json!({"k": part.k}));
+            let branches: Vec<_> = part.branches.iter().flatten().collect();
+            json!({"process": process, "index": part.edge, "branches": branches, "select": select})
         });
         json!({"delay": Time::new(ticks * net.scale, 2).to_string(), "edges": edges.collect::<Value>()})
     };

@@ -28,6 +28,7 @@ pub fn parts(net: &Net, step: &Value) -> Vec<Part> {
         process: (0..net.processes.len()).find(|&id| edge["process"] == net.name(id)).unwrap(),
         edge: edge["index"].as_u64().unwrap() as usize,
         k: edge["select"]["k"].as_i64().unwrap_or(0),
+        branches: [0, 1].map(|at| edge["branches"][at].as_u64().map(|index| index as usize)),
     };
     step["edges"].as_array().unwrap().iter().map(part).collect()
 }

@@ -6,6 +6,7 @@ use proptest::prelude::*;
 
 use crate::concrete::Rules;
 use crate::generate;
+use crate::net::Template;
 use crate::oracle::Oracle;
 use crate::regions::{UNIT, is_deadlocked};
 use crate::runs::{complete, cycle, delay};
@@ -32,11 +33,15 @@ impl Trial {
                 let locations = region.state.locations.into_iter().take(net.processes.len());
                 reached.extend(locations.enumerate());
                 let parts = rules.steps(&region.state).into_iter().flat_map(|step| step.parts);
-                fired.extend(parts.map(|part| (part.process, part.edge)));
+                fired.extend(parts.map(|part| (part.process, part.edge, part.branches)));
                 deadlocks = deadlocks || is_deadlocked(rules, region.state);
             }
             let locations: usize = net.automata().map(|process| process.locations.len()).sum();
-            let edges: usize = net.automata().map(|process| process.edges.len()).sum();
+            let ways = |it: &Template| -> usize {
+                let stems = it.edges.iter().filter(|edge| edge.source < it.locations.len());
+                stems.map(|stem| it.branches(stem.target).len()).sum()
+            };
+            let edges: usize = net.automata().map(ways).sum();
 
             let found = &self.answer("check", &net, &["--explore"]).1["explore"];
             let list = |key: &str| found[key].as_array().unwrap();

@@ -18,7 +18,14 @@ fn subject<'a>(dice: &mut Dice, net: &'a Net, index: bool) -> (Who, &'a Template
     let process = if member { 0 } else { dice.below(net.processes.len()) };
     let site = Site {
         net,
-        style: Style { varying: 5, growing: 4, functions: 0, risk: 0 },
+        style: Style {
+            varying: 5,
+            growing: 4,
+            functions: 0,
+            risk: 0,
+            disjunctions: 0,
+            branches: 0,
+        },
         own_clock: net.processes[process].own_clock.is_some(),
         parameter: false,
         references: false,

@@ -159,12 +159,35 @@ impl Site<'_> {
         }
     }
 
+    /// Bounds and tests under any connectives, up to `depth` deep.
+    fn mixture(self, dice: &mut Dice, depth: usize) -> Guard {
+        let part = |site: Self, dice: &mut Dice| Box::new(site.mixture(dice, depth - 1));
+        let weights =
+            [[10, 2, 2, 0, 0, 0, 0, 0], [10, 2, 2, 2, 3, 3, 1, 1], [0, 2, 0, 3, 1, 8, 1, 1]];
+        match dice.weigh(&weights[depth]) {
+            0 => Guard::Bound(self.clock(dice), Self::relation(dice), self.limit(dice, 0)),
+            1 => Guard::Bound(self.clock(dice), Relation::Differs, self.limit(dice, 0)),
+            2 => Guard::Test(self.condition(dice)),
+            3 => Guard::Not(part(self, dice)),
+            4 => Guard::And(part(self, dice), part(self, dice)),
+            5 => Guard::Or(part(self, dice), part(self, dice)),
+            6 => Guard::Exists(part(self.inside_loop(), dice)),
+            _ => Guard::Forall(part(self.inside_loop(), dice)),
+        }
+    }
+
     /// The conjuncts of a guard, which bounds clocks only if it is `timed`.
     pub fn guard(self, dice: &mut Dice, timed: bool) -> Vec<Guard> {
         let mut guard = Vec::new();
         for _ in 0..if timed { dice.weigh(&[3, 5, 1]) } else { 0 } {
+            let is_convex = !(self.is_uppaal() && dice.chance(self.style.disjunctions));
             let relation = Self::relation(dice);
-            guard.push(self.bound(dice, relation, 0));
+            let safe = Self { risky: false, ..self };
+            guard.push(if is_convex {
+                self.bound(dice, relation, 0)
+            } else {
+                safe.mixture(dice, 2)
+            });
         }
         if dice.chance(18) {
             guard.insert(dice.below(guard.len() + 1), Guard::Test(self.condition(dice)));

@@ -34,6 +34,10 @@ pub struct Style {
     pub functions: usize,
     /// An edge that can have a run-time error.
     pub risk: usize,
+    /// A guard that need not be convex.
+    pub disjunctions: usize,
+    /// An edge into a branch point.
+    pub branches: usize,
 }
 
 impl Style {
@@ -43,6 +47,8 @@ impl Style {
             growing: dice.pick(&[0, 0, 0, 30]),
             functions: dice.pick(&[0, 15, 50]),
             risk: dice.pick(&[0, 0, 0, 25]),
+            disjunctions: dice.pick(&[0, 0, 30]),
+            branches: dice.pick(&[0, 0, 20]),
         }
     }
 }
@@ -63,6 +69,9 @@ pub struct Queries {
 
 /// The number of regions, if the oracle can afford them and they have a run-time error or not.
 fn regions(net: &Net, fails: bool) -> Option<usize> {
+    // Shrinking can take the last branch from a point.
+    let leads_on = |it: &Template| it.edges.iter().all(|edge| !it.branches(edge.target).is_empty());
+    net.templates.iter().all(leads_on).then_some(())?;
     let whole = Oracle::new(net).whole_up_to(MOST_REGIONS)?;
     (whole.fails == fails).then_some(whole.regions.len())
 }

@@ -16,6 +16,13 @@ pub fn growing(dice: &mut Dice) -> Net {
     styled(dice, style)
 }
 
+/// A network in one of UPPAAL's formats that is full of branch points and disjunctions.
+pub fn branching(dice: &mut Dice) -> Net {
+    let style = Style { disjunctions: 60, branches: 30, ..Style::any(dice) };
+    let mut thrown = std::iter::repeat_with(|| styled(dice, style));
+    thrown.find(|net| net.dialect != Dialect::TChecker).unwrap()
+}
+
 pub fn styled(dice: &mut Dice, style: Style) -> Net {
     let mut net = skeleton(dice);
     for id in 0..net.templates.len() {
@@ -61,7 +68,12 @@ fn skeleton(dice: &mut Dice) -> Net {
     let processes = templates.iter().enumerate().map(process).collect();
     // Regions multiply with the clocks and with their constants.
     let ceiling = [4, 4, 4, 4, 3, 2][clocks];
-    let empty = |id| Template { open: open && id == 0, locations: Vec::new(), edges: Vec::new() };
+    let empty = |id| Template {
+        open: open && id == 0,
+        locations: Vec::new(),
+        points: 0,
+        edges: Vec::new(),
+    };
     Net {
         dialect,
         // The engine picks entries of 16, 32 or 64 bits from the constants, and each scale needs one.
@@ -121,7 +133,31 @@ fn template(dice: &mut Dice, net: &Net, style: Style, id: usize) -> Template {
         };
         Edge { source, target, ..edge(dice, site, id, index) }
     });
-    Template { open, locations, edges: edges.collect() }
+    let mut template = Template { open, locations, points: 0, edges: edges.collect() };
+    for stem in 0..template.edges.len() {
+        if net.dialect != Dialect::TChecker && dice.chance(style.branches) {
+            let site = Site { select: template.edges[stem].select, ..site };
+            fork(dice, site, &mut template, stem, true);
+        }
+    }
+    template
+}
+
+/// Leads an edge into a new branch point, from which one branch goes where the edge went.
+fn fork(dice: &mut Dice, site: Site, template: &mut Template, stem: usize, is_first: bool) {
+    let source = template.locations.len() + template.points;
+    template.points += 1;
+    let mut target = std::mem::replace(&mut template.edges[stem].target, source);
+    for _ in 0..1 + dice.weigh(&[1, 5, 1]) {
+        let risky = Site { risky: dice.chance(site.style.risk), ..site };
+        let updates = (0..dice.below(3)).map(|_| risky.update(dice, 0)).collect();
+        let (guard, sync) = (Vec::new(), Sync::Alone);
+        template.edges.push(Edge { source, target, select: false, guard, sync, updates });
+        if is_first && dice.chance(15) {
+            fork(dice, Site { select: false, ..site }, template, template.edges.len() - 1, false);
+        }
+        target = dice.below(template.locations.len());
+    }
 }
 
 fn location(dice: &mut Dice, site: Site, first: bool) -> Location {

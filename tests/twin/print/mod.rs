@@ -35,6 +35,10 @@ fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }
 
+fn points(template: &Template) -> std::ops::Range<usize> {
+    template.locations.len()..template.locations.len() + template.points
+}
+
 /// The pieces of text in an UPPAAL template.
 struct Labels {
     parameters: String,
@@ -118,7 +122,13 @@ impl Net {
         let (template, functions) = (&self.templates[id], &RefCell::default());
         let pen = Pen { net: self, owner: None, select: false, index: false, functions };
         let edge = |edge: &Edge| {
-            let pen = Pen { select: edge.select, ..pen };
+            // A branch sees the `k` of its stems.
+            let mut stems =
+                template.edges.iter().filter(|stem| stem.target == edge.source).peekable();
+            let inherits = edge.source >= template.locations.len()
+                && stems.peek().is_some()
+                && stems.all(|stem| stem.select);
+            let pen = Pen { select: edge.select || inherits, ..pen };
             let sync = match &edge.sync {
                 Sync::Channel { channel, index, send } => {
                     let index = (*channel == ARRAY).then(|| format!("[{}]", pen.term(index)));
@@ -159,10 +169,11 @@ impl Net {
             format!("    l{} -> l{} {{ {labels} }}", edge.source, edge.target)
         };
         format!(
-            "process T{id}({}) {{\n{}  state {};{}{} init l0;{}\n}}\n",
+            "process T{id}({}) {{\n{}  state {};{}{}{} init l0;{}\n}}\n",
             labels.parameters,
             labels.declarations,
             join(labels.invariants.into_iter().enumerate().map(state), ", "),
+            wrap(" branchpoint ", join(points(template).map(|at| format!("l{at}")), ", "), ";"),
             marked(" commit ", |location| location.committed),
             marked(" urgent ", |location| location.urgent),
             wrap(" trans\n", join(template.edges.iter().zip(labels.edges).map(edge), ",\n"), ";")
@@ -193,10 +204,11 @@ impl Net {
         };
         format!(
             "<template><name>T{id}</name><parameter>{}</parameter>\n\
-             <declaration>{}</declaration>\n{}<init ref=\"t{id}l0\"/>\n{}</template>\n",
+             <declaration>{}</declaration>\n{}{}<init ref=\"t{id}l0\"/>\n{}</template>\n",
             escape(&labels.parameters),
             escape(&labels.declarations),
             join(template.locations.iter().zip(labels.invariants).enumerate().map(location), ""),
+            join(points(template).map(|at| format!("<branchpoint id=\"t{id}l{at}\"/>\n")), ""),
             join(template.edges.iter().zip(labels.edges).map(edge), "")
         )
     }

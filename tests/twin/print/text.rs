@@ -96,10 +96,16 @@ impl Pen<'_> {
         match guard {
             Guard::Test(test) => self.term(test),
             Guard::Bound(clock, relation, limit) => {
-                let sign = ["<=", ">=", "==", "<", ">"][*relation as usize];
+                let sign = ["<=", ">=", "==", "<", ">", "!="][*relation as usize];
                 format!("{} {sign} {}", self.clock(clock), self.time(limit))
             }
             Guard::Imply(test, then) => format!("({} imply {})", self.term(test), self.guard(then)),
+            Guard::Not(a) => format!("!({})", self.guard(a)),
+            Guard::And(a, b) => format!("({} && {})", self.guard(a), self.guard(b)),
+            Guard::Or(a, b) => format!("({} || {})", self.guard(a), self.guard(b)),
+            Guard::Exists(body) => {
+                format!("(exists (i : id_t) {})", self.inside_loop().guard(body))
+            }
             Guard::Forall(body) => {
                 format!("(forall (i : id_t) {})", self.inside_loop().guard(body))
             }
