@@ -5,7 +5,7 @@ use super::compass::Compass;
 use super::walker::{Delays, Stride, Ticks, UNIT, Walker};
 use crate::limits::{Control, Meter};
 use crate::model::{Formula, Outline};
-use crate::semantics::{Dice, Failure, Initial, Product};
+use crate::semantics::{Dice, Failure, Firing, Initial, Product};
 
 /// The steps of the shortest walks. Half as many walks take twice as many steps, and so on.
 const LEAST_DEPTH: u64 = 16;
@@ -21,6 +21,10 @@ struct Temper {
     greed: u64,
     /// How much likelier a step is that needs no delay.
     haste: u64,
+    /// A bit for each edge of a template that it favours, and one for each process, modulo 64. Many
+    /// deep states need that most processes do the same thing, or that some are starved.
+    edges: u64,
+    processes: u64,
     /// The odds for the shortest delay, a short one, any one, and the longest.
     delays: [u64; 4],
     depth: u64,
@@ -36,9 +40,21 @@ impl Temper {
         Self {
             greed: pick(dice, &[1, 8, 1024, 1024]),
             haste: pick(dice, &[1, 1, 64]),
+            edges: dice.below(u64::MAX) * pick(dice, &[0, 1]),
+            processes: dice.below(u64::MAX) * pick(dice, &[0, 0, 0, 1]),
             delays: pick(dice, &delays),
             depth: LEAST_DEPTH << (dice.below(1 << 32) | 1 << 32).trailing_zeros(),
         }
+    }
+
+    /// The odds for a step that gains this much, is ready at once or not, and has this leader.
+    #[inline]
+    fn weight(&self, gain: i64, is_ready: bool, lead: Firing) -> u64 {
+        const FAVOUR: u64 = 6;
+        let bit = |bits: u64, number: u32| bits.rotate_right(number) & 1;
+        let favours = bit(self.edges, lead.edge.0) + bit(self.processes, lead.process.0);
+        let haste = if is_ready { self.haste } else { 1 };
+        (self.greed.pow((gain.signum() + 1) as u32) * haste) << (FAVOUR * favours)
     }
 
     /// One of these delays, no more than `patience` after the first.
@@ -120,9 +136,8 @@ impl<'a> Wanderer<'a> {
         let Self { walker: Walker { choices, state, .. }, compass, weights, .. } = self;
         weights.clear();
         weights.extend((0..choices.len()).map(|choice| {
-            let gain = compass.gain(choices.transition(choice).firings).signum();
-            let haste = if choices.is_ready(choice) { temper.haste } else { 1 };
-            temper.greed.pow((gain + 1) as u32) * haste
+            let firings = choices.transition(choice).firings;
+            temper.weight(compass.gain(firings), choices.is_ready(choice), firings[0])
         }));
         let (gap, mut refusals) = (compass.gap(&state.cells), 0);
         while let Some(choice) = weigh(&self.weights, &mut self.dice) {
