@@ -109,7 +109,9 @@ impl<W: Width> Search<'_, W> {
         observer: &mut dyn Observer<W>,
         forced: bool,
     ) -> Result<bool, Halt> {
-        if !forced && (batch.len() < LEAST_BATCH || self.stored() < LEAST_STORED) {
+        if batch.is_empty()
+            || !forced && (batch.len() < LEAST_BATCH || self.stored() < LEAST_STORED)
+        {
             return Ok(false);
         }
         let Self { expansion, passed, frontier, workers, lanes, .. } = self;

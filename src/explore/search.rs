@@ -19,9 +19,10 @@ use crate::semantics::{
 /// With fewer waiting nodes than this, a batch is one node.
 const LEAST_FOR_BATCHES: usize = 256;
 
-/// A batch is at most this share of the waiting nodes, so that the order is hardly disturbed.
-const BATCH_SHARE: usize = 3;
-const LARGEST_BATCH: usize = 4096;
+/// A batch is the nodes that are next with no order among them, or this share of all if that is
+/// more. A larger one would expand more nodes that are subsumed soon after.
+const BATCH_SHARE: usize = 16;
+const LARGEST_BATCH: usize = 2048;
 
 /// What a search is for. It is shown the nodes that it wants, in the order in which they are stored.
 pub trait Observer<W: Width>: Sync {
@@ -202,8 +203,7 @@ impl<'a, W: Width> Search<'a, W> {
         }
         let (mut batch, forced) = (Vec::new(), is_forced("threads"));
         while self.stored() < nodes {
-            self.take_batch(&mut batch, observer.horizon(), forced);
-            if batch.is_empty() {
+            if !self.take_batch(&mut batch, observer.horizon(), forced) {
                 return Ok(false);
             } else if !self.expand_in_parallel(&batch, observer, forced)? {
                 batch.iter().try_for_each(|&job| self.expand(Some(job), observer))?;
@@ -212,17 +212,21 @@ impl<'a, W: Width> Search<'a, W> {
         Ok(true)
     }
 
+    /// `false` if no node waits before the horizon.
     #[inline]
-    fn take_batch(&mut self, batch: &mut Vec<Job>, horizon: Star, forced: bool) {
+    fn take_batch(&mut self, batch: &mut Vec<Job>, horizon: Star, forced: bool) -> bool {
         let waiting = &mut self.frontier.waiting;
-        let size = match waiting.len() {
-            _ if forced => LARGEST_BATCH,
-            ..LEAST_FOR_BATCHES => 1,
-            many => (many / BATCH_SHARE).min(LARGEST_BATCH),
+        let size = match (waiting.len(), waiting.front()) {
+            (all, _) if forced => all,
+            (all @ ..LEAST_FOR_BATCHES, _) => all.min(1),
+            (_, (preferred, true)) => preferred,
+            (all, (front, false)) => front.max(all / BATCH_SHARE),
         };
-        let jobs = std::iter::from_fn(|| waiting.pop(horizon));
         batch.clear();
-        batch.extend(jobs.filter(|job| !self.passed.excuse(job.0)).take(size));
+        batch.extend(std::iter::from_fn(|| waiting.pop(horizon)).take(size.min(LARGEST_BATCH)));
+        let any = !batch.is_empty();
+        batch.retain(|job| !self.passed.excuse(job.0));
+        any
     }
 
     /// Stores the new successors of a node, or with `None` the initial states.
@@ -281,10 +285,11 @@ impl<W: Width> Expansion<'_, W> {
         let place = (origin.job.map(|job| job.0), origin.next);
         origin.next += 1;
         Limit::Transitions.check(origin.next as usize)?;
-        passed.pack(place, successor.state, successor.writes, &mut new.candidate);
         new.tracked = self.tracked.is_some_and(|test| test(&successor.state.discrete));
         new.from_tracked = origin.tracked;
-        if let Some(old) = passed.subsumer(&new.candidate, Parts::BOTH) {
+        if let Some(old) =
+            passed.screen(place, successor.state, successor.writes, &mut new.candidate)
+        {
             return Ok(Some(old));
         }
         if !new.candidate.row.is_empty() {

@@ -28,6 +28,18 @@ impl Waiting {
         self.len
     }
 
+    /// How many nodes are next with no order among them, and whether they are preferred ones.
+    #[inline]
+    pub fn front(&self) -> (usize, bool) {
+        match self.preferred.len() {
+            0 => (
+                self.queues.values().rev().map(VecDeque::len).find(|&len| len > 0).unwrap_or(0),
+                false,
+            ),
+            preferred => (preferred, true),
+        }
+    }
+
     /// Adds a node. One whose key is ∞ is preferred.
     #[inline]
     pub fn push(&mut self, key: Star, node: NodeId, distance: u64) {

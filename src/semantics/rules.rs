@@ -155,6 +155,7 @@ pub struct Rules {
     pub(super) has_priorities: bool,
     pub(super) has_urgent_channels: bool,
     has_copies: bool,
+    assumes_limits: bool,
     read_clocks: Vec<ClockId>,
     precision: Precision,
     provenance: Vec<Provenance>,
@@ -192,6 +193,7 @@ impl Rules {
         let mut rules = Self {
             precision: precision(network, &global, &setup),
             has_copies: edges.any(|edge| !edge.update.copies.is_empty()),
+            assumes_limits: false,
             setup,
             places: Vec::new(),
             weak_vectors: Vec::new(),
@@ -219,6 +221,12 @@ impl Rules {
     /// cells, and a transition's guard may have bounds that no conjunct has.
     pub fn has_diagonals(&self) -> bool {
         !self.diagonals.is_empty()
+    }
+
+    /// Whether some varying limit is assumed to stay below its largest possible value. The
+    /// limits of diagonal constraints are learnt too.
+    pub fn assumes_limits(&self) -> bool {
+        self.assumes_limits || self.has_diagonals()
     }
 
     /// Whether some edge copies a clock into another.
@@ -319,15 +327,19 @@ impl Rules {
                         Some(atom) if when.is_none() && atom.settled().is_none() => {
                             Check::Fixed(atom)
                         }
-                        _ => Check::Varying {
-                            when: when.clone(),
-                            bound: Box::new(bound.clone()),
-                            most: Some(self.setup.largest_limit(bound, conjunct.span))
-                                .filter(|&most| most < bound.ceiling)
-                                .unwrap_or(i32::MAX),
-                            span: conjunct.span,
-                            origin,
-                        },
+                        _ => {
+                            let (span, when) = (conjunct.span, when.clone());
+                            let assumed = self.setup.largest_limit(bound, span);
+                            self.assumes_limits |= assumed < bound.ceiling;
+                            let most = if assumed < bound.ceiling { assumed } else { i32::MAX };
+                            Check::Varying {
+                                when,
+                                bound: Box::new(bound.clone()),
+                                origin,
+                                most,
+                                span,
+                            }
+                        }
                     }
                 }
             }

@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use super::pursue::at_width;
 use super::stopwatch;
 use super::usage::Usage;
-use crate::dbm::Width;
+use crate::dbm::{Parts, Width};
 use crate::explore::{
     Cycles, Example, Monitor, Observer, Search, Subsumption, Visit, Witness, refining,
 };
-use crate::limits::{Control, Stop};
+use crate::limits::{Control, Limits, Stop};
 use crate::model::{ChannelId, EdgeId, Formula, LocationId, Network, Predicate, ProcessId};
 use crate::semantics::{
     Discrete, Emit, Failure, Flow, Product, Run, Scratch, Setup, State, Successor,
@@ -51,6 +51,18 @@ pub(super) fn stats(network: &Network, control: &Control) -> Result<Stats, Failu
         return stopwatch::stats(network, control);
     }
     refining(network, Setup::default(), |it| at_width!(it.rules.precision(), count(it, control)))
+}
+
+/// The setup with the values that its varying limits really take, if a short search finds them
+/// all. It is for a graph that cannot start again when a larger one appears.
+pub(super) fn with_limits_seen(network: &Network, setup: Setup) -> Setup {
+    let control = &Control::new(Limits { max_states: Some(20_000), ..Limits::default() });
+    let learnt = refining(network, Setup { parts: Parts::NONE, ..setup.clone() }, |it| {
+        let search = || at_width!(it.rules.precision(), count(it, control));
+        let complete = !it.rules.assumes_limits() || search()?.stopped.is_none();
+        Ok(it.rules.setup.learnt.clone().filter(|_| complete))
+    });
+    Setup { learnt: learnt.ok().flatten(), ..setup }
 }
 
 fn count<W: Width>(product: Product, control: &Control) -> Result<Stats, Failure> {

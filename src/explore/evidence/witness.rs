@@ -195,11 +195,18 @@ impl<'a> Witness<'a> {
         let (prefix, cycle) = self.path.steps[..*end].split_at(end - pumping.length);
         // Twelve laps hold a whole number of periods of most timings that alternate.
         let laps = (MOST_ADDED_STEPS / cycle.len()).clamp(1, 12);
+        // δ is read as a lap ends, since the wait after it may be one that no further lap follows.
+        let repeat = |run: &mut Concretiser, laps: usize| {
+            std::iter::repeat_n(cycle, laps).flatten().try_for_each(|step| {
+                run.wait();
+                run.fire(step)
+            })
+        };
         let mut run = self.along(prefix)?;
         run.state.zone.start_delta(0);
         let mut slowest = [None; 2];
         for time in &mut slowest {
-            (0..laps).try_for_each(|_| run.follow(cycle))?;
+            repeat(&mut run, laps)?;
             *time = run.state.zone.row()[0].limit();
         }
         let gain = slowest[0].zip(slowest[1]).map(|(first, second)| second - first);
@@ -208,7 +215,7 @@ impl<'a> Witness<'a> {
         // Of a slow run of a few laps, show the first that takes that long, or else any time.
         let mut run = self.along(prefix)?;
         let shown = laps.max(3);
-        (0..=shown).try_for_each(|_| run.follow(cycle))?;
+        repeat(&mut run, shown + 1)?;
         run.approach(End::Sup, run.state.zone.row()[0]);
         let mut run = run.run()?;
         let start = |lap: usize| prefix.len() + lap * cycle.len();

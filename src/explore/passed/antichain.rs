@@ -63,6 +63,15 @@ impl<W: Width> Antichains<W> {
         }
     }
 
+    /// The newest node of a state that has only one or two.
+    #[inline]
+    pub fn newest_of_few(&self, state: u32) -> Option<u32> {
+        match self.chains.get(state as usize)?.slots() {
+            [newest] | [_, newest] => Some(newest.node),
+            _ => None,
+        }
+    }
+
     /// The newest node of a state that is crowded: [`Self::evict`] leaves its nodes alone, so that
     /// whoever wants to skip a subsumed one must ask [`Self::subsumer`].
     #[inline]

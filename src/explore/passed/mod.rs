@@ -147,6 +147,39 @@ impl<W: Width> Passed<W> {
         writes: Option<&[(u32, i32)]>,
         new: &mut Candidate<W>,
     ) {
+        self.pack_state((parent, ordinal), state, writes, new);
+        self.pack_key(state, new);
+    }
+
+    /// Returns a node that subsumes the state. If there is none, does what [`Self::pack`] does.
+    #[inline]
+    pub fn screen(
+        &self,
+        place: (Option<NodeId>, u32),
+        state: &State<W>,
+        writes: Option<&[(u32, i32)]>,
+        new: &mut Candidate<W>,
+    ) -> Option<NodeId> {
+        self.pack_state(place, state, writes, new);
+        // Most successors lie in the newest zone of their state, and then need no key.
+        let shard = &self.shards[self.shard_of(new)];
+        if let Some(newest) = new.state.and_then(|state| shard.antichains.newest_of_few(state))
+            && shard.nodes.view(newest).includes(&new.view(), Parts::BOTH)
+        {
+            return Some(shard.id(newest));
+        }
+        self.pack_key(state, new);
+        self.subsumer(new, Parts::BOTH)
+    }
+
+    #[inline]
+    fn pack_state(
+        &self,
+        (parent, ordinal): (Option<NodeId>, u32),
+        state: &State<W>,
+        writes: Option<&[(u32, i32)]>,
+        new: &mut Candidate<W>,
+    ) {
         let State { discrete, zone } = state;
         let (changed, rest) = match parent.zip(writes) {
             Some((parent, writes)) => {
@@ -167,6 +200,10 @@ impl<W: Width> Passed<W> {
         zone.pack(&mut new.dots);
         zone.row().clone_into(&mut new.row);
         zone.column().clone_into(&mut new.column);
+    }
+
+    #[inline]
+    fn pack_key(&self, State { discrete, .. }: &State<W>, new: &mut Candidate<W>) {
         let view = View { dots: &new.dots, row: &new.row, column: &new.column };
         match self.subsumption {
             Subsumption::Inclusion => new.key.copy(&view),

@@ -23,6 +23,12 @@ pub fn hash<T: Hash>(slice: &[T]) -> u32 {
     (full ^ (full >> 32)) as u32
 }
 
+/// Most states are one word, for which a call to compare memory costs more than the comparison.
+#[inline(always)]
+fn equal<T: Eq>(a: &[T], b: &[T]) -> bool {
+    if let ([a], [b]) = (a, b) { a == b } else { a == b }
+}
+
 /// The table takes its bucket from the low bits and its tag from the high ones.
 #[inline(always)]
 fn spread(hash: u32) -> u64 {
@@ -50,7 +56,7 @@ impl<T: Copy + Eq + Hash> Pool<T> {
     /// The number of the slice with this [`hash`], if it is there.
     #[inline]
     pub fn find(&self, hash: u32, wanted: &[T]) -> Option<u32> {
-        let same = |&(id, known): &(u32, u32)| known == hash && self.get(id) == wanted;
+        let same = |&(id, known): &(u32, u32)| known == hash && equal(self.get(id), wanted);
         self.table.find(spread(hash), same).map(|found| found.0)
     }
 
@@ -59,7 +65,7 @@ impl<T: Copy + Eq + Hash> Pool<T> {
     pub fn intern(&mut self, hash: u32, new: &[T]) -> u32 {
         let next = self.table.len() as u32;
         let same = |&(id, known): &(u32, u32)| {
-            known == hash && slice(&self.items, self.stride, &self.ends, id) == new
+            known == hash && equal(slice(&self.items, self.stride, &self.ends, id), new)
         };
         match self.table.entry(spread(hash), same, |it| spread(it.1)) {
             Entry::Occupied(known) => known.get().0,

@@ -16,6 +16,7 @@ pub use laps::{LapVerdict, Laps};
 pub use reached::{Follower, Reached, Stuckness};
 pub use stages::Stages;
 
+use super::survey::with_limits_seen;
 use super::{Error, Question, Unsupported};
 use crate::dbm::{Parts, Star};
 use crate::explore::{Bound, Graph, Link, Loaded, Mark, NodeId, Progress, Status};
@@ -54,7 +55,8 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
     /// The graph with its initial nodes alone. There are none if they all break an invariant.
     pub fn new(network: N, question: &Question) -> Result<Self, Error> {
         question.vet()?;
-        Self::with_setup(network, question, question.setup(Parts::BOTH))
+        let setup = with_limits_seen(network.borrow(), question.setup(Parts::BOTH));
+        Self::with_setup(network, question, setup)
     }
 
     pub(super) fn with_setup(
