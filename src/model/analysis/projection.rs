@@ -237,7 +237,7 @@ fn take(run: &mut Interpreter, labels: &EdgeLabels, own: &[u32]) -> Flow<Taken> 
     for (term, _) in &labels.guard {
         match term {
             Term::Test(test) => run.assume(test)?,
-            Term::Clock { when, bound } if !bound.relation.is_upper() => {
+            Term::Clock { when, bound } if bound.minus.is_none() && !bound.relation.is_upper() => {
                 if when.as_ref().map_or(Ok(false), |it| run.value(it).map(|it| it.contains(0)))? {
                     continue;
                 }
