@@ -62,6 +62,11 @@ pub trait Strategy: Send + Sync {
         false
     }
 
+    /// Whether its zones may hold clock values that behave as no reachable one does.
+    fn is_only_safe(&self) -> bool {
+        false
+    }
+
     /// Whether a WCET of ∞ ends the search.
     fn stops_at_infinity(&self) -> bool {
         false

@@ -88,6 +88,13 @@ fn unsupported_text(network: &Network, unsupported: Unsupported) -> String {
         Unsupported::IntervalsWithStopwatches => {
             "`bounds` queries are not supported with stopwatches; ask for `inf` and `sup`".into()
         }
+        Unsupported::SpuriousPath => {
+            "no run takes this path: only its zones make it seem possible".into()
+        }
+        Unsupported::LongPath => "this path is too long to follow with polyhedra".into(),
+        Unsupported::SafeGraph => {
+            "zones cannot tell that where clocks stop; solving and queries can".into()
+        }
         Unsupported::NotStarted => "δ has not started in this node".into(),
     }
 }

@@ -3,6 +3,7 @@
 use crate::dbm::{Matrix, Star};
 use crate::model::{Network, Relation, Sync};
 use crate::semantics::{Atom, Firing};
+use crate::stopwatch::HalfSpace;
 
 /// A bound on a clock: `P.x ≤ 5`.
 pub fn atom_text(network: &Network, atom: Atom) -> String {
@@ -130,4 +131,40 @@ pub fn conjunction(matrix: &Matrix, names: &[String]) -> Vec<String> {
         }
     }
     facts
+}
+
+/// Half-spaces as a reader would write them, with each pair that is an equality as one:
+/// `a + b = slot`, `2·x ≤ 7`.
+pub fn half_space_texts(half_spaces: &[HalfSpace], names: &[String]) -> Vec<String> {
+    let text = |(index, own): (usize, &HalfSpace)| {
+        let is_opposite = |other: &HalfSpace| {
+            let negated = own.terms.iter().map(|&(index, factor)| (index, -factor));
+            other.constant == -own.constant && other.terms.iter().copied().eq(negated)
+        };
+        let twin = half_spaces.iter().position(is_opposite);
+        // The terms with a negative factor go to the other side, where they are positive.
+        let side = |sign: i64| {
+            let terms = own.terms.iter().filter(|term| term.1.signum() == sign);
+            let terms = terms.map(|&(index, factor)| match factor.abs() {
+                1 => names[index].clone(),
+                factor => format!("{factor}·{}", names[index]),
+            });
+            let constant = (own.constant.signum() == sign).then(|| own.constant.abs().to_string());
+            let parts: Vec<_> = terms.chain(constant).collect();
+            (if parts.is_empty() { "0".into() } else { parts.join(" + ") }, parts.len())
+        };
+        let ((low, left), (high, right)) = (side(-1), side(1));
+        let [rising, falling] = match twin {
+            Some(twin) if twin < index => return None,
+            Some(_) => ['=', '='],
+            None if own.is_strict => ['<', '>'],
+            None => ['≤', '≥'],
+        };
+        Some(if left >= right {
+            format!("{low} {rising} {high}")
+        } else {
+            format!("{high} {falling} {low}")
+        })
+    };
+    half_spaces.iter().enumerate().filter_map(text).collect()
 }

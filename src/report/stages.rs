@@ -3,10 +3,10 @@
 use std::borrow::Borrow;
 
 use super::widening::{has_lu, rule_text};
-use super::{atom_text, inequality};
+use super::{atom_text, inequality, listed};
 use crate::dbm::Matrix;
 use crate::explore::NodeId;
-use crate::model::Network;
+use crate::model::{Network, Stopped};
 use crate::paper::{Extrapolation, Method};
 use crate::semantics::{Atom, Stage};
 use crate::solve::{Error, Stages, ZoneGraph};
@@ -32,6 +32,8 @@ pub struct Narration {
     extrapolation: Extrapolation,
     step: Stages,
     names: Vec<String>,
+    /// The names of the clocks that stand still in the delay.
+    stopped: String,
 }
 
 impl Narration {
@@ -43,8 +45,10 @@ impl Narration {
         let Some(mut step) = graph.stages(node)? else { return Ok(None) };
         let (method, extrapolation) = (graph.method(), graph.extrapolation());
         let matrices = std::mem::take(&mut step.matrices);
+        let name = |it: Stopped| graph.network().clocks[it.clock.index()].name.clone();
+        let stopped = listed(graph.stopped(node).into_iter().map(name), 6);
         let mut told =
-            Self { stages: Vec::new(), method, extrapolation, step, names: graph.names() };
+            Self { stages: Vec::new(), method, extrapolation, step, names: graph.names(), stopped };
         for (stage, matrix) in matrices {
             let before = told.stages.last().map_or(&matrix, |it| &it.matrix);
             let mut changes: Vec<_> =
@@ -83,6 +87,11 @@ impl Narration {
             Stage::Source => format!("The zone of #{}, which the step starts from.", step.parent.0),
             Stage::Pump => self.pump_summary(),
             Stage::Delay if waiting.frozen => "No time can pass in this state.".into(),
+            Stage::Delay if !self.stopped.is_empty() => format!(
+                "Time passes, but not for {}. Each other clock loses its upper bound against 0 and \
+                 against those. A zone cannot say more.",
+                self.stopped
+            ),
             Stage::Delay => "Time passes: upper bounds go, and differences stay.".into(),
             Stage::Invariant => apply("invariant", &waiting.invariant),
             Stage::TargetInvariant => apply("target's invariant", &step.target.invariant),

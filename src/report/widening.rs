@@ -13,6 +13,7 @@ pub struct Widening<'a> {
     pub bounds: &'a [LuBounds],
     /// The nearest node on the path that was pumped.
     pub pumped: Option<NodeId>,
+    pub has_stopwatches: bool,
 }
 
 /// Whether lower and upper bounds have constants of their own.
@@ -64,6 +65,7 @@ impl Widening<'_> {
             (None, Some(node)) => {
                 format!("the pump in #{} found that it grows on every lap", node.0)
             }
+            (None, None) if self.has_stopwatches => "zones lose track of stopped clocks".into(),
             (None, None) => "it follows from entries widened on the way".into(),
         }
     }

@@ -46,6 +46,12 @@ pub enum Unsupported {
     IntervalsWithStopwatches,
     /// The time of a node in which δ has not started.
     NotStarted,
+    /// A run to a node of a safe graph, whose path has none.
+    SpuriousPath,
+    /// A run to such a node, whose path is too long to follow with polyhedra.
+    LongPath,
+    /// Any other question about the clocks on its path.
+    SafeGraph,
 }
 
 impl From<Failure> for Error {

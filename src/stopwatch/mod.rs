@@ -13,6 +13,7 @@ mod hull;
 mod lasso;
 mod objective;
 mod passed;
+mod path;
 mod race;
 mod schedule;
 mod search;
@@ -25,6 +26,7 @@ mod witness;
 
 pub use lasso::{Lassos, Paths};
 pub use objective::{Measure, Objective, Phase, Score};
+pub use path::{ExactSet, HalfSpace};
 pub use race::{Finding, race};
 pub use search::Search;
 pub use system::{Entry, System};

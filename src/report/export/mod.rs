@@ -34,7 +34,7 @@ fn stuck_name<N: Borrow<Network>>(
     node: NodeId,
 ) -> Option<&'static str> {
     match graph.stuckness(follower, node).ok()? {
-        Stuckness::Nowhere => None,
+        Stuckness::Nowhere | Stuckness::Spurious => None,
         Stuckness::Partly => Some("partly"),
         Stuckness::Wholly => Some("wholly"),
         Stuckness::Perhaps => Some("perhaps"),

@@ -26,7 +26,7 @@ pub struct ModelFile {
 pub struct ModelChange {
     /// What was done, as the start of a sentence.
     cause: String,
-    before: [Live; 3],
+    before: [(Live, bool); 3],
     /// Whether the bounds are to be solved for.
     is_owed_solve: bool,
     /// The branches that could not be replayed, and why the first could not.
@@ -34,8 +34,12 @@ pub struct ModelChange {
 }
 
 /// A bound in as few letters as can be.
-fn brief(live: Live, which: Which) -> String {
+fn brief((live, is_only_safe): (Live, bool), which: Which) -> String {
     match live.bound {
+        bound @ Bound::Finite { .. } if is_only_safe && live.settled => {
+            format!("{} (safe)", bound_text(bound, which.end()))
+        }
+        _ if is_only_safe => "not known".into(),
         Bound::Unbounded => "∞".into(),
         bound if live.settled => bound_text(bound, which.end()),
         Bound::Finite { value, .. } => format!("{value} so far"),
@@ -45,20 +49,26 @@ fn brief(live: Live, which: Which) -> String {
 
 impl ModelChange {
     fn new(cause: String, now: &Exploration, is_owed_solve: bool) -> Self {
-        Self { cause, before: Which::ALL.map(|it| now.reading(it)), is_owed_solve, lost: None }
+        Self {
+            cause,
+            before: Which::ALL.map(|it| (now.reading(it), now.is_only_safe(it))),
+            is_owed_solve,
+            lost: None,
+        }
     }
 
     /// `Reloaded: WCET ∞ → 12, one branch lost`.
     fn message(&self, now: &Exploration) -> Message {
         let texts = |index: usize| {
             let which = Which::ALL[index];
-            [self.before[index], now.reading(which)].map(|live| brief(live, which))
+            [self.before[index], (now.reading(which), now.is_only_safe(which))]
+                .map(|live| brief(live, which))
         };
         let mut parts = Vec::new();
         for (index, which) in Which::ALL.into_iter().enumerate() {
             let is_repeat = which == Which::Latest && texts(index) == texts(1);
             let is_solved = now.reading(which).settled && now.question.goal.is_some();
-            let is_known = self.before[index].settled || which != Which::Latest && !is_solved;
+            let is_known = self.before[index].0.settled || which != Which::Latest && !is_solved;
             match texts(index) {
                 [old, new] if old == new || is_repeat => {}
                 [old, new] if is_known => parts.push(format!("{} {old} → {new}", which.title())),
@@ -159,7 +169,9 @@ impl Session {
         else {
             return;
         };
-        if std::mem::take(&mut change.is_owed_solve) && !self.now.graph.is_finished() {
+        if std::mem::take(&mut change.is_owed_solve)
+            && (self.now.graph.is_only_safe() || !self.now.graph.is_finished())
+        {
             self.say(format!("{}, and solving again.", change.cause));
             let outcome = self.solve(true);
             self.conclude(outcome);

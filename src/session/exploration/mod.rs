@@ -55,7 +55,7 @@ impl Model {
 
     /// The graph of a question, with its initial nodes alone.
     pub(super) fn graph(&self, question: &Question) -> Outcome<ZoneGraph> {
-        ZoneGraph::new(Arc::clone(&self.network), question)
+        ZoneGraph::safe(Arc::clone(&self.network), question)
             .map_err(|error| error_diagnostic(&self.network, &error))
     }
 }
@@ -184,8 +184,14 @@ impl Exploration {
             Which::Wcet => self.graph.wcet(),
             Which::Latest => self.graph.latest(),
         };
-        match self.solved.iter().find(|it| it.which == which).map(|it| it.bound) {
+        let solved = self.solved.iter().find(|it| it.which == which).map(|it| it.bound);
+        match solved {
             None => live,
+            Some(Bound::Unknown { safe: Some(value), .. }) if self.graph.is_only_safe() => {
+                Live { bound: Bound::Finite { value, attained: true }, settled: true, node: None }
+            }
+            Some(Bound::Unknown { .. }) if self.graph.is_only_safe() => live,
+            Some(bound) if self.graph.is_only_safe() => Live { bound, settled: true, node: None },
             Some(Bound::Unknown { so_far, .. }) => {
                 let further = |value: &crate::semantics::Time| match live.bound {
                     Bound::Finite { value: known, .. } if which == Which::Bcet => *value < known,
@@ -200,6 +206,12 @@ impl Exploration {
                 Live { bound, settled: true, node: live.node.filter(|_| live.bound == bound) }
             }
         }
+    }
+
+    /// Whether a reading is at best one that no run passes, as it comes from zones with stopwatches.
+    pub fn is_only_safe(&self, which: Which) -> bool {
+        let is_proved = |it: &Solved| it.which == which && it.bound.stop().is_none();
+        self.graph.is_only_safe() && !self.solved.iter().any(is_proved)
     }
 
     /// Opens an edit, which [`Self::close_edit`] must close.

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Exploration;
 use crate::explore::NodeId;
 use crate::session::Way;
-use crate::solve::{Follower, Reached, Stuckness};
+use crate::solve::{Follower, Reached, Stuckness, Truth};
 
 /// What is known of the paths. An undo voids it.
 #[derive(Default)]
@@ -23,6 +23,14 @@ impl Exploration {
     pub(in crate::session) fn reached(&mut self, node: NodeId) -> Option<Reached> {
         let follower = self.paths.follower.get_or_insert_with(|| self.graph.follower());
         self.graph.reached(follower, node).ok().flatten()
+    }
+
+    /// The polyhedron of a node's path, if the network has stopwatches.
+    pub(in crate::session) fn truth(&mut self, node: NodeId) -> Option<Truth> {
+        let follower = self.paths.follower.get_or_insert_with(|| self.graph.follower());
+        self.graph
+            .is_only_safe()
+            .then(|| self.graph.truth(follower, node).unwrap_or(Truth::Unknown))
     }
 
     /// Works out whether a node is stuck. A step that fails is reported when the user takes it.

@@ -129,7 +129,7 @@ impl Exploration {
 
     /// What cannot happen in the selected node. A goal node is judged as if there were no goal.
     pub fn obstacles(&self) -> Outcome<Obstacles> {
-        if self.graph.status(self.selected) != Status::Goal {
+        if self.graph.status(self.selected) != Status::Goal || self.graph.is_only_safe() {
             return self.graph.obstacles(self.selected).map_err(|error| self.explain(error));
         }
         let run = self.run_to_selected()?;
@@ -161,12 +161,16 @@ impl Exploration {
     /// The run behind a bound, or without one the earliest run to the selected node.
     pub(in crate::session) fn run_for(&self, which: Option<Which>) -> Outcome<ExplainedRun> {
         let Some(which) = which else {
-            let title = format!("Earliest run to #{}", self.selected.0);
+            let kind = if self.graph.is_only_safe() { "A" } else { "Earliest" };
+            let title = format!("{kind} run to #{}", self.selected.0);
             return Ok(ExplainedRun::plain(self.network(), title, self.run_to_selected()?));
         };
         let origin = RunOrigin::Bound(which);
         if let Some(solved) = self.solved_run(which) {
             return Ok(ExplainedRun { origin, ..solved.clone() });
+        }
+        if self.graph.is_only_safe() {
+            return refuse("with stopwatches only a solved bound has a run: S solves");
         }
         let (node, reading) = (self.node_of(which)?, self.reading(which));
         self.within_reach(node)?;

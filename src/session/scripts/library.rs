@@ -41,6 +41,7 @@ pub const TOURS: &[Bundled] = bundle! {
     "assets/tours/" "closure.zs": "Non-termination in UPPAAL, as the paper explains it",
     "assets/tours/" "fixed-point.zs": "Finding a fixed point",
     "assets/tours/" "false-infinity.zs": "The false infinity, and how the pump avoids it",
+    "assets/tours/" "stopwatches.zs": "Stopwatches, and a zone that lies",
 };
 
 /// The models.
@@ -48,6 +49,8 @@ pub const MODELS: &[Bundled] = bundle! {
     "models/" "retry.xml": "a sender that repeats until it is answered",
     "models/" "handover.xml": "a deadlock in just a part of one zone",
     "models/" "tasks.xml": "three tasks with priorities and preemption",
+    "models/" "fixed-priority.xta": "preemptive tasks with stopwatches, from a table",
+    "models/" "zone-lies.xta": "two stopwatches that no zone can follow",
     "models/" "pipeline.xml": "the latency of one tagged item",
     "models/" "crossing.xta": "a level crossing, in XTA",
     "models/" "workshop.tck": "a small job shop, in TChecker's format",

@@ -4,6 +4,8 @@ use crate::dbm::{LuBounds, Matrix};
 use crate::explore::NodeId;
 use crate::session::exploration::{Epoch, Exploration};
 use crate::session::{Detail, Outcome, View, refuse};
+use crate::solve::Truth;
+use crate::stopwatch::HalfSpace;
 use crate::syntax::{Diagnostic, printable};
 
 /// What the search makes of a clock in a node.
@@ -44,6 +46,14 @@ pub struct ShownZone {
     /// What explains an entry that is stored wider.
     pub bounds: Vec<LuBounds>,
     pub pumped: Option<NodeId>,
+    /// The clocks that stand still here.
+    pub stopped: Vec<usize>,
+    /// With stopwatches: what runs along the path really reach.
+    pub truth: Option<Truth>,
+    /// The half-spaces of that polyhedron which no matrix can hold.
+    pub further: Vec<HalfSpace>,
+    /// Its shadow on the axes of the plot, and those axes.
+    pub shadow: Option<((usize, usize), Vec<HalfSpace>)>,
 }
 
 /// All that [`ShownZone`] depends on.
@@ -82,6 +92,10 @@ impl ShownZone {
             touched: Vec::new(),
             bounds: graph.lu_bounds(now.selected).unwrap_or_default(),
             pumped: graph.last_pumped(now.selected),
+            stopped: graph.stopped(now.selected).iter().map(|it| it.clock.index() + 1).collect(),
+            truth: None,
+            further: Vec::new(),
+            shadow: None,
         }
     }
 
@@ -95,6 +109,11 @@ impl ShownZone {
                 before.map(|it| (now.graph.over_all_clocks(it), "the stage before".into()));
             let matrix = now.graph.over_all_clocks(&stage.matrix);
             return Self { form: Form::Stage, matrix, reference, ..shown };
+        }
+        shown.truth = now.truth(now.selected);
+        if let Some(Truth::Reached(set)) = &shown.truth {
+            shown.further = set.half_spaces().unwrap_or_default();
+            shown.further.retain(|it| !it.is_difference());
         }
         match reached {
             Some(reached) if is_stored => shown.counterpart = Some(reached.matrix),
@@ -200,5 +219,11 @@ impl ZoneView {
         let delta = shown[shown.len() - 1];
         self.cell = (nearest(self.cell.0), nearest(self.cell.1));
         self.axes = (self.axes.0.min(delta), self.axes.1.min(delta));
+        if let Some(Truth::Reached(set)) = &self.shown.truth
+            && self.is_plot
+            && self.shown.shadow.as_ref().is_none_or(|it| it.0 != self.axes)
+        {
+            self.shown.shadow = set.shadow(self.axes).map(|shadow| (self.axes, shadow));
+        }
     }
 }

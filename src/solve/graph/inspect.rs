@@ -21,7 +21,7 @@ pub struct Obstacles {
     pub disabled: Vec<Disabled>,
     /// The clock values from which no step is possible, if the path to the node has some.
     pub stuck: Option<Stuck>,
-    /// Whether `stuck` was looked for. It is not at the end of a very long path.
+    /// Whether `stuck` was looked for. It is not at the end of a path that cannot be followed.
     pub complete: bool,
 }
 
@@ -88,17 +88,31 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
     }
 
     /// The path to a node, to be made concrete under these rules.
-    fn witness<'a>(&'a self, node: NodeId, rules: &'a Rules, control: &'a Control) -> Witness<'a> {
+    fn witness<'a>(
+        &'a self,
+        node: NodeId,
+        rules: &'a Rules,
+        control: &'a Control,
+    ) -> Result<Witness<'a>, Unsupported> {
+        if self.is_only_safe() {
+            return Err(Unsupported::SafeGraph);
+        }
         let nodes = self.path(node);
         let steps = nodes.iter().filter_map(|&it| self.step(it).cloned()).collect();
         let path = Trail::to(&self.graph.passed, node).with_steps(self.initial(nodes[0]), steps);
-        Witness { path, product: Product { network: self.network(), rules }, control }
+        Ok(Witness { path, product: Product { network: self.network(), rules }, control })
     }
 
     /// A node's state after all the waiting that it allows.
     pub(super) fn state_ahead(&self, node: NodeId) -> Result<State<i64>, Failure> {
         let State { discrete, zone } = self.state(node)?;
-        Ok(State { zone: discrete.ahead(&zone).ok_or(Failure::Internal)?, discrete })
+        // A safe zone has had its own kind of delay.
+        let ahead = if self.is_only_safe() {
+            discrete.within(&zone, &discrete.invariant)
+        } else {
+            discrete.ahead(&zone)
+        };
+        Ok(State { zone: ahead.ok_or(Failure::Internal)?, discrete })
     }
 
     /// Why edges are disabled in a node, and which of its clock values are stuck.
@@ -106,12 +120,13 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
         let (state, control) = (self.state_ahead(node)?, &Control::default());
         if state.discrete.arrived {
             return Ok(Obstacles { disabled: Vec::new(), stuck: None, complete: true });
-        } else if self.depth(node) > LONGEST_REPLAY {
-            let disabled = self.product().disabled(&state, &mut Scratch::new(control))?;
-            return Ok(Obstacles { disabled, stuck: None, complete: false });
         }
         // Extrapolation adds values that may be stuck though no real one is, so follow the path.
-        let witness = self.witness(node, &self.rules, control);
+        let is_near = self.depth(node) <= LONGEST_REPLAY;
+        let Some(Ok(witness)) = is_near.then(|| self.witness(node, &self.rules, control)) else {
+            let disabled = self.product().disabled(&state, &mut Scratch::new(control))?;
+            return Ok(Obstacles { disabled, stuck: None, complete: false });
+        };
         let mut real = witness.along(&witness.path.steps)?;
         let disabled = real.product.disabled(&real.state, &mut real.scratch)?;
         Ok(Obstacles {
@@ -123,7 +138,10 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
 
     /// The earliest concrete run to a node.
     pub fn run_to(&self, node: NodeId) -> Result<Run, Error> {
-        Ok(self.witness(node, &self.rules, &Control::default()).example(None)?.run)
+        if self.is_only_safe() {
+            return self.real_run_to(node);
+        }
+        Ok(self.witness(node, &self.rules, &Control::default())?.example(None)?.run)
     }
 
     /// The fastest or slowest run to a node, or the cause if δ is unbounded there. Under a method
@@ -133,7 +151,7 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
             return Err(Unsupported::NotStarted.into());
         }
         let control = Control::default();
-        let witness = self.witness(node, &self.rules, &control);
+        let witness = self.witness(node, &self.rules, &control)?;
         let entry = match self.method() {
             Method::Exact => reading(&self.graph.passed.zone(node), end),
             _ => reading(&witness.along(&witness.path.steps)?.state.zone, end),
@@ -156,7 +174,7 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
             // The graph's zones know nothing of the formula's constants, so only the path can tell.
             (Some(rules), true) => {
                 let control = Control::default();
-                let witness = self.witness(node, rules, &control);
+                let witness = self.witness(node, rules, &control)?;
                 Ok(!witness
                     .along(&witness.path.steps)?
                     .satisfying(Some(&matcher.formula))?

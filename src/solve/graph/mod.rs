@@ -4,6 +4,7 @@ mod inspect;
 mod laps;
 mod reached;
 mod stages;
+mod stopwatches;
 
 use std::borrow::Borrow;
 use std::sync::Arc;
@@ -15,6 +16,7 @@ pub use inspect::{Matcher, Obstacles};
 pub use laps::{LapVerdict, Laps};
 pub use reached::{Follower, Reached, Stuckness};
 pub use stages::Stages;
+pub use stopwatches::Truth;
 
 use super::survey::with_limits_seen;
 use super::{Error, Question, Unsupported};
@@ -282,6 +284,9 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
         let mut clocks = vec![Time::default(); self.network.borrow().clocks.len()];
         for (position, timed) in run.steps.iter().enumerate() {
             clocks.iter_mut().for_each(|value| *value += timed.delay);
+            for stopped in nodes.last().into_iter().flat_map(|&node| self.stopped(node)) {
+                clocks[stopped.clock.index()] -= timed.delay;
+            }
             let Some(&node) = nodes.last().filter(|_| !timed.firings.is_empty()) else { continue };
             self.expand(node)?;
             let starts = delayed && position + 1 == run.measured_from;

@@ -4,7 +4,7 @@ use std::borrow::Borrow;
 
 use rustc_hash::FxHashMap;
 
-use super::ZoneGraph;
+use super::{Truth, ZoneGraph};
 use crate::dbm::{LuBounds, Matrix, Origin, Star};
 use crate::explore::{NodeId, Status};
 use crate::limits::Control;
@@ -26,7 +26,9 @@ type Arrival = (State<i64>, Vec<ClockId>);
 
 /// Follows the paths of one graph, and remembers where they led. It is of no use after a rewind.
 pub struct Follower {
-    rules: Rules,
+    pub(super) rules: Rules,
+    /// For a network with stopwatches.
+    pub(super) polyhedra: FxHashMap<NodeId, Truth>,
     known: FxHashMap<NodeId, Arrival>,
 }
 
@@ -45,8 +47,10 @@ pub enum Stuckness {
     Nowhere,
     Partly,
     Wholly,
-    /// The stored zone has such values, and the path is too long to tell whether they are real.
+    /// The zones cannot rule it out, and the path is too long to tell, or has stopwatches.
     Perhaps,
+    /// No run takes the path at all. Only stopwatches bring that about.
+    Spurious,
 }
 
 impl<N: Borrow<Network>> ZoneGraph<N> {
@@ -55,11 +59,22 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
         let (mut setup, count) = (self.rules.setup.clone(), self.network().clocks.len() as u32);
         // A clock that the question reads is in every matrix.
         setup.asked.extend((0..count).map(|clock| (ClockId(clock), LuBounds::ZERO)));
-        Follower { rules: Rules::new(self.network(), setup), known: FxHashMap::default() }
+        Follower {
+            rules: Rules::new(self.network(), setup),
+            polyhedra: FxHashMap::default(),
+            known: FxHashMap::default(),
+        }
     }
 
-    /// The zone that the path to a node gives, unless the path is too long to follow.
+    /// The zone that the path to a node gives, unless the path is too long to follow. With
+    /// stopwatches it is the tightest zone around the path's polyhedron.
     pub fn reached(&self, follower: &mut Follower, node: NodeId) -> Result<Option<Reached>, Error> {
+        if self.is_only_safe() {
+            let Truth::Reached(set) = self.truth(follower, node)? else { return Ok(None) };
+            let mut matrix = self.over_all_clocks(&self.matrix(node));
+            matrix.cells().for_each(|cell| matrix[cell] = set.entry(cell));
+            return Ok(Some(Reached { matrix, touched: Vec::new() }));
+        }
         let Some((mut state, touched)) = self.on_entry(follower, node)? else { return Ok(None) };
         if self.method == Method::Exact {
             state.discrete.wait(&mut state.zone);
@@ -73,6 +88,14 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
         let mut holds = |product: Product, state: &State<i64>, holds| {
             product.holds_somewhere(state, &Formula::Deadlock { holds }, &mut scratch)
         };
+        if self.is_only_safe() {
+            return Ok(match (self.truth(follower, node)?, self.status(node)) {
+                (Truth::Spurious, _) => Stuckness::Spurious,
+                (Truth::Reached(_), Status::Deadlock) => Stuckness::Wholly,
+                (Truth::Reached(_), Status::Goal) => Stuckness::Nowhere,
+                _ => Stuckness::Perhaps,
+            });
+        }
         match self.status(node) {
             Status::Goal => return Ok(Stuckness::Nowhere),
             Status::Deadlock => return Ok(Stuckness::Wholly),
@@ -96,7 +119,7 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
     }
 
     fn on_entry(&self, follower: &mut Follower, node: NodeId) -> Result<Option<Arrival>, Failure> {
-        let (Follower { rules, known }, network) = (follower, self.network());
+        let (Follower { rules, known, .. }, network) = (follower, self.network());
         let entries = (network.clocks.len() + 2).pow(2) + network.cells.len();
         let (mut below, mut top) = (Vec::new(), node);
         while let Some(parent) = self.parent(top).filter(|_| !known.contains_key(&top)) {

@@ -25,7 +25,10 @@ impl Summary {
         let bounds = &[Which::Bcet, Which::Wcet, Which::Latest][..2 + usize::from(has_latest)];
         let mut page = Page::new(width, canvas.theme);
         page.lines.extend(bounds.iter().map(|&which| line(now, which)));
-        page.lines.push(scale(now, width.into()));
+        page.lines.push(match bounds.iter().any(|&which| now.is_only_safe(which)) {
+            true => vec![(" S finds the exact bounds.".into(), Tone::Faint)],
+            false => scale(now, width.into()),
+        });
         let may_diverge = may_diverge(now.question.method);
         if let Some(entry) = may_diverge.then(|| growing_entry(&now.graph)).flatten() {
             page.hanging(" grows  ", Tone::Strong, &entry, Tone::Changed);
@@ -53,6 +56,16 @@ fn line(now: &Exploration, which: Which) -> Line {
     match reading.bound {
         _ if which != Which::Wcet && now.question.goal.is_none() => {
             add("no goal; = sets one", Tone::Faint)
+        }
+        Bound::Unbounded if now.is_only_safe(which) => add("no safe bound", Tone::Faint),
+        bound @ Bound::Finite { value, attained } if now.is_only_safe(which) => {
+            let side = if which == Which::Bcet { "≥" } else { "≤" };
+            match reading.settled {
+                true if attained => add(&format!("{side} {value}"), Tone::Strong),
+                true => add(&bound_text(bound, which.end()), Tone::Strong),
+                false => add(&value.to_string(), Tone::Strong),
+            }
+            add(if reading.settled { " safe" } else { " in zones so far" }, Tone::Changed);
         }
         bound if reading.settled => {
             add(&bound_text(bound, which.end()), Tone::Strong);

@@ -37,6 +37,9 @@ impl Sheet {
             _ => Tone::Plain,
         };
         verdict.text(&format!(" {}", lap_verdict(graph, &laps)), tone);
+        if graph.is_only_safe() {
+            verdict.text(" That is of the zones, and runs may differ.", Tone::Faint);
+        }
 
         let rows = lap_rows(graph, &laps);
         let visits = laps.visits.iter().map(|visit| (format!("#{}", visit.0), Tone::Faint));

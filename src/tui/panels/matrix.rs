@@ -183,10 +183,10 @@ impl Grid<'_> {
             let rest = canvas.put(rest, "]", Tone::Accent);
             canvas.highlight(Rect { width: area.width - rest.width, ..area }, self.is_focused);
         }
-        if self.zone.is_some() {
+        if let Some((ZoneView { shown, .. }, _)) = self.zone {
             canvas.on_click(
                 Rect { width: area.width.saturating_sub(1), ..area },
-                Command::Cell(self.names[cell.0].clone(), self.names[cell.1].clone()),
+                Command::Cell(shown.names[cell.0].clone(), shown.names[cell.1].clone()),
             );
         }
     }

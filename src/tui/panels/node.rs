@@ -13,6 +13,7 @@ use crate::report::{
 };
 use crate::session::{Exploration, Session};
 use crate::solve::Obstacles;
+use crate::solve::Truth;
 use crate::tui::canvas::Canvas;
 use crate::tui::text::Page;
 use crate::tui::theme::Tone;
@@ -55,6 +56,9 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
         );
         page.text(&text, Tone::Plain);
     }
+    if matches!(session.zone.shown.truth, Some(Truth::Spurious)) {
+        page.text(" No run gets here: only the zones make this path seem possible.", Tone::Changed);
+    }
     if graph.is_pumped(node) {
         page.text(" The pump set entries to ∞. s shows how.", Tone::Changed);
     }
@@ -91,6 +95,8 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     });
     let limits = limits.take(MOST_LISTED).collect::<Vec<_>>().join(", ");
     field("inv", &limits);
+    let stopped = session.zone.shown.stopped.iter().map(|&it| session.zone.shown.names[it].clone());
+    field("stops", &listed(stopped, MOST_LISTED));
 
     let before = graph.parent(node).map_or_else(|| cells.clone(), |parent| graph.cells(parent));
     let (changed, same): (Vec<_>, Vec<_>) = network
@@ -183,7 +189,7 @@ fn why_not(page: &mut Page, now: &Exploration, obstacles: &Obstacles) {
     } else if obstacles.complete {
         page.text(" No clock values are stuck here.", Tone::Good);
     } else {
-        page.text(" The path is too long to look for stuck clock values.", Tone::Faint);
+        page.text(" Stuck clock values cannot be looked for on this path.", Tone::Faint);
     }
     page.heading(match obstacles.disabled.len() {
         0 => " Every edge can fire somewhere in the zone.",

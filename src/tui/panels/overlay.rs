@@ -66,6 +66,8 @@ const LEGEND: &[(&str, &str)] = &[
     ("a dim clock", "is left out of the stored zone, as its value no longer matters"),
     ("○ ▾ ▸", "a node that is open, expanded, folded"),
     ("↩ in #7", "covered by #7, so it need not be expanded"),
+    ("x‖ ░", "a stopped clock; in a run, a process that waits with one"),
+    ("no run", "with stopwatches: only the zones make this path seem possible"),
     ("x=2 @5", "in a run: step 5 was the last to set the clock x"),
     ("stale", "the model on the screen differs from its file; :reload reads that"),
     ("◆ ✗", "a goal, a deadlock"),

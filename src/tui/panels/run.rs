@@ -6,7 +6,7 @@ use num_traits::Zero;
 use ratatui::layout::Rect;
 
 use super::{frame, scroll, state, words};
-use crate::model::{LocationId, Network};
+use crate::model::{LocationId, Network, Stopped};
 use crate::report::describe;
 use crate::semantics::{Run, Time};
 use crate::session::{Command, Session};
@@ -25,6 +25,8 @@ struct Stay {
     /// The processes that took part in the step into it.
     movers: Vec<usize>,
     locations: Vec<LocationId>,
+    /// The processes that stop a clock whose value still matters, as a preempted task does.
+    held: Vec<usize>,
     width: usize,
 }
 
@@ -36,6 +38,15 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     let inside = frame(canvas, session, area, &explained.title);
     let (run, cursor) = (&*explained.run, session.detail.item.min(explained.run.steps.len()));
     let mut stays = stays(network, run, cursor);
+    let graph = &session.now.graph;
+    for stay in stays.iter_mut().filter(|it| graph.is_only_safe() && !it.delay.is_zero()) {
+        let Some(node) = explained.node_after(stay.index) else { continue };
+        let active = graph.active(node);
+        let matters =
+            |it: &Stopped| graph.clocks().binary_search(&it.clock).is_ok_and(|k| active[k + 1]);
+        stay.held =
+            graph.stopped(node).into_iter().filter(matters).map(|it| it.process.index()).collect();
+    }
     let lanes =
         lanes(network, &stays, cursor, (usize::from(inside.height) / 2).saturating_sub(2).max(1));
     let (chart, below) = split_rows(inside, lanes.len() + 2);
@@ -63,6 +74,8 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     canvas.show(split_rows(line, 1).1, &values.lines);
     let hidden = network.processes.len() - lanes.len();
     let hidden = if hidden > 0 { format!("  +{hidden} lanes ") } else { String::new() };
+    let is_held = stays.iter().any(|stay| !stay.held.is_empty());
+    let hidden = if is_held { format!("  ░ a clock is stopped {hidden}") } else { hidden };
     let rest = canvas.put_right(row(line, 0), &hidden, Tone::Faint);
     canvas.put(rest, &position(network, run, cursor), Tone::Accent);
     canvas.fill(row(line, values.lines.len() + 1), "─", Tone::Faint);
@@ -113,6 +126,7 @@ fn stays(network: &Network, run: &Run, cursor: usize) -> Vec<Stay> {
                 delay,
                 movers,
                 locations: locations.clone(),
+                held: Vec::new(),
                 width: 0,
             });
         }
@@ -205,6 +219,7 @@ fn draw_stays(
             // A heavy line is time that passes, and a light one is a moment drawn out.
             match stay.delay.is_zero() {
                 true => canvas.fill(line, "┄", Tone::Faint),
+                false if stay.held.contains(&process) => canvas.fill(line, "░", Tone::Changed),
                 false => canvas.fill(line, "━", Tone::Asterisk),
             }
         }

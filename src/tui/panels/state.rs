@@ -1,6 +1,7 @@
 //! A concrete state as a debugger shows it: its clocks, its variables and the watches.
 
 use super::words::{abbreviated, can_abbreviate};
+use crate::model::{Clock, Machine};
 use crate::session::{Moment, Session};
 use crate::tui::text::{Line, Page};
 use crate::tui::theme::Tone;
@@ -24,13 +25,18 @@ pub fn add(page: &mut Page, session: &Session, moment: &Moment, rows: usize) -> 
         all
     };
 
+    // A rate is only asked for where time can pass, so one that fails elsewhere stops nothing.
+    let stopped = network.stopped(&mut Machine::default(), state.cells()).unwrap_or_default();
+    let is_stopped = |clock: &Clock| {
+        stopped.iter().any(|it| network.clocks[it.clock.index()].name == clock.name)
+    };
+    let label = |clock: &Clock| name(&clock.name) + if is_stopped(clock) { "‖" } else { "" };
     let clocks = network.clocks.iter().zip(state.clocks()).zip(&moment.set_by);
-    let clocks =
-        clocks.map(|((clock, value), &step)| match format!("{}={value}", name(&clock.name)) {
-            text if step == 0 => (text, Tone::Plain),
-            text if step == moment.position => (format!("{text} @{step}"), Tone::Changed),
-            text => (format!("{text} @{step}"), Tone::Plain),
-        });
+    let clocks = clocks.map(|((clock, value), &step)| match format!("{}={value}", label(clock)) {
+        text if step == 0 => (text, Tone::Plain),
+        text if step == moment.position => (format!("{text} @{step}"), Tone::Changed),
+        text => (format!("{text} @{step}"), Tone::Plain),
+    });
     let variables = network.variables().take(50 * MOST_LISTED).map(|(cell, own)| {
         let text = format!("{}={}", name(&own), network.cell_text(cell, state.cells()[cell]));
         if moment.has_changed(cell) { (text + "!", Tone::Changed) } else { (text, Tone::Plain) }

@@ -133,6 +133,7 @@ impl Columns {
 
 fn status(now: &Exploration, node: NodeId, is_wide: bool) -> (String, Tone) {
     match words::status(&now.graph, node) {
+        _ if now.stuckness(node) == Some(Stuckness::Spurious) => ("no run".into(), Tone::Changed),
         _ if now.stuckness(node) == Some(Stuckness::Partly) => {
             (if is_wide { "stuck in part" } else { "part ✗" }.into(), Tone::Bad)
         }

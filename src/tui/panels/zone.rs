@@ -8,8 +8,11 @@ use super::words;
 use crate::dbm::{Matrix, Origin};
 use crate::paper::Method;
 use crate::report::Widening;
+use crate::report::half_space_texts;
 use crate::report::{conjunction, inequality};
 use crate::session::{Form, Panel, Role, Session, ShownZone};
+use crate::solve::Truth;
+use crate::stopwatch::HalfSpace;
 use crate::tui::canvas::{Canvas, split_rows};
 use crate::tui::pictures::ZonePlot;
 use crate::tui::text::Page;
@@ -21,7 +24,11 @@ const MOST_CLOCKS_IN_WORDS: usize = 64;
 /// The rows that the panel would like.
 pub fn height(session: &Session) -> usize {
     let shown = session.zone.indices().len();
-    if session.zone.is_plot { usize::MAX } else { Grid::height(shown) + 5 + shown / 6 }
+    if session.zone.is_plot {
+        usize::MAX
+    } else {
+        Grid::height(shown) + 5 + shown / 6 + usize::from(session.now.graph.is_only_safe())
+    }
 }
 
 pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
@@ -69,6 +76,7 @@ fn spell_out(page: &mut Page, session: &Session) {
                 names: &zone.names,
                 bounds: &zone.bounds,
                 pumped: zone.pumped,
+                has_stopwatches: graph.is_only_safe(),
             };
             let other = match zone.form {
                 Form::Reached => format!("stored as {}", spell(stored)),
@@ -85,6 +93,9 @@ fn spell_out(page: &mut Page, session: &Session) {
             };
             page.text(&format!(" not stored: {why}"), Tone::Faint);
         }
+        _ if matches!(zone.truth, Some(Truth::Spurious)) => {
+            page.text(" No run has any of these values here.", Tone::Changed);
+        }
         _ if zone.form == Form::OnlyStored => {
             page.text(" The path cannot be followed exactly.", Tone::Faint);
         }
@@ -97,6 +108,9 @@ fn entries(canvas: &mut Canvas, session: &Session, area: Rect) {
     let ShownZone { matrix, names, reference, .. } = zone;
     let mut page = canvas.page(area);
     spell_out(&mut page, session);
+    let further = half_space_texts(&zone.further, names).into_iter().take(40);
+    let further: Vec<_> = further.map(|text| (text, Tone::Accent)).collect();
+    page.lines.extend(page.listing("runs", &further).into_iter().take(3));
     let least = page.lines.len() + usize::from(zone.form != Form::Stage);
     // The matrix of a stage need not be closed, and a conjunction is read off a closed one.
     if zone.form != Form::Stage && shown.len() <= MOST_CLOCKS_IN_WORDS {
@@ -120,10 +134,13 @@ fn entries(canvas: &mut Canvas, session: &Session, area: Rect) {
         whole.min(height.saturating_sub(least).max(5))
     };
     let (above, below) = split_rows(area, rows);
+    let mark = |(index, name): (usize, &String)| {
+        if zone.stopped.contains(&index) { format!("{name}‖") } else { name.clone() }
+    };
     let grid = Grid {
         matrix,
         other: reference.as_ref().map(|it| &it.0),
-        names,
+        names: &names.iter().enumerate().map(mark).collect::<Vec<_>>(),
         shown: &shown,
         zone: Some((&session.zone, session.now.selected)),
         is_focused: session.layout.focus == Panel::Zone,
@@ -136,6 +153,7 @@ fn entries(canvas: &mut Canvas, session: &Session, area: Rect) {
     let hidden =
         Some(names.len() - shown.len()).filter(|&it| it > 0 && session.zone.hides_inactive);
     notes.extend(hidden.map(|count| format!("{count} inactive")));
+    notes.extend(zone.stopped.first().map(|_| "‖ stopped".into()));
     let mut cells = shown.iter().flat_map(|&i| shown.iter().map(move |&j| (i, j)));
     let is_widened = cells.any(|cell| zone.is_widened(cell));
     notes.extend(is_widened.then(|| "^ widened (Z)".into()));
@@ -149,25 +167,35 @@ fn plot(canvas: &mut Canvas, session: &Session, area: Rect) {
     let names: Vec<_> = shown.names.iter().map(|it| canvas.theme.spell(it).into_owned()).collect();
     let [point, waited] =
         [false, true].map(|it| value(session, axes.0, it).zip(value(session, axes.1, it)));
+    let shadow = shown.shadow.iter().filter(|it| it.0 == axes).flat_map(|it| &it.1);
+    let factor =
+        |own: &HalfSpace, index| own.terms.iter().find(|it| it.0 == index).map_or(0, |it| it.1);
+    let cut = |own: &HalfSpace| {
+        [factor(own, axes.0), if axes.0 == axes.1 { 0 } else { factor(own, axes.1) }, own.constant]
+            .map(|it| it as f64)
+    };
+    let cuts: Vec<_> = shadow.filter(|it| !it.is_difference()).map(cut).collect();
     let plane = [0, axes.0, axes.1];
     let differs = |(a, b): &(&Matrix, &Matrix)| {
         plane.iter().any(|&i| plane.iter().any(|&j| a[(i, j)] != b[(i, j)]))
     };
-    let (zone, wider) = match shown.both().filter(differs) {
+    let (zone, wider) = match shown.both().filter(|both| differs(both) || !cuts.is_empty()) {
         Some((reached, stored)) => (reached, Some(stored)),
         None => (&shown.matrix, None),
     };
-    let other = shown.reference.as_ref().map(|it| &it.0);
+    // The zone around another node's polygon would pass for that polygon.
+    let reference = shown.reference.as_ref().filter(|_| shown.truth.is_none());
+    let other = reference.map(|it| &it.0);
     let ink = canvas.theme.ink();
-    ZonePlot { zone, wider, other, axes, names: &names, point, waited, ink }
+    ZonePlot { zone, cuts: &cuts, wider, other, axes, names: &names, point, waited, ink }
         .render(area, canvas.buffer);
     let mut notes = Vec::from_iter(wider.map(|_| "dotted: stored".to_owned()));
-    notes.extend(match &shown.reference {
+    notes.extend(match reference {
         _ if point.is_some() && session.now.question.method != Method::Exact => {
             Some("zone on entry".into())
         }
         _ if point != waited => Some("● now ○ then".into()),
-        reference => reference.as_ref().map(|(_, name)| format!("outline: {name}")),
+        reference => reference.map(|(_, name)| format!("outline: {name}")),
     });
     canvas.footnote(area, &notes.join("  "));
 }

@@ -13,6 +13,8 @@ use crate::syntax::printable;
 /// The selected zone, filled, and the outline of one to compare it with.
 pub struct ZonePlot<'a> {
     pub zone: &'a Matrix,
+    /// Only its points with `a·x + b·y + c ≥ 0` for each `[a, b, c]` are filled.
+    pub cuts: &'a [[f64; 3]],
     /// A zone that holds it, to be dotted.
     pub wider: Option<&'a Matrix>,
     pub other: Option<&'a Matrix>,
@@ -93,7 +95,12 @@ impl Widget for ZonePlot<'_> {
             polygon.meets((f64::from(x) * dx, f64::from(up) * dy), (dx / 2.0, dy / 2.0))
         };
         for (x, up) in (0..width).flat_map(|x| (0..height).map(move |up| (x, up))) {
-            if inside(&zone, x, up) {
+            let (across, along) = (f64::from(x) * dx, f64::from(up) * dy);
+            // As for the zone, a dot stands for the rectangle around it.
+            let passes = |&[a, b, c]: &[f64; 3]| {
+                a * across + b * along + c >= -(a.abs() * dx).max(b.abs() * dy) / 2.0
+            };
+            if inside(&zone, x, up) && self.cuts.iter().all(passes) {
                 filled.set((x, height - 1 - up), '#');
             }
             let is_dot = x % ACROSS == 0 && up % DOWN == x / ACROSS % 2 * 2;

@@ -54,6 +54,7 @@ fn a_zone_is_filled_and_its_parent_outlined() {
     let ((zone, parent), names) = (zones(), ["0", "x", "δ"].map(String::from));
     let plot = |ink| ZonePlot {
         zone: &zone,
+        cuts: &[],
         wider: None,
         other: Some(&parent),
         axes: (1, 2),

@@ -189,7 +189,9 @@ fn each_tour_says_what_its_words_mean_before_it_uses_them() {
             ("sterisk", ["(*)"; 2]),
         ];
         for (word, meanings) in words {
-            let first = captions.iter().find(|caption| caption.to_lowercase().contains(word));
+            let first = captions
+                .iter()
+                .find(|caption| caption.to_lowercase().replace("dotted", "").contains(word));
             assert!(first.is_none_or(|it| meanings.iter().any(|m| it.contains(m))), "{first:?}");
         }
     }

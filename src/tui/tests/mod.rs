@@ -9,6 +9,7 @@ mod model_file;
 mod queries;
 mod random;
 mod screens;
+mod stopwatches;
 mod svg;
 mod zones;
 

@@ -101,7 +101,7 @@ fn torment_on(source: Source, theme: Theme) {
 
 #[test]
 fn nothing_breaks_on_the_bundled_models() {
-    for name in ["handover.xml", "workshop.tck", "paper/three-cycles.xml"] {
+    for name in ["handover.xml", "workshop.tck", "paper/three-cycles.xml", "zone-lies.xta"] {
         torment_on(files::read(&Path::new("models").join(name)).unwrap(), FULL);
     }
 }
