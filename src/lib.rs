@@ -50,6 +50,8 @@ mod limits;
 
 mod model;
 
+mod certify;
+
 mod dbm;
 
 mod polyhedra;

@@ -147,7 +147,7 @@ impl Model {
         let network = &*self.network;
         let goal = question.given_goal(network)?;
         let steps = report::pick_run(NAME, json, None)
-            .and_then(|run| report::read_run(network, NAME, run.as_bytes()))
+            .and_then(|picked| report::read_run(network, NAME, picked.run.as_bytes()))
             .map_err(|diagnostic| Error::one(ErrorKind::Question, diagnostic))?;
         let replay = self.ask(question, |solver| solver.replay(steps, goal.as_ref()))?;
         if let Some(diagnostic) = report::replay::error(network, &replay, NAME) {

@@ -7,6 +7,7 @@ use std::time::Duration;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
+use super::flags::{DesignArgs, EvidenceArgs, PictureArgs};
 use super::memory;
 use super::watch::MONITOR;
 use crate::limits::Limits;
@@ -19,10 +20,12 @@ Examples:
   zonescope model.xml                        explore its zone graph
   zonescope bounds model.xml --goal P.end    best and worst time to reach P.end
   zonescope verify model.xml --witness       answer the model's own queries, with runs
+  zonescope bounds model.xml --deadline 100 --maximize COST=1..50
+                                             the largest COST that meets the deadline
 
 Exit status:
   0  answered
-  1  a query is false, a deadline is missed, or a replayed run is not allowed
+  1  a query is false, a deadline is missed, no value passes, or a run or certificate is refused
   2  bad input, or a run-time error in the model
   3  a limit or Ctrl-C ended a search before its answer";
 
@@ -51,6 +54,8 @@ pub enum Command {
     Stats(StatsArgs),
     /// Step through a saved run with concrete clock values
     Replay(ReplayArgs),
+    /// Check a certificate that bounds or verify has written
+    Certify(CertifyArgs),
     /// Print the zone graph for Graphviz or as JSON
     Graph(GraphArgs),
     /// Print a completion script for a shell
@@ -98,15 +103,19 @@ pub struct BoundsArgs {
     /// Show a run for each finite bound, and the cause of each unbounded one
     #[arg(long)]
     pub witness: bool,
-    /// Exit with 1 unless every run reaches the goal within this time
+    /// Exit with 1 unless every run reaches the goal within this time: a number, or an expression over constants
     #[arg(long, value_name = "T", allow_negative_numbers = true, value_parser = deadline)]
-    pub deadline: Option<i64>,
+    pub deadline: Option<String>,
     /// Let runs that take steps for ever in bounded time pass the deadline
     #[arg(long, requires = "deadline")]
     pub allow_zeno: bool,
     /// Print the report as JSON
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub design: DesignArgs,
+    #[command(flatten)]
+    pub evidence: EvidenceArgs,
     #[command(flatten)]
     pub limits: LimitArgs,
 }
@@ -124,6 +133,9 @@ pub struct VerifyArgs {
     /// Answer only the queries at these places, counted from 1
     #[arg(long, value_name = "N,N", value_delimiter = ',')]
     pub only: Vec<usize>,
+    /// Judge each query by the answer that is stored with it, and the others by being true
+    #[arg(long)]
+    pub expect: bool,
     /// Show the run that decides each query
     #[arg(long)]
     pub witness: bool,
@@ -132,6 +144,10 @@ pub struct VerifyArgs {
     /// Print the report as JSON
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub design: DesignArgs,
+    #[command(flatten)]
+    pub evidence: EvidenceArgs,
     #[command(flatten)]
     pub limits: LimitArgs,
 }
@@ -177,6 +193,23 @@ pub struct ReplayArgs {
     /// Print the report as JSON
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub pictures: PictureArgs,
+}
+
+#[derive(Debug, Args)]
+pub struct CertifyArgs {
+    #[command(flatten)]
+    pub model: ModelArgs,
+    /// A file that --certificate has written, or - for standard input
+    #[arg(value_name = "CERTIFICATE", value_hint = ValueHint::FilePath)]
+    pub certificate: PathBuf,
+    /// Stop checking after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// Print the report as JSON
+    #[arg(long)]
+    pub json: bool,
 }
 
 #[derive(Debug, Args)]
@@ -212,7 +245,7 @@ pub struct ModelArgs {
 
 #[derive(Debug, Args)]
 pub struct ConstantArgs {
-    /// Override a global constant; may be repeated
+    /// Override a global constant, or a cell such as T[2]; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     pub set: Vec<(String, String)>,
 }
@@ -303,7 +336,7 @@ fn extrapolation() -> impl TypedValueParser<Value = Extrapolation> {
 fn assignment(text: &str) -> Result<(String, String), &'static str> {
     match text.split_once('=').map(|(name, value)| (name.trim(), value.trim())) {
         Some((name, value)) if !name.is_empty() && !value.is_empty() => {
-            Ok((name.into(), value.into()))
+            Ok((name.split_whitespace().collect(), value.into()))
         }
         _ => Err("expected a name and a value, as in N=3"),
     }
@@ -314,9 +347,16 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     duration.ok_or("expected a number of seconds, as in 30 or 0.5")
 }
 
-fn deadline(text: &str) -> Result<i64, &'static str> {
-    let limit = text.parse().ok().filter(|limit| (0..=1 << 60).contains(limit));
-    limit.ok_or("expected a whole number of time units, from 0 to the limit of 2^60")
+/// What starts like a number and has no operator must be one. Anything else is for the model.
+fn deadline(text: &str) -> Result<String, &'static str> {
+    let digits = text.trim().trim_start_matches('-');
+    let is_number = digits.starts_with(|c: char| c.is_ascii_digit())
+        && digits.chars().all(|c| c.is_ascii_alphanumeric() || c == '.');
+    let fits = text.trim().parse().is_ok_and(|limit: i64| (0..=1 << 60).contains(&limit));
+    match is_number && !fits {
+        true => Err("expected a whole number of time units, from 0 to the limit of 2^60"),
+        false => Ok(text.into()),
+    }
 }
 
 #[cfg(test)]

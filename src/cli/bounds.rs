@@ -1,53 +1,45 @@
 //! `bounds`: the best and the worst time to a goal.
 
-use std::time::Instant;
+use std::sync::Arc;
 
 use super::args::BoundsArgs;
-use super::output::{Output, aside, diagnose};
-use super::watch::{show_effort, watch};
-use super::{Exit, Failure, input};
-use crate::explore::Bound;
+use super::design::Command;
+use super::output::{Output, diagnose};
+use super::{Exit, Failure, files, input};
 use crate::paper::Method;
-use crate::report::bounds::{Report, no_goal};
-use crate::report::error_diagnostic;
-use crate::solve::{Limit, Measurement, Solver, Which};
+use crate::solve::{Ask, Goal, Request, Study, Which};
 use crate::syntax::Diagnostic;
 
 pub(super) fn run(args: &BoundsArgs, out: &mut Output) -> Result<Exit, Failure> {
     vet_flags(args)?;
-    let network = input::network(&args.model)?;
-    let question = input::question(network, &args.question)?;
-    if question.goal.is_none() {
-        return Err(no_goal(network).into());
-    }
-    let measurement = &Measurement {
-        goal: question.goal,
-        from: question.from,
+    files::vet([&args.model.path], args.evidence.paths())?;
+    let opened = input::open(&args.model)?;
+    let request = Request {
+        goal: args.question.goal.clone().map_or(Goal::Guessed, Goal::Given),
+        from: args.question.from.clone(),
         wanted: if args.only.is_empty() { Which::ALL.into() } else { args.only.clone() },
-        deadline: args.deadline.map(|time| Limit { time, allow_zeno: args.allow_zeno }),
+        deadline: args.deadline.clone(),
+        allow_zeno: args.allow_zeno,
     };
-    let options = &input::options(args.limits, args.question.method, args.witness);
-
-    let started = Instant::now();
-    let timing = &watch(network, || Solver::new(network, options).bounds(measurement))
-        .map_err(|error| error_diagnostic(network, &error))?;
-    let guessed = args.question.goal.is_none();
-    let report = Report { network, options, measurement, guessed, timing };
-    if args.json {
-        out.json(&report.json());
-    } else {
-        out.page(report.page());
-        show_effort(out, timing.zones, started);
-        let unbounded = timing.bounds.iter().any(|(_, it)| it.bound == Bound::Unbounded);
-        if unbounded && !args.witness && options.is_exact() {
-            aside("Add --witness to see why a bound is unbounded.");
-        }
-    }
-    Ok(timing.status().into())
+    let mut options = input::options(args.limits, args.question.method, args.witness);
+    options.evidence |= args.evidence.needs_runs();
+    let (network, set) = (Arc::clone(&opened.network), args.model.constants.set.clone());
+    let study = &Study { network, set, ask: Ask::Bounds(request), options };
+    let (design, witness, json) = (&args.design, args.witness, args.json);
+    Command { opened, study, design, evidence: &args.evidence, witness, json }.run(out)
 }
 
-/// Refuses flags that the method cannot serve.
+/// Refuses flags that lack a deadline, or that the method cannot serve.
 fn vet_flags(args: &BoundsArgs) -> Result<(), Diagnostic> {
+    let checks = [
+        ("--maximize", args.design.maximize.is_some()),
+        ("--minimize", args.design.minimize.is_some()),
+        ("--junit", args.evidence.junit.is_some()),
+    ];
+    if let Some((flag, _)) = checks.iter().find(|(_, given)| *given && args.deadline.is_none()) {
+        return Err(Diagnostic::error(format!("{flag} needs a check that passes or fails"))
+            .help("add --deadline, or use `verify` with queries"));
+    }
     let method = args.question.method.method;
     if method == Method::Exact {
         return Ok(());

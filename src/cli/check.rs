@@ -3,23 +3,24 @@
 use serde_json::json;
 
 use super::args::CheckArgs;
+use super::input::Opened;
 use super::output::{Output, diagnose};
 use super::watch::watch;
 use super::{Exit, Failure, input};
-use crate::model::{self, Loaded, Network};
+use crate::model::{self, Network};
 use crate::report::{Object, counted, error_diagnostic, messages, survey};
 use crate::solve::{Solver, Status};
 
 pub(super) fn run(args: &CheckArgs, out: &mut Output) -> Result<Exit, Failure> {
-    let Loaded { network, mut warnings } =
-        input::load(&args.model).inspect_err(|Failure(all)| {
+    let Opened { network, warnings, provenance } =
+        input::load(&args.model.path, &args.model.constants.set).inspect_err(|Failure(all)| {
             if args.json {
                 let (errors, warnings): (Vec<_>, Vec<_>) =
                     all.iter().partition(|one| one.is_error());
                 out.json(&json!({"errors": messages(errors), "warnings": messages(warnings)}));
             }
         })?;
-    warnings.extend(model::lint(&network));
+    let warnings = [warnings.clone(), model::lint(network)].concat();
     warnings.iter().for_each(diagnose);
     let goal = network.default_goal().map(|goal| goal.text);
     if !args.json {
@@ -29,30 +30,30 @@ pub(super) fn run(args: &CheckArgs, out: &mut Output) -> Result<Exit, Failure> {
         };
         let format = network.source.format().name();
         out.headed(&input::name(&args.model.path), &format!(" ({format}): {verdict}"));
-        let sizes = sizes(&network).map(|(_, noun, count)| counted(count as u64, noun));
+        let sizes = sizes(network).map(|(_, noun, count)| counted(count as u64, noun));
         out.line(format!("  {}", sizes[..3].join(", ")));
         out.line(format!("  {}", sizes[3..].join(", ")));
         out.lines(goal.iter().map(|goal| format!("  guessed goal: {goal}")));
         out.flush();
     }
 
-    let search = || watch(&network, || Solver::new(&network, &args.limits.options()).survey());
+    let search = || watch(network, || Solver::new(network, &args.limits.options()).survey());
     let survey = args.explore.then(search).transpose();
-    let survey = survey.map_err(|error| error_diagnostic(&network, &error))?;
+    let survey = survey.map_err(|error| error_diagnostic(network, &error))?;
     if args.json {
         let object = Object::default().with("format", network.source.format().name());
-        let mut object = sizes(&network)
+        let mut object = sizes(network)
             .into_iter()
             .fold(object, |object, (key, _, count)| object.with(key, count))
             .with("goal", goal)
             .with("errors", json!([]))
             .with("warnings", messages(&warnings));
         if let Some(survey) = &survey {
-            object = object.with_object("explore", survey::json(&network, survey));
+            object = object.with_object("explore", survey::json(network, survey));
         }
-        out.json(&object);
+        out.json(&provenance.stamp(object));
     } else if let Some(survey) = &survey {
-        out.page(survey::page(&network, survey));
+        out.page(survey::page(network, survey));
     }
     Ok(Status::unless(survey.and_then(|survey| survey.stats.stopped)).into())
 }

@@ -9,7 +9,7 @@ use crate::solve::Solver;
 use crate::syntax::Diagnostic;
 
 pub(super) fn run(args: &GraphArgs, out: &mut Output) -> Result<Exit, Failure> {
-    let network = input::network(&args.model)?;
+    let network = &*input::open(&args.model)?.network;
     let question = input::question(network, &args.question)?;
     let options = input::options(args.limits, args.question.method, false);
     if let Some(goal) = question.goal.as_ref().filter(|_| args.question.goal.is_none()) {

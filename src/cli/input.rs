@@ -3,12 +3,14 @@
 use std::fs::File;
 use std::io;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::Failure;
 use super::args::{LimitArgs, MethodArgs, ModelArgs, QuestionArgs};
 use super::output::diagnose;
 use crate::model::{self, Loaded, Network};
 use crate::paper::Method;
+use crate::report::{Provenance, constants_text};
 use crate::solve::{Options, Question};
 use crate::syntax::{Diagnostic, MAX_BYTES, Source, read_bounded};
 
@@ -23,12 +25,19 @@ pub(super) fn name(path: &Path) -> String {
 }
 
 /// The bytes of a file or of standard input, up to one past `most`.
-pub(super) fn bytes(path: &Path, most: u64) -> Result<Vec<u8>, Diagnostic> {
+fn bytes(path: &Path, most: u64) -> Result<Vec<u8>, Diagnostic> {
     if is_standard_input(path) {
         read_bounded(&name(path), Ok(io::stdin()), most)
     } else {
         read_bounded(&name(path), File::open(path), most)
     }
+}
+
+/// The bytes of a run or a certificate, which can be far larger than a model.
+pub(super) fn evidence(path: &Path) -> Result<Vec<u8>, Diagnostic> {
+    const MOST: u64 = 2 << 30;
+    let bytes = Some(bytes(path, MOST)?).filter(|bytes| bytes.len() as u64 <= MOST);
+    bytes.ok_or_else(|| Diagnostic::error(format!("{} is past the limit of 2 GiB", name(path))))
 }
 
 /// The decoded text of a model or a query file.
@@ -44,21 +53,44 @@ pub(super) fn distinct(model: &ModelArgs, other: &Path) -> Result<(), Diagnostic
     Ok(())
 }
 
-/// The model with its warnings.
-pub(super) fn load(args: &ModelArgs) -> Result<Loaded, Failure> {
-    model::load(source(&args.path)?, &args.constants.set).map_err(Failure)
+/// A model that has no errors.
+pub(super) struct Opened {
+    pub network: Arc<Network>,
+    pub warnings: Vec<Diagnostic>,
+    pub provenance: Provenance,
 }
 
-/// The model, after its warnings have been shown. The process ends sooner if it is never freed.
-pub(super) fn shown(args: &ModelArgs) -> Result<&'static Loaded, Failure> {
-    let loaded = load(args)?;
-    loaded.warnings.iter().for_each(diagnose);
-    Ok(Box::leak(Box::new(loaded)))
+/// The model in a file, with these constants. The process ends sooner if it is never freed.
+pub(super) fn load(path: &Path, set: &[(String, String)]) -> Result<&'static Opened, Failure> {
+    let bytes = bytes(path, MAX_BYTES as u64)?;
+    let (source, provenance) = (Source::decode(&name(path), &bytes)?, Provenance::new(&bytes, set));
+    drop(bytes);
+    let Loaded { network, warnings } = model::load(source, set).map_err(Failure)?;
+    Ok(Box::leak(Box::new(Opened { network: Arc::new(network), warnings, provenance })))
 }
 
-/// The network of [`shown`].
-pub(super) fn network(args: &ModelArgs) -> Result<&'static Network, Failure> {
-    shown(args).map(|loaded| &loaded.network)
+/// The model with the constants that the file called `name` has stored, and those of them that
+/// `--set` has left as they were.
+pub(super) fn open_with(
+    args: &ModelArgs,
+    name: &str,
+    mut stored: Constants,
+) -> Result<(&'static Opened, Constants), Failure> {
+    let given = &args.constants.set;
+    stored.retain(|(name, _)| given.iter().all(|(other, _)| other != name));
+    let note =
+        |error: Diagnostic| constants_text(name, &stored).into_iter().fold(error, Diagnostic::note);
+    let opened = load(&args.path, &[&stored[..], given].concat())
+        .map_err(|Failure(errors)| Failure(errors.into_iter().map(note).collect()))?;
+    opened.warnings.iter().for_each(diagnose);
+    Ok((opened, stored))
+}
+
+type Constants = Vec<(String, String)>;
+
+/// The model, after its warnings have been shown.
+pub(super) fn open(args: &ModelArgs) -> Result<&'static Opened, Failure> {
+    load(&args.path, &args.constants.set).inspect(|it| it.warnings.iter().for_each(diagnose))
 }
 
 /// The question that the flags ask. Without `--goal` it has the guessed goal, if there is one.

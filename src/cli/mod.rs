@@ -2,8 +2,12 @@
 
 mod args;
 mod bounds;
+mod certify;
 mod check;
+mod design;
 mod explorer;
+mod files;
+mod flags;
 mod graph;
 mod input;
 mod manual;
@@ -30,7 +34,7 @@ use crate::syntax::{Diagnostic, STACK_BYTES};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Exit {
     Answered,
-    /// A query is false, a deadline is missed or a run is not allowed.
+    /// A query is false, a deadline is missed or a run or a certificate is refused.
     Refuted,
     CutOff,
     BadInput,
@@ -120,6 +124,7 @@ fn run(cli: &Cli) -> Exit {
         Some(Command::Check(args)) => check::run(args, &mut out),
         Some(Command::Stats(args)) => stats::run(args, &mut out),
         Some(Command::Replay(args)) => replay::run(args, &mut out),
+        Some(Command::Certify(args)) => certify::run(args, &mut out),
         Some(Command::Graph(args)) => graph::run(args, &mut out),
         Some(Command::Completions { shell }) => Ok(manual::completions(*shell, &mut out)),
         Some(Command::Man { command }) => manual::page(command.as_deref(), &mut out),

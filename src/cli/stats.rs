@@ -10,12 +10,13 @@ use crate::report::{error_diagnostic, stats};
 use crate::solve::{Solver, Status};
 
 pub(super) fn run(args: &StatsArgs, out: &mut Output) -> Result<Exit, Failure> {
-    let network = input::network(&args.model)?;
+    let opened = input::open(&args.model)?;
+    let network = &*opened.network;
     let started = Instant::now();
     let stats = watch(network, || Solver::new(network, &args.limits.options()).stats())
         .map_err(|error| error_diagnostic(network, &error))?;
     if args.json {
-        out.json(&stats::json(&stats));
+        out.json(&opened.provenance.stamp(stats::json(&stats)));
     } else {
         out.page(stats::page(&stats));
         show_effort(out, stats.zones, started);

@@ -1,48 +1,27 @@
 //! `verify`: UPPAAL queries.
 
+use std::sync::Arc;
+
 use super::args::VerifyArgs;
-use super::output::{Output, aside, diagnose};
-use super::watch::{interject, watch};
-use super::{Exit, Failure, input};
+use super::design::Command;
+use super::output::Output;
+use super::{Exit, Failure, files, input};
 use crate::model::{self, Network, QueryText};
-use crate::report::verify::Report;
-use crate::report::{Object, counted, error_diagnostic, messages};
-use crate::solve::{Answer, Solver, Status};
+use crate::report::counted;
+use crate::solve::{Ask, Study};
 use crate::syntax::Diagnostic;
 
 pub(super) fn run(args: &VerifyArgs, out: &mut Output) -> Result<Exit, Failure> {
     args.file.iter().try_for_each(|file| input::distinct(&args.model, file))?;
-    let loaded = input::shown(&args.model)?;
-    let network = &loaded.network;
-    let queries = queries(network, args)?;
-    let options = &input::options(args.limits, args.method, args.witness);
-
-    let mut answers = Vec::new();
-    watch(network, || {
-        Solver::new(network, options).verify(&queries, |index, answer| {
-            interject(|| {
-                if !args.json {
-                    let query = &queries[index];
-                    out.page(Report { network, options, query, answer: &answer }.page());
-                    out.flush();
-                }
-                if let Err(error) = &answer {
-                    diagnose(&error_diagnostic(network, error));
-                }
-            });
-            answers.push(answer);
-        });
-    });
-    if args.json {
-        let item = |(query, answer)| Report { network, options, query, answer }.json();
-        let results =
-            Object::default().with_list("results", queries.iter().zip(&answers).map(item));
-        out.json(&results.with("warnings", messages(&loaded.warnings)));
-    } else if !args.witness && answers.iter().flatten().any(Answer::has_counterexample) {
-        aside("Add --witness to see the run that makes a query false.");
-    }
-    let statuses = answers.iter().map(|it| it.as_ref().map_or(Status::Failed, Answer::status));
-    Ok(statuses.max().unwrap_or(Status::Answered).into())
+    files::vet(args.file.iter().chain([&args.model.path]), args.evidence.paths())?;
+    let opened = input::open(&args.model)?;
+    let ask = Ask::Queries { queries: queries(&opened.network, args)?, expect: args.expect };
+    let mut options = input::options(args.limits, args.method, args.witness);
+    options.evidence |= args.evidence.needs_runs();
+    let (network, set) = (Arc::clone(&opened.network), args.model.constants.set.clone());
+    let study = &Study { network, set, ask, options };
+    let (design, witness, json) = (&args.design, args.witness, args.json);
+    Command { opened, study, design, evidence: &args.evidence, witness, json }.run(out)
 }
 
 fn queries(network: &Network, args: &VerifyArgs) -> Result<Vec<QueryText>, Diagnostic> {

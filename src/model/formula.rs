@@ -1,7 +1,7 @@
 //! Goals, state formulas and queries over a network.
 
 use super::{ClockBound, ClockId, Difference, Expr};
-use crate::syntax::{Source, Text, printable, query_lines};
+use crate::syntax::{Expected, Source, StoredQuery, Text, printable, query_lines};
 
 /// A clock-free state formula, such as a goal.
 #[derive(Clone, Debug)]
@@ -9,6 +9,14 @@ pub struct Predicate {
     /// As the user wrote it, or would write it.
     pub text: String,
     pub expr: Expr,
+}
+
+/// A global constant, or one cell of a constant array or struct.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Constant {
+    /// As an override names it: `N`, `T[2].low`.
+    pub name: String,
+    pub value: i32,
 }
 
 /// A state formula with negations pushed to the leaves. Its operands are evaluated in order, and
@@ -61,7 +69,8 @@ impl Formula {
         self.any_leaf(|leaf| matches!(leaf, Self::Deadlock { holds: true }))
     }
 
-    fn any_leaf(&self, test: fn(&Self) -> bool) -> bool {
+    /// Whether some operand that is not a list passes the test.
+    pub fn any_leaf(&self, test: fn(&Self) -> bool) -> bool {
         match self {
             Self::All(parts) | Self::Any(parts) => parts.iter().any(|part| part.any_leaf(test)),
             leaf => test(leaf),
@@ -75,6 +84,7 @@ pub struct QueryText {
     /// On one line, without comments.
     pub text: String,
     pub comment: String,
+    pub expected: Option<Expected>,
     pub(super) source: Source,
     pub(super) body: Text,
 }
@@ -83,19 +93,24 @@ impl QueryText {
     /// A query from outside any file. Its errors name `origin` as their place.
     pub fn new(origin: &str, text: &str) -> Self {
         let source = Source::new(origin, text);
-        Self::within(&source, Text::whole(&source), "")
+        Self::within(&source, StoredQuery::new(Text::whole(&source), ""))
     }
 
-    pub(super) fn within(source: &Source, body: Text, comment: &str) -> Self {
-        let comment = printable(comment).into_owned();
-        Self { text: body.one_line(), comment, source: source.clone(), body }
+    pub(super) fn within(source: &Source, stored: StoredQuery) -> Self {
+        let (comment, body) = (printable(&stored.comment).into_owned(), stored.body);
+        Self {
+            text: body.one_line(),
+            comment,
+            expected: stored.expected,
+            source: source.clone(),
+            body,
+        }
     }
 }
 
 /// The queries of a `.q` file. Their errors point into that file.
 pub fn read_queries(source: &Source) -> Vec<QueryText> {
-    let lines = query_lines(source).into_iter();
-    lines.map(|(body, comment)| QueryText::within(source, body, &comment)).collect()
+    query_lines(source).into_iter().map(|stored| QueryText::within(source, stored)).collect()
 }
 
 /// A checked query.

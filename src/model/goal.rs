@@ -71,6 +71,18 @@ impl Network {
         })
     }
 
+    /// The value of an expression over constants that stands for a time, so must not overflow.
+    pub fn constant(&self, origin: &str, text: &str) -> Result<i32, Diagnostic> {
+        let source = Source::new(origin, text);
+        self.check(&source, |checker| {
+            let expr = checker.parsed(syntax::parse_formula(&source, &Text::whole(&source)))?;
+            let node = checker.lowerer.integer(&expr)?;
+            let mut node = checker.lowerer.fold(&node, 0, expr.span)?;
+            checker.admit(&mut node, true, expr.span);
+            Ok(node.range.low)
+        })
+    }
+
     /// A state formula that may bound clocks.
     pub fn formula(&self, origin: &str, text: &str) -> Result<Formula, Diagnostic> {
         let source = Source::new(origin, text);

@@ -2,10 +2,11 @@
 
 use std::borrow::Cow;
 
+use super::ir::Root;
 use super::tables::{Object, Scope, Symbol};
 use super::trail::Holder;
 use super::types::Space;
-use super::{Edge, Network};
+use super::{Constant, Edge, Network};
 use crate::syntax::{Span, is_identifier, printable};
 
 /// `P`, `P(1)`, `Cell(1,2)`.
@@ -54,6 +55,30 @@ impl Network {
                 variable.ty.leaf(Space::Cells, offset, Some(&mut name));
                 (self.processes.len() + (variable.first + offset) as usize, name)
             })
+        })
+    }
+
+    /// The global constants in the order of the file, arrays and structs cell by cell.
+    pub fn constants(&self) -> impl Iterator<Item = Constant> {
+        let mut globals: Vec<_> = self.tables.globals.iter().collect();
+        globals.sort_unstable_by_key(|(_, entry)| entry.order);
+        globals.into_iter().flat_map(move |(name, entry)| {
+            let (single, table) = match &entry.symbol {
+                Symbol::Value(value) => (Some(*value), None),
+                Symbol::Object(object) if matches!(object.root, Root::Table) => {
+                    (None, Some(object))
+                }
+                _ => (None, None),
+            };
+            let cells = table.into_iter().flat_map(move |object| {
+                (0..object.ty.cells()).map(move |offset| {
+                    let mut name = name.to_string();
+                    object.ty.leaf(Space::Cells, offset, Some(&mut name));
+                    let cell = object.offset[Space::Cells] + offset;
+                    Constant { name, value: self.tables.constants[cell as usize] }
+                })
+            });
+            single.map(|value| Constant { name: name.to_string(), value }).into_iter().chain(cells)
         })
     }
 

@@ -6,7 +6,6 @@ use super::{
 };
 use crate::explore::Bound;
 use crate::model::{End, Network};
-use crate::paper::Extrapolation;
 use crate::solve::{Measurement, Miss, Options, Timing, Which};
 use crate::syntax::Diagnostic;
 
@@ -18,11 +17,13 @@ pub struct Report<'a> {
     pub measurement: &'a Measurement,
     /// Whether the goal was guessed.
     pub guessed: bool,
+    /// Whether the runs and causes of bounds are shown.
+    pub witness: bool,
     pub timing: &'a Timing,
 }
 
 /// The error for a model that has no goal to guess.
-pub fn no_goal(network: &Network) -> Diagnostic {
+pub(super) fn no_goal(network: &Network) -> Diagnostic {
     let error = Diagnostic::error("no goal was given, and none can be guessed")
         .note("the model has no final location, and no `inf{…}` or `sup{…}` query");
     let goals: Vec<_> =
@@ -42,23 +43,37 @@ pub fn label(which: Which) -> &'static str {
     }
 }
 
-impl<'a> Report<'a> {
-    fn extrapolation(self) -> Option<&'static str> {
-        let Options { method, extrapolation, .. } = *self.options;
-        method.takes_extrapolation().then_some(extrapolation).map(Extrapolation::name)
-    }
+fn extrapolation(options: &Options) -> Option<&'static str> {
+    options.method.takes_extrapolation().then(|| options.extrapolation.name())
+}
 
+/// What is measured, and a blank line.
+pub(super) fn heading(measurement: &Measurement, guessed: bool, options: &Options) -> Page {
+    let mut page = Page::default();
+    page.lines(measurement.from.iter().map(|from| format!("From    {}", from.text)));
+    let guessed = if guessed { "  (guessed; --goal sets another)" } else { "" };
+    let goal = measurement.goal.iter();
+    page.lines(goal.map(|goal| format!("Goal    {}{guessed}", goal.text)));
+    if !options.is_exact() {
+        let with = extrapolation(options).map(|name| format!(", extrapolation {name}"));
+        page.line(format!("Method  {}{}", options.method.name(), with.unwrap_or_default()));
+    }
+    page.line("");
+    page
+}
+
+impl<'a> Report<'a> {
     /// The report as JSON.
     pub fn json(self) -> Object<'a> {
         let Measurement { goal, from, .. } = self.measurement;
         let (network, claimed) = (self.network, !self.options.is_exact());
-        let json = Json { network, claimed, from: from.is_some() };
+        let json = Json { network, claimed, from: from.is_some(), witness: self.witness };
         let mut object = Object::default()
             .with("goal", goal.as_ref().map(|goal| goal.text.as_str()))
             .with("goal_guessed", self.guessed)
             .with_some("from", from.as_ref().map(|from| from.text.as_str()))
             .with("method", self.options.method.name())
-            .with_some("extrapolation", self.extrapolation())
+            .with_some("extrapolation", extrapolation(self.options))
             .with("zones", self.timing.zones);
         for (which, measured) in &self.timing.bounds {
             object = object.with_object(which.name(), json.bound(measured));
@@ -72,7 +87,7 @@ impl<'a> Report<'a> {
 
     /// The report as text.
     pub fn page(self) -> Page {
-        let mut page = self.heading();
+        let mut page = heading(self.measurement, self.guessed, self.options);
         let rows = &self.timing.bounds;
         let values = rows.iter().map(|(which, measured)| bound_text(measured.bound, which.end()));
         let width = values.clone().map(|value| value.len()).max().unwrap_or(0);
@@ -88,7 +103,9 @@ impl<'a> Report<'a> {
         }
 
         for (which, measured) in rows {
-            let Some(evidence) = &measured.evidence else { continue };
+            let Some(evidence) = measured.evidence.as_ref().filter(|_| self.witness) else {
+                continue;
+            };
             let heading = match (which, measured.bound) {
                 (_, Bound::Unbounded) => format!("Why {} is unbounded", label(*which)),
                 (Which::Bcet, _) => "The fastest run".into(),
@@ -104,25 +121,6 @@ impl<'a> Report<'a> {
         if let Some(stop) = self.timing.unchecked {
             page.paragraph(&unchecked_text(stop));
         }
-        page
-    }
-
-    /// What is measured, and a blank line.
-    fn heading(self) -> Page {
-        let mut page = Page::default();
-        page.lines(self.measurement.from.iter().map(|from| format!("From    {}", from.text)));
-        let guessed = if self.guessed { "  (guessed; --goal sets another)" } else { "" };
-        let goal = self.measurement.goal.iter();
-        page.lines(goal.map(|goal| format!("Goal    {}{guessed}", goal.text)));
-        if !self.options.is_exact() {
-            let with = self.extrapolation().map(|name| format!(", extrapolation {name}"));
-            page.line(format!(
-                "Method  {}{}",
-                self.options.method.name(),
-                with.unwrap_or_default()
-            ));
-        }
-        page.line("");
         page
     }
 

@@ -1,6 +1,15 @@
-//! Keeps control characters out of JSON.
+//! Keeps control characters out of JSON, and markup out of XML.
 
 use std::io::{self, Write};
+
+use crate::syntax::printable;
+
+/// One line of text as the content of an XML element or attribute.
+pub fn xml_text(text: &str) -> String {
+    // XML has no way to write the last two characters of the basic plane.
+    let text = printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
+    quick_xml::escape::escape(text).into_owned()
+}
 
 /// Escapes DEL and the C1 controls, which JSON allows in strings but terminals obey. The
 /// serialiser writes whole characters, so none is split between two calls.

@@ -1,5 +1,6 @@
 //! Why an answer is missing or incomplete.
 
+use super::bounds::no_goal;
 use super::{divergence_text, grouped, run_time_diagnostic, stop_text, wrapped};
 use crate::limits::{Growth, Stop};
 use crate::model::Network;
@@ -32,6 +33,31 @@ pub fn error_diagnostic(network: &Network, error: &Error) -> Diagnostic {
             internal_diagnostic("the search's run does not bear out its answer, which is withheld")
                 .note(flaw_text(network, flaw))
         }
+        Error::NoGoal => no_goal(network),
+        Error::Deadline(time) => {
+            Diagnostic::error(format!("the deadline is {time}, outside 0 to the limit of 2^60"))
+        }
+        Error::NoConstant(name) => {
+            let known: Vec<_> = network.constants().take(10_000).map(|it| it.name).collect();
+            let error = Diagnostic::error(format!("the model has no global constant `{name}`"));
+            match known
+                .iter()
+                .find(|it| it.strip_prefix(name).is_some_and(|it| it.starts_with(['[', '.'])))
+            {
+                Some(cell) => error.help(format!("name one cell, such as `{cell}`")),
+                None => error.suggest(name, known.iter().map(String::as_str)),
+            }
+        }
+        Error::VariedTwice(name) => Diagnostic::error(format!("`{name}` is varied twice")),
+        Error::TooManyRows(most) => {
+            Diagnostic::error(format!("the table is past the limit of {} rows", grouped(*most)))
+                .help("give a step, as in N=0..100000:1000, or bisect with --maximize")
+        }
+        Error::TooManyConstants(most) => Diagnostic::error(format!(
+            "the ranking is past the limit of {} constants",
+            grouped(*most as u64)
+        ))
+        .help("name those that matter, as in --sensitivity=PERIOD,COST"),
         Error::NoInitialState(reason) => {
             let error = Diagnostic::error("the model has no initial state");
             reason.iter().fold(error, |error, why| error.note(why.explain(network)))

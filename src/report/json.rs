@@ -1,6 +1,7 @@
 //! Answers as JSON.
 
 use serde::{Serialize, Serializer};
+use serde_json::value::{RawValue, to_raw_value};
 use serde_json::{Value, json};
 
 use super::run_file::{EdgeJson, RunJson};
@@ -22,6 +23,7 @@ enum Member<'a> {
     Run(RunJson<'a>),
     Object(Object<'a>),
     List(Vec<Object<'a>>),
+    Frozen(Vec<Box<RawValue>>),
 }
 
 impl Serialize for Object<'_> {
@@ -51,6 +53,22 @@ impl<'a> Object<'a> {
         self.and(key, Member::Object(object))
     }
 
+    /// Adds the members of another object.
+    pub fn with_all(mut self, other: Self) -> Self {
+        self.0.extend(other.0);
+        self
+    }
+
+    /// The object as text, which outlives what it speaks of.
+    pub fn frozen(&self) -> Box<RawValue> {
+        to_raw_value(self).expect("the simulator has taken its runs before")
+    }
+
+    /// Adds a list of [`Self::frozen`] objects.
+    pub fn with_frozen(self, key: &'static str, list: impl Iterator<Item = Box<RawValue>>) -> Self {
+        self.and(key, Member::Frozen(list.collect()))
+    }
+
     /// Adds a list of objects.
     pub fn with_list(self, key: &'static str, list: impl IntoIterator<Item = Self>) -> Self {
         self.and(key, Member::List(list.into_iter().collect()))
@@ -65,6 +83,8 @@ pub struct Json<'a> {
     pub claimed: bool,
     /// Whether time is measured from a condition, so that every run says where that starts.
     pub from: bool,
+    /// Whether a bound's evidence is shown.
+    pub witness: bool,
 }
 
 /// A whole number as a number, and a fraction as a string such as `"7/2"`.
@@ -76,7 +96,7 @@ fn number(value: Time) -> Value {
 impl<'a> Json<'a> {
     /// For exact answers, measured from the outset.
     pub fn new(network: &'a Network) -> Self {
-        Self { network, claimed: false, from: false }
+        Self { network, claimed: false, from: false, witness: true }
     }
 
     /// A bound with its evidence.
@@ -94,7 +114,7 @@ impl<'a> Json<'a> {
                 .with("reason", reason.name()),
         };
         let object = object.with_some("claimed", self.claimed.then_some(true));
-        match &measured.evidence {
+        match measured.evidence.as_ref().filter(|_| self.witness) {
             None | Some(Evidence::CutOff(_)) => object,
             Some(Evidence::Run { run, terms }) => {
                 self.run(object, run).with("terms", self.terms(terms))

@@ -4,7 +4,9 @@
 //! show them.
 
 pub mod bounds;
+pub mod certificate;
 mod deadline;
+pub mod design;
 mod escaping;
 mod explain;
 pub mod export;
@@ -18,6 +20,8 @@ mod notation;
 mod obstacles;
 mod page;
 mod pick;
+pub mod picture;
+mod provenance;
 pub mod replay;
 mod run_file;
 mod stages;
@@ -28,7 +32,7 @@ pub mod verify;
 mod widening;
 mod words;
 
-pub use escaping::Escaping;
+pub use escaping::{Escaping, xml_text};
 pub use explain::*;
 pub use failure::*;
 pub use json::*;
@@ -38,7 +42,8 @@ pub use methods::*;
 pub use notation::*;
 pub use obstacles::*;
 pub use page::*;
-pub use pick::pick_run;
+pub use pick::{Picked, pick_run};
+pub use provenance::*;
 pub use run_file::*;
 pub use stages::*;
 pub use timeline::*;

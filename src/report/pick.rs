@@ -6,17 +6,38 @@ use serde::Deserializer as _;
 use serde::de::{MapAccess, Visitor};
 use serde_json::value::RawValue;
 
+use super::read_set;
 use crate::syntax::Diagnostic;
 
 /// No report holds a run deeper than this.
 const DEEPEST: usize = 8;
 
+/// The text of a run, and the constants under which its report found it.
+pub struct Picked<'a> {
+    pub run: &'a str,
+    pub set: Vec<(String, String)>,
+}
+
+impl Picked<'_> {
+    /// Adds the constants of an object around the run. Those nearer to the run go later, and win.
+    fn inside(mut self, members: &[(String, &str)]) -> Self {
+        let set = members.iter().find(|(key, _)| key == "set");
+        let set = set.and_then(|(_, set)| serde_json::from_str(set).ok()).unwrap_or_default();
+        self.set.splice(..0, read_set(&set));
+        self
+    }
+}
+
 /// The run in the file called `name`: all of a bare run, or the first of a report. `pick` names
 /// the part of the report to look in, by its key or by the place of a query's result.
-pub fn pick_run<'a>(name: &str, text: &'a str, pick: Option<&str>) -> Result<&'a str, Diagnostic> {
+pub fn pick_run<'a>(
+    name: &str,
+    text: &'a str,
+    pick: Option<&str>,
+) -> Result<Picked<'a>, Diagnostic> {
     if !text.trim_start().starts_with('{') {
         return match pick {
-            None => Ok(text),
+            None => Ok(Picked { run: text, set: Vec::new() }),
             Some(_) => {
                 Err(Diagnostic::error(format!("--pick needs a report, which {name} is not")))
             }
@@ -31,16 +52,16 @@ pub fn pick_run<'a>(name: &str, text: &'a str, pick: Option<&str>) -> Result<&'a
     let Some(pick) = pick else { return first_run(text, DEEPEST).ok_or_else(no_run) };
 
     let mut parts = Vec::new();
-    for (key, value) in report {
+    for (key, value) in &report {
         match key.as_str() {
             "results" | "rows" => parts.extend((1..).map(|n| n.to_string()).zip(items(value))),
-            _ => parts.push((key, value)),
+            _ => parts.push((key.clone(), *value)),
         }
     }
     let runs = parts.iter().filter_map(|(key, part)| Some((key, first_run(part, DEEPEST)?)));
-    let runs: Vec<_> = runs.collect();
-    match runs.iter().find(|(key, _)| *key == pick) {
-        Some((_, run)) => Ok(run),
+    let mut runs: Vec<_> = runs.collect();
+    match runs.iter().position(|(key, _)| *key == pick) {
+        Some(place) => Ok(runs.remove(place).1.inside(&report)),
         None if runs.is_empty() => Err(no_run()),
         None => {
             let keys = super::listed(runs.iter().map(|(key, _)| key.to_string()), 12);
@@ -51,16 +72,17 @@ pub fn pick_run<'a>(name: &str, text: &'a str, pick: Option<&str>) -> Result<&'a
 }
 
 /// The first run in a JSON value. A whole run with repeats goes before the lasso beside it.
-fn first_run(value: &str, depth: usize) -> Option<&str> {
+fn first_run(value: &str, depth: usize) -> Option<Picked<'_>> {
     let depth = depth.checked_sub(1)?;
     let Ok(members) = members(value) else {
         return items(value).into_iter().find_map(|item| first_run(item, depth));
     };
     let own = |wanted| members.iter().find(|(key, run)| key == wanted && run.starts_with('['));
-    match own("long_run").or(own("run")) {
-        Some((_, run)) => Some(run),
-        None => members.iter().find_map(|(_, member)| first_run(member, depth)),
-    }
+    let picked = match own("long_run").or(own("run")) {
+        Some((_, run)) => Picked { run, set: Vec::new() },
+        None => members.iter().find_map(|(_, member)| first_run(member, depth))?,
+    };
+    Some(picked.inside(&members))
 }
 
 /// The text of each item, if the value is an array.

@@ -68,3 +68,11 @@ pub fn page(network: &Network, replay: &Replay, total: u64, goal: Option<&Predic
     }
     page
 }
+
+/// What a picture of the replay of the file called `name` shows.
+pub fn title(replay: &Replay, name: &str) -> String {
+    match replay.objection {
+        Some(_) => format!("The run in {name}, up to the step that is not allowed"),
+        None => format!("The run in {name}"),
+    }
+}

@@ -10,19 +10,19 @@ use crate::syntax::printable;
 pub const PAGE: usize = 200;
 
 /// What a line shows, before the run is simulated.
-enum Entry {
+pub(super) enum Entry {
     Step(usize),
     MoreLaps(u64),
     Mark(&'static str),
     LeftOut,
 }
 
-struct Planned {
-    entry: Entry,
+pub(super) struct Planned {
+    pub entry: Entry,
     /// The number of folded cycles that it is inside.
     depth: usize,
     /// What it takes of the run.
-    parts: Vec<Part>,
+    pub parts: Vec<Part>,
 }
 
 /// The run as a table of about `most` lines or fewer. Repeated laps are shown once.
@@ -40,7 +40,8 @@ pub fn timeline(network: &Network, run: &Run, most: usize) -> Vec<String> {
     rows.iter().map(line).collect()
 }
 
-fn plan(run: &Run, most: usize) -> Vec<Planned> {
+/// What to show of a run in about `most` lines.
+pub(super) fn plan(run: &Run, most: usize) -> Vec<Planned> {
     let start = Some(run.measured_from).filter(|&step| step > 0);
     let marks = [(start, "the measurement starts"), (run.loop_from, "the cycle starts")];
     let mut marks: Vec<_> = marks.iter().filter_map(|&(at, text)| Some((at?, text))).collect();

@@ -1,5 +1,7 @@
 //! The answers to queries.
 
+use serde_json::Value;
+
 use super::failure::unchecked_text;
 use super::{
     Json, Object, PAGE, Page, bound_text, cut_off_lines, error_diagnostic, evidence_lines,
@@ -8,7 +10,8 @@ use super::{
 use crate::explore::{Bound, Measured};
 use crate::limits::Stop;
 use crate::model::{End, Item, Network, Query, QueryText};
-use crate::solve::{Answer, Error, Interval, Options, Verdict};
+use crate::solve::{Answer, Error, Interval, Options, Status, Verdict};
+use crate::syntax::Expected;
 
 /// A query and its answer.
 #[derive(Clone, Copy)]
@@ -16,14 +19,28 @@ pub struct Report<'a> {
     pub network: &'a Network,
     pub options: &'a Options,
     pub query: &'a QueryText,
+    /// The stored answer that it is judged by.
+    pub expected: Option<Expected>,
+    /// Whether runs and causes are shown.
+    pub witness: bool,
     pub answer: &'a Result<Answer, Error>,
 }
 
 impl<'a> Report<'a> {
     /// One item of `results`.
     pub fn json(self) -> Object<'a> {
-        let json = Json { claimed: !self.options.is_exact(), ..Json::new(self.network) };
+        let json = Json {
+            claimed: !self.options.is_exact(),
+            witness: self.witness,
+            ..Json::new(self.network)
+        };
         let object = Object::default().with("query", self.query.text.as_str());
+        let expected = self.expected.map(|expected| match expected {
+            Expected::Truth(truth) => Value::from(truth),
+            Expected::Value(number) => Value::from(number),
+        });
+        let comment = Some(self.query.comment.as_str()).filter(|comment| !comment.is_empty());
+        let object = object.with_some("comment", comment).with_some("expected", expected);
         let answer = match self.answer {
             Ok(answer) => answer,
             Err(error) => {
@@ -50,7 +67,10 @@ impl<'a> Report<'a> {
             }
             Verdict::Holds { satisfied, example } => {
                 let object = object.with("satisfied", *satisfied);
-                example.iter().fold(object, |object, example| json.example(object, example))
+                example
+                    .iter()
+                    .filter(|_| self.witness)
+                    .fold(object, |object, example| json.example(object, example))
             }
         };
         object.with_some("unchecked", answer.unchecked.map(Stop::name))
@@ -74,11 +94,11 @@ impl<'a> Report<'a> {
     pub fn details(self) -> Vec<String> {
         let Ok(answer) = self.answer else { return Vec::new() };
         let mut lines = match (&answer.query, &answer.verdict) {
-            (_, Verdict::Holds { example: Some(example), .. }) => {
+            (_, Verdict::Holds { example: Some(example), .. }) if self.witness => {
                 example_lines(self.network, example, PAGE)
             }
             (Query::Extreme { end, items, .. }, Verdict::Values(values)) => {
-                value_details(self.network, *end, items, values)
+                value_details(self, *end, items, values)
             }
             _ => Vec::new(),
         };
@@ -88,12 +108,24 @@ impl<'a> Report<'a> {
         lines
     }
 
+    /// What qualifies the result, after two spaces.
+    pub fn remark(self) -> String {
+        let Some(answer) = self.answer.as_ref().ok().filter(|it| it.stopped().is_none()) else {
+            return String::new();
+        };
+        let claimed = if self.options.is_exact() { "" } else { "  (claimed, not proved)" };
+        match (self.expected, answer.judged(self.expected)) {
+            (None, _) => claimed.into(),
+            (Some(Expected::Truth(it)), Status::Refuted) => format!("{claimed}  (EXPECTED {it})"),
+            (Some(Expected::Value(it)), Status::Refuted) => format!("{claimed}  (EXPECTED {it})"),
+            (Some(_), _) => format!("{claimed}  (as expected)"),
+        }
+    }
+
     /// The answer as text.
     pub fn page(self) -> Page {
-        let whole = self.answer.as_ref().is_ok_and(|answer| answer.stopped().is_none());
-        let remark = if whole && !self.options.is_exact() { "  (claimed, not proved)" } else { "" };
-        let mut page = Page::default();
-        page.headed(format!("{:<9}", self.result()), format!("  {}{remark}", self.query.text));
+        let (mut page, text) = (Page::default(), &self.query.text);
+        page.headed(format!("{:<9}", self.result()), format!("  {text}{}", self.remark()));
         let details = self.details();
         if !details.is_empty() {
             page.line("");
@@ -124,18 +156,18 @@ pub fn intervals_text(items: &[Vec<Interval>]) -> String {
     items.iter().map(item).collect::<Vec<String>>().join(", ")
 }
 
-fn value_details(network: &Network, end: End, items: &[Item], values: &[Measured]) -> Vec<String> {
+fn value_details(report: Report, end: End, items: &[Item], values: &[Measured]) -> Vec<String> {
     let mut lines = Vec::new();
     for (Item { text, .. }, value) in items.iter().zip(values) {
         if let Bound::Unknown { so_far, safe, .. } = value.bound {
             lines.push(format!("{text}: {}", so_far_text(so_far, safe, end)));
         }
-        if let Some(evidence) = &value.evidence {
+        if let Some(evidence) = value.evidence.as_ref().filter(|_| report.witness) {
             if items.len() > 1 {
                 lines.extend((!lines.is_empty()).then(String::new));
                 lines.push(format!("For {text}:"));
             }
-            lines.extend(evidence_lines(network, evidence, PAGE));
+            lines.extend(evidence_lines(report.network, evidence, PAGE));
         }
     }
     lines

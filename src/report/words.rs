@@ -64,6 +64,11 @@ pub fn divergence_text(method: Method) -> Option<&'static str> {
     }
 }
 
+/// A number close to the time, for drawing it.
+pub fn float(time: Time) -> f64 {
+    *time.numer() as f64 / *time.denom() as f64
+}
+
 /// A number with its digits in groups of three.
 pub fn grouped(number: u64) -> String {
     match number {

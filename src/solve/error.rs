@@ -17,6 +17,18 @@ pub enum Error {
     Unsupported(Unsupported),
     /// A search gave a run that does not bear out its answer. This is a fault of ours.
     Unsound(Flaw),
+    /// No goal was given, and the model suggests none.
+    NoGoal,
+    /// The deadline comes to this, which is not a time.
+    Deadline(i64),
+    /// The model has no global constant of this name.
+    NoConstant(String),
+    /// A table has this constant on two axes.
+    VariedTwice(String),
+    /// A table would have more rows than this.
+    TooManyRows(u64),
+    /// A ranking would have more constants than this.
+    TooManyConstants(usize),
     /// A saved run cannot start, since no initial state holds. It has the last reason.
     NoInitialState(Option<Objection>),
     /// A saved run fits none of the initial states that were tried, and this many were.

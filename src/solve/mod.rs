@@ -5,8 +5,10 @@
 
 mod audit;
 mod bounds;
+mod certificate;
 mod claims;
 mod deadline;
+mod design;
 mod error;
 mod gate;
 mod graph;
@@ -30,7 +32,9 @@ mod verify;
 
 pub use audit::Flaw;
 pub use bounds::{Bounds, Wanted, bounds};
+pub use certificate::{Certificate, Uncertified};
 pub use deadline::Deadline;
+pub use design::*;
 pub use error::{Error, Unsupported};
 pub use gate::{Gate, Limit, Miss};
 pub use graph::*;

@@ -52,6 +52,12 @@ impl Status {
     pub fn unless(stopped: Option<Stop>) -> Self {
         stopped.map_or(Self::Answered, |_| Self::CutOff)
     }
+
+    /// The status of a check together with work that cannot change its verdict. A check that has
+    /// failed stays failed, whatever else was cut off.
+    pub fn with(self, extra: Self) -> Self {
+        if self == Self::Refuted { self } else { self.max(extra) }
+    }
 }
 
 /// Answers questions about one network.

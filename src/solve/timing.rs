@@ -81,10 +81,8 @@ impl Timing {
 
     /// A failed deadline stays failed whatever else was cut off.
     pub fn status(&self) -> Status {
-        match self.gate.as_ref().map_or(Status::Answered, Gate::status) {
-            Status::Refuted => Status::Refuted,
-            status => status.max(Status::unless(self.stopped().or(self.unchecked))),
-        }
+        let verdict = self.gate.as_ref().map_or(Status::Answered, Gate::status);
+        verdict.with(Status::unless(self.stopped().or(self.unchecked)))
     }
 }
 

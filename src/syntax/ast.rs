@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use super::{Diagnostic, Source, Span, Text, Unsupported};
+use super::{Diagnostic, Source, Span, Unsupported};
 
 /// A name where it is written.
 #[derive(Clone, Debug)]
@@ -265,8 +265,7 @@ pub struct Document {
     pub items: Vec<Item>,
     /// The system line: each name with its priority.
     pub system: Vec<(Name, u32)>,
-    /// Each stored query with its comment.
-    pub queries: Vec<(Text, String)>,
+    pub queries: Vec<super::StoredQuery>,
     pub events: Vec<Name>,
     pub vectors: Vec<Vector>,
     /// Written in the syntax of UPPAAL 3.x.

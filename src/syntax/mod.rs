@@ -6,6 +6,7 @@ mod diagnostic;
 mod lexer;
 mod parser;
 mod source;
+mod stored;
 mod tchecker;
 mod text;
 mod unsupported;
@@ -16,7 +17,8 @@ pub use diagnostic::{Diagnostic, Report};
 pub use lexer::is_identifier;
 pub use parser::{parse_formula, parse_query};
 pub use source::{Format, MAX_BYTES, Source, Span, printable, read_bounded};
-pub use text::{Text, query_lines};
+pub use stored::{Expected, StoredQuery, query_lines};
+pub use text::Text;
 pub use unsupported::Unsupported;
 
 use parser::Dialect;

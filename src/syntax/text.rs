@@ -67,7 +67,7 @@ impl Text {
 }
 
 /// The length of the comment or line continuation that `text` starts with.
-fn filler(text: &str) -> Option<usize> {
+pub(super) fn filler(text: &str) -> Option<usize> {
     if text.starts_with("//") {
         Some(text.find('\n').unwrap_or(text.len()))
     } else if let Some(rest) = text.strip_prefix("/*") {
@@ -88,36 +88,4 @@ pub(super) fn one_line(text: &str) -> String {
         rest = &rest[skipped.unwrap_or(c.len_utf8())..];
     }
     printable(&code.split_whitespace().collect::<Vec<_>>().join(" ")).into_owned()
-}
-
-/// Splits a query file into its queries, each with the comment that last came before it.
-pub fn query_lines(source: &Source) -> Vec<(Text, String)> {
-    let text = source.text();
-    let mut queries = Vec::new();
-    let (mut at, mut start, mut comment) = (0, None, "");
-    while at <= text.len() {
-        let rest = &text[at..];
-        // A comment that is never closed would hide the queries after it, so it fails as one.
-        let unclosed = rest.strip_prefix("/*").is_some_and(|inside| !inside.contains("*/"));
-        if let Some(length) = filler(rest) {
-            if unclosed {
-                start.get_or_insert(at);
-            } else if start.is_none() {
-                comment = rest[..length].trim_matches(['/', '*', '\\']);
-            }
-            at += length;
-            continue;
-        }
-        let c = rest.chars().next().unwrap_or('\n');
-        if c == '\n' {
-            if let Some(start) = start.take() {
-                let words: Vec<_> = std::mem::take(&mut comment).split_whitespace().collect();
-                queries.push((Text::slice(source, start..at), words.join(" ")));
-            }
-        } else if !c.is_whitespace() {
-            start.get_or_insert(at);
-        }
-        at += c.len_utf8();
-    }
-    queries
 }

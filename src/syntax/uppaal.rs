@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::ast::{Document, Edge, Item, Location, Name, Template};
 use super::parser::{Dialect, Parser};
 use super::xml::Element;
-use super::{Diagnostic, Report, Source, Span};
+use super::{Diagnostic, Expected, Report, Source, Span, StoredQuery};
 
 /// Parses every label under `root` in one dialect.
 pub fn read(source: &Source, root: &Element, dialect: Dialect, report: &mut Report) -> Document {
@@ -87,8 +87,12 @@ impl Reader<'_> {
         for query in root.all("queries").flat_map(|queries| queries.all("query")) {
             if let Some(formula) = query.first("formula") {
                 let comment = query.first("comment").map_or("", |comment| comment.text.as_str());
-                let comment = comment.split_whitespace().collect::<Vec<_>>().join(" ");
-                document.queries.push((formula.text.clone(), comment));
+                let mut stored = StoredQuery::new(formula.text.clone(), comment);
+                let claim = |key| Expected::named(query.first("expect")?.attribute(key)?);
+                let is_extreme = ["sup", "inf"].map(|it| formula.text.one_line().starts_with(it));
+                let value = claim("value").filter(|_| is_extreme.contains(&true));
+                stored.expected = value.or(claim("outcome")).or(stored.expected);
+                document.queries.push(stored);
             }
         }
     }

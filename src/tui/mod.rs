@@ -25,7 +25,7 @@ use std::time::{Duration, Instant};
 use crossterm::event;
 
 use self::app::{App, Flow};
-pub use self::files::find_model;
+pub use self::files::{find_model, write as write_file};
 use self::terminal::Terminal;
 pub use self::theme::Theme;
 use crate::session::Session;

@@ -1,6 +1,8 @@
 //! Runs the binary as a user's script would.
 
 mod bounds;
+mod design;
+mod evidence;
 mod language;
 mod library;
 mod models;

@@ -46,7 +46,7 @@ impl Builder<'_> {
             .document
             .queries
             .iter()
-            .map(|(body, comment)| QueryText::within(self.source, body.clone(), comment));
+            .map(|stored| QueryText::within(self.source, stored.clone()));
         Network {
             cells: locations.chain(variables).collect(),
             processes: self.processes,

@@ -9,8 +9,8 @@ use crate::model::tables::{Entry, Object, Symbol, Variable};
 use crate::model::trail::{Cause, Holder};
 use crate::model::types::{Shape, Size, Space, Type};
 use crate::model::{Channel, Clock};
+use crate::syntax::Span;
 use crate::syntax::ast::{Declaration, Declarator, Name};
-use crate::syntax::{Diagnostic, Span};
 
 /// How many cells all constant arrays and structs may have together.
 const MAX_CONSTANT_CELLS: usize = 32_000_000;
@@ -73,16 +73,15 @@ impl Builder<'_> {
             return Ok(Symbol::Empty);
         }
         let (ty, constant) = self.lowerer().extend(base, &declarator.dimensions)?;
-        if constant
-            && self.owner.is_none()
-            && let Some(value) = self.override_for(name, &ty)
-        {
-            return value.map(Symbol::Value);
+        let is_global = constant && self.owner.is_none();
+        let overrides = if is_global { self.overrides_for(name, &ty)? } else { Vec::new() };
+        if let (Some(_), Some(&(_, value))) = (ty.range(), overrides.last()) {
+            return Ok(Symbol::Value(value));
         }
         if !constant {
             self.make_room(&ty, name.span)?;
         }
-        let cells = match &declarator.value {
+        let mut cells: Cells = match &declarator.value {
             Some(initialiser) => self.lowerer().initial_cells(name, &ty, initialiser)?,
             None if constant => {
                 return self.lowerer().blame(name.span, "is constant, so it needs a value");
@@ -97,6 +96,7 @@ impl Builder<'_> {
                 (0..ty.cells()).map(|offset| ty.default_at(offset)).collect::<Vec<_>>().into()
             }
         };
+        cells.set(&overrides);
         if ty.has_reals() {
             self.first_real.get_or_insert(name.span);
         }
@@ -185,53 +185,6 @@ impl Builder<'_> {
             }
         }
         Ok(Symbol::Object(Object::new(ty, Root::State, offset, true)))
-    }
-
-    fn override_for(&mut self, name: &Name, ty: &Type) -> Option<Lowered<i32>> {
-        let (key, text) = self.overrides.iter().rfind(|(key, _)| *key.trim() == *name.text)?;
-        self.overridden.insert(key.trim());
-        let value = match text.trim() {
-            "true" => Some(1),
-            "false" => Some(0),
-            number => number.parse().ok(),
-        };
-        let problem = match (ty.range(), value) {
-            (Some(range), Some(value)) if range.contains(value) => return Some(Ok(value)),
-            (Some(range), Some(_)) => format!("the value is outside the range {range} of `{key}`"),
-            (Some(_), None) => "the value must be a 32-bit integer, `true` or `false`".into(),
-            (None, _) => {
-                format!("`{key}` is {}, and only integers and booleans can be set", ty.noun())
-            }
-        };
-        Some(self.fail(name.span, format!("cannot set {key}={text}: {problem}")))
-    }
-
-    pub(super) fn check_overrides(&mut self) {
-        for name in self
-            .overrides
-            .iter()
-            .map(|(name, _)| name.trim())
-            .filter(|name| !self.overridden.contains(name))
-        {
-            let constants = self
-                .tables
-                .globals
-                .iter()
-                .filter(|(_, entry)| matches!(entry.symbol, Symbol::Value(_)));
-            let error = Diagnostic::error(format!(
-                "cannot set `{name}`: the model has no global constant of that name"
-            ));
-            self.report.add(match self.tables.globals.get(name) {
-                Some(Entry { symbol: Symbol::Broken, .. }) => continue,
-                Some(entry) => {
-                    error.at(self.source, entry.span).note("this declaration is not of a constant")
-                }
-                None if name.contains(['[', '.']) => error.note(
-                    "a part of an array or a struct cannot be set, nor can a constant of a process",
-                ),
-                None => error.suggest(name, constants.map(|(name, _)| &**name)),
-            });
-        }
     }
 
     /// TChecker's events become the channels.

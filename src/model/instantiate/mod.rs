@@ -4,6 +4,7 @@ mod assemble;
 mod branch;
 mod declare;
 mod edge;
+mod overrides;
 mod priority;
 mod process;
 mod system;

@@ -88,8 +88,27 @@ fn a_value_between_two_limits_draws_a_warning() {
 }
 
 #[test]
-fn a_part_of_a_constant_cannot_be_overridden() {
-    let source = Source::new("model", &with("const int A[2] = {1, 2};"));
-    let text = rendered(&load(source, &[("A[0]".into(), "3".into())]).unwrap_err());
-    assert!(text.contains("a part of an array"), "{text}");
+fn a_cell_of_a_constant_can_be_overridden_and_a_wrong_way_to_it_is_named() {
+    let text = with(
+        "const struct { int[0,9] low; int at[2]; } A[2] = {{1, {2, 3}}, {4, {5, 6}}};
+        const int SUM = A[1].at[0] + 1; int v[2];",
+    );
+    let set =
+        |key: &str, value: &str| load(Source::new("model", &text), &[(key.into(), value.into())]);
+    let network = set("A[ 1 ].at[0]", "50").unwrap().network;
+    let constants: Vec<_> =
+        network.constants().map(|it| format!("{}={}", it.name, it.value)).collect();
+    assert_eq!(constants[3..], ["A[1].low=4", "A[1].at[0]=50", "A[1].at[1]=6", "SUM=51"]);
+    for (key, words) in [
+        ("A[2].low", "a number in [0, 1]"),
+        ("A[0].high", "no field `high`"),
+        ("A[0].low", "outside the range"),
+        ("A[0].at", "is an array"),
+        ("SUM[0]", "no part `[0]`"),
+        ("A[0", "no part `[0`"),
+        ("v[0]", "not of a constant"),
+    ] {
+        let text = rendered(&set(key, "10").unwrap_err());
+        assert!(text.contains(words), "{text}");
+    }
 }

@@ -137,6 +137,17 @@ fn a_query_file_has_a_query_on_each_line() {
 }
 
 #[test]
+fn an_expectation_belongs_to_the_query_before_it() {
+    use crate::syntax::Expected::{Truth, Value};
+    let file =
+        "/* why */\nE<> a\n/** EXPECT:F */\nE<> b /* EXPECT:T */\nE<> c\nsup: n\n/*EXPECT: 12*/";
+    let queries = read_queries(&Source::new("checks.q", file));
+    let expected: Vec<_> = queries.iter().map(|query| query.expected).collect();
+    assert_eq!(expected, [Some(Truth(false)), Some(Truth(true)), None, Some(Value(12))]);
+    assert_eq!([&queries[0].comment, &queries[1].comment], ["why", ""]);
+}
+
+#[test]
 fn the_default_goal_comes_from_a_stored_query_or_from_final_locations() {
     let goal = |queries| {
         network(&format!("{} {queries}", with("clock t; int n;"))).default_goal().unwrap().text

@@ -73,7 +73,7 @@ impl Session {
     /// Shows the run in a file, as far as the model allows it.
     pub fn open_run(&mut self, source: &Source) -> Outcome {
         let (network, name) = (self.now.network(), source.name());
-        let steps = read_run(network, name, pick_run(name, source.text(), None)?.as_bytes())?;
+        let steps = read_run(network, name, pick_run(name, source.text(), None)?.run.as_bytes())?;
         let total = steps.length();
         let replayed = Solver::new(network, &Options::default()).replay(steps, None);
         let replayed = replayed.map_err(|error| error_diagnostic(network, &error))?;

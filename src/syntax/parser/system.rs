@@ -68,10 +68,8 @@ impl Parser<'_> {
             } else if self.source.format() == Format::Xta && self.eat("query") {
                 let start = self.token().span.end as usize;
                 self.skip_braces()?;
-                document.queries.push((
-                    Text::slice(self.source, start..self.previous.start as usize),
-                    String::new(),
-                ));
+                let body = Text::slice(self.source, start..self.previous.start as usize);
+                document.queries.push(crate::syntax::StoredQuery::new(body, ""));
             } else if !self.eat(";") {
                 return Err(self.expected("nothing after the `system` line"));
             }

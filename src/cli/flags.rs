@@ -1,0 +1,88 @@
+//! The flags of design questions and evidence, which several commands share.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueHint};
+
+use crate::solve::Axis;
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Design questions")]
+pub struct DesignArgs {
+    /// Answer for each value of a constant; may be repeated, and the last varies fastest
+    #[arg(long, value_name = "NAME=LO..HI[:STEP]", value_parser = axis, group = "design")]
+    #[arg(conflicts_with_all = ["gantt", "vcd", "certificate"])]
+    pub vary: Vec<Axis>,
+    /// Print the table of --vary as CSV
+    #[arg(long, requires = "vary", conflicts_with_all = ["json", "maximize", "minimize", "sensitivity"])]
+    pub csv: bool,
+    /// Bisect for the largest value of a constant that passes the deadline or the queries
+    #[arg(long, value_name = "NAME=LO..HI", value_parser = axis, group = "design")]
+    pub maximize: Option<Axis>,
+    /// Bisect for the smallest such value
+    #[arg(long, value_name = "NAME=LO..HI", value_parser = axis, group = "design")]
+    pub minimize: Option<Axis>,
+    /// Rank the constants, or just those named, by what 1 less and 1 more does to each answer
+    #[arg(long, value_name = "NAMES", group = "design")]
+    #[arg(num_args = 0.., require_equals = true, value_delimiter = ',')]
+    pub sensitivity: Option<Vec<String>>,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Evidence")]
+pub struct EvidenceArgs {
+    /// Write each query or deadline as a JUnit test case
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub junit: Option<PathBuf>,
+    /// Write a proof of the bounds or of each true A[], which `certify` checks
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub certificate: Option<PathBuf>,
+    #[command(flatten)]
+    pub pictures: PictureArgs,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Evidence")]
+pub struct PictureArgs {
+    /// Draw the deciding run as an SVG chart, with a lane for each process
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub gantt: Option<PathBuf>,
+    /// Write the deciding run as a waveform, for GTKWave
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub vcd: Option<PathBuf>,
+}
+
+impl PictureArgs {
+    /// The files to write.
+    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        self.gantt.iter().chain(&self.vcd)
+    }
+}
+
+impl EvidenceArgs {
+    /// The files to write.
+    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        self.junit.iter().chain(&self.certificate).chain(self.pictures.paths())
+    }
+
+    /// Whether some file shows runs.
+    pub fn needs_runs(&self) -> bool {
+        self.junit.is_some() || self.pictures.paths().next().is_some()
+    }
+}
+
+fn axis(text: &str) -> Result<Axis, &'static str> {
+    const SHAPE: &str =
+        "expected a name and a range of 32-bit integers, as in N=1..20 or N=0..100:5";
+    let (name, range) = text.split_once('=').ok_or(SHAPE)?;
+    let (range, step) = range.split_once(':').unwrap_or((range, "1"));
+    let (low, high) = range.split_once("..").ok_or(SHAPE)?;
+    let [low, high] = [low, high].map(|end| end.trim().parse().map_err(|_| SHAPE));
+    let step = step.trim().parse().ok().filter(|&step| step > 0);
+    let step = step.ok_or("the step must be a whole number, and at least 1")?;
+    match (name.split_whitespace().collect::<String>(), low?, high?) {
+        (name, ..) if name.is_empty() => Err(SHAPE),
+        (_, low, high) if low > high => Err("the range is empty: its lower end comes first"),
+        (name, low, high) => Ok(Axis { name, low, high, step }),
+    }
+}

@@ -1,0 +1,78 @@
+//! The last value of a constant that passes the check.
+
+use super::trial::{Report, heading};
+use crate::report::{Object, Page, counted, deadline, listed};
+use crate::solve::{Boundary, Direction, Findings, Status, Trial};
+
+/// The object `search`.
+pub fn json<'a>(report: Report<'a>, boundary: &'a Boundary) -> Object<'a> {
+    let Boundary { axis, direction, passes, fails, undecided, tried, .. } = boundary;
+    let object = Object::default()
+        .with("name", axis.name.as_str())
+        .with("direction", if *direction == Direction::Maximize { "maximize" } else { "minimize" })
+        .with("value", passes.as_ref().map(|(value, _)| *value))
+        .with("fails_at", fails.as_ref().map(|(value, _)| *value))
+        .with("undecided", undecided.as_slice())
+        .with("tried", *tried);
+    let report = Report { witness: true, ..report };
+    fails.iter().fold(object, |object, (_, it)| object.with_object("failure", report.json(it)))
+}
+
+/// The verdict in one line.
+pub fn verdict(boundary: &Boundary) -> String {
+    let name = &boundary.axis.name;
+    let end = if boundary.direction == Direction::Maximize { "largest" } else { "smallest" };
+    let value = |side: &Option<(i32, Trial)>| side.as_ref().map(|(value, _)| *value);
+    match (value(&boundary.passes), value(&boundary.fails), boundary.undecided.is_empty()) {
+        (Some(passes), Some(fails), _) => format!("{name} = {passes} passes, {fails} fails"),
+        (Some(passes), None, true) => format!("{name} = {passes} passes, the {end} of the range"),
+        (Some(passes), None, false) => format!("{name} = {passes} passes"),
+        (None, Some(fails), true) => format!("No value passes: even {name} = {fails} fails"),
+        (None, Some(fails), false) => format!("{name} = {fails} fails"),
+        (None, None, _) => format!("No value of {name} is decided"),
+    }
+}
+
+/// What the verdict rests on, and what it leaves open.
+pub fn caveat(boundary: &Boundary) -> String {
+    let tried = counted(boundary.tried.into(), "value");
+    let range = format!("from {} to {}", boundary.axis.low, boundary.axis.high);
+    let mut text = format!(
+        "Bisection tried {tried} {range}. It assumes that there is only one boundary between \
+         those that pass and those that fail; --vary tries them all."
+    );
+    if !boundary.undecided.is_empty() {
+        let values = listed(boundary.undecided.iter().map(i32::to_string), 12);
+        text += &format!(
+            " The search was cut off at {values}, which is neither a pass nor a failure, so the \
+             boundary is not known exactly."
+        );
+    }
+    text
+}
+
+/// The verdict, and why the value beyond it fails.
+pub fn page(report: Report, boundary: &Boundary) -> Page {
+    let mut page = heading(report.study);
+    page.headed(verdict(boundary), "");
+    page.paragraph(&caveat(boundary));
+    let Some((value, trial)) = &boundary.fails else { return page };
+    page.line("");
+    page.headed(format!("With {} = {value}:", boundary.axis.name), "");
+    match trial.findings() {
+        Some((network, Findings::Bounds(found))) => {
+            found.1.gate.iter().for_each(|gate| deadline::write(network, gate, &mut page));
+        }
+        Some((network, Findings::Queries(answers))) => {
+            page.line("");
+            for (index, answer) in answers.iter().enumerate() {
+                if report.study.judge(index, answer) == Status::Refuted {
+                    let report = Report { witness: true, ..report };
+                    page.0.extend(report.query(network, index, answer).page().0);
+                }
+            }
+        }
+        None => {}
+    }
+    page
+}

@@ -1,0 +1,63 @@
+//! Readings in words, and rows of words as aligned lines.
+
+use crate::explore::Bound;
+use crate::report::bound_text;
+use crate::report::bounds::label;
+use crate::solve::{Column, Reading, Study};
+use crate::syntax::printable;
+
+/// The short name of a column. A query goes by its place, which [`legend`] explains.
+pub(super) fn title(column: &Column) -> String {
+    match column {
+        Column::Bound(which) => label(*which).into(),
+        Column::Deadline => "Deadline".into(),
+        Column::Query(index, None) => format!("Q{}", index + 1),
+        Column::Query(index, Some((_, item))) => format!("Q{} {item}", index + 1),
+    }
+}
+
+/// The text of each query under its short name, and a blank line if there is any.
+pub(super) fn legend(study: &Study) -> Vec<String> {
+    let entry =
+        |(place, query): (usize, &crate::model::QueryText)| format!("Q{place:<3} {}", query.text);
+    let mut lines: Vec<_> = (1..).zip(study.queries()).map(entry).collect();
+    lines.extend((!lines.is_empty()).then(String::new));
+    lines
+}
+
+/// A reading in a word or two.
+pub(super) fn reading_text(column: &Column, reading: Reading) -> String {
+    match (reading, column) {
+        (Reading::Bound(bound, end), _) => bound_text(bound, end),
+        (Reading::Truth(true), Column::Deadline) => "passed".into(),
+        (Reading::Truth(false), Column::Deadline) => "FAILED".into(),
+        (Reading::Truth(holds), _) => holds.to_string(),
+        (Reading::Unknown(_), _) => "unknown".into(),
+        (Reading::Error, _) => "error".into(),
+    }
+}
+
+/// Whether some run has the value of a finite bound.
+pub(super) fn attained(reading: Reading) -> Option<bool> {
+    match reading {
+        Reading::Bound(Bound::Finite { attained, .. }, _) => Some(attained),
+        _ => None,
+    }
+}
+
+/// The rows as lines. The first `left` cells of each are flush left, and the others flush right.
+pub(super) fn aligned(rows: &[Vec<String>], left: usize) -> Vec<String> {
+    let mut widths = vec![0; rows.iter().map(Vec::len).max().unwrap_or(0)];
+    for (width, cell) in rows.iter().flat_map(|row| row.iter().enumerate()) {
+        widths[width] = widths[width].max(printable(cell).chars().count());
+    }
+    let line = |row: &Vec<String>| {
+        let cells = row.iter().zip(&widths).enumerate().map(|(at, (cell, &width))| {
+            // A format's own width is limited to 16 bits, and a name's is not.
+            let (cell, gap) = (printable(cell), width - printable(cell).chars().count());
+            if at < left { format!("{cell}{}", " ".repeat(gap)) } else { " ".repeat(gap) + &cell }
+        });
+        cells.collect::<Vec<_>>().join("  ")
+    };
+    rows.iter().map(line).collect()
+}

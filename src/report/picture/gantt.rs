@@ -1,0 +1,311 @@
+//! A run as an SVG chart, with a lane for each process.
+
+use std::fmt::Write;
+
+use rustc_hash::FxHashMap;
+
+use super::Picture;
+use super::axis::Axis;
+use super::trace::{Content, Scene, Trace};
+use crate::model::ProcessId;
+use crate::report::{counted, describe, grouped, xml_text};
+use crate::semantics::{Objection, Time};
+
+/// A longer run is folded.
+const MOST_STEPS: usize = 300;
+/// Past this many processes, only those that move get a lane, and no more than this many.
+const MOST_LANES: usize = 64;
+const TOP: f64 = 74.0;
+const LANE: f64 = 34.0;
+const BAR: f64 = 22.0;
+/// About the width of a character.
+const LETTER: f64 = 7.0;
+const COLOURS: [&str; 8] =
+    ["#cfe2f3", "#fde3b4", "#cdebd3", "#e6d5f0", "#f9d0d0", "#d0ecec", "#f1efb8", "#e4dcd3"];
+const RED: &str = "#c62828";
+
+/// The stay of a process in one location, between two positions.
+struct Stay {
+    location: usize,
+    from: (Time, f64),
+    to: (Time, f64),
+}
+
+struct Chart<'a> {
+    picture: &'a Picture<'a>,
+    trace: &'a Trace,
+    axis: Axis,
+    lanes: Vec<usize>,
+    /// By the name of a location, so that instances of a template look alike.
+    colours: FxHashMap<&'a str, &'static str>,
+    svg: String,
+}
+
+/// The start of a text that fits this many pixels.
+fn clipped(text: &str, width: f64) -> String {
+    match (width / LETTER) as usize {
+        room if text.chars().count() <= room => text.into(),
+        0..4 => String::new(),
+        room => text.chars().take(room - 1).chain(['…']).collect(),
+    }
+}
+
+impl Picture<'_> {
+    /// The chart. Fails if the simulator refuses the run.
+    pub fn gantt(&self) -> Result<String, Objection> {
+        let trace = &Trace::new(self.network, self.run, MOST_STEPS)?;
+        let processes = &self.network.processes;
+        let mut moves = vec![processes.len() <= MOST_LANES; processes.len()];
+        self.run
+            .steps
+            .iter()
+            .flat_map(|step| &step.firings)
+            .for_each(|it| moves[it.process.index()] = true);
+        let lanes: Vec<_> = (0..processes.len()).filter(|&it| moves[it]).take(MOST_LANES).collect();
+        let longest = lanes.iter().map(|&it| processes[it].name.chars().count()).max().unwrap_or(0);
+        let deadline = self.deadline.map(|limit| trace.measured_from + i128::from(limit));
+        let axis = Axis::new(trace, longest.clamp(4, 32) as f64 * LETTER + 32.0, deadline);
+
+        let mut chart = Chart {
+            picture: self,
+            trace,
+            axis,
+            lanes,
+            colours: FxHashMap::default(),
+            svg: String::new(),
+        };
+        chart.grid();
+        (0..chart.lanes.len()).for_each(|lane| chart.lane(lane));
+        trace.scenes.iter().enumerate().for_each(|(index, scene)| chart.scene(index, scene));
+        chart.marks(deadline);
+        Ok(chart.finish())
+    }
+}
+
+impl<'a> Chart<'a> {
+    fn bottom(&self) -> f64 {
+        TOP + self.lanes.len() as f64 * LANE
+    }
+
+    fn middle(lane: usize) -> f64 {
+        TOP + (lane as f64 + 0.5) * LANE
+    }
+
+    fn text(&mut self, (x, y): (f64, f64), style: &str, text: &str) {
+        let _ =
+            writeln!(self.svg, r#"<text x="{x:.1}" y="{y:.1}" {style}>{}</text>"#, xml_text(text));
+    }
+
+    /// An upright line, with a tip for the pointer.
+    fn upright(&mut self, x: f64, (top, bottom): (f64, f64), style: &str, tip: &str) {
+        let _ = write!(
+            self.svg,
+            r#"<line x1="{x:.1}" x2="{x:.1}" y1="{top:.1}" y2="{bottom:.1}" {style}>"#
+        );
+        self.close("line", tip);
+    }
+
+    fn rectangle(
+        &mut self,
+        (left, right): (f64, f64),
+        (top, height): (f64, f64),
+        style: &str,
+        tip: &str,
+    ) {
+        let width = right - left;
+        let _ = write!(
+            self.svg,
+            r#"<rect x="{left:.1}" y="{top:.1}" width="{width:.1}" height="{height:.1}" {style}>"#
+        );
+        self.close("rect", tip);
+    }
+
+    fn close(&mut self, element: &str, tip: &str) {
+        if !tip.is_empty() {
+            let _ = write!(self.svg, "<title>{}</title>", xml_text(&clipped(tip, 400.0 * LETTER)));
+        }
+        let _ = writeln!(self.svg, "</{element}>");
+    }
+
+    /// The ticks that have room for their numbers.
+    fn grid(&mut self) {
+        let (mut taken, bottom) = (Vec::<(f64, f64)>::new(), self.bottom());
+        for (time, x) in self.axis.ticks() {
+            let label = time.to_string();
+            let half = label.len() as f64 * LETTER / 2.0 + 3.0;
+            if taken.iter().all(|&(left, right)| x + half < left || right < x - half) {
+                taken.push((x - half, x + half));
+                self.upright(x, (TOP, bottom + 5.0), r##"stroke="#ddd""##, "");
+                self.text((x, bottom + 19.0), r##"text-anchor="middle" fill="#555""##, &label);
+            }
+        }
+    }
+
+    /// The stays of a process that take time. A fold ends one.
+    fn stays(&self, process: usize) -> Vec<Stay> {
+        let (mut stays, mut location, mut is_open) =
+            (Vec::<Stay>::new(), self.trace.start[process], false);
+        for (index, scene) in self.trace.scenes.iter().enumerate() {
+            let (from, to) = (
+                (scene.from, self.axis.start_of(index)),
+                (scene.to, self.axis.start_of(index + 1)),
+            );
+            let is_step = matches!(scene.content, Content::Step(_));
+            match stays.last_mut().filter(|_| is_open) {
+                _ if !is_step || scene.from == scene.to => {}
+                Some(stay) => stay.to = to,
+                None => {
+                    stays.push(Stay { location: location as usize, from, to });
+                    is_open = true;
+                }
+            }
+            let moved = scene.changes.iter().find(|change| change.0 == process);
+            location = moved.map_or(location, |change| change.1);
+            is_open &= is_step && moved.is_none();
+        }
+        stays
+    }
+
+    fn lane(&mut self, lane: usize) {
+        let (index, y) = (self.lanes[lane], Self::middle(lane));
+        let process = &self.picture.network.processes[index];
+        let left = self.axis.start_of(0);
+        self.text(
+            (left - 14.0, y + 4.0),
+            r#"text-anchor="end""#,
+            &clipped(&process.name, 32.0 * LETTER),
+        );
+        let (stays, row) = (self.stays(index), (y - BAR / 2.0, BAR));
+        for Stay { location, from, to } in &stays {
+            let (name, next) = (&process.locations[*location].name, self.colours.len());
+            let colour = *self.colours.entry(name).or_insert(COLOURS[next % COLOURS.len()]);
+            let tip = format!("{}.{name} from {} to {}", process.name, from.0, to.0);
+            self.rectangle((from.1, to.1), row, &format!(r#"fill="{colour}""#), &tip);
+        }
+        for (at, scene) in self.trace.scenes.iter().enumerate() {
+            if scene.preempted.contains(&ProcessId(index as u32)) {
+                let ends = (self.axis.start_of(at), self.axis.start_of(at + 1));
+                let tip =
+                    format!("{} is preempted from {} to {}", process.name, scene.from, scene.to);
+                self.rectangle(ends, row, r#"fill="url(#preempted)""#, &tip);
+            }
+        }
+        for Stay { location, from, to } in &stays {
+            let label = clipped(&process.locations[*location].name, to.1 - from.1 - 4.0);
+            if !label.is_empty() {
+                self.text((from.1.midpoint(to.1), y + 4.0), r#"text-anchor="middle""#, &label);
+            }
+        }
+    }
+
+    /// The edges at the end of a scene, or the band of a folded one.
+    fn scene(&mut self, index: usize, scene: &Scene) {
+        let (left, x) = (self.axis.start_of(index), self.axis.start_of(index + 1));
+        let (count, what) = match &scene.content {
+            Content::Laps(laps) => (*laps, if *laps == 1 { "more lap" } else { "more laps" }),
+            Content::LeftOut(steps) => (*steps, "steps left out"),
+            Content::Step(firings) => {
+                let tip = format!("at {}: {}", scene.to, describe(self.picture.network, firings));
+                let lanes = firings
+                    .iter()
+                    .filter_map(|it| self.lanes.binary_search(&it.process.index()).ok());
+                let ys: Vec<_> = lanes.map(Self::middle).collect();
+                if let [first, rest @ ..] = &ys[..]
+                    && !rest.is_empty()
+                {
+                    let ends = rest
+                        .iter()
+                        .fold((*first, *first), |(top, bottom), &y| (top.min(y), bottom.max(y)));
+                    self.upright(x, ends, r##"stroke="#333" stroke-dasharray="2 2""##, &tip);
+                }
+                for y in ys {
+                    let ends = (y - BAR / 2.0 - 2.0, y + BAR / 2.0 + 2.0);
+                    self.upright(x, ends, r##"stroke="#333" stroke-width="1.5""##, &tip);
+                }
+                return;
+            }
+        };
+        let label = format!("{} {what}", grouped(count));
+        let tip = format!("{label}, from {} to {}", scene.from, scene.to);
+        let style = r##"fill="#f3f3f3" stroke="#999" stroke-dasharray="4 3""##;
+        self.rectangle((left + 2.0, x - 2.0), (TOP, self.bottom() - TOP), style, &tip);
+        let (centre, y) = (left.midpoint(x), TOP.midpoint(self.bottom()));
+        let number = grouped(count);
+        let squeezed = if number.len() > 9 {
+            r#" textLength="56" lengthAdjust="spacingAndGlyphs""#
+        } else {
+            ""
+        };
+        let size = (100.0 / number.len() as f64).min(11.0);
+        self.text(
+            (centre, y - 2.0),
+            &format!(r#"text-anchor="middle" font-size="{size:.1}"{squeezed}"#),
+            &number,
+        );
+        self.text((centre, y + 10.0), r#"text-anchor="middle" font-size="9""#, what);
+    }
+
+    /// Where the measurement and the cycle start, and the deadline.
+    fn marks(&mut self, deadline: Option<Time>) {
+        let Picture { run, deadline: limit, .. } = *self.picture;
+        let start = (run.measured_from > 0).then_some(self.trace.measured_from);
+        let marks = [
+            (start, "measured from here".to_string(), "#2e7d32", 28.0),
+            (self.trace.cycle_from, "the cycle starts".into(), "#1565c0", 16.0),
+            (deadline, format!("deadline {}", limit.unwrap_or(0)), RED, 4.0),
+        ];
+        for (time, label, colour, height) in marks {
+            let Some(time) = time else { continue };
+            let (x, y) = (self.axis.at(time), TOP - height);
+            let style = format!(r#"stroke="{colour}" stroke-width="2" stroke-dasharray="6 3""#);
+            x.into_iter()
+                .for_each(|x| self.upright(x, (y - 10.0, self.bottom() + 5.0), &style, &label));
+            let label = if x.is_some() { label } else { format!("{label} is further on →") };
+            let x = x.unwrap_or(self.axis.right());
+            let (x, anchor) = if x > 300.0 { (x - 5.0, "end") } else { (x + 5.0, "start") };
+            self.text((x, y), &format!(r#"text-anchor="{anchor}" fill="{colour}""#), &label);
+        }
+    }
+
+    /// Adds the title and the legend, and wraps it all.
+    fn finish(mut self) -> String {
+        let (width, y) = ((self.axis.right() + 80.0).max(820.0), self.bottom() + 46.0);
+        let (title, network) = (&self.picture.title, self.picture.network);
+        self.text(
+            (16.0, 24.0),
+            r#"font-size="15" font-weight="bold""#,
+            &clipped(title, (width - 32.0) * 0.75),
+        );
+        let mut x = 16.0;
+        if self.trace.scenes.iter().any(|scene| !scene.preempted.is_empty()) {
+            self.rectangle(
+                (x, x + 28.0),
+                (y - 11.0, 14.0),
+                r##"fill="url(#preempted)" stroke="#999""##,
+                "",
+            );
+            self.text((x + 34.0, y), r##"fill="#555""##, "preempted");
+            x += 120.0;
+        }
+        let mut note = format!(
+            "A tick is an edge; dots join those that fire together. Model: {}",
+            network.source.name()
+        );
+        let hidden = (network.processes.len() - self.lanes.len()) as u64;
+        if hidden > 0 {
+            note = format!("No lane for {}. {note}", counted(hidden, "process"));
+        }
+        self.text((x, y), r##"fill="#555""##, &clipped(&note, width - x));
+        let height = y + 14.0;
+        format!(
+            r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0}" height="{height:.0}" viewBox="0 0 {width:.0} {height:.0}" font-family="sans-serif" font-size="12" role="img">
+<title>{}</title>
+<defs><pattern id="preempted" width="6" height="6" patternUnits="userSpaceOnUse" patternTransform="rotate(45)"><rect width="6" height="6" fill="white" opacity="0.7"/><rect width="1.5" height="6" fill="#e08a00"/></pattern></defs>
+<rect width="100%" height="100%" fill="white"/>
+{}</svg>
+"##,
+            xml_text(title),
+            self.svg
+        )
+    }
+}

@@ -1,0 +1,19 @@
+//! A run for a review: as a Gantt chart in SVG, and as a waveform in VCD.
+
+mod axis;
+mod gantt;
+mod trace;
+mod vcd;
+
+use crate::model::Network;
+use crate::semantics::Run;
+
+/// A run, and what a picture of it says besides.
+pub struct Picture<'a> {
+    pub network: &'a Network,
+    pub run: &'a Run,
+    /// What the run shows.
+    pub title: String,
+    /// It counts from the start of the measurement.
+    pub deadline: Option<i64>,
+}
