@@ -6,7 +6,7 @@ use serde_json::Value;
 use crate::generate::{self, Question};
 use crate::oracle::Oracle;
 use crate::regions::is_deadlocked;
-use crate::runs::{Trace, complete, duration, from_step};
+use crate::runs::{Time, Trace, complete, cycle, delay, duration, from_step};
 use crate::trial::Trial;
 use crate::{bare, meets};
 
@@ -54,9 +54,17 @@ impl Question {
     }
 }
 
-/// Whether time can pass for ever at the end, or the cycle repeats.
+/// Whether time can pass for ever at the end, or the cycle repeats and a lap takes what it claims.
 pub fn is_cause(trace: &Trace, cause: &Value) -> bool {
-    if cause["kind"] == "idle" { trace.idles() } else { trace.repeats(cause) }
+    /// This many laps take a unit or more, however many clocks share it out.
+    const LAPS: usize = 12;
+    let Some(lap) = cause["lap"].as_str() else { return trace.idles() };
+    let lap: Time = lap.parse().unwrap();
+    let shown: Time = cycle(cause).iter().map(delay).sum();
+    let [some, more] = [LAPS, 2 * LAPS].map(|laps| trace.slowest(cause, laps, None).unwrap_or(0));
+    // The regions count whole units, and the first and the last lap need not be like the others.
+    let sustained = Time::new((more - some + 2) * trace.rules.net.scale, LAPS as i64);
+    trace.repeats(cause) && more > some && lap > 0.into() && (lap == shown || lap <= sustained)
 }
 
 impl Trial {

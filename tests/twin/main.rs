@@ -19,11 +19,13 @@ mod branching;
 mod errors;
 mod explorer;
 mod growing;
+mod liveness;
 mod methods;
 mod queries;
 mod replay;
 mod stopwatches;
 mod survey;
+mod threads;
 
 use serde_json::{Value, json};
 

@@ -3,6 +3,7 @@
 use proptest::prelude::*;
 use serde_json::Value;
 
+use crate::concrete::State;
 use crate::generate::{self, Queries};
 use crate::net::{Formula, Net, Query};
 use crate::oracle::Oracle;
@@ -25,7 +26,9 @@ fn stays(trace: &Trace, result: &Value, premise: Option<&Formula>, kept: (&Formu
         _ => false,
     };
     let moments = trace.moments(is_maximal && result["ending"] == "idles");
-    let holds = |state, formula| trace.rules.satisfies(state, formula, false);
+    let holds = |state: &State, formula| {
+        trace.rules.satisfies(state, formula, is_deadlocked(trace.rules, *state))
+    };
     let mut inside = moments.iter().rev().take_while(|state| holds(state, kept.0) == kept.1);
     is_maximal
         && match premise {

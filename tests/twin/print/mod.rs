@@ -8,9 +8,6 @@ use std::fmt;
 use self::text::Pen;
 use crate::net::*;
 
-/// The declared limit of `g`, well above what it reaches.
-const GROWING_TOP: i64 = 9;
-
 /// A failing case is shown as the file that reproduces it.
 impl fmt::Debug for Net {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -68,7 +65,7 @@ impl Net {
                 let (top, ids) = (self.values - 1, self.ids.end);
                 format!(
                     "system:s\nevent:tau\nevent:e0\nevent:e1\n{}int:1:0:{top}:0:n0\n\
-                     int:1:0:{top}:0:n1\nint:1:0:{GROWING_TOP}:0:g\nint:{ids}:0:{top}:0:w\n{}{}",
+                     int:1:0:{top}:0:n1\nint:1:-32768:32767:0:g\nint:{ids}:0:{top}:0:w\n{}{}",
                     flag(self.shared > 0, &format!("clock:{}:x\n", self.shared)),
                     join((0..self.processes.len()).map(|id| self.tchecker(id)), ""),
                     join(self.vectors.iter().map(line), "")
@@ -86,7 +83,7 @@ impl Net {
         let (first, count) = (self.ids.start, self.ids.clone().count());
         format!(
             "typedef int[{first},{}] id_t; typedef int[0,{}] value_t;\n\
-             const int K[id_t] = {{{}}}; value_t n0, n1; int[0,{GROWING_TOP}] g; value_t w[id_t];{}\n\
+             const int K[id_t] = {{{}}}; value_t n0, n1; int g; value_t w[id_t];{}\n\
              chan a, d[id_t]; broadcast chan b; urgent chan u; urgent broadcast chan v;\n{}",
             self.ids.end - 1,
             self.values - 1,
