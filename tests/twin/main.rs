@@ -19,6 +19,7 @@ mod branching;
 mod errors;
 mod explorer;
 mod growing;
+mod guided;
 mod liveness;
 mod methods;
 mod queries;
@@ -26,6 +27,7 @@ mod replay;
 mod stopwatches;
 mod survey;
 mod threads;
+mod walks;
 
 use serde_json::{Value, json};
 

@@ -1,0 +1,16 @@
+//! Random walks, which here go before the search and so find nearly every example.
+
+use crate::generate::nets;
+use crate::trial::Trial;
+
+const WALKS: Trial = Trial { environment: &[("ZONESCOPE_FORCE", "walks")], ..Trial::plain(150) };
+
+#[test]
+fn queries_are_right() {
+    WALKS.queries();
+}
+
+#[test]
+fn queries_are_right_where_a_walk_raises_a_limit() {
+    Trial { nets: nets::growing, cases: 50, ..WALKS }.queries();
+}
