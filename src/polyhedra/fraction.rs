@@ -39,6 +39,12 @@ impl Fraction {
         Self::new(&a - &b, &self.denominator * &other.denominator)
     }
 
+    /// The largest multiple of `1 / grain` that is not above it. The grain must be positive.
+    pub fn rounded_down(&self, grain: i64) -> Self {
+        let grain = Integer::from(grain);
+        Self::new((&self.numerator * &grain).div_floor(&self.denominator), grain)
+    }
+
     /// The same number in fixed width, if it fits.
     pub fn to_ratio(&self) -> Option<Ratio<i128>> {
         Some(Ratio::new_raw(self.numerator.big().to_i128()?, self.denominator.big().to_i128()?))

@@ -235,3 +235,39 @@ impl Valuations for Hull {
         self.entries.len() + 100
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::polyhedra::Polyhedron;
+
+    /// x runs for up to 4, with y for a first part of that and z for the rest. w follows x.
+    fn shared_slot<S: Valuations>() -> S {
+        let [w, x, y, z] = [0, 1, 2, 3].map(Axis::new);
+        let mut set = S::unit();
+        [x, y, z].into_iter().for_each(|axis| set.define(axis, &Row::new([], 0)));
+        for running in [y, z] {
+            set.sweep(&Row::new([(x, 1), (running, 1)], 0)).unwrap();
+            let limit = Inequality { form: Row::new([(x, -1)], 4), strict: true };
+            set = set.intersect(&[limit]).unwrap().unwrap();
+        }
+        set.define(w, &Row::new([(x, 1)], 7));
+        S::unpack(&set.pack())
+    }
+
+    #[test]
+    fn a_hull_bounds_each_difference_as_the_polyhedron_does_and_no_sum() {
+        let (hull, exact) = (shared_slot::<Hull>(), shared_slot::<Polyhedron>());
+        let signed = |sign| (0..4).map(move |k| vec![(Axis::new(k), sign)]).chain([Vec::new()]);
+        for (plus, minus) in signed(1).flat_map(|plus| signed(-1).map(move |it| (plus.clone(), it)))
+        {
+            let form = Row::new([plus, minus].concat(), 0);
+            assert_eq!(hull.supremum(&form), exact.supremum(&form), "{form:?}");
+        }
+        let both = [
+            Inequality { form: Row::new([(Axis::new(2), 1)], -3), strict: false },
+            Inequality { form: Row::new([(Axis::new(3), 1)], -3), strict: false },
+        ];
+        assert_eq!((hull.meets(&both), exact.meets(&both)), (Ok(true), Ok(false)));
+    }
+}

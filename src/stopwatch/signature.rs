@@ -105,3 +105,25 @@ impl Index {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_index_finds_what_a_scan_finds() {
+        let signature = |k: usize| {
+            Signature(std::array::from_fn(|lane| [k / 9, k * 7 % 5, 0][lane.min(2)] as f32))
+        };
+        let mut index = Index::default();
+        for count in 0..600 {
+            let query = signature(count * 5 % 601);
+            let scan = |test: &dyn Fn(Signature) -> bool| {
+                (0..count).rev().filter(|&k| test(signature(k))).collect::<Vec<_>>()
+            };
+            assert_eq!(index.around(&query).collect::<Vec<_>>(), scan(&|it| it.holds(&query)));
+            assert_eq!(index.inside(&query).collect::<Vec<_>>(), scan(&|it| query.holds(&it)));
+            index.push(signature(count));
+        }
+    }
+}

@@ -20,6 +20,9 @@ use crate::semantics::{Failure, Run, Time};
 /// A run that would have more steps than this is given as a lasso.
 const MOST_STEPS: i64 = 100_000;
 
+/// The denominator to which a value so far is rounded if it has too many digits.
+const FINEST: i64 = 1_000_000_000_000;
+
 impl Finding {
     /// What is known, as a bound on this end of the quantity.
     pub fn bound(&self, end: End) -> Bound {
@@ -33,7 +36,12 @@ impl Finding {
             (Score::Finite(it), Some(value), None) => {
                 Bound::Finite { value, attained: it.attained }
             }
-            (_, so_far, stopped) => {
+            (score, exact, stopped) => {
+                // A search that converges for ever has a value with more digits on every lap.
+                let so_far = exact.or_else(|| {
+                    let Score::Finite(it) = score else { return None };
+                    Some(it.value.rounded_down(FINEST).to_ratio()? * i128::from(sign(end)))
+                });
                 let reason = stopped.unwrap_or(Stop::TooComplex);
                 Bound::Unknown { so_far, safe: value(&self.safe), reason }
             }

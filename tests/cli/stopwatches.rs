@@ -81,6 +81,51 @@ fn an_error_in_one_query_leaves_those_that_share_its_search() {
     assert_eq!(values(&report), ["1"]);
 }
 
+/// Each lap takes x from v to (1 + v) / 2, so no polyhedron is ever seen again.
+const CONVERGING: &str = "clock x, y, z; process P() {
+    state top, a {x <= 1 && z' == 0}, b {x <= 1 && y' == 0}, c {y <= 1 && z <= 1};
+    urgent top; init top; trans top -> a { assign y = 0, z = 0; }, a -> b { },
+    b -> c { guard x == 1; assign x = 0; }, c -> top { guard y == 1 && z == 1; }; } system P;";
+
+#[test]
+fn a_search_that_cannot_end_gives_the_interval_from_a_run_to_a_safe_bound() {
+    let ask = |most: u32| format!("verify - -q sup{{P.top}}:x --max-states {most}");
+    piped(&ask(30), CONVERGING).exits(3).prints("at least 127/128 so far, and safely at most 1");
+    // By then the value has more digits than a report can hold.
+    let far = piped(&(ask(600) + " --json"), CONVERGING).exits(3).json();
+    let expected = json!({"kind": "unknown", "so_far": "999999999999/1000000000000", "safe": 1, "reason": "max-states"});
+    assert_eq!(far["results"][0]["values"][0], expected);
+}
+
+#[test]
+fn zones_settle_what_the_polyhedra_never_would() {
+    piped("verify - -q A[]x<=1", CONVERGING).exits(0);
+    let top = piped("verify - -q sup{P.c}:y --json", CONVERGING).exits(0).json();
+    assert_eq!(values(&top), ["1"]);
+    let gate = "bounds - --from P.a --goal P.top --deadline 2 --max-states 100 --json";
+    let report = piped(gate, CONVERGING).json();
+    assert!(report["wcet"]["kind"] == "unknown" && report["deadline"]["met"] == true);
+}
+
+#[test]
+fn a_cycle_of_polyhedra_that_every_run_leaves_refutes_nothing() {
+    // Each lap doubles x, so 0 < x < 1 recurs.
+    let model = "clock x, y, t; process P() {
+        state start {x < 1}, top, a {x <= 1}, b {t <= 1 && y' == 0}, c {x <= 1}, d {y <= 2}, end;
+        urgent top; init start; trans start -> top { guard x > 0; }, start -> end { },
+        top -> a { guard x < 1; assign y = 0, t = 0; }, top -> end { guard x >= 1; },
+        a -> b { guard x == 1; assign x = 0; }, b -> c { guard t == 1; },
+        c -> d { guard x == 1; assign x = 0; }, d -> top { guard y == 2; }; } system P;";
+    let report = piped("verify - -q A<>P.end --json", model).exits(3).json();
+    assert_eq!(report["results"][0]["reason"], "undecided");
+}
+
+#[test]
+fn a_run_lists_a_stopped_clock_only_where_it_is_set() {
+    let run = zonescope("bounds models/zone-lies.xta --witness").exits(0);
+    assert!(!run.prints("finish_a → finish_b").stdout.contains('{'));
+}
+
 /// The period, jitter, execution time and longest lock of each task in the bundled table.
 const TABLE: [[u64; 4]; 4] = [[50, 2, 10, 0], [100, 0, 20, 5], [200, 10, 40, 0], [400, 0, 80, 12]];
 
