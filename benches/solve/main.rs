@@ -20,6 +20,12 @@ fn bounds(criterion: &mut Criterion) {
             .replace("BOXES = 3", &format!("BOXES = {boxes}")),
         goal: "D.end".into(),
     };
+    // Periods that are no multiples of each other, so that jobs meet in many ways.
+    let preemption = Case {
+        text: include_str!("../../models/fixed-priority.xta")
+            .replace("50, 100, 200, 400", "50, 110, 230, 460"),
+        goal: "Task(3).overrun".into(),
+    };
     let cases = [
         ("slot claim", 8, models::slot_claim(8)),
         ("job shop", 4, models::job_shop(4, 5)),
@@ -27,6 +33,7 @@ fn bounds(criterion: &mut Criterion) {
         ("long cycle", 100_000, models::long_cycle(100_000)),
         ("cached reads", 100_000, models::cached_reads(100_000)),
         ("plant", 11, plant(11)),
+        ("preemption", 4, preemption),
     ];
     let mut group = criterion.benchmark_group("bounds");
     for (name, size, case) in cases {
