@@ -34,7 +34,7 @@ pub use repeat::{Part, Repeat};
 pub use rules::{Precision, Rules};
 pub use satisfy::{boxes, can_hold};
 pub use setup::{Granularity, Refinement, Setup, Start};
-pub use simulator::{Dice, Failed, Objection, Offer, Simulator, Walk, Window};
+pub use simulator::{Delays, Dice, Failed, Objection, Offer, Simulator, Walk};
 pub use stage::{Stage, Watcher};
 pub use state::{Discrete, State};
 pub use step::*;

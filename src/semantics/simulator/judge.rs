@@ -1,7 +1,7 @@
 //! What guards, invariants and updates say about one concrete state, as a function of the delay.
 
 use super::objection::{Failed, Objection, edge_of, location_of};
-use super::{Simulator, Window};
+use super::{Delays, Simulator};
 use crate::model::{
     ChannelId, ClockId, Conjunct, ConjunctKind, Difference, EdgeId, Effects, Fault, Location,
     LocationId, Machine, Network, ProcessId, Relation, Stopped, Sync, trace,
@@ -28,7 +28,7 @@ pub(super) struct Valuation {
 pub(super) struct Ready {
     pub firing: Firing,
     pub channel: Option<ChannelId>,
-    pub window: Window,
+    pub window: Delays,
 }
 
 /// Evaluates the labels of a network in one state.
@@ -69,10 +69,10 @@ impl<'a> Judge<'a> {
     }
 
     /// The delays that are allowed.
-    pub fn delays(&mut self) -> Result<Window, Objection> {
+    pub fn delays(&mut self) -> Result<Delays, Objection> {
         match allowed(self.before_delay())? {
-            Some(()) => self.invariants(None, Window::any()),
-            None => Ok(Window::only(0.into())),
+            Some(()) => self.invariants(None, Delays::any()),
+            None => Ok(Delays::only(0.into())),
         }
     }
 
@@ -87,8 +87,8 @@ impl<'a> Judge<'a> {
         &mut self,
         conjuncts: &[Conjunct],
         after: Option<&Valuation>,
-        mut window: Window,
-    ) -> Result<Result<Window, Failed>, Fault> {
+        mut window: Delays,
+    ) -> Result<Result<Delays, Failed>, Fault> {
         let cells = after.map_or(&self.state.cells, |after| &after.cells);
         let mut value = |expr| self.machine.value(expr, cells, &self.select);
         let read = |clock: i32| match after {
@@ -142,8 +142,8 @@ impl<'a> Judge<'a> {
     pub fn invariants(
         &mut self,
         after: Option<&Valuation>,
-        mut window: Window,
-    ) -> Result<Window, Objection> {
+        mut window: Delays,
+    ) -> Result<Delays, Objection> {
         self.select.clear();
         for process in self.processes() {
             let location = match after {
@@ -159,7 +159,7 @@ impl<'a> Judge<'a> {
     }
 
     /// The edge with its channel, and the delays of `window` after which its guard holds.
-    pub fn guard(&mut self, firing: Firing, window: Window) -> Result<Ready, Objection> {
+    pub fn guard(&mut self, firing: Firing, window: Delays) -> Result<Ready, Objection> {
         let edge = edge_of(self.network, firing);
         let location = self.state.location(firing.process);
         if edge.source != location {
@@ -190,14 +190,14 @@ impl<'a> Judge<'a> {
         }
         let others = edge.cases_of(firing.choice).map(|choice| Firing { choice, ..firing });
         let mut cases = std::iter::once(firing).chain(others);
-        cases.find(|&case| self.guard(case, Window::only(0.into())).is_ok()).unwrap_or(firing)
+        cases.find(|&case| self.guard(case, Delays::only(0.into())).is_ok()).unwrap_or(firing)
     }
 
     /// The edges of a process that `wanted` accepts and whose guards hold somewhere in `window`.
     pub fn ready(
         &mut self,
         process: ProcessId,
-        window: Window,
+        window: Delays,
         wanted: impl Fn(&Sync) -> bool,
     ) -> Result<Vec<Ready>, Objection> {
         let mut ready = Vec::new();
@@ -219,7 +219,7 @@ impl<'a> Judge<'a> {
         &mut self,
         process: ProcessId,
         channel: ChannelId,
-        window: Window,
+        window: Delays,
     ) -> Result<Vec<Ready>, Objection> {
         let listens =
             |sync: &Sync| matches!(sync, Sync::Receive(pick) if pick.among.contains(&channel.0));
@@ -265,11 +265,11 @@ fn compare(value: Time, relation: Relation, limit: Time) -> bool {
 /// The delays of `window` after which `plus − minus relation limit`. The difference moves with the
 /// delay only if just one of the clocks does.
 fn difference_window(
-    window: Window,
+    window: Delays,
     [plus, minus]: [Reading; 2],
     relation: Relation,
     limit: Time,
-) -> Option<Window> {
+) -> Option<Delays> {
     let now = plus.value - minus.value;
     match (plus.running, minus.running) {
         (true, false) => window.such_that(relation, limit - now),

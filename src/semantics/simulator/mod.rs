@@ -3,6 +3,7 @@
 //! It shares neither zones nor the enumeration of steps with the searches, so a run that it
 //! accepts is independent evidence for their answer.
 
+mod delays;
 mod judge;
 mod objection;
 mod offers;
@@ -10,15 +11,14 @@ mod rules;
 #[cfg(test)]
 mod tests;
 mod walk;
-mod window;
 
 use num_traits::{Signed, Zero};
 
+pub use self::delays::Delays;
 use self::judge::Judge;
 pub use self::objection::{Failed, Objection};
 pub use self::offers::Offer;
 pub use self::walk::Walk;
-pub use self::window::Window;
 use super::{Firing, Time, TimedStep};
 use crate::model::{LocationId, Machine, Network, Predicate, ProcessId};
 
@@ -53,7 +53,7 @@ impl Simulator {
             has_priorities: network.channels.iter().any(|c| c.priority != network.default_priority)
                 || network.processes.windows(2).any(|pair| pair[0].priority != pair[1].priority),
         };
-        Judge::new(network, &state).invariants(None, Window::only(Time::zero()))?;
+        Judge::new(network, &state).invariants(None, Delays::only(Time::zero()))?;
         Ok(state)
     }
 
@@ -84,7 +84,7 @@ impl Simulator {
     }
 
     /// The delays that are allowed. They always include 0.
-    pub fn delays(&self, network: &Network) -> Result<Window, Objection> {
+    pub fn delays(&self, network: &Network) -> Result<Delays, Objection> {
         Judge::new(network, self).delays()
     }
 
@@ -107,7 +107,7 @@ impl Simulator {
         let mut judge = Judge::new(network, self);
         judge.before_delay()?;
         // Invariants are convex and hold now, so the end of the delay speaks for all of it.
-        judge.invariants(None, Window::only(delay))?;
+        judge.invariants(None, Delays::only(delay))?;
         let readings = judge.readings();
         for (time, _) in self.clocks.iter_mut().zip(readings).filter(|it| it.1.running) {
             *time += delay;
@@ -123,7 +123,7 @@ impl Simulator {
         }
         let mut judge = Judge::new(network, self);
         let firings: Vec<_> = firings.iter().map(|&firing| judge.case_that_holds(firing)).collect();
-        let step = judge.examine(&firings, Window::only(Time::zero()))?;
+        let step = judge.examine(&firings, Delays::only(Time::zero()))?;
         judge.unrivalled(&step)?;
         if step.after.clocks.iter().any(|clock| clock.value.to_integer() >= LONGEST) {
             return Err(Objection::BeyondLimit);

@@ -1,6 +1,6 @@
 //! Finds the steps that a concrete state can take, now or after a delay.
 
-use super::Window;
+use super::Delays;
 use super::judge::{Judge, Ready, allowed};
 use super::objection::{Objection, edge_of};
 use super::rules::without;
@@ -13,7 +13,7 @@ pub struct Offer {
     /// In the order in which their updates run.
     pub firings: Vec<Firing>,
     /// In order, and never empty. Priorities and receivers that stay out can leave several.
-    pub windows: Vec<Window>,
+    pub windows: Vec<Delays>,
 }
 
 /// Edges that may fire together, and the channel of their sender.
@@ -43,7 +43,7 @@ impl Offer {
 
 impl Judge<'_> {
     /// The steps that are allowed after some delay of `window`.
-    pub(super) fn offers(&mut self, window: Window) -> Result<Vec<Offer>, Objection> {
+    pub(super) fn offers(&mut self, window: Delays) -> Result<Vec<Offer>, Objection> {
         let mut possible = Vec::new();
         for (firings, _) in self.candidates(window)? {
             if let Some(step) = allowed(self.examine(&firings, window))? {
@@ -63,7 +63,7 @@ impl Judge<'_> {
     }
 
     /// Every synchronisation whose guards hold together after some delay of `window`.
-    pub(super) fn candidates(&mut self, window: Window) -> Result<Vec<Candidate>, Objection> {
+    pub(super) fn candidates(&mut self, window: Delays) -> Result<Vec<Candidate>, Objection> {
         let mut found = Vec::new();
         let leads = |sync: &Sync| matches!(sync, Sync::Alone | Sync::Send(_));
         for process in self.processes() {

@@ -1,6 +1,6 @@
 //! When time may pass, and when given edges may fire together.
 
-use super::Window;
+use super::Delays;
 use super::judge::{Judge, Ready, Valuation, allowed};
 use super::objection::{Objection, edge_of};
 use crate::model::{ChannelId, Sync, SyncEntry, SyncVector};
@@ -11,7 +11,7 @@ pub(super) struct Possible {
     /// In the order in which their updates run.
     pub firings: Vec<Firing>,
     /// The delays after which it is possible, in order. Never empty.
-    pub windows: Vec<Window>,
+    pub windows: Vec<Delays>,
     /// The channel's priority, then the highest priority among the processes.
     pub rank: (u32, u32),
     pub after: Valuation,
@@ -34,7 +34,7 @@ impl Judge<'_> {
             Sync::Send(pick) => pick.among.clone().any(|id| channels[id as usize].urgent),
             _ => false,
         };
-        let now = Window::only(0.into());
+        let now = Delays::only(0.into());
         for process in self.processes() {
             for Ready { firing: sender, channel, .. } in self.ready(process, now, hurries)? {
                 let Some(channel) = channel.filter(|id| channels[id.index()].urgent) else {
@@ -53,7 +53,7 @@ impl Judge<'_> {
     }
 
     /// Checks every rule but priorities for edges in any order, after the delays of `window`.
-    pub fn examine(&mut self, given: &[Firing], mut window: Window) -> Result<Possible, Objection> {
+    pub fn examine(&mut self, given: &[Firing], mut window: Delays) -> Result<Possible, Objection> {
         let mut parts: Vec<Ready> = Vec::with_capacity(given.len());
         for &firing in given {
             if parts.iter().any(|part| part.firing.process == firing.process) {
@@ -105,7 +105,7 @@ impl Judge<'_> {
         if !self.state.has_priorities {
             return Ok(());
         }
-        let now = Window::only(0.into());
+        let now = Delays::only(0.into());
         for (firings, channel) in self.candidates(now)? {
             if self.rank(&firings, channel) > step.rank
                 && allowed(self.examine(&firings, now))?.is_some()
@@ -177,6 +177,6 @@ impl Judge<'_> {
 }
 
 /// The delays of `windows` that are not in `hole`.
-pub(super) fn without(windows: &[Window], hole: Window) -> Vec<Window> {
+pub(super) fn without(windows: &[Delays], hole: Delays) -> Vec<Delays> {
     windows.iter().flat_map(|window| window.without(hole)).collect()
 }

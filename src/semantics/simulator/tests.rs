@@ -32,7 +32,7 @@ impl Bench {
         let offers = self.state.offers(&self.network).unwrap();
         let name = |firing: &Firing| self.network.processes[firing.process.index()].name.as_str();
         let line = |offer: &Offer| {
-            let windows: Vec<_> = offer.windows.iter().map(Window::to_string).collect();
+            let windows: Vec<_> = offer.windows.iter().map(Delays::to_string).collect();
             format!("{} {}", offer.firings.iter().map(name).collect::<String>(), windows.join(" "))
         };
         offers.iter().map(line).collect()

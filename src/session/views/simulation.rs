@@ -5,7 +5,7 @@ use super::probes::Probes;
 use crate::explore::{NodeId, Status};
 use crate::model::Network;
 use crate::report::counted;
-use crate::semantics::{Dice, Offer, Run, Time, TimedStep, Window};
+use crate::semantics::{Delays, Dice, Offer, Run, Time, TimedStep};
 use crate::session::exploration::{Exploration, LONGEST};
 use crate::session::{Outcome, Way, refuse};
 use crate::syntax::Diagnostic;
@@ -18,7 +18,7 @@ pub struct Simulation {
     /// The state now.
     pub moment: Moment,
     /// The delays that the invariants allow.
-    pub delays: Window,
+    pub delays: Delays,
     pub offers: Vec<Offer>,
     /// The delay before the chosen step.
     pub delay: Time,

@@ -6,7 +6,7 @@ use unicode_width::UnicodeWidthStr;
 use super::words::roughly;
 use super::{frame, list, state};
 use crate::report::describe;
-use crate::semantics::{Offer, Time, Window};
+use crate::semantics::{Delays, Offer, Time};
 use crate::session::{Session, Simulation};
 use crate::tui::canvas::{Canvas, split_rows};
 use crate::tui::theme::Tone;
@@ -69,7 +69,7 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     let horizon =
         delays.high().unwrap_or_else(|| ends.chain([*delay]).max().unwrap_or_default() * 5 / 4 + 1);
     let text =
-        |offer: &Offer| offer.windows.iter().map(Window::to_string).collect::<Vec<_>>().join(" ");
+        |offer: &Offer| offer.windows.iter().map(Delays::to_string).collect::<Vec<_>>().join(" ");
     let widest = offers.iter().take(200).map(|offer| canvas.width(&text(offer))).max().unwrap_or(0);
     let (cells, theme) = (usize::from(below.width) / 6, canvas.theme);
     let room = usize::from(below.width).saturating_sub(cells.max(2) + widest + 4);

@@ -17,12 +17,12 @@ struct Cut {
 
 /// An interval of delays. It is never empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Window {
+pub struct Delays {
     from: Cut,
     to: Option<Cut>,
 }
 
-impl Window {
+impl Delays {
     /// Every delay.
     pub(super) fn any() -> Self {
         Self { from: Cut { time: Time::zero(), after: false }, to: None }
@@ -115,7 +115,7 @@ impl Window {
     }
 }
 
-impl fmt::Display for Window {
+impl fmt::Display for Delays {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (open, low) = (if self.from.after { '(' } else { '[' }, self.low());
         match self.to {
@@ -130,13 +130,13 @@ impl fmt::Display for Window {
 mod tests {
     use super::*;
 
-    fn window(lower: Relation, low: i128, upper: Relation, high: i128) -> Option<Window> {
-        Window::any().such_that(lower, low.into())?.such_that(upper, high.into())
+    fn window(lower: Relation, low: i128, upper: Relation, high: i128) -> Option<Delays> {
+        Delays::any().such_that(lower, low.into())?.such_that(upper, high.into())
     }
 
     #[test]
     fn a_window_with_equal_ends_needs_both_of_them_closed() {
-        assert_eq!(window(Relation::AtLeast, 3, Relation::AtMost, 3), Some(Window::only(3.into())));
+        assert_eq!(window(Relation::AtLeast, 3, Relation::AtMost, 3), Some(Delays::only(3.into())));
         assert_eq!(window(Relation::Above, 3, Relation::AtMost, 3), None);
         assert_eq!(window(Relation::AtLeast, 3, Relation::Below, 3), None);
     }
@@ -144,7 +144,7 @@ mod tests {
     #[test]
     fn a_hole_leaves_the_ends_that_it_excludes() {
         let hole = window(Relation::Above, 1, Relation::AtMost, 5).unwrap();
-        let rest: Vec<_> = Window::any().without(hole).map(|part| part.to_string()).collect();
+        let rest: Vec<_> = Delays::any().without(hole).map(|part| part.to_string()).collect();
         assert_eq!(rest, ["[0, 1]", "(5, ∞)"]);
     }
 
