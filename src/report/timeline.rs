@@ -136,9 +136,12 @@ fn step_text(
     let variables = variables.map(|&(cell, ref name)| {
         format!("{name} = {}", network.cell_text(cell, after.cells()[cell]))
     });
-    let clocks = network.clocks.iter().zip(before.clocks()).zip(after.clocks());
+    // The step has been taken, so its delay is allowed. Stopped clocks do not follow it.
+    let mut waited = before.clone();
+    waited.wait(network, step.delay).ok();
+    let clocks = network.clocks.iter().zip(waited.clocks()).zip(after.clocks());
     let clocks = clocks
-        .filter(|((_, before), after)| **before + step.delay != **after)
+        .filter(|((_, waited), after)| waited != after)
         .map(|((clock, _), value)| format!("{} = {value}", clock.name));
     match (describe(network, &step.firings), listed(variables.chain(clocks), 6)) {
         (edges, changes) if changes.is_empty() => edges,
