@@ -1,5 +1,5 @@
-//! What a search may use, and how it learns that it must stop. Imports no other layer but for the
-//! size of a thread's stack.
+//! What a search may use, and how it learns that it must stop. Of other layers it knows only the
+//! size of a thread's stack, and what can keep a search from jumping.
 //!
 //! Every loop whose length the model decides calls [`Control::check`], which reads two flags.
 //! Whoever holds memory in proportion to the model's state space tells a [`Meter`].
@@ -13,6 +13,7 @@ use std::time::Duration;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use crate::model::Obstacle;
 use crate::syntax::STACK_BYTES;
 
 /// What a search may use. The default is no limit.
@@ -92,6 +93,7 @@ struct Shared {
     zones: AtomicU64,
     bytes: AtomicU64,
     growth: Mutex<Option<Growth>>,
+    obstacle: OnceLock<Obstacle>,
     threads: OnceLock<usize>,
     pool: OnceLock<Option<ThreadPool>>,
     /// Dropping it ends the thread that waits for the timeout.
@@ -175,6 +177,16 @@ impl Control {
     /// Sets [`Self::growth`].
     pub fn set_growth(&self, growth: Growth) {
         *self.shared.growth.lock().unwrap_or_else(PoisonError::into_inner) = Some(growth);
+    }
+
+    /// What kept a search that was cut off from jumping over a long cycle, if it was in one.
+    pub fn obstacle(&self) -> Option<Obstacle> {
+        self.shared.obstacle.get().copied()
+    }
+
+    /// Sets [`Self::obstacle`], unless another search has.
+    pub fn set_obstacle(&self, obstacle: Obstacle) {
+        self.shared.obstacle.get_or_init(|| obstacle);
     }
 
     /// How many threads one search may use.

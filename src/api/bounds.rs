@@ -38,6 +38,7 @@ impl Extremum {
             Evidence::Run { run, .. } | Evidence::Idle(run) | Evidence::Cycle { run, .. } => {
                 Some(run)
             }
+            Evidence::Repeats { run, .. } => Some(run),
             Evidence::Cycles(lassos) => lassos.into_iter().next(),
             Evidence::CutOff(_) => None,
         });

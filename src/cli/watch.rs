@@ -10,7 +10,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::output::{Output, aside, diagnose};
 use crate::model::Network;
-use crate::report::{counted, growth_diagnostic};
+use crate::report::{counted, growth_diagnostic, obstacle_diagnostic};
 use crate::solve::Monitor;
 
 /// Watches every search of this process. Ctrl-C also ends those that have yet to start.
@@ -67,6 +67,7 @@ pub(super) fn watch<T>(network: &Network, search: impl FnOnce() -> T) -> T {
     });
     display().searching = false;
     MONITOR.growth().iter().for_each(|&growth| diagnose(&growth_diagnostic(network, growth)));
+    MONITOR.obstacle().iter().for_each(|&it| diagnose(&obstacle_diagnostic(network, it)));
     result
 }
 

@@ -300,7 +300,7 @@ impl<W: Width> Zone<W> {
     }
 
     /// Adds a constant to clock `k`.
-    fn shift(&mut self, k: usize, offset: i64) {
+    pub fn shift(&mut self, k: usize, offset: i64) {
         for other in (0..self.dim).filter(|&other| other != k) {
             *self.dot_mut(k, other) = self.dot(k, other) + Entry::at_most(offset);
             *self.dot_mut(other, k) = self.dot(other, k) + Entry::at_most(-offset);

@@ -46,6 +46,8 @@ pub enum Evidence {
     /// The bound is finite, but a run that meets it would have too many steps. Each lasso shows
     /// a cycle that such a run repeats.
     Cycles(Vec<Run>),
+    /// Like [`Self::Cycles`], with a run that meets the bound through its repeats.
+    Repeats { run: Run, lassos: Vec<Run> },
     /// The bound is infinite because time can pass for ever in the last state of this run.
     Idle(Run),
     /// The bound is infinite because the cycle of this lasso can repeat for ever, and a lap can
@@ -88,6 +90,9 @@ pub enum Ending {
     Loops,
     /// In a state where time can pass for ever.
     Idles,
+    /// The run is too long to list, and its laps differ. This is the way to the first cycle that
+    /// it repeats, and one lap.
+    Unlisted,
     /// In a deadlock.
     Stuck(Stuck),
 }

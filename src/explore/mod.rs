@@ -17,6 +17,7 @@ mod passed;
 mod pump;
 mod search;
 mod strategy;
+mod sweep;
 mod values;
 mod waiting;
 mod walk;
@@ -30,6 +31,9 @@ pub use passed::{Candidate, Loaded, NodeId, Passed, Subsumption};
 pub use pump::{Pump, grown};
 pub use search::{Observer, Search, Visit};
 pub use strategy::{Coverers, Exact, Status, Strategy};
+#[allow(unused_imports)]
+pub use sweep::{Heading, heading};
+pub use sweep::{Sweeper, Swept};
 pub use values::{Runs, values};
 
 use crate::model::Network;

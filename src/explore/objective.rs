@@ -4,6 +4,7 @@ use super::evidence::{Concretiser, Path, Trail};
 use super::guide::Guide;
 use super::passed::{NodeId, Subsumption};
 use super::search::{Observer, Search, Visit};
+use super::sweep::{Sweeper, Swept};
 use super::walk::{Walk, Walks};
 use crate::dbm::{Star, Width, Zone};
 use crate::limits::{Control, Stop};
@@ -90,19 +91,30 @@ pub fn optimise<W: Width>(
     let mut search = Search::new(system, Subsumption::needed_by(system.product()), control);
     let pursue = |&objective| Pursuit { objective, best: None, walk: None, failure: None };
     let mut pursuits = Pursuits { system, all: objectives.iter().map(pursue).collect() };
-    let flow = pursuits.drive(&mut search, control);
+    let (mut sweeper, mut swept) = (Sweeper::new(system.product(), control), None);
+    let flow = pursuits.drive(&mut search, &mut sweeper, control).map(|it| swept = it);
     let outcome = search.conclude(flow);
+    if let Ok(Some(_)) = outcome {
+        sweeper.give_up();
+    }
+    let zones = search.stored() as u64 + swept.as_ref().map_or(0, |swept| swept.zones);
+    let mut swept = swept.into_iter().flat_map(|swept| swept.extrema);
     if let Err(coarse @ Failure::Coarse(_)) = outcome {
         return Err(coarse);
     }
     let extrema = pursuits.all.into_iter().map(|pursuit| {
+        if pursuit.is_open()
+            && let Some(extremum) = swept.next()
+        {
+            return extremum;
+        }
         let stopped = if pursuit.is_open() { outcome.clone()? } else { None };
         let trail = pursuit.best.and_then(|(_, node)| Some(Trail::to(&search.passed, node?)));
         let (best, trail) = (pursuit.best.map(|best| best.0), trail.unwrap_or_default());
         let extremum = Extremum { best, trail, walk: pursuit.walk, stopped };
         pursuit.failure.map_or(Ok(extremum), Err)
     });
-    Ok((extrema.collect(), search.stored() as u64))
+    Ok((extrema.collect(), zones))
 }
 
 impl Subsumption {
@@ -163,14 +175,33 @@ struct Pursuits<'a, W: Width> {
 }
 
 impl<W: Width> Pursuits<'_, W> {
-    /// Runs the search. Once it proves to be large it gets a guide, and takes turns with walks.
-    fn drive(&mut self, search: &mut Search<W>, control: &Control) -> Flow {
+    /// Runs the search. Once it proves to be large it gets a guide, and takes turns with walks
+    /// and with the sweep. Gives what a sweep found for the open objectives, if it ended first.
+    fn drive(
+        &mut self,
+        search: &mut Search<W>,
+        sweeper: &mut Sweeper,
+        control: &Control,
+    ) -> Result<Option<Swept>, Halt> {
         let product = self.system.product();
-        if product.rules.setup.parts.column && search.advance(Guide::due(), self)? {
-            search.expansion.guide = Guide::new(product, self.all.iter().map(|it| &it.objective));
-        }
+        let mut guide_due =
+            if product.rules.setup.parts.column { Guide::due() } else { usize::MAX };
         let mut walks = Walks::new(product, control);
-        while search.advance(walks.due(), self)? {
+        while search.advance(walks.due().min(guide_due).min(sweeper.next_look()), self)? {
+            if search.stored() >= guide_due {
+                search.expansion.guide =
+                    Guide::new(product, self.all.iter().map(|it| &it.objective));
+                guide_due = usize::MAX;
+            }
+            if search.stored() >= sweeper.next_look() {
+                let open = self.all.iter().filter(|it| it.is_open()).map(|it| it.objective);
+                if let Some(swept) = sweeper.look(search, &open.collect::<Vec<_>>())? {
+                    return Ok(Some(swept));
+                }
+            }
+            if search.stored() < walks.due() {
+                continue;
+            }
             let open = self.all.iter_mut().filter(|it| it.is_open());
             let (formulas, sought): (Vec<_>, Vec<_>) = open
                 .filter(|it| matches!(it.objective.quantity, Quantity::Presence))
@@ -181,7 +212,7 @@ impl<W: Width> Pursuits<'_, W> {
             }
             self.go_on()?;
         }
-        Ok(())
+        Ok(None)
     }
 
     fn go_on(&self) -> Flow {

@@ -89,6 +89,7 @@ pub(super) struct Frontier {
     waiting: Waiting,
     meter: Meter,
     stored: usize,
+    newest: Option<NodeId>,
     /// From a tracked node to each tracked successor, or to the node that subsumed it.
     pub edges: Vec<(NodeId, NodeId)>,
     /// The tracked nodes without a tracked parent, in order.
@@ -157,7 +158,7 @@ impl<'a, W: Width> Search<'a, W> {
                 tracked: None,
             },
             passed: Passed::new(product, subsumption, control.threads()),
-            frontier: Frontier { waiting, meter, stored: 0, edges, entries },
+            frontier: Frontier { waiting, meter, stored: 0, newest: None, edges, entries },
             workers: vec![Worker::new(control)],
             lanes: Vec::new(),
             begun: false,
@@ -172,6 +173,11 @@ impl<'a, W: Width> Search<'a, W> {
     /// The number of nodes so far.
     pub fn stored(&self) -> usize {
         self.frontier.stored
+    }
+
+    /// The node that was last put on the waiting list.
+    pub fn newest(&self) -> Option<NodeId> {
+        self.frontier.newest
     }
 
     /// Searches until no node waits, the observer has enough, or a limit is reached, which it
@@ -320,7 +326,7 @@ impl Frontier {
         node: NodeId,
         new: &NewNode<W>,
     ) -> Result<(), Stop> {
-        self.stored += 1;
+        (self.stored, self.newest) = (self.stored + 1, new.rank.map(|_| node).or(self.newest));
         if let Some((key, distance)) = new.rank {
             self.waiting.push(key, node, distance);
         }

@@ -21,8 +21,11 @@ thread_local! {
 /// A value that must be linear in `k`, with what else is asked of it.
 #[derive(Clone, Copy, Debug)]
 enum Note {
+    Linear(i64),
     /// It does not change.
     Fixed(i64),
+    /// It says which way something went, and does not change either.
+    Choice(i64),
     /// It stays negative, or stays at least zero.
     Side(i64),
     /// One of the two does not change.
@@ -36,9 +39,9 @@ pub struct Trace(Vec<Note>);
 /// Why two executions do not start a line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Divergence {
-    /// A comparison has another outcome.
+    /// A comparison has another outcome, or there are too many to tell.
     Branch,
-    /// A value that moves is used for more than sums and comparisons, or there are too many.
+    /// A value that moves is used for more than sums and comparisons.
     Value,
 }
 
@@ -74,10 +77,22 @@ pub fn include(trace: &Trace) {
     }
 }
 
+/// Notes a value that may move along a line.
+#[inline(always)]
+pub fn linear(value: i64) {
+    note(Note::Linear(value));
+}
+
 /// Notes a value that must not move.
 #[inline(always)]
 pub fn fixed(value: impl Into<i64>) {
     note(Note::Fixed(value.into()));
+}
+
+/// Notes which way something went.
+#[inline(always)]
+pub fn choice(way: impl Into<i64>) {
+    note(Note::Choice(way.into()));
 }
 
 /// Notes that the course depends on whether `a ≥ b`.
@@ -105,7 +120,9 @@ impl Trace {
         let mut last = u64::MAX;
         for pair in self.0.iter().zip(&second.0) {
             match pair {
-                (Note::Fixed(a), Note::Fixed(b)) if a == b => {}
+                (Note::Linear(_), Note::Linear(_)) => {}
+                (Note::Fixed(a), Note::Fixed(b)) | (Note::Choice(a), Note::Choice(b)) if a == b => {
+                }
                 (Note::Either(a, b), Note::Either(c, d)) if a == c || b == d => {}
                 (Note::Fixed(_), Note::Fixed(_)) | (Note::Either(..), Note::Either(..)) => {
                     return Err(Divergence::Value);
@@ -121,7 +138,7 @@ impl Trace {
             }
         }
         match self.0.len() {
-            MOST_NOTES => Err(Divergence::Value),
+            MOST_NOTES => Err(Divergence::Branch),
             length if length != second.0.len() => Err(Divergence::Branch),
             _ => Ok(last),
         }
@@ -134,7 +151,9 @@ impl Trace {
         self.horizon(second).is_ok_and(|horizon| k <= horizon)
             && self.0.len() == last.0.len()
             && notes.all(|((&first, &second), &last)| match (first, second, last) {
-                (Note::Fixed(a), Note::Fixed(b), Note::Fixed(c))
+                (Note::Linear(a), Note::Linear(b), Note::Linear(c))
+                | (Note::Fixed(a), Note::Fixed(b), Note::Fixed(c))
+                | (Note::Choice(a), Note::Choice(b), Note::Choice(c))
                 | (Note::Side(a), Note::Side(b), Note::Side(c)) => is_line(a, b, c),
                 (Note::Either(a, x), Note::Either(b, y), Note::Either(c, z)) => {
                     is_line(a.into(), b.into(), c.into()) && is_line(x.into(), y.into(), z.into())
@@ -179,7 +198,7 @@ mod tests {
 
     #[test]
     fn a_value_that_bends_is_found_at_the_far_end() {
-        let trace = |k: i64| record(|| at_least((3 * k).min(k + 100), 0)).1;
+        let trace = |k: i64| record(|| linear((3 * k).min(k + 100))).1;
         assert!(trace(0).leads_to(&trace(1), &trace(50), 50));
         assert!(!trace(0).leads_to(&trace(1), &trace(51), 51));
     }

@@ -28,6 +28,7 @@ pub fn evidence_lines(network: &Network, evidence: &Evidence, most: usize) -> Ve
             }
             lines
         }
+        Evidence::Repeats { run, .. } => timeline(network, run, most),
         Evidence::Cycles(lassos) => {
             let mut lines = vec!["The run is too long to list. It repeats these cycles:".into()];
             for lasso in lassos {
@@ -51,6 +52,10 @@ pub fn example_lines(network: &Network, example: &Example, most: usize) -> Vec<S
     match &example.ending {
         Ending::Reached => lines,
         Ending::Loops => closed(lines, ["The cycle can repeat for ever.".into()]),
+        Ending::Unlisted => closed(
+            lines,
+            ["The run repeats this cycle and goes on, but is too long to list.".into()],
+        ),
         Ending::Idles => closed(lines, [idle_text(network, &example.run)]),
         Ending::Stuck(stuck) => closed(lines, stuck_lines(network, stuck)),
     }
@@ -180,19 +185,22 @@ pub fn fault_diagnostic(network: &Network, fault: &Fault, firing: Option<Firing>
 /// A run-time error, with the edge on which it happened and the steps that led there.
 pub(super) fn run_time_diagnostic(network: &Network, error: &RunTimeError) -> Diagnostic {
     const MOST_STEPS: usize = 20;
-    let RunTimeError { fault, firing, trail } = error;
+    let RunTimeError { fault, firing, trail, unlisted } = error;
     let mut diagnostic = fault_diagnostic(network, fault, *firing);
     let steps: Vec<_> = trail.iter().filter(|step| !step.firings.is_empty()).collect();
     let skipped = steps.len().saturating_sub(MOST_STEPS);
-    let count = counted(steps.len() as u64, "step");
-    diagnostic = diagnostic.note(match (steps.len(), skipped) {
+    let count = counted(unlisted + steps.len() as u64, "step");
+    diagnostic = diagnostic.note(match (steps.len(), unlisted + skipped as u64) {
         (0, _) => "in the initial state".into(),
         (_, 0) => format!("after {count}:"),
         _ => format!("after {count}, of which the last are:"),
     });
     for (index, step) in steps.iter().enumerate().skip(skipped) {
-        diagnostic =
-            diagnostic.note(format!("{:>3}. {}", index + 1, describe(network, &step.firings)));
+        diagnostic = diagnostic.note(format!(
+            "{:>3}. {}",
+            unlisted + index as u64 + 1,
+            describe(network, &step.firings)
+        ));
     }
     diagnostic
 }

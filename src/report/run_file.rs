@@ -1,6 +1,7 @@
 //! Runs as JSON, written and read. Users keep these files, so whatever was written once must
 //! always be read.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
@@ -103,12 +104,12 @@ fn listing<'a>(
 /// A run, with the state after each step.
 pub(super) struct RunJson<'a> {
     pub network: &'a Network,
-    pub run: &'a Run,
+    pub run: Cow<'a, Run>,
 }
 
 impl Serialize for RunJson<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let walk = RefCell::new(Walk::new(self.network, self.run).map_err(self.refused())?);
+        let walk = RefCell::new(Walk::new(self.network, &self.run).map_err(self.refused())?);
         let variables: Vec<_> = self.network.variables().collect();
         let parts = self.run.parts();
         PartsJson { whole: self, walk: &walk, variables: &variables, parts: &parts }

@@ -30,6 +30,8 @@ pub struct RunTimeError {
     pub firing: Option<Firing>,
     /// The steps into the state in which it happened.
     pub trail: Vec<Step>,
+    /// How many steps come before those.
+    pub unlisted: u64,
 }
 
 /// A limit of zonescope's own.
@@ -78,6 +80,14 @@ impl Failure {
         self
     }
 
+    /// The same failure. A run-time error comes after so many steps that are not listed.
+    pub fn after_unlisted(mut self, steps: u64) -> Self {
+        if let Self::Fault(error) = &mut self {
+            error.unlisted += steps;
+        }
+        self
+    }
+
     /// The same failure. A run-time error comes after these steps.
     #[cold]
     pub fn after(mut self, steps: impl FnOnce() -> Vec<Step>) -> Self {
@@ -91,7 +101,7 @@ impl Failure {
 impl From<Fault> for Failure {
     #[cold]
     fn from(fault: Fault) -> Self {
-        Self::Fault(Box::new(RunTimeError { fault, firing: None, trail: Vec::new() }))
+        Self::Fault(Box::new(RunTimeError { fault, firing: None, trail: Vec::new(), unlisted: 0 }))
     }
 }
 

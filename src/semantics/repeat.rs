@@ -124,6 +124,27 @@ impl Run {
         prefix
     }
 
+    /// The way to the repeat with this index and one lap of it, as a lasso.
+    pub fn lasso(&self, repeat: usize) -> Self {
+        let cycle = self.repeats[repeat].steps.clone();
+        let others = self.repeats.iter().enumerate().filter(|&(index, other)| {
+            other.steps.end <= cycle.start || (index > repeat && other.steps.end <= cycle.end)
+        });
+        Self {
+            initial: self.initial.clone(),
+            steps: self.steps[..cycle.end].to_vec(),
+            repeats: others.map(|(_, other)| other.clone()).collect(),
+            measured_from: self.measured_from.min(cycle.end),
+            loop_from: Some(cycle.start),
+        }
+    }
+
+    /// The lasso of the repeat that ends first, which has no repeats itself.
+    pub fn first_lasso(&self) -> Option<Self> {
+        let first = (0..self.repeats.len()).rev().min_by_key(|&it| self.repeats[it].steps.end)?;
+        Some(self.lasso(first))
+    }
+
     fn append(&mut self, source: &Self, parts: &[Part]) {
         for part in parts {
             match part {

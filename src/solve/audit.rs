@@ -7,7 +7,7 @@ use super::monitor::Budget;
 use crate::explore::{Bound, Evidence, Measured};
 use crate::limits::Stop;
 use crate::model::{End, Network, Predicate};
-use crate::semantics::{Failure, Objection, Run, RunTimeError, Simulator, Time};
+use crate::semantics::{Failure, Objection, Run, RunTimeError, Time, Walk};
 
 /// A search that used up its time may still have found a run, which gets this long to pass.
 const GRACE: Duration = Duration::from_millis(250);
@@ -16,7 +16,7 @@ const GRACE: Duration = Duration::from_millis(250);
 #[derive(Clone, Debug)]
 pub enum Flaw {
     /// The simulator refuses the step with this index.
-    Refused { step: usize, objection: Objection },
+    Refused { step: u64, objection: Objection },
     /// The run lasts this long, which does not bear out the answer.
     Duration(Time),
     /// The measurement goes on past the goal, or ends short of it.
@@ -78,30 +78,32 @@ impl<'a> Audit<'a> {
     pub fn passes(&mut self, run: &Run, promise: Promise) -> Result<bool, Error> {
         let refused = |step| {
             move |objection| match objection {
-                Objection::Fault { fault, firing } => {
-                    Failure::Fault(Box::new(RunTimeError { fault, firing, trail: Vec::new() }))
-                        .into()
-                }
+                Objection::Fault { fault, firing } => Failure::Fault(Box::new(RunTimeError {
+                    fault,
+                    firing,
+                    trail: Vec::new(),
+                    unlisted: 0,
+                }))
+                .into(),
                 objection => Error::Unsound(Flaw::Refused { step, objection }),
             }
         };
-        let at_goal = |state: &Simulator, step| {
-            promise.goal.map_or(Ok(false), |goal| state.satisfies(goal)).map_err(refused(step))
-        };
-        let mut state = Simulator::start(self.network, &run.initial).map_err(refused(0))?;
-        for (index, step) in run.steps.iter().enumerate() {
-            if let Err(stop) = self.budget.control().check()
-                && self.started.elapsed() > GRACE
-            {
-                self.stopped = Some(stop);
-                return Ok(false);
+        let mut walk = Walk::new(self.network, run).map_err(refused(0))?;
+        let stretches =
+            [(0..run.measured_from, None), (run.measured_from..run.steps.len(), promise.goal)];
+        for (steps, goal) in stretches {
+            goal.map_or(Ok(()), |goal| walk.look_for(goal)).map_err(refused(walk.taken()))?;
+            for part in run.parts_among(steps) {
+                if let Err(stop) = self.budget.control().check()
+                    && self.started.elapsed() > GRACE
+                {
+                    self.stopped = Some(stop);
+                    return Ok(false);
+                }
+                walk.take(&[part]).map_err(refused(walk.taken()))?;
             }
-            if index >= run.measured_from && at_goal(&state, index)? {
-                return Err(Error::Unsound(Flaw::Goal));
-            }
-            state.take(self.network, step).map_err(refused(index))?;
         }
-        if promise.arrives && !at_goal(&state, run.steps.len())? {
+        if walk.arrival().map_or(promise.arrives, |(steps, _)| steps < walk.taken()) {
             return Err(Error::Unsound(Flaw::Goal));
         }
         match promise.lasts {
@@ -139,6 +141,9 @@ impl<'a> Audit<'a> {
             Some(Evidence::Idle(run) | Evidence::Cycle { run, .. }) => {
                 // The cause may lie before the measurement, where the goal ends nothing.
                 self.passes(run, Promise::default())?
+            }
+            Some(Evidence::Repeats { run, lassos }) => {
+                self.passes(run, promise)? && self.keep(lassos, |run| run)?.len() == lassos.len()
             }
             Some(Evidence::Cycles(lassos)) => self.keep(lassos, |run| run)?.len() == lassos.len(),
         };

@@ -4,7 +4,8 @@ use super::Question;
 use super::pursue::{Found, at_width, unless_stopped};
 use crate::dbm::{Parts, Star, Width};
 use crate::explore::{
-    Among, Cycles, Ending, Objective, Observer, Quantity, Stuck, Trail, Visit, Witness, refining,
+    Among, Cycles, Ending, Objective, Observer, Quantity, Stuck, Sweeper, Swept, Trail, Visit,
+    Witness, refining,
 };
 use crate::limits::{Control, Stop};
 use crate::model::{End, Formula, Network};
@@ -77,11 +78,34 @@ fn progress<W: Width>(product: Product, control: &Control) -> Result<Deadline, F
     let system: &dyn TransitionSystem<W> = &ZoneSystem(product);
     let (mut seen, mut lasso) = (Outcomes { system, arrives: false, halts: None }, None);
     let mut cycles = Cycles::new(system, &is_on_the_way, control);
-    let searched = cycles.next(&mut seen).and_then(|found| {
-        lasso = found;
-        cycles.search.advance(usize::MAX, &mut seen).map(drop)
-    });
+    let mut sweeper = Sweeper::new(product, control).seeking_cycle();
+    let arrival = Objective { among: Among::Goals, ..Objective::reach(&DEADLOCK) };
+    let objectives = [arrival, Objective::reach(&DEADLOCK)];
+    let mut race = || {
+        let mut knows_cycles = false;
+        loop {
+            let nodes = sweeper.next_look();
+            if !knows_cycles && let Some(found) = cycles.advance(nodes, &mut seen)? {
+                (lasso, knows_cycles) = (found, true);
+            }
+            if knows_cycles && !cycles.search.advance(nodes, &mut seen)? {
+                return Ok(());
+            }
+            if let Some(Swept { extrema, lasso: found, failure, .. }) =
+                sweeper.look(&cycles.search, &objectives)?
+            {
+                failure.map_or(Ok(()), Err)?;
+                let extrema = extrema.into_iter().collect::<Result<Vec<_>, _>>()?;
+                seen.arrives = extrema[0].best.is_some();
+                seen.halts = extrema[1].best.map(|_| extrema[1].trail.clone());
+                lasso = lasso.take().or(found);
+                return Ok(());
+            }
+        }
+    };
+    let searched = race();
     let stopped = cycles.search.conclude(searched)?;
+    stopped.inspect(|_| sweeper.give_up());
     drop(cycles);
 
     let known = |found: bool| (found || stopped.is_none()).then_some(found);

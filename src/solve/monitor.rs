@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::limits::{Control, Growth, Limits};
+use crate::model::Obstacle;
 
 /// Watches searches from another thread, and can end them. Clones watch the same searches.
 #[derive(Clone, Debug, Default)]
@@ -21,6 +22,7 @@ struct Searches {
     /// The zones of those that have ended.
     zones: u64,
     growth: Option<Growth>,
+    obstacle: Option<Obstacle>,
 }
 
 impl Monitor {
@@ -57,6 +59,11 @@ impl Monitor {
         self.searches().growth
     }
 
+    /// What kept the last search that was cut off in a long cycle from jumping over it.
+    pub(crate) fn obstacle(&self) -> Option<Obstacle> {
+        self.searches().obstacle
+    }
+
     fn searches(&self) -> MutexGuard<'_, Searches> {
         self.0.searches.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -91,5 +98,6 @@ impl Drop for Budget<'_> {
         searches.running.retain(|control| !Arc::ptr_eq(control, &self.control));
         searches.zones += self.control.zones();
         searches.growth = self.control.growth().or(searches.growth);
+        searches.obstacle = self.control.obstacle().or(searches.obstacle);
     }
 }

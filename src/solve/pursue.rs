@@ -2,8 +2,8 @@
 
 use crate::dbm::{Star, Width};
 use crate::explore::{
-    Bound, Evidence, Example, Extremum, Measured, Objective, Path, Quantity, Reading, Trail,
-    Witness, optimise, refining,
+    Bound, Ending, Evidence, Example, Extremum, Measured, Objective, Path, Quantity, Reading,
+    Trail, Witness, optimise, refining,
 };
 use crate::limits::{Control, Stop};
 use crate::model::{End, Network};
@@ -102,7 +102,13 @@ impl<'a> Found<'a> {
         };
         let explain = |entry| match self.objective.quantity {
             Quantity::Elapsed(end) => self.witness()?.explain(&Reading { end, among, entry }),
-            _ => Ok(Evidence::Run { run: self.example()?.run, terms: Vec::new() }),
+            _ => Ok(match self.example()? {
+                Example { run, ending: Ending::Unlisted } => Evidence::Cycles(vec![run]),
+                Example { run, .. } => match run.first_lasso() {
+                    Some(lasso) => Evidence::Repeats { run, lassos: vec![lasso] },
+                    None => Evidence::Run { run, terms: Vec::new() },
+                },
+            }),
         };
         let evidence = self.proved().filter(|_| evidence).map(|it| unless_stopped(explain(it)));
         Ok(Measured {

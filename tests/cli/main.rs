@@ -4,6 +4,7 @@ mod bounds;
 mod design;
 mod evidence;
 mod language;
+mod laps;
 mod library;
 mod models;
 mod process;

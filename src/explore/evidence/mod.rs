@@ -2,10 +2,14 @@
 
 mod concretise;
 mod path;
+mod periodic;
+mod repeats;
+mod route;
 mod schedule;
 mod stuck;
 mod witness;
 
 pub use concretise::Concretiser;
 pub use path::{Path, Trail};
+pub use route::{LARGEST_PATH, Leg, Piece, Route};
 pub use witness::{Reading, Witness};

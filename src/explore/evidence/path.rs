@@ -1,5 +1,8 @@
 //! The way to a node, with the cycles that were pumped on it.
 
+use std::sync::Arc;
+
+use super::Route;
 use crate::dbm::Width;
 use crate::explore::passed::{NodeId, Passed, Pumping};
 use crate::limits::Control;
@@ -11,9 +14,16 @@ pub struct Trail {
     /// Which initial state, and then which successor at each step.
     pub ordinals: Vec<u32>,
     pumps: Vec<(usize, Pumping)>,
+    /// In place of those, if a sweep has found it.
+    swept: Option<Arc<Route>>,
 }
 
 impl Trail {
+    /// The way to a node of a sweep.
+    pub fn swept(route: Arc<Route>) -> Self {
+        Self { swept: Some(route), ..Self::default() }
+    }
+
     /// The way to a stored node.
     pub fn to<W: Width>(passed: &Passed<W>, node: NodeId) -> Self {
         let mut trail = Self::default();
@@ -36,6 +46,9 @@ impl Trail {
         system: &dyn TransitionSystem<W>,
         control: &Control,
     ) -> Result<Path, Failure> {
+        if let Some(route) = &self.swept {
+            return Ok(route.path());
+        }
         let (mut initial, mut steps, mut meter) = (None, Vec::new(), control.meter());
         system.retrace(None, &self.ordinals, control, &mut |successor| {
             initial.get_or_insert_with(|| {
@@ -50,7 +63,7 @@ impl Trail {
 
     /// The path, for a caller that knows its steps.
     pub fn with_steps(&self, initial: Initial, steps: Vec<Step>) -> Path {
-        Path { initial, steps, pumps: self.pumps.clone() }
+        Path { initial, steps, pumps: self.pumps.clone(), swept: None }
     }
 
     /// A failure at its end. A run-time error is given the steps that led there.
@@ -69,6 +82,8 @@ pub struct Path {
     pub steps: Vec<Step>,
     /// Each pump on the way, after the number of steps that precede it, in order.
     pub pumps: Vec<(usize, Pumping)>,
+    /// The path with its repeats, if a sweep has found it. Very long ones have no `steps`.
+    pub swept: Option<Arc<Route>>,
 }
 
 impl Path {

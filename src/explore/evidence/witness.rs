@@ -9,7 +9,7 @@ use crate::model::{End, Formula};
 use crate::semantics::{Failure, Product, Run, Scratch, Step, Time, ZoneSystem};
 
 /// The most steps that unrolling adds to a run. Past it, the cycles are reported instead.
-const MOST_ADDED_STEPS: usize = 200_000;
+pub(super) const MOST_ADDED_STEPS: usize = 200_000;
 
 /// What δ is to read at the end of a path.
 pub struct Reading<'a> {
@@ -30,31 +30,70 @@ pub struct Witness<'a> {
 impl<'a> Witness<'a> {
     /// Why δ has this reading.
     pub fn explain(&self, wanted: &Reading) -> Result<Evidence, Failure> {
-        if !wanted.entry.is_finite() {
+        if let Some(route) = self.too_long() {
+            return self.explain_swept(route, wanted);
+        } else if !wanted.entry.is_finite() {
             return self.cause(wanted);
         }
-        let Some(mut run) = self.reach(wanted)? else {
-            let lassos = (0..self.path.pumps.len().min(8)).map(|pump| Ok(self.lasso(pump)?.0));
-            return Ok(Evidence::Cycles(lassos.collect::<Result<_, Failure>>()?));
+        let mut run = match self.reach_or_repeat(wanted)? {
+            Ok(run) => run,
+            Err(long) => {
+                let lassos = (0..self.path.pumps.len().min(8)).map(|pump| Ok(self.lasso(pump)?.0));
+                let lassos = lassos.collect::<Result<_, Failure>>()?;
+                return Ok(match long {
+                    Some(run) => Evidence::Repeats { run, lassos },
+                    None => Evidence::Cycles(lassos),
+                });
+            }
         };
         let terms = run.terms(wanted.end)?;
         run.approach(wanted.end, wanted.entry);
         Ok(Evidence::Run { run: run.run()?, terms })
     }
 
-    /// A run that lasts longer than `limit`, or a lasso if that takes too many laps.
+    /// A run that lasts longer than `limit`, or a lasso if its many laps cannot all be alike.
     pub fn outlast(&self, limit: i64) -> Result<Run, Failure> {
-        match self.reach(&Reading { end: End::Sup, among: None, entry: Star::below(limit + 1) })? {
-            Some(mut run) => {
+        let wanted = &Reading { end: End::Sup, among: None, entry: Star::below(limit + 1) };
+        if let Some(route) = self.too_long() {
+            return self.repeated(wanted)?.map_or_else(|| self.first_lasso(route), Ok);
+        }
+        match self.reach_or_repeat(wanted)? {
+            Ok(mut run) => {
                 run.limit_delta(End::Inf, Star::below(-limit));
                 run.run()
             }
-            None => Ok(self.lasso_that_takes_time(self.path.pumps.len() - 1)?.0),
+            Err(Some(long)) => Ok(long),
+            Err(None) => Ok(self.lasso_that_takes_time(self.path.pumps.len() - 1)?.0),
         }
+    }
+
+    /// Follows the path to the reading. If that takes too many laps to list, gives a run with
+    /// repeats instead, where there is one.
+    fn reach_or_repeat(
+        &self,
+        wanted: &Reading,
+    ) -> Result<Result<Concretiser<'a>, Option<Run>>, Failure> {
+        let is_far = wanted
+            .entry
+            .limit()
+            .is_some_and(|limit| limit.unsigned_abs() > MOST_ADDED_STEPS as u64 / 16);
+        let long =
+            if is_far && !self.path.pumps.is_empty() { self.repeated(wanted)? } else { None };
+        let long = long.filter(|run| !run.repeats.is_empty());
+        if long
+            .as_ref()
+            .is_some_and(|run| run.length() > (self.path.steps.len() + MOST_ADDED_STEPS) as u64)
+        {
+            return Ok(Err(long));
+        }
+        Ok(self.reach(wanted)?.ok_or(long))
     }
 
     /// A run to a state that satisfies the formula. If that is a deadlock, it says why.
     pub fn example(&self, formula: Option<&Formula>) -> Result<Example, Failure> {
+        if let Some(route) = self.too_long() {
+            return self.swept_example(route, formula);
+        }
         let mut run = self.along(&self.path.steps)?;
         let parts = run.satisfying(formula)?;
         if formula.is_some_and(Formula::asks_for_deadlock)
@@ -68,6 +107,9 @@ impl<'a> Witness<'a> {
 
     /// The path as a lasso whose cycle is its last `length` steps.
     pub fn looping(&self, length: usize) -> Result<Run, Failure> {
+        if let Some(route) = self.too_long() {
+            return self.swept_lasso(route);
+        }
         let (prefix, cycle) = self.path.steps.split_at(self.path.steps.len() - length);
         self.along(prefix)?.lasso(|run| run.follow(cycle))
     }

@@ -38,7 +38,16 @@ impl<'a, W: Width> Cycles<'a, W> {
     /// A lasso, unless there is none. The observer is shown every node on the way, some twice.
     /// Further calls give other lassos, though not all.
     pub fn next(&mut self, observer: &mut dyn Observer<W>) -> Result<Option<Lasso>, Halt> {
-        loop {
+        Ok(self.advance(usize::MAX, observer)?.flatten())
+    }
+
+    /// Like [`Self::next`], but `None` if about `nodes` are stored before the answer is known.
+    pub fn advance(
+        &mut self,
+        nodes: usize,
+        observer: &mut dyn Observer<W>,
+    ) -> Result<Option<Option<Lasso>>, Halt> {
+        while self.search.stored() < nodes || self.in_doubt.is_some() {
             let (search, in_doubt) = (&self.search, self.in_doubt.as_deref());
             let guide =
                 Guide { passed: &search.passed, entries: &search.frontier.entries, in_doubt };
@@ -49,13 +58,14 @@ impl<'a, W: Width> Cycles<'a, W> {
             };
             let lasso = self.depth_first.advance(&guide, budget, observer)?;
             if lasso.is_some() || in_doubt.is_some() {
-                return Ok(lasso);
+                return Ok(Some(lasso));
             }
             let stored = search.stored();
             if !self.search.advance(stored + stored / 4 + 1, observer)? {
                 self.in_doubt = Some(self.reach_a_cycle());
             }
         }
+        Ok(None)
     }
 
     /// By node: whether a cycle of edges can be reached from it. Removes nodes without a way on

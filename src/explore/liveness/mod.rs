@@ -10,5 +10,6 @@ mod endings;
 mod monitor;
 
 pub use cycles::Cycles;
+pub use depth_first::Lasso;
 pub use endings::Endings;
 pub use monitor::Monitor;

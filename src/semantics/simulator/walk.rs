@@ -139,7 +139,7 @@ impl<'a> Walk<'a> {
         }
         self.at = reached;
         trace::include(&proof);
-        trace::fixed(good as i64);
+        trace::choice(good as i64);
         Ok(good + 1)
     }
 }

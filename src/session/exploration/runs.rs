@@ -41,8 +41,7 @@ pub struct ExplainedRun {
 impl ExplainedRun {
     fn new(title: String, run: Run, lines: Vec<String>) -> Self {
         // The lines show every repeat, and the lanes and the graph follow the run to its first one.
-        let listed = run.repeats.iter().map(|repeat| repeat.steps.end as u64).min();
-        let run = listed.map(|steps| run.prefix(steps)).unwrap_or(run);
+        let run = run.first_lasso().unwrap_or(run);
         let (position, origin, run) = (run.steps.len(), RunOrigin::Steps, Arc::new(run));
         Self { title, run, lines, nodes: Vec::new(), ends_stuck: false, origin, position }
     }
@@ -81,9 +80,10 @@ impl ExplainedRun {
     ) -> Self {
         let lines = evidence_lines(network, &evidence, PAGE);
         match evidence {
-            Evidence::Run { run, .. } | Evidence::Idle(run) | Evidence::Cycle { run, .. } => {
-                Self::concluding(title, run, lines)
-            }
+            Evidence::Run { run, .. }
+            | Evidence::Repeats { run, .. }
+            | Evidence::Idle(run)
+            | Evidence::Cycle { run, .. } => Self::concluding(title, run, lines),
             Evidence::CutOff(_) => Self::new(title, Run::default(), lines),
             Evidence::Cycles(lassos) => {
                 Self::new(title, lassos.into_iter().next().unwrap_or_default(), lines)

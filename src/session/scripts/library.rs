@@ -53,6 +53,7 @@ pub const MODELS: &[Bundled] = bundle! {
     "models/" "zone-lies.xta": "two stopwatches that no zone can follow",
     "models/" "pipeline.xml": "the latency of one tagged item",
     "models/" "crossing.xta": "a level crossing, in XTA",
+    "models/" "watchdog.xta": "six million polls beside a watchdog",
     "models/" "workshop.tck": "a small job shop, in TChecker's format",
     "models/paper/" "finite-cycle.xml": "a cycle that ends by itself",
     "models/paper/" "infinite-cycle.xml": "the method classic claims too little",

@@ -1,0 +1,224 @@
+//! Evidence that is too long to list: runs with repeats.
+
+use super::periodic::{Demand, Hand, Periodic};
+use super::route::{Piece, Route};
+use super::witness::MOST_ADDED_STEPS;
+use super::{Concretiser, Reading, Witness};
+use crate::dbm::{Star, Zone};
+use crate::explore::{Ending, Evidence, Example};
+use crate::model::{End, Formula};
+use crate::semantics::{Failure, Part, Run, Scratch, Time};
+
+/// How many laps are written out before and after each repeat, so that they can differ from it.
+const PEELINGS: [(u64, u64); 6] = [(0, 0), (0, 1), (1, 0), (1, 1), (3, 3), (12, 12)];
+
+/// How many constraints one run may look at.
+const FUEL: u64 = 40_000_000;
+
+/// So many laps that take time outlast every constant of a model.
+const FOR_EVER: u64 = 1 << 33;
+
+/// No more ways to end, and no more pumps, are tried.
+const MOST_TRIES: usize = 8;
+
+/// Times paths that end like one route.
+struct Timer<'a> {
+    route: &'a Route,
+    clocks: usize,
+    /// For each way to end, what is asked then.
+    endings: Vec<Vec<Demand>>,
+    fuel: u64,
+}
+
+impl Timer<'_> {
+    fn at_scale(&mut self, pieces: &[Piece], scale: i128, preferred: i64) -> Option<Run> {
+        let mut peeled =
+            PEELINGS.iter().map_while(|&(before, after)| Piece::peeled(pieces, before, after));
+        let run = peeled.find_map(|pieces| {
+            self.endings.iter().find_map(|demands| {
+                self.fuel = self.fuel.checked_sub(16 * Piece::size(&pieces) as u64)?;
+                let periodic = Periodic::new(self.clocks, &self.route.start, &pieces, demands)?;
+                periodic.solve(scale, preferred, &mut self.fuel)
+            })
+        });
+        Some(Run { initial: self.route.initial.locations.clone(), ..run? })
+    }
+
+    /// So many units in 1 that the margins of all strict bounds cannot add up to a whole.
+    fn finest(pieces: &[Piece]) -> i128 {
+        10_i128.pow((Piece::length(pieces).saturating_mul(4).max(10).ilog10() + 1).min(16))
+    }
+
+    /// A run with as small a denominator as comes cheap.
+    fn time(&mut self, pieces: &[Piece], preferred: i64) -> Option<Run> {
+        let scales = [1, 2, 10, Self::finest(pieces), 6 * Self::finest(pieces)];
+        scales.into_iter().find_map(|scale| self.at_scale(pieces, scale, preferred))
+    }
+
+    /// A run along the whole route, with as few laps of its pumped cycles as will do.
+    fn run(&mut self) -> Option<Run> {
+        let pieces = &self.route.pieces;
+        let with = |laps| Piece::settled(pieces, laps);
+        let mut will_do = |laps| self.at_scale(&with(laps), Self::finest(&with(laps)), 0).is_some();
+        let (mut too_few, mut laps) = (0, 0);
+        while Piece::has_pumps(pieces) && !will_do(laps) {
+            (too_few, laps) = (laps, Some(16 * laps.max(1)).filter(|&laps| laps <= 16 * FOR_EVER)?);
+        }
+        while laps - too_few > 1 {
+            let middle = too_few.midpoint(laps);
+            if will_do(middle) { laps = middle } else { too_few = middle }
+        }
+        self.time(&with(laps), 0).filter(|run| run.length() < 1 << 62)
+    }
+
+    /// The way to a cycle and one lap of it, which can be repeated for ever between these parts.
+    fn lasso(&mut self, [before, cycle, after]: [&[Piece]; 3], preferred: i64) -> Option<Run> {
+        let pieces = [before, &[Piece::Laps(FOR_EVER, cycle.to_vec())], after].concat();
+        let run = self.time(&Piece::settled(&pieces, 0), preferred)?;
+        Some(run.lasso(run.repeats.iter().position(|repeat| repeat.laps > FOR_EVER / 2)?))
+    }
+}
+
+impl Witness<'_> {
+    fn route(&self) -> Result<Route, Failure> {
+        match &self.path.swept {
+            Some(route) => Ok(Route::clone(route)),
+            None => Route::of(&self.path, self.product, self.control),
+        }
+    }
+
+    /// The parts of the route's last zone that satisfy the formula.
+    fn parts(&self, route: &Route, formula: &Formula) -> Result<Vec<Zone<i64>>, Failure> {
+        self.product.satisfy(&route.last, formula, &mut Scratch::new(self.control))
+    }
+
+    /// For runs that end in one of these parts of the last zone, if any are given, and meet `demands`.
+    fn timer<'r>(
+        &self,
+        route: &'r Route,
+        parts: Option<&[Zone<i64>]>,
+        demands: &[Demand],
+    ) -> Timer<'r> {
+        let clocks = route.last.discrete.clocks.ids();
+        let hand = |index: usize| {
+            index.checked_sub(1).map_or(Hand::Zero, |index| Hand::Clock(clocks[index]))
+        };
+        let ending = |part: &Zone<i64>| {
+            let own = part.constraints().map(|it| Demand {
+                plus: hand(it.plus),
+                minus: hand(it.minus),
+                limit: it.limit,
+            });
+            own.chain(demands.iter().copied()).collect()
+        };
+        let endings = parts.map_or(vec![demands.to_vec()], |parts| {
+            parts.iter().take(MOST_TRIES).map(ending).collect()
+        });
+        Timer { route, clocks: self.product.network.clocks.len(), endings, fuel: FUEL }
+    }
+
+    /// A run with repeats whose reading is as wanted, or less than 1 away from a strict one.
+    /// `None` if its laps would have to differ from each other.
+    pub(super) fn repeated(&self, wanted: &Reading) -> Result<Option<Run>, Failure> {
+        let (route, Some(limit)) = (self.route()?, wanted.entry.limit()) else { return Ok(None) };
+        let parts = wanted.among.map(|formula| self.parts(&route, formula)).transpose()?;
+        let limit =
+            if wanted.entry.is_strict() { Star::below(1 - limit) } else { Star::at_most(-limit) };
+        let (plus, minus) = match wanted.end {
+            End::Sup => (Hand::Zero, Hand::Delta),
+            End::Inf => (Hand::Delta, Hand::Zero),
+        };
+        Ok(self.timer(&route, parts.as_deref(), &[Demand { plus, minus, limit }]).run())
+    }
+
+    /// The way to the first cycle that a swept path repeats, and one lap of it.
+    pub(super) fn first_lasso(&self, route: &Route) -> Result<Run, Failure> {
+        let (mut steps, cycle) =
+            Piece::first_cycle(&Piece::settled(&route.pieces, 0)).ok_or(Failure::Internal)?;
+        let cycle = steps.split_off(cycle);
+        self.along(&steps)?.lasso(|run| run.follow(&cycle))
+    }
+
+    /// Why δ has this reading at the end of a path that is too long to list.
+    pub(super) fn explain_swept(
+        &self,
+        route: &Route,
+        wanted: &Reading,
+    ) -> Result<Evidence, Failure> {
+        let found = match self.repeated(wanted)? {
+            Some(run) => {
+                run.first_lasso().map(|lasso| Evidence::Repeats { run, lassos: vec![lasso] })
+            }
+            None if wanted.entry.is_finite() => None,
+            None => self.swept_cause(route, wanted)?,
+        };
+        found.map_or_else(|| Ok(Evidence::Cycles(vec![self.first_lasso(route)?])), Ok)
+    }
+
+    fn swept_cause(&self, route: &Route, wanted: &Reading) -> Result<Option<Evidence>, Failure> {
+        let parts = wanted.among.map(|formula| self.parts(route, formula)).transpose()?;
+        // In a run this long, some wait outlasts every constant: its state has no upper bound.
+        let ages = Demand { plus: Hand::Zero, minus: Hand::Delta, limit: Star::below(-(1 << 61)) };
+        let pieces = Piece::settled(&route.pieces, 0);
+        if let Some(long) = self.timer(route, parts.as_deref(), &[ages]).time(&pieces, 0)
+            && let Some(idle) = long.steps.iter().rposition(|step| step.delay > Time::from(1 << 32))
+        {
+            let enclosing = long.repeats.iter().filter(|repeat| repeat.steps.contains(&idle));
+            let start = enclosing.map(|repeat| repeat.steps.start).min().unwrap_or(idle);
+            let steps = Part::count(&long.parts_among(0..start)) + (idle - start) as u64;
+            return Ok(Some(Evidence::Idle(long.prefix(steps))));
+        }
+        let mut timer = self.timer(route, parts.as_deref(), &[]);
+        let pumps = route.pieces.iter().enumerate().filter_map(|(at, piece)| match piece {
+            Piece::Pumped(_, cycle) => Some([&route.pieces[..at], cycle, &route.pieces[at + 1..]]),
+            _ => None,
+        });
+        Ok(pumps.take(MOST_TRIES).find_map(|parts| {
+            let run = timer.lasso(parts, 1 << 60)?;
+            let lap = run.time_of(&run.parts_among(run.loop_from?..run.steps.len()));
+            (lap >= Time::from(1)).then_some(Evidence::Cycle { run, lap })
+        }))
+    }
+
+    /// Like [`Self::example`], for a path that is too long to list.
+    pub(super) fn swept_example(
+        &self,
+        route: &Route,
+        formula: Option<&Formula>,
+    ) -> Result<Example, Failure> {
+        let mut parts = formula.map(|formula| self.parts(route, formula)).transpose()?;
+        let mut ending = Ending::Reached;
+        if let Some(parts) =
+            parts.as_mut().filter(|_| formula.is_some_and(Formula::asks_for_deadlock))
+        {
+            let mut last = Concretiser::new(self.product, &route.initial, self.control)?;
+            last.state = route.last.clone();
+            let (discrete, zone) = (&route.last.discrete, &route.last.zone);
+            let ahead = discrete.ahead(zone).ok_or(Failure::Internal)?;
+            let stuck =
+                self.product.stuck_among(discrete, &ahead, parts.clone(), &mut last.scratch)?;
+            if let Some(why) = last.get_stuck(parts.clone())? {
+                (*parts, ending) = (stuck, Ending::Stuck(why));
+            }
+        }
+        Ok(match self.timer(route, parts.as_deref(), &[]).run() {
+            Some(run) => Example { run, ending },
+            None => Example { run: self.first_lasso(route)?, ending: Ending::Unlisted },
+        })
+    }
+
+    /// Like [`Self::looping`], for a path that is too long to list.
+    pub(super) fn swept_lasso(&self, route: &Route) -> Result<Run, Failure> {
+        let (before, cycle) = route.pieces.split_at(route.cycle_from);
+        let lasso = self.timer(route, None, &[]).lasso([before, cycle, &[]], 0);
+        lasso.map_or_else(|| self.first_lasso(route), Ok)
+    }
+
+    /// The path's route, if it has too many steps to list.
+    pub(super) fn too_long(&self) -> Option<&Route> {
+        self.path
+            .swept
+            .as_deref()
+            .filter(|route| Piece::length(&route.pieces) > MOST_ADDED_STEPS as u64)
+    }
+}

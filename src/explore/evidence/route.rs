@@ -1,0 +1,265 @@
+//! Paths with repeats, and what each of their steps asks of the clocks.
+
+use std::sync::Arc;
+
+use super::Path;
+use super::witness::MOST_ADDED_STEPS;
+use crate::explore::passed::{NodeId, Pumping};
+use crate::limits::Control;
+use crate::model::{ClockId, ClockSet};
+use crate::semantics::{Atom, Failure, Initial, Product, Scratch, State, Step, Target, ZoneSystem};
+
+/// A path with more written legs than this is not built.
+pub const LARGEST_PATH: usize = 1 << 20;
+
+/// A path with repeats, from an initial state.
+#[derive(Clone, Debug)]
+pub struct Route {
+    pub initial: Initial,
+    /// The leg into the initial state.
+    pub start: Arc<Leg>,
+    pub pieces: Vec<Piece>,
+    /// For a lasso, the number of pieces before its cycle.
+    pub cycle_from: usize,
+    /// The node in which it ends.
+    pub last: State<i64>,
+}
+
+impl Route {
+    /// A path that a plain search has found.
+    pub(super) fn of(path: &Path, product: Product, control: &Control) -> Result<Self, Failure> {
+        let (system, mut scratch) = (ZoneSystem(product), Scratch::new(control));
+        system.begin(&path.initial, &mut scratch.target)?;
+        let start = Leg::new(product, Step::default(), &[], &scratch.target);
+        scratch.target.settle(&mut ());
+        let (mut last, mut pumps) = (scratch.target.state.clone(), path.pumps.iter().peekable());
+        let (mut pieces, mut ends, mut size) = (Vec::new(), vec![0], 0);
+        for step in &path.steps {
+            let guard = system.take(&last, step, &mut scratch, &mut ())?;
+            pieces.push(Piece::Leg(Leg::new(product, step.clone(), &guard, &scratch.target)));
+            scratch.target.settle(&mut ());
+            std::mem::swap(&mut last, &mut scratch.target.state);
+            while let Some((depth, pumping)) = pumps.next_if(|pump| pump.0 == ends.len()) {
+                let cycle = &pieces[ends[depth - pumping.length]..];
+                size += Piece::size(cycle);
+                if size <= LARGEST_PATH {
+                    pieces.push(Piece::Pumped(pumping.entries.clone(), cycle.to_vec()));
+                }
+            }
+            ends.push(pieces.len());
+        }
+        Ok(Self { initial: path.initial.clone(), start, pieces, cycle_from: 0, last })
+    }
+
+    /// The path with every lap written out, or without any steps if those are too many.
+    pub fn path(self: &Arc<Self>) -> Path {
+        fn write(pieces: &[Piece], path: &mut Path) {
+            for piece in pieces {
+                match piece {
+                    Piece::Leg(leg) => path.steps.push(leg.step.clone()),
+                    Piece::Laps(laps, lap) if Piece::length(lap) > 0 => {
+                        (0..*laps).for_each(|_| write(lap, path))
+                    }
+                    Piece::Laps(..) => {}
+                    Piece::Pumped(entries, lap) => {
+                        let (length, entries) = (Piece::length(lap) as usize, entries.clone());
+                        path.pumps.push((
+                            path.steps.len(),
+                            Pumping { ancestor: NodeId(0), length, entries },
+                        ));
+                    }
+                }
+            }
+        }
+        let (initial, swept) = (self.initial.clone(), Some(Arc::clone(self)));
+        let mut path = Path { initial, steps: Vec::new(), pumps: Vec::new(), swept };
+        if Piece::length(&self.pieces) <= MOST_ADDED_STEPS as u64 {
+            write(&self.pieces, &mut path);
+        }
+        path
+    }
+}
+
+/// One step of a path, or its start, with every limit evaluated.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Leg {
+    pub step: Step,
+    pub guard: Vec<Atom>,
+    pub sets: Vec<ClockSet>,
+    /// The value that δ takes, if it starts here.
+    pub starts: Option<i64>,
+    /// The target's invariant.
+    pub invariant: Vec<Atom>,
+    /// Whether time stands still in the target.
+    pub frozen: bool,
+}
+
+impl Leg {
+    /// The step that has just made this target.
+    pub fn new(product: Product, step: Step, guard: &[Atom], target: &Target<i64>) -> Arc<Self> {
+        let (evaluator, discrete) = (&target.evaluator, &target.state.discrete);
+        Arc::new(Self {
+            starts: step.starts.then(|| product.start_value(evaluator)),
+            step,
+            guard: guard.to_vec(),
+            sets: evaluator.effects.clocks.clone(),
+            invariant: discrete.invariant.clone(),
+            frozen: discrete.frozen,
+        })
+    }
+}
+
+/// A part of a path.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Piece {
+    Leg(Arc<Leg>),
+    /// So many laps.
+    Laps(u64, Vec<Piece>),
+    /// A cycle that has just been taken, and pumped these row entries: as many more laps as are
+    /// needed, perhaps none.
+    Pumped(Vec<usize>, Vec<Piece>),
+}
+
+impl Piece {
+    /// Visits each leg that is written, once.
+    pub fn each_leg<'a>(pieces: &'a [Self], visit: &mut impl FnMut(&'a Leg)) {
+        for piece in pieces {
+            match piece {
+                Self::Leg(leg) => visit(leg),
+                Self::Laps(_, lap) | Self::Pumped(_, lap) => Self::each_leg(lap, visit),
+            }
+        }
+    }
+
+    /// The number of legs that are written.
+    pub fn size(pieces: &[Self]) -> usize {
+        let mut size = 0;
+        Self::each_leg(pieces, &mut |_| size += 1);
+        size
+    }
+
+    /// The clocks that some leg assigns, each once.
+    pub fn assigned(pieces: &[Self]) -> Vec<ClockId> {
+        let mut clocks = Vec::new();
+        Self::each_leg(pieces, &mut |leg| clocks.extend(leg.sets.iter().map(|set| set.clock)));
+        clocks.sort_unstable();
+        clocks.dedup();
+        clocks
+    }
+
+    /// The number of steps, with every lap counted and pumped cycles left out. Saturates.
+    pub fn length(pieces: &[Self]) -> u64 {
+        let length = |piece: &Self| match piece {
+            Self::Leg(_) => 1,
+            Self::Laps(laps, lap) => laps.saturating_mul(Self::length(lap)),
+            Self::Pumped(..) => 0,
+        };
+        pieces.iter().map(length).fold(0, u64::saturating_add)
+    }
+
+    /// Whether there is a pumped cycle, at any depth.
+    pub fn has_pumps(pieces: &[Self]) -> bool {
+        pieces.iter().any(|piece| match piece {
+            Self::Leg(_) => false,
+            Self::Laps(_, lap) => Self::has_pumps(lap),
+            Self::Pumped(..) => true,
+        })
+    }
+
+    /// The last `most` steps of those that [`Self::length`] counts.
+    pub fn last_steps(pieces: &[Self], most: usize) -> Vec<Step> {
+        fn gather(pieces: &[Piece], most: usize, steps: &mut Vec<Step>) {
+            for piece in pieces.iter().rev() {
+                match piece {
+                    _ if steps.len() == most => return,
+                    Piece::Leg(leg) => steps.push(leg.step.clone()),
+                    Piece::Laps(laps, lap) => {
+                        (0..*laps.min(&(most as u64))).for_each(|_| gather(lap, most, steps));
+                    }
+                    Piece::Pumped(..) => {}
+                }
+            }
+        }
+        let mut steps = Vec::new();
+        gather(pieces, most, &mut steps);
+        steps.reverse();
+        steps
+    }
+
+    /// The same path with `pumps` laps of each pumped cycle, and with the laps that are written
+    /// out beside a repeat counted into it.
+    pub fn settled(pieces: &[Self], pumps: u64) -> Vec<Self> {
+        let mut settled: Vec<Self> = Vec::new();
+        // The repeat that what follows may be one more lap of.
+        let mut open: Option<usize> = None;
+        for piece in pieces {
+            let (mut laps, lap) = match piece {
+                Self::Leg(_) => (1, vec![piece.clone()]),
+                Self::Laps(laps, lap) => (*laps, Self::settled(lap, pumps)),
+                Self::Pumped(_, lap) => (pumps, Self::settled(lap, pumps)),
+            };
+            if laps == 1 {
+                settled.extend(lap);
+            } else if laps > 1 && !lap.is_empty() {
+                while settled.ends_with(&lap) {
+                    settled.truncate(settled.len() - lap.len());
+                    laps += 1;
+                }
+                // A longer repeat stays open, as this one may be a part of its next lap.
+                open = open.filter(|&at| Self::goes_on(&settled, at)).or(Some(settled.len()));
+                settled.push(Self::Laps(laps, lap));
+            }
+            if let Some((before, after)) = open.and_then(|at| settled.split_at_mut_checked(at + 1))
+                && let Some(Self::Laps(laps, lap)) = before.last_mut()
+                && after == &lap[..]
+            {
+                *laps += 1;
+                let length = before.len();
+                settled.truncate(length);
+            }
+        }
+        settled
+    }
+
+    /// Whether what follows the repeat at `at` is the beginning of a lap that has repeats itself.
+    fn goes_on(pieces: &[Self], at: usize) -> bool {
+        let Some([Self::Laps(_, lap), after @ ..]) = pieces.get(at..) else { return false };
+        lap.starts_with(after) && matches!(lap.get(after.len()), Some(Self::Laps(..)))
+    }
+
+    /// The steps up to the end of the first lap of the repeat that ends first, and how many of
+    /// them come before that lap.
+    pub fn first_cycle(pieces: &[Self]) -> Option<(Vec<Step>, usize)> {
+        let at = pieces.iter().position(|piece| matches!(piece, Self::Laps(..)))?;
+        let Self::Laps(_, lap) = &pieces[at] else { return None };
+        let (inner, before) =
+            Self::first_cycle(lap).unwrap_or_else(|| (Self::last_steps(lap, usize::MAX), 0));
+        let prefix = Self::last_steps(&pieces[..at], usize::MAX);
+        let before = prefix.len() + before;
+        Some(([prefix, inner].concat(), before))
+    }
+
+    /// The same path with so many laps written out before and after each repeat. `None` if that
+    /// makes it too large.
+    pub fn peeled(pieces: &[Self], before: u64, after: u64) -> Option<Vec<Self>> {
+        let (mut peeled, mut size) = (Vec::new(), 0);
+        for piece in pieces {
+            let Self::Laps(laps, lap) = piece else {
+                peeled.push(piece.clone());
+                continue;
+            };
+            let lap = Self::peeled(lap, before, after)?;
+            size += Self::size(&lap) * (before + after + 2) as usize;
+            if size > LARGEST_PATH {
+                return None;
+            }
+            let inside = laps.checked_sub(before + after).filter(|&inside| inside > 2);
+            (0..inside.map_or(*laps, |_| before)).for_each(|_| peeled.extend_from_slice(&lap));
+            if let Some(inside) = inside {
+                peeled.push(Self::Laps(inside, lap.clone()));
+                (0..after).for_each(|_| peeled.extend_from_slice(&lap));
+            }
+        }
+        Some(peeled)
+    }
+}
