@@ -7,30 +7,39 @@ const FEW: usize = 8;
 
 /// A set of integers in ascending order.
 pub(super) enum Limits {
-    Between(i32, i32),
+    /// From `low` in steps, as far as `high`.
+    Spaced {
+        low: i32,
+        high: i32,
+        step: u32,
+    },
     Listed(Vec<i32>),
 }
 
 impl Limits {
+    pub fn between(low: i32, high: i32) -> Self {
+        Self::Spaced { low, high, step: 1 }
+    }
+
     /// Makes a range hold these values too.
     pub fn cover(&mut self, least: i32, most: i32) {
-        if let Self::Between(low, high) = self {
-            (*low, *high) = (least.min(*low), most.max(*high));
+        if let Some((low, high)) = self.ends() {
+            *self = Self::between(least.min(low), most.max(high));
         }
     }
 
     /// Keeps of a wide range only the limits that earlier searches met. Once they are many it keeps
-    /// a range around them, which at least doubles each time, so that searches stay few.
+    /// all around them at their common spacing. A miss then doubles the width or halves the spacing
+    /// at least, so that searches stay few.
     pub fn narrow_to(&mut self, seen: &BTreeSet<i32>) {
-        let Self::Between(low, high) = *self else { return };
+        let Some((least, most)) = self.ends().filter(|_| self.count() > FEW) else { return };
         *self = match seen.first().zip(seen.last()) {
-            _ if self.count() <= FEW => return,
             Some((&first, &last)) if seen.len() > FEW => {
-                let margin = last.abs_diff(first);
-                Self::Between(
-                    first.saturating_sub_unsigned(margin).max(low),
-                    last.saturating_add_unsigned(margin).min(high),
-                )
+                let step = seen.iter().fold(0, |step, it| gcd(step, it.abs_diff(first)));
+                let margin = |room: u32| room.min(last.abs_diff(first)) / step * step;
+                let low = first.saturating_sub_unsigned(margin(first.abs_diff(least)));
+                let high = last.saturating_add_unsigned(margin(last.abs_diff(most)));
+                Self::Spaced { low, high, step }
             }
             _ => Self::Listed(seen.iter().copied().collect()),
         };
@@ -38,7 +47,7 @@ impl Limits {
 
     pub fn count(&self) -> usize {
         match self {
-            Self::Between(low, high) => high.abs_diff(*low) as usize + 1,
+            Self::Spaced { low, high, step } => (high.abs_diff(*low) / step) as usize + 1,
             Self::Listed(values) => values.len(),
         }
     }
@@ -46,7 +55,7 @@ impl Limits {
     /// The one that has `rank` below it.
     pub fn get(&self, rank: usize) -> i32 {
         match self {
-            Self::Between(low, _) => low.wrapping_add(rank as i32),
+            Self::Spaced { low, step, .. } => low.wrapping_add_unsigned(rank as u32 * step),
             Self::Listed(values) => values[rank],
         }
     }
@@ -54,8 +63,9 @@ impl Limits {
     /// How many are below `value`.
     pub fn below(&self, value: i64) -> usize {
         match self {
-            Self::Between(low, _) => {
-                (value - i64::from(*low)).clamp(0, self.count() as i64) as usize
+            Self::Spaced { low, step, .. } => {
+                let gap = (value - i64::from(*low)).max(0) as usize;
+                gap.div_ceil(*step as usize).min(self.count())
             }
             Self::Listed(values) => values.partition_point(|&it| i64::from(it) < value),
         }
@@ -64,5 +74,31 @@ impl Limits {
     /// The least and the greatest, if there is one.
     pub fn ends(&self) -> Option<(i32, i32)> {
         self.count().checked_sub(1).map(|last| (self.get(0), self.get(last)))
+    }
+}
+
+fn gcd(a: u32, b: u32) -> u32 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn narrowed(seen: impl IntoIterator<Item = i32>) -> Vec<i32> {
+        let mut limits = Limits::between(-25, 1000);
+        limits.narrow_to(&seen.into_iter().collect());
+        let values: Vec<_> = (0..limits.count()).map(|rank| limits.get(rank)).collect();
+        for value in -40..1010 {
+            let below = values.iter().filter(|&&it| it < value).count();
+            assert_eq!(limits.below(value.into()), below, "{value}");
+        }
+        values
+    }
+
+    #[test]
+    fn a_wide_range_shrinks_to_what_was_seen_and_keeps_its_spacing() {
+        assert_eq!(narrowed([3, 1000]), [3, 1000]);
+        assert_eq!(narrowed((0..=80).step_by(10)), (-20..=160).step_by(10).collect::<Vec<_>>());
     }
 }

@@ -104,7 +104,7 @@ impl Diagonals {
             Comparison::all(difference).try_for_each(|comparison| {
                 let (low, high) = difference.limits.clone().into_inner();
                 let (tracked, _) = found.entry(comparison).or_insert_with(|| {
-                    let limits = Limits::Between(low, high);
+                    let limits = Limits::between(low, high);
                     (
                         Tracked {
                             comparison,
