@@ -63,9 +63,12 @@ fn a_template_that_is_not_used_may_hold_anything() {
 
 #[test]
 fn a_diagonal_is_found_through_parameters() {
-    refused(
+    let network = network(
         "clock x, y; process T(clock &u) { state a { u <= x }; init a; } P = T(y); system P;",
-        "diagonal",
+    );
+    assert_eq!(
+        conjunct_texts(&network, &network.processes[0].locations[0].invariant),
+        ["y - x <= 0"]
     );
 }
 
