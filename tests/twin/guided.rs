@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 
 use crate::bare;
-use crate::generate::{self, Dice, Question, nets};
+use crate::generate::{self, Dice, Question, Style, nets};
 use crate::net::*;
 use crate::oracle::Oracle;
 use crate::trial::Trial;
@@ -14,7 +14,8 @@ const FORCED: &[(&str, &str)] = &[("ZONESCOPE_FORCE", "guide")];
 /// A network in which most edges wait for a clock, and many count a variable up or down. The clocks
 /// are shared, copied and set to other values than 0 as in any network.
 fn slow(dice: &mut Dice) -> Net {
-    let mut net = nets::any(dice);
+    let style = Style { branches: 0, ..Style::any(dice) };
+    let mut net = nets::styled(dice, style);
     let (shared, ceiling, most) = (net.shared, net.ceiling, net.values - 1);
     for (id, template) in net.templates.iter_mut().enumerate() {
         let owns = net.processes.iter().any(|it| it.template == id && it.own_clock.is_some());
