@@ -16,6 +16,7 @@ mod trial;
 
 mod bounds;
 mod branching;
+mod certificates;
 mod errors;
 mod explorer;
 mod growing;
