@@ -27,6 +27,9 @@ pub struct Limits {
     pub max_memory: Option<u64>,
     /// The threads that one search may use. The default is one for each core.
     pub threads: Option<NonZeroUsize>,
+    /// Whether it must store every state, and not one for all that differ only in the names of
+    /// interchangeable processes.
+    pub no_symmetry: bool,
 }
 
 /// Why a search ended before its answer.
@@ -187,6 +190,11 @@ impl Control {
     /// Sets [`Self::obstacle`], unless another search has.
     pub fn set_obstacle(&self, obstacle: Obstacle) {
         self.shared.obstacle.get_or_init(|| obstacle);
+    }
+
+    /// Whether a search may use the symmetry of its network.
+    pub fn allows_symmetry(&self) -> bool {
+        !self.shared.limits.no_symmetry
     }
 
     /// How many threads one search may use.

@@ -22,7 +22,8 @@ pub struct Model {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Stats {
-    /// The reachable combinations of locations and variable values.
+    /// The reachable combinations of locations and variable values. `u64::MAX` stands for that many
+    /// or more, which symmetry can count.
     pub discrete_states: u64,
     /// The zones that the search stored. Another release may need another number.
     pub zones: u64,
@@ -74,7 +75,7 @@ impl Model {
     pub fn stats(&self, question: &Question) -> Result<Stats, Error> {
         let stats = self.ask(question, |solver| solver.stats())?;
         Ok(Stats {
-            discrete_states: stats.discrete_states,
+            discrete_states: stats.discrete_states.try_into().unwrap_or(u64::MAX),
             zones: stats.zones,
             stopped: stats.stopped,
         })

@@ -287,6 +287,9 @@ pub struct LimitArgs {
     /// The threads that one search uses; no answer depends on it [default: one for each core]
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZeroUsize>,
+    /// Do not merge states that differ only in the names of interchangeable processes
+    #[arg(long)]
+    pub no_symmetry: bool,
 }
 
 impl LimitArgs {
@@ -299,6 +302,7 @@ impl LimitArgs {
             timeout: self.timeout,
             max_memory,
             threads: self.threads,
+            no_symmetry: self.no_symmetry,
         }
     }
 

@@ -8,7 +8,7 @@ use super::output::{Output, diagnose};
 use super::watch::watch;
 use super::{Exit, Failure, input};
 use crate::model::{self, Network};
-use crate::report::{Object, counted, error_diagnostic, messages, survey};
+use crate::report::{Object, counted, error_diagnostic, messages, survey, symmetry};
 use crate::solve::{Solver, Status};
 
 pub(super) fn run(args: &CheckArgs, out: &mut Output) -> Result<Exit, Failure> {
@@ -34,6 +34,7 @@ pub(super) fn run(args: &CheckArgs, out: &mut Output) -> Result<Exit, Failure> {
         out.line(format!("  {}", sizes[..3].join(", ")));
         out.line(format!("  {}", sizes[3..].join(", ")));
         out.lines(goal.iter().map(|goal| format!("  guessed goal: {goal}")));
+        out.lines(symmetry::lines(network).iter().map(|line| format!("  {line}")));
         out.flush();
     }
 
@@ -46,6 +47,7 @@ pub(super) fn run(args: &CheckArgs, out: &mut Output) -> Result<Exit, Failure> {
             .into_iter()
             .fold(object, |object, (key, _, count)| object.with(key, count))
             .with("goal", goal)
+            .with("symmetry", symmetry::json(network))
             .with("errors", json!([]))
             .with("warnings", messages(&warnings));
         if let Some(survey) = &survey {

@@ -48,7 +48,9 @@ pub fn refining<T>(
 ) -> Result<T, Failure> {
     setup.learnt.get_or_insert_default();
     loop {
-        match attempt(Product { network, rules: &Rules::new(network, setup.clone()) }) {
+        let mut rules = Rules::new(network, setup.clone());
+        rules.narrow_symmetry();
+        match attempt(Product { network, rules: &rules }) {
             Err(Failure::Coarse(refinement)) => setup.refine(*refinement),
             outcome => return outcome,
         }

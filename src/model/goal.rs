@@ -215,7 +215,8 @@ impl Checker<'_> {
     fn expression(&mut self, mut node: Node, span: Span) -> Expr {
         self.admit(&mut node, false, span);
         self.compiler.frame = self.lowerer.frame;
-        Expr(self.compiler.expression(&node).0, Some(Outline::of(&node, &self.network.tables)))
+        let outline = Some(Outline::of(&node, &self.network.tables));
+        Expr(self.compiler.expression(&node).0, outline, None).with_tree(node, self.lowerer.frame)
     }
 
     fn predicate(&mut self, expr: &ast::Expr) -> Lowered<Expr> {
@@ -273,7 +274,13 @@ impl Checker<'_> {
                 self.compiler.frame = self.lowerer.frame;
                 match self.compiler.difference(&bound) {
                     Some(difference) => Formula::Difference(difference),
-                    None => Formula::Clock(self.compiler.bound(&bound)),
+                    None => {
+                        let (mut compiled, slots) =
+                            (self.compiler.bound(&bound), self.lowerer.frame);
+                        compiled.clock.id = compiled.clock.id.with_tree(bound.clock, slots);
+                        compiled.limit = compiled.limit.with_tree(bound.limit, slots);
+                        Formula::Clock(compiled)
+                    }
                 }
             }
             Constraint::Deadlock(holds, _) => Formula::Deadlock { holds },

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::code::{MAX_STEPS, Routine, Window};
+use super::symmetry::Tree;
 use super::{ClockId, Fault, Outline, trace};
 
 /// A compiled integer expression without side effects. Cheap to clone, `Send` and `Sync`.
 #[derive(Clone, Debug)]
-pub struct Expr(pub(super) Form, pub(super) Option<Arc<Outline>>);
+pub struct Expr(pub(super) Form, pub(super) Option<Arc<Outline>>, pub(super) Option<Arc<Tree>>);
 
 /// The commonest expressions need no code.
 #[derive(Clone, Debug)]

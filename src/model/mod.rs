@@ -21,6 +21,7 @@ mod names;
 mod network;
 mod outline;
 mod rates;
+mod symmetry;
 mod tables;
 #[cfg(test)]
 mod tests;
@@ -38,3 +39,4 @@ pub use measure::{Measure, Obstacle};
 pub use network::*;
 pub use outline::{Demand, Outline};
 pub use rates::{Rate, Stopped};
+pub use symmetry::{Family, Group, Observation, Permutation, Ranking, Reason};

@@ -1,12 +1,13 @@
 //! What the names of a model stand for.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::interval::Interval;
 use super::ir::{Function, Index, Labels, Place, Root};
+use super::symmetry::Symmetry;
 use super::trail::{Cause, Holder, Marks, Trail};
 use super::types::{Size, Space, Type};
 use crate::syntax::{Span, with_deep_stack};
@@ -29,6 +30,8 @@ pub struct Tables {
     pub labels: BTreeMap<Arc<str>, Vec<(u32, u32)>>,
     /// The labels of each process as trees, for analyses that run after loading.
     pub lowered: Vec<Labels>,
+    /// Found when it is first asked for.
+    pub symmetry: OnceLock<Symmetry>,
     /// What depends on a double or on a clock's value, and is therefore not computed.
     pub unknown: Marks,
     /// What may hold the value of a constant that overflows.

@@ -28,6 +28,7 @@ mod run_file;
 mod stages;
 pub mod stats;
 pub mod survey;
+pub mod symmetry;
 mod timeline;
 pub mod verify;
 mod widening;

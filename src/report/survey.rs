@@ -80,7 +80,8 @@ pub fn json<'a>(network: &'a Network, survey: &'a Survey) -> Object<'a> {
 pub fn page(network: &Network, survey: &Survey) -> Page {
     let mut page = Page::default();
     page.line("");
-    let states = counted(survey.stats.discrete_states, "discrete state");
+    let states =
+        counted((&survey.stats.discrete_states).try_into().unwrap_or(u64::MAX), "discrete state");
     match survey.stats.stopped {
         None => page.line(format!("Explored all of the model: {states}.")),
         Some(stop) => {

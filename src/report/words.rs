@@ -70,11 +70,10 @@ pub fn float(time: Time) -> f64 {
 }
 
 /// A number with its digits in groups of three.
-pub fn grouped(number: u64) -> String {
-    match number {
-        0..1000 => number.to_string(),
-        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
-    }
+pub fn grouped(number: impl ToString) -> String {
+    let digits = number.to_string();
+    let groups = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy);
+    groups.collect::<Vec<_>>().join(",")
 }
 
 /// `1 step`, `2,000 steps`, `3 processes`, `4 queries`.

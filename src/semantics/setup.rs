@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::diagonal::Comparison;
 use super::lu_bounds;
 use crate::dbm::{LuBounds, Parts};
-use crate::model::{ClockBound, ClockId, Difference, Expr, Formula};
+use crate::model::{ClockBound, ClockId, Difference, Expr, Formula, Group};
 use crate::syntax::Span;
 
 /// A varying limit that the analysis of the model keeps below this is not worth learning.
@@ -41,6 +41,8 @@ pub struct Setup {
     /// The largest value of each further cell of the state. These start at 0, and belong to a
     /// transition system that wraps the network's.
     pub hidden: Vec<i32>,
+    /// The permutations under which [`super::Symmetric`] takes states to be the same.
+    pub symmetry: Option<Group>,
     /// What earlier attempts have found out, for a caller that tries again after
     /// [`super::Failure::Coarse`]. With `None`, varying limits are taken at their largest.
     pub learnt: Option<Learnt>,

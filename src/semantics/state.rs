@@ -73,6 +73,12 @@ impl ActiveClocks {
         self.index(clock).expect("a clock that is read is active")
     }
 
+    /// The number of clocks of the network.
+    #[inline]
+    pub(super) fn capacity(&self) -> usize {
+        self.index.len()
+    }
+
     /// Leaves none of a network's `count` clocks active.
     #[inline]
     pub(super) fn clear(&mut self, count: usize) {

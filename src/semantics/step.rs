@@ -1,7 +1,7 @@
 //! The identity of a step, and concrete runs made of steps.
 
 use super::{Atom, Repeat};
-use crate::model::{ChannelId, EdgeId, LocationId, ProcessId};
+use crate::model::{ChannelId, EdgeId, LocationId, Permutation, ProcessId};
 
 /// One edge that takes part in a step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -21,6 +21,8 @@ pub struct Step {
     pub piece: u64,
     /// Whether δ starts here, in a measurement that does not start at the outset.
     pub starts: bool,
+    /// How the target is renamed, in a search that uses symmetry. Later steps use the new names.
+    pub renaming: Option<Permutation>,
 }
 
 /// The stable identity of an initial state.
@@ -49,7 +51,12 @@ pub struct Transition<'a> {
 impl Transition<'_> {
     /// Its identity.
     pub fn step(&self) -> Step {
-        Step { firings: self.firings.to_vec(), piece: self.piece, starts: self.starts }
+        Step {
+            firings: self.firings.to_vec(),
+            piece: self.piece,
+            starts: self.starts,
+            renaming: None,
+        }
     }
 
     /// Whether it has this identity.

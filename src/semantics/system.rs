@@ -1,9 +1,9 @@
 //! The interface between the semantics and every search.
 
-use super::{Failure, Flow, Halt, Listing, Product, State, Target, Transition, finish};
+use super::{Failure, Flow, Halt, Listing, Product, State, Step, Target, Transition, finish};
 use crate::dbm::Width;
 use crate::limits::Control;
-use crate::model::ClockSet;
+use crate::model::{ClockSet, Permutation};
 
 /// A graph of symbolic states, given by its initial states and its successor function.
 ///
@@ -74,7 +74,17 @@ pub struct Successor<'a, W: Width> {
     /// The network's cells that may differ from the source, each with its value there.
     /// `None` if any may.
     pub writes: Option<&'a [(u32, i32)]>,
+    /// How the state has been renamed since the transition.
+    pub renaming: Option<&'a Permutation>,
     pub state: &'a mut State<W>,
+}
+
+impl<W: Width> Successor<'_, W> {
+    /// The step that leads to it, unless it has no edges.
+    pub fn step(&self) -> Option<Step> {
+        let step = || Step { renaming: self.renaming.cloned(), ..self.transition.step() };
+        (!self.transition.firings.is_empty()).then(step)
+    }
 }
 
 /// The buffers of one enumeration. They are reused, so that a successor allocates nothing.

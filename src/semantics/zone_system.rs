@@ -4,8 +4,8 @@
 //! [`ZoneSystem::enter`] is its first half, and [`Target::settle`] the second.
 
 use super::{
-    Atom, Emit, Evaluator, Failure, Flow, Halt, Initial, Listing, Product, Scratch, Stage, State,
-    Step, Successor, Transition, TransitionSystem, Watcher, finish,
+    Atom, Emit, Evaluator, Failure, Flow, Halt, Initial, Listing, Product, Scratch, Sorter, Stage,
+    State, Step, Successor, Transition, TransitionSystem, Watcher, finish,
 };
 use crate::dbm::{Entry, ExtrapolationBuffers, Matrix, Origin, Width, Zone};
 use crate::limits::Control;
@@ -128,6 +128,8 @@ pub struct Target<W: Width> {
     pub evaluator: Evaluator,
     /// Where each of its clocks gets its value in the source's matrix.
     pub origins: Vec<Origin>,
+    /// For renaming it, in a search that uses symmetry.
+    pub sorter: Option<Box<Sorter<W>>>,
     guarded: Zone<W>,
     caps: Vec<(usize, Entry<W>)>,
     extrapolation: ExtrapolationBuffers<W>,
@@ -139,6 +141,7 @@ impl<W: Width> Target<W> {
             state: State::default(),
             evaluator: Evaluator::new(control),
             origins: Vec::new(),
+            sorter: None,
             guarded: Zone::default(),
             caps: Vec::new(),
             extrapolation: ExtrapolationBuffers::default(),
@@ -221,6 +224,12 @@ impl<W: Width> Target<W> {
     pub fn successor<'a>(&'a mut self, transition: &'a Transition) -> Successor<'a, W> {
         let effects = &self.evaluator.effects;
         let writes = (!transition.firings.is_empty()).then_some(&effects.writes[..]);
-        Successor { transition, assignments: &effects.clocks, writes, state: &mut self.state }
+        Successor {
+            transition,
+            assignments: &effects.clocks,
+            writes,
+            renaming: None,
+            state: &mut self.state,
+        }
     }
 }

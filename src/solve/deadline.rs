@@ -2,6 +2,7 @@
 
 use super::Question;
 use super::pursue::{Found, at_width, unless_stopped};
+use super::symmetry;
 use crate::dbm::{Parts, Star, Width};
 use crate::explore::{
     Among, Cycles, Ending, Objective, Observer, Quantity, Stuck, Sweeper, Swept, Trail, Visit,
@@ -10,8 +11,8 @@ use crate::explore::{
 use crate::limits::{Control, Stop};
 use crate::model::{End, Formula, Network};
 use crate::semantics::{
-    Discrete, Failure, Flow, Limit, Product, Run, Scratch, Setup, State, TransitionSystem,
-    ZoneSystem,
+    Discrete, Failure, Flow, Limit, Product, Run, Scratch, Setup, State, Symmetric,
+    TransitionSystem, Unmirrored,
 };
 
 const DEADLOCK: Formula = Formula::Deadlock { holds: true };
@@ -66,6 +67,7 @@ pub(super) fn check_progress(
     facts: &mut Deadline,
 ) -> Result<(), Failure> {
     let setup = Setup { tests_deadlock: true, ..question.setup(Parts::NONE) };
+    let setup = symmetry::reduced(network, setup, Vec::new(), control);
     *facts = refining(network, setup, |it| at_width!(it.rules.precision(), progress(it, control)))?;
     Ok(())
 }
@@ -75,7 +77,7 @@ fn is_on_the_way(state: &Discrete) -> bool {
 }
 
 fn progress<W: Width>(product: Product, control: &Control) -> Result<Deadline, Failure> {
-    let system: &dyn TransitionSystem<W> = &ZoneSystem(product);
+    let system: &dyn TransitionSystem<W> = &Symmetric(&Unmirrored(product));
     let (mut seen, mut lasso) = (Outcomes { system, arrives: false, halts: None }, None);
     let mut cycles = Cycles::new(system, &is_on_the_way, control);
     let mut sweeper = Sweeper::new(product, control).seeking_cycle();

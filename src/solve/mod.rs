@@ -23,6 +23,7 @@ mod solver;
 mod stopwatch;
 mod study;
 mod survey;
+mod symmetry;
 #[cfg(test)]
 mod tests;
 mod timing;

@@ -1,5 +1,6 @@
 //! Runs one search for some objectives: picks its width, and refines it until it is fine enough.
 
+use super::symmetry;
 use crate::dbm::{Star, Width};
 use crate::explore::{
     Bound, Ending, Evidence, Example, Extremum, Measured, Objective, Path, Quantity, Reading,
@@ -7,7 +8,7 @@ use crate::explore::{
 };
 use crate::limits::{Control, Stop};
 use crate::model::{End, Network};
-use crate::semantics::{Failure, Product, Setup, TransitionSystem, ZoneSystem};
+use crate::semantics::{Failure, Product, Setup, Symmetric, TransitionSystem, Unmirrored};
 
 /// Calls a function that is generic over the width of the dots, at this precision.
 macro_rules! at_width {
@@ -47,7 +48,7 @@ pub(super) fn pursue<T>(
         control: &Control,
         conclude: &mut dyn FnMut(Findings) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
-        let system: &dyn TransitionSystem<W> = &ZoneSystem(product);
+        let system: &dyn TransitionSystem<W> = &Symmetric(&Unmirrored(product));
         let (extrema, zones) = optimise(system, objectives, control)?;
         let control = &control.with_grace();
         let retrace = &|trail: &Trail| trail.retrace(system, control);
@@ -56,6 +57,7 @@ pub(super) fn pursue<T>(
         });
         conclude((found.collect(), zones))
     }
+    let setup = symmetry::reduced(network, setup, symmetry::of_objectives(objectives), control);
     refining(network, setup, |product| {
         let mut result = None;
         let conclude = &mut |findings: Findings| conclude(findings).map(|it| result = Some(it));

@@ -2,8 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use num_bigint::BigUint;
+
 use super::pursue::at_width;
 use super::stopwatch;
+use super::symmetry;
 use super::usage::Usage;
 use crate::dbm::{Parts, Width};
 use crate::explore::{
@@ -12,8 +15,8 @@ use crate::explore::{
 use crate::limits::{Control, Limits, Stop};
 use crate::model::{ChannelId, EdgeId, Formula, LocationId, Network, Predicate, ProcessId};
 use crate::semantics::{
-    Discrete, Emit, Failure, Flow, Product, Run, Scratch, Setup, State, Successor,
-    TransitionSystem, ZoneSystem,
+    Discrete, Emit, Failure, Flow, Product, Run, Scratch, Setup, State, Successor, Symmetric,
+    TransitionSystem, Unmirrored, ZoneSystem,
 };
 
 /// The most deadlocks, and the most cycles, that a survey reports.
@@ -22,9 +25,10 @@ pub(super) const MOST_EXAMPLES: usize = 5;
 pub(super) const DEADLOCK: Formula = Formula::Deadlock { holds: true };
 
 /// The size of a state space.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Stats {
-    pub discrete_states: u64,
+    /// With symmetry there can be very many.
+    pub discrete_states: BigUint,
     pub zones: u64,
     pub stopped: Option<Stop>,
 }
@@ -50,7 +54,8 @@ pub(super) fn stats(network: &Network, control: &Control) -> Result<Stats, Failu
     if stopwatch::is_needed(network) {
         return stopwatch::stats(network, control);
     }
-    refining(network, Setup::default(), |it| at_width!(it.rules.precision(), count(it, control)))
+    let setup = symmetry::reduced(network, Setup::default(), Vec::new(), control);
+    refining(network, setup, |it| at_width!(it.rules.precision(), count(it, control)))
 }
 
 /// The setup with the values that its varying limits really take, if a short search finds them
@@ -66,10 +71,18 @@ pub(super) fn with_limits_seen(network: &Network, setup: Setup) -> Setup {
 }
 
 fn count<W: Width>(product: Product, control: &Control) -> Result<Stats, Failure> {
-    let system = ZoneSystem(product);
+    let system = Symmetric(&Unmirrored(product));
     let mut search = Search::<W>::new(&system, Subsumption::Simulation, control);
     let stopped = search.run(&mut ())?;
-    let discrete_states = search.passed.states_with(product.running_cell(), 1) as u64;
+    let (discrete_states, stopped) = match &product.rules.setup.symmetry {
+        None => (search.passed.states_with(product.running_cell(), 1).into(), stopped),
+        Some(group) => {
+            let control = control.with_grace();
+            let (count, ended) =
+                group.census(&|show| search.passed.each_state(show), || control.check());
+            (count, stopped.or(ended.err()))
+        }
+    };
     Ok(Stats { discrete_states, zones: search.stored() as u64, stopped })
 }
 
@@ -121,7 +134,7 @@ fn inspect<W: Width>(instants: Monitor, control: &Control) -> Result<Survey, Fai
     };
     let searched = search();
     let stopped = cycles.search.conclude(searched)?;
-    let discrete_states = cycles.search.passed.states_with(instants.cell(), 0) as u64;
+    let discrete_states = cycles.search.passed.states_with(instants.cell(), 0).into();
     let stats = Stats { discrete_states, zones: cycles.search.stored() as u64, stopped };
     let ends_in = seen.goal.filter(|_| seen.rests);
     Ok(Survey { deadlocks: seen.found, ends_in, zeno, ..noting.usage.survey(stats) })

@@ -1,7 +1,7 @@
 //! Answers queries. Those that need the same abstraction share one search.
 
 use super::pursue::{Found, pursue, unless_stopped};
-use super::{Error, Interval, Options, Unsupported, Wanted, claims, liveness, stopwatch};
+use super::{Error, Interval, Options, Unsupported, Wanted, claims, liveness, stopwatch, symmetry};
 use crate::dbm::{LuBounds, Parts};
 use crate::explore::{Among, Example, Measured, Objective, Quantity};
 use crate::limits::{Control, Stop};
@@ -54,12 +54,29 @@ impl Finding {
 
 /// One objective of a query.
 struct Task<'a> {
+    number: usize,
     query: usize,
     /// The states that count. It is the query's formula, or its negation.
     among: Formula,
     quantity: Quantity<'a>,
     needs: Needs,
     outcome: Option<Result<Outcome, Failure>>,
+}
+
+impl Task<'_> {
+    fn setup(&self) -> Setup {
+        self.needs.setup(&self.among)
+    }
+
+    fn objective(&self) -> Objective<'_> {
+        match self.quantity {
+            Quantity::Presence => Objective::reach(&self.among),
+            quantity => Objective::extreme(
+                quantity,
+                restriction(&self.among).map_or(Among::All, Among::Satisfying),
+            ),
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -170,7 +187,14 @@ impl<'a> Agenda<'a> {
         restarts: Option<ClockId>,
     ) {
         let needs = Needs::of(query, &among, quantity, restarts);
-        self.tasks.push(Task { query, among, quantity, needs, outcome: None });
+        self.tasks.push(Task {
+            number: self.tasks.len(),
+            query,
+            among,
+            quantity,
+            needs,
+            outcome: None,
+        });
     }
 
     fn updates(&self) -> impl Iterator<Item = &'a model::Update> {
@@ -216,9 +240,9 @@ impl<'a> Agenda<'a> {
             _ => {}
         }
         while let Some(open) =
-            self.tasks.iter().find(|it| it.query == index && it.outcome.is_none())
+            self.tasks.iter().position(|it| it.query == index && it.outcome.is_none())
         {
-            self.search(open.needs.clone(), open.needs.setup(&open.among), control)?;
+            self.search(open, control)?;
         }
         let mut values = Vec::new();
         for task in self.tasks.extract_if(.., |task| task.query == index) {
@@ -232,17 +256,37 @@ impl<'a> Agenda<'a> {
         Ok((Verdict::Values(values), None))
     }
 
-    /// Gives an outcome to every task with these needs.
-    fn search(&mut self, needs: Needs, setup: Setup, control: &Control) -> Result<(), Failure> {
-        let shares = |task: &Task| task.outcome.is_none() && task.needs == needs;
-        let objectives =
-            self.tasks.iter().filter(|it| shares(it)).map(|task| match task.quantity {
-                Quantity::Presence => Objective::reach(&task.among),
-                quantity => Objective::extreme(
-                    quantity,
-                    restriction(&task.among).map_or(Among::All, Among::Satisfying),
-                ),
-            });
+    /// The numbers of this task and of those that do well to share its search: they have its needs,
+    /// and do not cost it too much of its symmetry.
+    fn sharing(&self, first: usize, control: &Control) -> Vec<usize> {
+        let (first, setup) = (&self.tasks[first], self.tasks[first].setup());
+        let group = |tasks: &[&Task]| {
+            let objectives: Vec<_> = tasks.iter().map(|task| task.objective()).collect();
+            symmetry::group(self.network, &setup, symmetry::of_objectives(&objectives), control)
+        };
+        let (mut sharing, mut joint) = (vec![first], group(&[first]));
+        let others =
+            self.tasks.iter().filter(|it| it.outcome.is_none() && it.number != first.number);
+        for task in others.filter(|it| it.needs == first.needs) {
+            sharing.push(task);
+            if joint.is_some() {
+                let both = group(&sharing);
+                match symmetry::pays_to_share([&joint, &group(&[task]), &both].map(Option::as_ref))
+                {
+                    true => joint = both,
+                    false => drop(sharing.pop()),
+                }
+            }
+        }
+        sharing.iter().map(|task| task.number).collect()
+    }
+
+    /// Gives an outcome to the task at this place in the list, and to those that share its search.
+    fn search(&mut self, first: usize, control: &Control) -> Result<(), Failure> {
+        let sharing = self.sharing(first, control);
+        let (setup, shares) =
+            (self.tasks[first].setup(), |task: &Task| sharing.contains(&task.number));
+        let objectives = self.tasks.iter().filter(|it| shares(it)).map(Task::objective);
         let (objectives, evidence): (Vec<_>, _) = (objectives.collect(), self.options.evidence);
         let outcome =
             |found: Found, objective: &Objective| match (objective.quantity, found.extremum.best) {

@@ -4,9 +4,10 @@ use super::schedule::{Gap, Schedule};
 use crate::dbm::{Star, Zone};
 use crate::explore::Term;
 use crate::limits::{Control, Meter};
-use crate::model::{End, Formula, LocationId, Relation};
+use crate::model::{ClockId, End, Formula, LocationId, Permutation, Relation};
 use crate::semantics::{
-    Atom, Failure, Firing, Initial, Product, Run, Scratch, State, Step, Time, TimedStep, ZoneSystem,
+    Atom, Failure, Firing, Initial, Names, Product, Run, Scratch, State, Step, Time, TimedStep,
+    ZoneSystem, period,
 };
 
 /// The memory that a constraint or a step takes by the time that the run has been solved for.
@@ -32,6 +33,9 @@ pub struct Concretiser<'a> {
     delta: Anchor,
     initial: Vec<LocationId>,
     fired: Vec<(usize, Vec<Firing>)>,
+    /// Each with the number of steps up to it. The state has the names that the last one gave, and
+    /// so will the run.
+    renamings: Vec<(usize, Permutation)>,
     measured_from: usize,
 }
 
@@ -56,6 +60,7 @@ impl<'a> Concretiser<'a> {
             delta: Anchor::default(),
             initial: initial.locations.clone(),
             fired: Vec::new(),
+            renamings: Vec::new(),
             measured_from: 0,
         })
     }
@@ -90,7 +95,14 @@ impl<'a> Concretiser<'a> {
     /// Asks that the clock at `plus` minus the clock at `minus` is within the limit.
     fn demand(&mut self, plus: Anchor, minus: Anchor, limit: Star, atom: Option<Atom>) {
         let limit = limit + Star::at_most(minus.offset - plus.offset);
-        self.schedule.gaps.push(Gap { plus: minus.stamp, minus: plus.stamp, limit, atom });
+        let renamings = self.renamings.len();
+        self.schedule.gaps.push(Gap {
+            plus: minus.stamp,
+            minus: plus.stamp,
+            limit,
+            atom,
+            renamings,
+        });
     }
 
     fn demand_atom(&mut self, atom: Atom) {
@@ -152,7 +164,22 @@ impl<'a> Concretiser<'a> {
                 Anchor { offset: self.product.start_value(&self.scratch.target.evaluator), ..now };
             self.measured_from = self.fired.len();
         }
+        step.renaming.iter().try_for_each(|renaming| self.rename(renaming))
+    }
+
+    fn rename(&mut self, renaming: &Permutation) -> Result<(), Failure> {
+        let group = self.product.rules.setup.symmetry.as_ref().ok_or(Failure::Internal)?;
+        self.scratch.target.sorter.get_or_insert_default().rename(group, renaming, &mut self.state);
+        self.product.complete(&mut self.state.discrete, &mut self.scratch.target.evaluator)?;
+        for (clock, anchor) in (0..).map(ClockId).zip(self.anchors.clone()) {
+            self.anchors[group.clock(renaming, clock).index()] = anchor;
+        }
+        self.renamings.push((self.fired.len(), renaming.clone()));
         Ok(())
+    }
+
+    fn names(&self) -> Names<'_> {
+        Names::new(self.product.network, self.renamings.iter().map(|it| &it.1))
     }
 
     /// The parts of the zone that satisfy the formula.
@@ -207,7 +234,7 @@ impl<'a> Concretiser<'a> {
 
     /// The clock bounds along the path that add up to δ's present supremum or infimum.
     pub fn terms(&self, end: End) -> Result<Vec<Term>, Failure> {
-        let rules = self.product.rules;
+        let (rules, names) = (self.product.rules, self.names());
         let (start, now) = (self.delta.stamp, self.now().stamp);
         let (plus, minus, sign) = if end == End::Sup { (now, start, 1) } else { (start, now, -1) };
         let gaps = self.schedule.tightest(plus, minus, self.meter.control())?.unwrap_or_default();
@@ -216,10 +243,10 @@ impl<'a> Concretiser<'a> {
             let origin = rules.provenance(atom.origin);
             Some(Term {
                 step: self.fired.partition_point(|fired| fired.0 < stamp),
-                process: origin.map(|origin| origin.process),
+                process: origin.map(|origin| names.process(gap.renamings, origin.process)),
                 invariant: origin.is_some_and(|origin| origin.invariant),
                 span: origin.map(|origin| origin.span),
-                bound: Some(atom),
+                bound: Some(Atom { clock: names.clock(gap.renamings, atom.clock), ..atom }),
                 amount: sign * gap.limit.limit()?,
             })
         });
@@ -241,6 +268,11 @@ impl<'a> Concretiser<'a> {
     /// The run so far and one `lap`, as a lasso. Further laps are solved for than are shown, so
     /// that the shown one leaves the cycle open.
     pub fn lasso(mut self, lap: impl Fn(&mut Self) -> Result<(), Failure>) -> Result<Run, Failure> {
+        let lap = |run: &mut Self| {
+            let renamed = run.renamings.len();
+            lap(run)?;
+            (1..period(run.renamings[renamed..].iter().map(|it| &it.1))).try_for_each(|_| lap(run))
+        };
         let mut start = self.steps();
         (0..4).try_for_each(|_| lap(&mut self))?;
         let (mut run, length) = (self.run()?, (self.steps() - start) / 4);
@@ -260,9 +292,14 @@ impl<'a> Concretiser<'a> {
         let stamps = self.schedule.solve(self.meter.control())?.ok_or(Failure::Internal)?;
         let mut last = Time::default();
         let mut until = |stamp: usize| stamps[stamp] - std::mem::replace(&mut last, stamps[stamp]);
-        let mut steps: Vec<TimedStep> = (self.fired.iter())
-            .map(|(stamp, firings)| TimedStep { delay: until(*stamp), firings: firings.clone() })
-            .collect();
+        let (mut steps, names) = (Vec::with_capacity(self.fired.len() + 1), self.names());
+        for (index, (stamp, firings)) in self.fired.iter().enumerate() {
+            let renamings = self.renamings.partition_point(|it| it.0 <= index);
+            steps.push(TimedStep {
+                delay: until(*stamp),
+                firings: names.firings(renamings, firings)?,
+            });
+        }
         let delay = until(self.now().stamp);
         if delay > Time::default() {
             steps.push(TimedStep { delay, firings: Vec::new() });

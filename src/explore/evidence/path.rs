@@ -6,7 +6,7 @@ use super::Route;
 use crate::dbm::Width;
 use crate::explore::passed::{NodeId, Passed, Pumping};
 use crate::limits::Control;
-use crate::semantics::{Failure, Initial, Step, TransitionSystem};
+use crate::semantics::{Failure, Initial, Names, Step, TransitionSystem};
 
 /// The way to a node as a passed list knows it. It outlives the list, and is cheap to take.
 #[derive(Clone, Debug, Default)]
@@ -54,8 +54,7 @@ impl Trail {
             initial.get_or_insert_with(|| {
                 system.product().initial_of(&successor.state.discrete.cells)
             });
-            let transition = Some(successor.transition).filter(|it| !it.firings.is_empty());
-            steps.extend(transition.map(|it| it.step()));
+            steps.extend(successor.step());
             Ok(meter.hold(2 * size_of_val(&steps[..]))?)
         })?;
         Ok(self.with_steps(initial.unwrap_or_default(), steps))
@@ -70,7 +69,9 @@ impl Trail {
     #[cold]
     pub fn blame<W: Width>(&self, failure: Failure, system: &dyn TransitionSystem<W>) -> Failure {
         failure.after(|| {
-            self.retrace(system, &Control::default()).map(|it| it.steps).unwrap_or_default()
+            let path = self.retrace(system, &Control::default());
+            path.and_then(|it| Names::steps(system.product().network, &it.steps))
+                .unwrap_or_default()
         })
     }
 }

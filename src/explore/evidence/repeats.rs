@@ -120,6 +120,10 @@ impl Witness<'_> {
     /// A run with repeats whose reading is as wanted, or less than 1 away from a strict one.
     /// `None` if its laps would have to differ from each other.
     pub(super) fn repeated(&self, wanted: &Reading) -> Result<Option<Run>, Failure> {
+        // A block is repeated as it is, so its processes must keep their names.
+        if self.path.steps.iter().any(|step| step.renaming.is_some()) {
+            return Ok(None);
+        }
         let (route, Some(limit)) = (self.route()?, wanted.entry.limit()) else { return Ok(None) };
         let parts = wanted.among.map(|formula| self.parts(&route, formula)).transpose()?;
         let limit =

@@ -17,6 +17,8 @@ pub struct Gap {
     pub limit: Star,
     /// The clock bound that asks for it, if one does.
     pub atom: Option<Atom>,
+    /// The number of renamings before it.
+    pub renamings: usize,
 }
 
 impl Gap {

@@ -6,7 +6,7 @@ use crate::explore::objective::reading;
 use crate::explore::{Ending, Evidence, Example};
 use crate::limits::Control;
 use crate::model::{End, Formula};
-use crate::semantics::{Failure, Product, Run, Scratch, Step, Time, ZoneSystem};
+use crate::semantics::{Failure, Product, Run, Scratch, Step, Time, ZoneSystem, period};
 
 /// The most steps that unrolling adds to a run. Past it, the cycles are reported instead.
 pub(super) const MOST_ADDED_STEPS: usize = 200_000;
@@ -213,6 +213,11 @@ impl<'a> Witness<'a> {
             zones.take(&state, step, &mut scratch, &mut ())?;
             scratch.target.settle(&mut ());
             std::mem::swap(&mut state, &mut scratch.target.state);
+            if let Some((group, renaming)) =
+                self.product.rules.setup.symmetry.as_ref().zip(step.renaming.as_ref())
+            {
+                scratch.target.sorter.get_or_insert_default().rename(group, renaming, &mut state);
+            }
             while let Some((_, pumping)) = pumps.next_if(|pump| pump.0 == index + 1) {
                 state.zone.release(&pumping.entries);
             }
@@ -235,6 +240,11 @@ impl<'a> Witness<'a> {
     fn lasso(&self, pump: usize) -> Result<(Run, Option<Time>), Failure> {
         let (end, pumping) = &self.path.pumps[pump];
         let (prefix, cycle) = self.path.steps[..*end].split_at(end - pumping.length);
+        let period = period(cycle.iter().filter_map(|step| step.renaming.as_ref()));
+        let mut meter = self.control.meter();
+        meter.hold(period.saturating_mul(2 * size_of_val(cycle)))?;
+        let cycle: &[_] =
+            &std::iter::repeat_n(cycle, period).flatten().cloned().collect::<Vec<_>>();
         // Twelve laps hold a whole number of periods of most timings that alternate.
         let laps = (MOST_ADDED_STEPS / cycle.len()).clamp(1, 12);
         // δ is read as a lap ends, since the wait after it may be one that no further lap follows.

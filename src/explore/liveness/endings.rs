@@ -8,7 +8,7 @@ use crate::explore::search::{Observer, Visit};
 use crate::explore::{Ending, Example};
 use crate::limits::Control;
 use crate::model::Formula;
-use crate::semantics::{Failure, Flow, Halt, Scratch, State};
+use crate::semantics::{Failure, Flow, Halt, Scratch, State, Symmetric};
 
 /// Looks for a node of the monitor in which a maximal path ends, and then ends the search.
 pub struct Endings<'a> {
@@ -89,7 +89,8 @@ impl<W: Width> Observer<W> for Endings<'_> {
 
     fn record(&mut self, visit: &Visit<W>, scratch: &mut Scratch<W>) -> Flow {
         let (product, trail) = (self.monitor.zones.0, (visit.trail)());
-        self.wants(visit.state, scratch).map_err(|it| trail.blame::<W>(it, &self.monitor))?;
+        self.wants(visit.state, scratch)
+            .map_err(|it| trail.blame::<W>(it, &Symmetric(&self.monitor)))?;
         let certain = product.rules.setup.two_sided || visit.state.discrete.can_idle();
         if !certain && self.example::<W>(&trail, scratch.listing.control())?.is_none() {
             return Err(visit.spurious(product, scratch).into());

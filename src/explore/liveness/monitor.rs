@@ -9,7 +9,7 @@ use crate::explore::evidence::{Concretiser, Trail};
 use crate::limits::Control;
 use crate::model::Formula;
 use crate::semantics::{
-    Atom, Discrete, Emit, Failure, Flow, Halt, Limit, Product, Scratch, Setup, State, Step,
+    Atom, Discrete, Emit, Failure, Flow, Halt, Limit, Product, Scratch, Setup, Sorter, State, Step,
     Successor, Target, Transition, TransitionSystem, ZoneSystem, boxes, finish,
 };
 
@@ -222,13 +222,16 @@ impl Monitor<'_> {
     ) -> Result<(Concretiser<'_>, Vec<Leg>), Failure> {
         let (mut scratch, mut from) = (Scratch::<W>::new(control), None::<State<W>>);
         let (mut legs, mut initial, mut meter) = (Vec::new(), None, control.meter());
+        let mut sorter = Sorter::default();
         for &ordinal in &trail.ordinals {
             let (mut siblings, mut found) = (0..ordinal, None);
             finish(self.gated(from.as_ref(), &mut scratch, &mut |successor, gate| {
                 if siblings.next().is_some() {
                     return Ok(());
                 }
-                let step = Some(successor.transition.step()).filter(|it| !it.firings.is_empty());
+                let group = self.zones.0.rules.setup.symmetry.as_ref();
+                let renaming = group.and_then(|group| sorter.sort(group, successor)).cloned();
+                let step = successor.step().map(|step| Step { renaming, ..step });
                 found = Some((successor.state.clone(), step, gate.map(Zone::cast)));
                 Err(Halt::Enough)
             }))?;

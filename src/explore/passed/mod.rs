@@ -132,6 +132,18 @@ impl<W: Width> Passed<W> {
         visible.collect::<rustc_hash::FxHashSet<_>>().len()
     }
 
+    /// Shows the cells of each discrete state.
+    pub fn each_state<E>(&self, show: &mut dyn FnMut(&[i32]) -> Result<(), E>) -> Result<(), E> {
+        let (mut cells, mut last) = (vec![0; self.codec.cells()], &[][..]);
+        for pool in self.shards.iter().map(|shard| &shard.nodes.states) {
+            for packed in (0..pool.len() as u32).map(|state| pool.get(state)) {
+                self.codec.unpack(std::mem::replace(&mut last, packed), packed, &mut cells);
+                show(&cells)?;
+            }
+        }
+        Ok(())
+    }
+
     /// The memory in use.
     #[inline]
     pub fn bytes(&self) -> usize {

@@ -55,7 +55,7 @@ impl<'a> Compiler<'a> {
                 _ => Form::Code(self.routine(node, true)),
             },
         };
-        Expr(form, None)
+        Expr(form, None, None)
     }
 
     /// The cell and the window, if the node is 1 for a cell within a window and 0 otherwise.

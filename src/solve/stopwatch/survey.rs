@@ -22,7 +22,7 @@ pub fn stats(network: &Network, control: &Control) -> Result<Stats, Failure> {
 
 fn stats_of(search: &Search, stopped: Option<Stop>) -> Stats {
     let (states, sets) = (search.passed().states().count(), search.passed().len());
-    Stats { discrete_states: states as u64, zones: sets as u64, stopped }
+    Stats { discrete_states: states.into(), zones: sets as u64, stopped }
 }
 
 /// Finds what is never reached or used, the deadlocks, and the cycles that take no time.
