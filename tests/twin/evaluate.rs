@@ -104,6 +104,12 @@ impl Rules<'_> {
                 let value = state.clocks[self.clock(state, clock, scope)?];
                 Some(relation.holds(value, limit * self.unit))
             }
+            Guard::Difference(plus, minus, relation, limit) => {
+                let limit = self.value(state, limit, scope)?;
+                assert!(self.net.diagonals && limit.abs() <= self.net.ceiling, "{guard:?}");
+                let value = |clock| Some(state.clocks[self.clock(state, clock, scope)?]);
+                Some(relation.holds(value(plus)? - value(minus)?, limit * self.unit))
+            }
             Guard::Imply(test, then) => {
                 Some(self.value(state, test, scope)? == 0 || self.holds(state, then, scope)?)
             }

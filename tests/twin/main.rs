@@ -17,6 +17,7 @@ mod trial;
 mod bounds;
 mod branching;
 mod certificates;
+mod diagonals;
 mod errors;
 mod explorer;
 mod growing;
@@ -27,6 +28,7 @@ mod queries;
 mod replay;
 mod stopwatches;
 mod survey;
+mod symmetry;
 mod threads;
 mod walks;
 

@@ -46,6 +46,8 @@ pub struct Net {
     /// The size of the array `x`. Its clocks come first.
     pub shared: usize,
     pub clocks: usize,
+    /// Whether it, or a formula about it, may compare two clocks. It then copies none.
+    pub diagonals: bool,
     pub templates: Vec<Template>,
     pub processes: Vec<Process>,
     /// The level of `a`, `b`, `u`, `v`, `d` and of edges that do not synchronise.
@@ -189,6 +191,8 @@ pub enum Quantifier {
 pub enum Guard {
     Test(Term),
     Bound(Clock, Relation, Term),
+    /// The first clock minus the second.
+    Difference(Clock, Clock, Relation, Term),
     Imply(Term, Box<Guard>),
     Forall(Box<Guard>),
     /// The rest need not be convex, so they stand only in guards.

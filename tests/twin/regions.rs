@@ -22,10 +22,34 @@ pub struct Region {
     pub fraction: Option<i64>,
 }
 
+/// No clock is set to more than this in a network with diagonal constraints.
+const LARGEST_RESET: i64 = 2;
+
+/// The value past which a clock is forgotten. None is, where differences are compared.
+fn ceiling(net: &Net) -> i64 {
+    if net.diagonals { 1 << 6 } else { net.ceiling }
+}
+
+/// Takes whole units out of the gaps between clocks, and below the least, that are wider than
+/// `widest`. No difference across such a gap is ever told from a larger one.
+fn close_gaps(clocks: &mut [i64], widest: i64, unit: i64) {
+    let mut order: Vec<_> = (0..clocks.len()).collect();
+    order.sort_by_key(|&clock| clocks[clock]);
+    let (mut below, mut removed) = (0, 0);
+    for clock in order {
+        removed += (clocks[clock] - below - widest - 1).max(0) / unit * unit;
+        below = clocks[clock];
+        clocks[clock] -= removed;
+    }
+}
+
 impl Region {
     /// The representative of a point.
     pub fn of(Rules { net, unit }: Rules, mut state: State, fraction: Option<i64>) -> Self {
-        let (ceiling, clocks) = (net.ceiling, &mut state.clocks[..net.clocks]);
+        let (ceiling, clocks) = (ceiling(net), &mut state.clocks[..net.clocks]);
+        if net.diagonals {
+            close_gaps(clocks, (net.ceiling + LARGEST_RESET) * unit, unit);
+        }
         let live = clocks.iter().copied().filter(|&clock| clock <= ceiling * unit);
         let mut parts = [0; CLOCKS + 2];
         parts.iter_mut().zip(live.chain(fraction)).for_each(|(part, ticks)| *part = ticks % unit);
@@ -45,7 +69,7 @@ impl Region {
     pub fn later(&self, net: &Net) -> Option<(Self, bool)> {
         let rules = Rules { net, unit: UNIT };
         let clocks = self.state.clocks[..net.clocks].iter().copied();
-        let live = clocks.filter(|&clock| clock <= net.ceiling * UNIT);
+        let live = clocks.filter(|&clock| clock <= ceiling(net) * UNIT);
         let parts = live.chain(self.fraction).map(|ticks| ticks % UNIT);
         let on_integer = parts.clone().any(|part| part == 0);
         let ticks = if on_integer { 1 } else { UNIT - parts.max().unwrap_or(0) };
@@ -57,10 +81,11 @@ impl Region {
 
 /// Whether no step is possible from a point, now or after any delay.
 pub fn is_deadlocked(rules: Rules, state: State) -> bool {
-    let mut region = Region::of(rules, state, None);
+    let (mut region, mut passed) = (Region::of(rules, state, None), Vec::new());
     while (Rules { unit: UNIT, ..rules }).steps(&region.state).is_empty() {
+        passed.push(region);
         match region.later(rules.net) {
-            Some((later, _)) if later != region => region = later,
+            Some((later, _)) if !passed.contains(&later) => region = later,
             _ => return true,
         }
     }

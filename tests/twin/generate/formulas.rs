@@ -59,8 +59,8 @@ fn formula(dice: &mut Dice, net: &Net, leaves: Leaves, depth: usize, index: bool
         0 => Formula::At(who, dice.below(template.locations.len())),
         1 => Formula::Holds(who, Guard::Test(site.condition(dice))),
         2 => {
-            let bound = Guard::Bound(site.clock(dice), Site::relation(dice), site.limit(dice, 0));
-            Formula::Holds(who, bound)
+            let relation = Site::relation(dice);
+            Formula::Holds(who, site.comparison(dice, relation, 0))
         }
         3 => Formula::Deadlock,
         4 => Formula::Not(part(dice, index)),

@@ -88,14 +88,18 @@ impl Site<'_> {
         if dice.chance(percent) { self.up_to(dice, top, checked) } else { Constant(literal) }
     }
 
-    /// An index below `count`.
+    /// One of the first `count` ids.
     fn index_below(self, dice: &mut Dice, count: i64) -> Term {
-        let literal = dice.within(0..=count - 1);
-        self.mostly(dice, literal, count - 1, true)
+        let (literal, first) = (dice.within(0..=count - 1), self.net.ids.start);
+        match self.mostly(dice, literal, count - 1, true) {
+            _ if self.index && first + count == self.net.ids.end && dice.chance(50) => Term::Index,
+            index if first == 0 => index,
+            index => index.with(Add, Constant(first)),
+        }
     }
 
     pub fn id(self, dice: &mut Dice) -> Term {
-        self.index_below(dice, self.net.ids.end)
+        self.index_below(dice, self.net.ids.end - self.net.ids.start)
     }
 
     pub fn condition(self, dice: &mut Dice) -> Term {
@@ -148,12 +152,25 @@ impl Site<'_> {
         dice.pick(&[AtMost, AtLeast, AtLeast, Relation::Equal, Below, Above])
     }
 
+    /// Compares a clock, or the difference of two, with a limit.
+    pub fn comparison(self, dice: &mut Dice, relation: Relation, least: i64) -> Guard {
+        let (clock, limit) = (self.clock(dice), self.limit(dice, least));
+        if !(self.net.diagonals && dice.chance(if least == 0 { 50 } else { 15 })) {
+            return Guard::Bound(clock, relation, limit);
+        }
+        let limit =
+            if least == 0 && dice.chance(25) { Constant(0).with(Subtract, limit) } else { limit };
+        let mut others = std::iter::repeat_with(|| self.clock(dice)).take(4);
+        let other = others.find(|other| format!("{other:?}") != format!("{clock:?}"));
+        Guard::Difference(clock.clone(), other.unwrap_or(clock), relation, limit)
+    }
+
     /// A clock bound, at times under a condition or a quantifier.
     pub fn bound(self, dice: &mut Dice, relation: Relation, least: i64) -> Guard {
         let rich = usize::from(self.is_uppaal());
         let safe = Self { risky: false, ..self };
         match dice.weigh(&[25, 2 * rich, rich * usize::from(!self.index)]) {
-            0 => Guard::Bound(self.clock(dice), relation, self.limit(dice, least)),
+            0 => self.comparison(dice, relation, least),
             1 => Guard::Imply(self.condition(dice), self.bound(dice, relation, least).into()),
             _ => Guard::Forall(safe.inside_loop().bound(dice, relation, least).into()),
         }
@@ -165,8 +182,11 @@ impl Site<'_> {
         let weights =
             [[10, 2, 2, 0, 0, 0, 0, 0], [10, 2, 2, 2, 3, 3, 1, 1], [0, 2, 0, 3, 1, 8, 1, 1]];
         match dice.weigh(&weights[depth]) {
-            0 => Guard::Bound(self.clock(dice), Self::relation(dice), self.limit(dice, 0)),
-            1 => Guard::Bound(self.clock(dice), Relation::Differs, self.limit(dice, 0)),
+            0 => {
+                let relation = Self::relation(dice);
+                self.comparison(dice, relation, 0)
+            }
+            1 => self.comparison(dice, Relation::Differs, 0),
             2 => Guard::Test(self.condition(dice)),
             3 => Guard::Not(part(self, dice)),
             4 => Guard::And(part(self, dice), part(self, dice)),
@@ -221,7 +241,8 @@ impl Site<'_> {
                         Self { select: false, index: false, ..self }.mostly(dice, literal, 2, true)
                     }
                 };
-                let source = (!rich && dice.chance(12)).then(|| self.clock(dice));
+                let source =
+                    (!rich && !self.net.diagonals && dice.chance(12)).then(|| self.clock(dice));
                 Update::Clock { clock: self.clock(dice), value, source }
             }
             1 => {

@@ -1,6 +1,7 @@
 //! Random networks and questions about them, picked so that the oracle can afford them and so that
 //! few are dull.
 
+pub mod alike;
 mod dice;
 mod formulas;
 mod labels;

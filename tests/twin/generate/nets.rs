@@ -23,8 +23,21 @@ pub fn branching(dice: &mut Dice) -> Net {
     thrown.find(|net| net.dialect != Dialect::TChecker).unwrap()
 }
 
+/// A network of two or three clocks whose differences are compared.
+pub fn diagonal(dice: &mut Dice) -> Net {
+    let mut thrown = std::iter::repeat_with(|| skeleton(dice));
+    let net = thrown.find(|net| (2..=3).contains(&net.clocks)).unwrap();
+    let (ceiling, style) = (dice.pick(&[2, 2, 3]), Style::any(dice));
+    let table = net.table.map(|entry| entry.min(ceiling));
+    filled(dice, Net { diagonals: true, ceiling, table, ..net }, style)
+}
+
 pub fn styled(dice: &mut Dice, style: Style) -> Net {
-    let mut net = skeleton(dice);
+    let net = skeleton(dice);
+    filled(dice, net, style)
+}
+
+fn filled(dice: &mut Dice, mut net: Net, style: Style) -> Net {
     for id in 0..net.templates.len() {
         net.templates[id] = template(dice, &net, style, id);
     }
@@ -84,6 +97,7 @@ fn skeleton(dice: &mut Dice) -> Net {
         table: std::array::from_fn(|_| dice.within(0..=ceiling)),
         shared,
         clocks,
+        diagonals: false,
         templates: (0..=templates[count - 1]).map(empty).collect(),
         processes,
         priorities: std::array::from_fn(|_| u8::from(ranked && dice.chance(50))),

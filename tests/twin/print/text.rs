@@ -93,11 +93,15 @@ impl Pen<'_> {
     }
 
     fn guard(self, guard: &Guard) -> String {
+        let sign = |relation: &Relation| ["<=", ">=", "==", "<", ">", "!="][*relation as usize];
         match guard {
             Guard::Test(test) => self.term(test),
             Guard::Bound(clock, relation, limit) => {
-                let sign = ["<=", ">=", "==", "<", ">", "!="][*relation as usize];
-                format!("{} {sign} {}", self.clock(clock), self.time(limit))
+                format!("{} {} {}", self.clock(clock), sign(relation), self.time(limit))
+            }
+            Guard::Difference(plus, minus, relation, limit) => {
+                let [plus, minus] = [plus, minus].map(|clock| self.clock(clock));
+                format!("{plus} - {minus} {} {}", sign(relation), self.time(limit))
             }
             Guard::Imply(test, then) => format!("({} imply {})", self.term(test), self.guard(then)),
             Guard::Not(a) => format!("!({})", self.guard(a)),

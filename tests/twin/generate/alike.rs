@@ -1,0 +1,237 @@
+//! Networks of interchangeable processes, and ones in which a slip spoils that.
+
+use super::Dice;
+use crate::net::Operator::*;
+use crate::net::Term::{Constant, Index, Parameter, Select};
+use crate::net::*;
+
+/// What the text at one place may use. `n0` holds an id, and `n1` does not.
+#[derive(Clone, Copy)]
+struct Site<'a> {
+    net: &'a Net,
+    /// Whether `w` and `m` hold ids.
+    pointers: bool,
+    /// Whether this is the template of the interchangeable processes.
+    member: bool,
+    select: bool,
+    index: bool,
+    /// How often an id is a literal or is computed with, in percent.
+    slips: usize,
+}
+
+/// Some processes of one template, and perhaps one more that serves them.
+pub fn symmetric(dice: &mut Dice) -> Net {
+    network(dice, 0)
+}
+
+/// The same, but as a rule something tells some of the processes apart.
+pub fn almost_symmetric(dice: &mut Dice) -> Net {
+    network(dice, 8)
+}
+
+fn network(dice: &mut Dice, slips: usize) -> Net {
+    let (count, first) = (dice.pick(&[2, 3, 3, 3, 4]), dice.pick(&[0, 1, 1]));
+    let (own, shared) = dice.pick(&[(true, 0), (true, 0), (true, 1), (false, count), (false, 1)]);
+    let server = shared > 0 && dice.chance(60);
+    let member = |id: usize| Process {
+        template: 0,
+        priority: 0,
+        argument: first + id as i64,
+        own_clock: own.then_some(shared + id),
+        lent_clock: 0,
+        lent_variable: 1,
+    };
+    let mut processes: Vec<_> = (0..count).map(member).collect();
+    let priority = dice.chance(15).into();
+    processes.extend(server.then(|| Process {
+        template: 1,
+        priority,
+        own_clock: None,
+        ..member(0)
+    }));
+    let (ceiling, ranked, entry) = (dice.pick(&[1, 2, 2, 3]), dice.chance(15), dice.within(0..=1));
+    let mut net = Net {
+        dialect: dice.pick(&[Dialect::Xta, Dialect::Xml]),
+        scale: dice.pick(&[1, 10_000, 200_000_000]),
+        ceiling,
+        values: first + count as i64,
+        ids: first..first + count as i64,
+        table: std::array::from_fn(|_| if dice.chance(4 * slips) { 1 - entry } else { entry }),
+        shared,
+        clocks: shared + if own { count } else { 0 },
+        diagonals: false,
+        templates: Vec::new(),
+        processes,
+        priorities: std::array::from_fn(|_| u8::from(ranked && dice.chance(50))),
+        vectors: Vec::new(),
+    };
+    let site = Site {
+        net: &net,
+        pointers: dice.chance(30),
+        member: true,
+        select: false,
+        index: false,
+        slips,
+    };
+    let sites = [site, Site { member: false, ..site }];
+    net.templates =
+        sites[..1 + usize::from(server)].iter().map(|site| site.template(dice)).collect();
+    net
+}
+
+fn read(variable: Variable) -> Term {
+    Term::Variable(variable)
+}
+
+impl Site<'_> {
+    fn template(self, dice: &mut Dice) -> Template {
+        let count = 2 + dice.below(if self.member { 2 } else { 1 });
+        let mut location = |at| {
+            let kind = dice.weigh(&[88, 7, 5]);
+            let relation = dice.pick(&[Relation::AtMost, Relation::AtMost, Relation::Below]);
+            let invariant =
+                dice.chance(65).then(|| self.bound(dice, relation, 1)).into_iter().collect();
+            Location { initial: at == 0, urgent: kind == 1, committed: kind == 2, invariant }
+        };
+        let locations = (0..count).map(&mut location).collect();
+        let edges = (0..count - 1 + dice.below(4)).map(|index| {
+            let is_path = index + 1 < count;
+            let ends =
+                if is_path { (index, index + 1) } else { (dice.below(count), dice.below(count)) };
+            Self { select: dice.chance(if self.member { 15 } else { 60 }), ..self }.edge(dice, ends)
+        });
+        Template { open: self.member, locations, points: 0, edges: edges.collect() }
+    }
+
+    fn edge(self, dice: &mut Dice, (source, target): (usize, usize)) -> Edge {
+        let channel = dice.pick(&[0, 1, 1, 1, 2, 3, ARRAY, ARRAY]);
+        let sync = match self.id(dice) {
+            _ if dice.chance(60) => Sync::Alone,
+            None if channel == ARRAY => Sync::Alone,
+            index => Sync::Channel {
+                channel,
+                index: index.unwrap_or(Constant(0)),
+                send: dice.chance(50),
+            },
+        };
+        let mut guard: Vec<_> =
+            dice.chance(40).then(|| Guard::Test(self.test(dice))).into_iter().collect();
+        if dice.chance(65) && (matches!(sync, Sync::Alone) || !CHANNELS[channel].2) {
+            use Relation::*;
+            let relation = dice.pick(&[AtMost, AtLeast, AtLeast, Equal, Below, Above, Differs]);
+            guard.push(self.bound(dice, relation, 0));
+        }
+        let updates = (0..dice.weigh(&[1, 4, 3])).map(|_| self.update(dice)).collect();
+        Edge { source, target, select: self.select, guard, sync, updates }
+    }
+
+    /// An id that is in range, if there is a way to name one here.
+    fn id(self, dice: &mut Dice) -> Option<Term> {
+        let ids = &self.net.ids;
+        let scoped = [
+            (self.member, Parameter),
+            (self.select, Select),
+            (self.index, Index),
+            (self.index, Index),
+        ];
+        let known: Vec<_> =
+            scoped.into_iter().filter_map(|(on, term)| on.then_some(term)).collect();
+        let id = (!known.is_empty()).then(|| dice.pick(&known));
+        match dice.chance(self.slips) {
+            false => id,
+            true if id.is_some() && dice.chance(30) => {
+                let next = id?.with(Add, Constant(1 - ids.start));
+                Some(
+                    next.with(Remainder, Constant(ids.end - ids.start))
+                        .with(Add, Constant(ids.start)),
+                )
+            }
+            true => Some(Constant(dice.within(ids.start..=ids.end - 1))),
+        }
+    }
+
+    /// A variable that holds ids, or one that does not.
+    fn variable(self, dice: &mut Dice, of_ids: bool) -> Variable {
+        match (self.pointers == of_ids && dice.chance(60), self.id(dice)) {
+            (true, Some(id)) if dice.chance(60) => Variable::Element(id.into()),
+            (true, _) => Variable::Own,
+            _ => Variable::Shared(usize::from(!of_ids)),
+        }
+    }
+
+    /// An id or 0, which is nobody unless it is the first id.
+    fn somebody(self, dice: &mut Dice) -> Term {
+        match (dice.weigh(&[6, 2, 2 * self.net.ids.start as usize]), self.id(dice)) {
+            (0, Some(id)) => id,
+            (2, _) => Constant(0),
+            _ => read(self.variable(dice, true)),
+        }
+    }
+
+    fn test(self, dice: &mut Dice) -> Term {
+        let comparison =
+            if dice.chance(2 * self.slips) { Less } else { dice.pick(&[Equal, Differ]) };
+        let inner = |dice: &mut Dice| Box::new(Self { index: true, ..self }.test(dice));
+        let quantifies = 2 * usize::from(!self.index);
+        match dice.weigh(&[5, 5, 1, 1, quantifies, quantifies / 2]) {
+            0 => self.somebody(dice).with(comparison, self.somebody(dice)),
+            1 => read(self.variable(dice, false)).with(comparison, Constant(dice.within(0..=1))),
+            2 => self.test(dice).with(dice.pick(&[And, Or]), self.test(dice)),
+            3 => Term::Call(self.test(dice).into()),
+            4 => {
+                Term::Quantified(dice.pick(&[Quantifier::Forall, Quantifier::Exists]), inner(dice))
+            }
+            _ => Term::Quantified(Quantifier::Sum, inner(dice)).with(Less, Constant(2)),
+        }
+    }
+
+    fn clock(self, dice: &mut Dice) -> Option<Clock> {
+        let Net { shared, clocks, ref ids, .. } = *self.net;
+        match shared {
+            _ if self.member && clocks > shared && (shared == 0 || dice.chance(70)) => {
+                Some(Clock::Own)
+            }
+            1 => Some(Clock::Shared(Constant(ids.start))),
+            _ => self.id(dice).map(Clock::Shared),
+        }
+    }
+
+    fn bound(self, dice: &mut Dice, relation: Relation, least: i64) -> Guard {
+        let limit = match self.id(dice).filter(|_| least == 0 && dice.chance(10 + 2 * self.slips)) {
+            Some(id) => Term::Table(id.into()),
+            None => Constant(dice.within(least..=self.net.ceiling)),
+        };
+        match self.clock(dice) {
+            Some(_) if dice.chance(10) => {
+                Guard::Imply(self.test(dice), self.bound(dice, relation, least).into())
+            }
+            Some(clock) if self.index || dice.chance(90) => Guard::Bound(clock, relation, limit),
+            _ => Guard::Forall(Self { index: true, ..self }.bound(dice, relation, least).into()),
+        }
+    }
+
+    fn update(self, dice: &mut Dice) -> Update {
+        match (dice.weigh(&[10, 4, 4, 2 * usize::from(!self.index)]), self.clock(dice)) {
+            (0, Some(clock)) => {
+                Update::Clock { clock, value: Constant(dice.chance(10).into()), source: None }
+            }
+            (0 | 1, _) => Update::Variable(self.variable(dice, true), self.somebody(dice)),
+            (2, _) => {
+                let flipped = Constant(1).with(Subtract, read(self.variable(dice, false)));
+                let value = dice.pick(&[Constant(0), Constant(1), flipped]);
+                Update::Variable(self.variable(dice, false), value)
+            }
+            // Whether the order of such a loop matters is left to chance.
+            _ => {
+                let inner = Self { index: true, ..self };
+                let mut body = vec![inner.update(dice)];
+                body.extend(dice.chance(25).then_some(Update::Return));
+                let form = dice.pick(&[LoopForm::Ranged, LoopForm::Counted, LoopForm::While]);
+                Update::Call(vec![Update::Loop(
+                    form,
+                    vec![Update::If(inner.test(dice), body, Vec::new())],
+                )])
+            }
+        }
+    }
+}
