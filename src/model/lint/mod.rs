@@ -15,8 +15,12 @@ pub fn lint(network: &Network) -> Vec<Diagnostic> {
     let mut warnings = channels::unmatched(network);
     warnings.extend(waiting::unforced(network));
     let mut queries = Report::default();
-    let objections = network.queries.iter().filter_map(|query| network.objection(query));
-    objections.for_each(|objection| queries.add(objection));
+    for query in &network.queries {
+        if queries.is_full() {
+            break;
+        }
+        network.objection(query).into_iter().for_each(|objection| queries.add(objection));
+    }
     let refused = queries.finish().err().into_iter().flatten();
     warnings.extend(
         refused
