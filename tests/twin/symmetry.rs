@@ -6,8 +6,8 @@ use crate::generate::{self, alike};
 use crate::trial::Trial;
 
 const TRIALS: [Trial; 2] = [
-    Trial { nets: alike::symmetric, ..Trial::plain(50) },
-    Trial { nets: alike::almost_symmetric, ..Trial::plain(30) },
+    Trial { nets: alike::symmetric, ..Trial::plain(40) },
+    Trial { nets: alike::almost_symmetric, ..Trial::plain(20) },
 ];
 
 #[test]

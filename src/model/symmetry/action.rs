@@ -10,6 +10,7 @@ use super::guess::Guess;
 use super::items::{Item, Items, Site};
 use super::term::Term;
 use crate::model::Network;
+use crate::model::interval::Interval;
 use crate::model::types::Space;
 
 /// A variable is not taken to hold ids if it has more than this many other values.
@@ -63,6 +64,8 @@ pub struct Entry {
     pub members: Vec<u32>,
     /// The value that the first cell of its table starts with.
     pub initial: i32,
+    /// Holds a cell's values. It is the same all over the table, unless the cell never changes.
+    pub range: Interval,
     /// If it holds ids: their members, and the value that stands for the first.
     pub ids: Option<(Range<u32>, i32)>,
 }
@@ -106,6 +109,11 @@ enum Coordinate {
     Index(i32),
     /// A member of this sort, which differs from item to item.
     Sort(usize),
+}
+
+fn analysed(network: &Network, cell: u32) -> Interval {
+    let cell = network.cells[cell as usize];
+    Interval::new(cell.min, cell.max)
 }
 
 impl Action {
@@ -152,7 +160,21 @@ impl Action {
                 if is_whole && (found.len() > 1 || ids.is_some()) {
                     let initial =
                         if space == 0 { network.cells[found[0].1 as usize].initial } else { 0 };
+                    // The analysis can rule out an id at the end of a range, and not one in the middle.
+                    let analysed = |cell: u32| {
+                        if space == 0 { analysed(network, cell) } else { Interval::ANY }
+                    };
+                    let named = ids.as_ref().and_then(|(members, first)| {
+                        Interval::clipped(
+                            (*first).into(),
+                            i64::from(*first) + members.len() as i64 - 1,
+                        )
+                    });
+                    let hull =
+                        found.iter().map(|it| analysed(it.1)).chain(named).reduce(Interval::hull);
                     for (members, address) in found {
+                        let own = analysed(address);
+                        let range = hull.filter(|_| own.single().is_none()).unwrap_or(own);
                         action.numbers[space][address as usize] =
                             Some(action.entries[space].len() as u32);
                         action.entries[space].push(Entry {
@@ -160,6 +182,7 @@ impl Action {
                             table,
                             members,
                             initial,
+                            range,
                             ids: ids.clone(),
                         });
                     }
@@ -232,6 +255,11 @@ impl Action {
             Term::Channel(channel) => Term::Channel(image(Space::Channels, channel)),
             _ => leaf.clone(),
         }
+    }
+
+    /// The values that terms take a cell to have: those of reachable states, and maybe more.
+    pub fn range(&self, network: &Network, cell: u32) -> Interval {
+        self.entry(Space::Cells, cell).map_or_else(|| analysed(network, cell), |entry| entry.range)
     }
 
     pub fn holds_ids(&self, cell: u32) -> bool {

@@ -134,9 +134,8 @@ impl Executor<'_> {
                 _ if value == before => continue,
                 None => vec![(before, value)],
                 Some(cell) => {
-                    let known = self.network.cells[cell as usize];
-                    let range = Interval::new(known.min, known.max);
-                    if (self.holds_ids)(cell) {
+                    let range = self.action.range(self.network, cell);
+                    if self.action.holds_ids(cell) {
                         let mut cases = self.split(value, range)?;
                         cases.retain(|case| case.0 != FALSE);
                         let mut is = |id| self.terms.store(Term::Is(cell, id), Interval::BOOL);

@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 use std::mem::{replace, take};
 
+use super::action::Action;
 use super::term::{FALSE, Head, Id, TRUE, Term, Terms};
 use crate::model::Network;
 use crate::model::interval::Interval;
@@ -40,8 +41,8 @@ type Exit = (Id, Memory, Id);
 pub struct Executor<'a> {
     pub network: &'a Network,
     pub terms: &'a mut Terms,
-    /// Whether a cell holds ids. Its value is then a case for each, which a permutation can rename.
-    pub holds_ids: &'a dyn Fn(u32) -> bool,
+    /// Says which cells hold ids. Such a value is a case for each, which a permutation can rename.
+    pub action: &'a Action,
     pub memory: Memory,
     pub select: Vec<i32>,
     /// The conditions under which a run-time error happens.
@@ -62,13 +63,9 @@ struct Frame {
 }
 
 impl<'a> Executor<'a> {
-    pub fn new(
-        network: &'a Network,
-        terms: &'a mut Terms,
-        holds_ids: &'a dyn Fn(u32) -> bool,
-    ) -> Self {
+    pub fn new(network: &'a Network, terms: &'a mut Terms, action: &'a Action) -> Self {
         let (memory, select, faults, path, staying, frame) = Default::default();
-        Self { network, terms, holds_ids, memory, select, faults, path, staying, frame, nesting: 0 }
+        Self { network, terms, action, memory, select, faults, path, staying, frame, nesting: 0 }
     }
 
     /// Runs one part of a label that has this many slots. What always fails has the value 0.
@@ -456,11 +453,10 @@ impl<'a> Executor<'a> {
             ..STATE => self.terms.store(Term::Clock(address as u32), Interval::ANY),
             STATE..TABLE => {
                 let cell = (address - STATE) as u32;
-                let known = self.network.cells[cell as usize];
-                let range = Interval::new(known.min, known.max);
+                let range = self.action.range(self.network, cell);
                 if let Some(value) = range.single() {
                     self.terms.constant(value)
-                } else if (self.holds_ids)(cell) {
+                } else if self.action.holds_ids(cell) {
                     self.spend(range.count() as usize)?;
                     let arm = |value| {
                         (

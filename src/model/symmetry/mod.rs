@@ -210,7 +210,7 @@ impl Symmetry {
             return None;
         }
         let (items, mut terms) = (Items::new(network, families.to_vec()), Terms::new(WORK / 4));
-        let plain = prove::behaviours(network, &mut terms, &|_| false).ok()?;
+        let plain = prove::behaviours(network, &mut terms, &Action::default()).ok()?;
         let guesses = guess::guesses(network, &items, &plain, &mut terms);
         let (mut work, mut best) = (WORK - WORK / 4 + terms.work_left, None::<Attempt>);
         let perfect: usize = families.iter().map(|family| family.len() - 1).sum();
@@ -234,8 +234,8 @@ impl Symmetry {
     /// The permutations that also keep what a question observes. `None` if only the identity does.
     pub fn keeping(&self, network: &Network, observations: &[Observation]) -> Option<Group> {
         let (group, mut terms) = (self.group.clone()?, Terms::new(WORK));
-        let holds_ids = |cell| group.proof.action.holds_ids(cell);
-        let mut executor = Executor::new(network, &mut terms, &holds_ids);
+
+        let mut executor = Executor::new(network, &mut terms, &group.proof.action);
         let meaning = |observation: &Observation| match observation {
             Observation::Value(expr) => executor.expression(expr).ok(),
             Observation::Formula(formula) => executor.formula(formula).ok(),

@@ -33,18 +33,14 @@ fn demand(holds: bool, reason: Reason, span: Span) -> Verdict {
 pub const GIVEN_UP: Obstacle = Obstacle { reason: Reason::TooHard, span: None };
 
 /// What each process of a network does.
-pub fn behaviours(
-    network: &Network,
-    terms: &mut Terms,
-    holds_ids: &dyn Fn(u32) -> bool,
-) -> Flow<Vec<Behaviour>> {
-    let mut executor = Executor::new(network, terms, holds_ids);
+pub fn behaviours(network: &Network, terms: &mut Terms, action: &Action) -> Flow<Vec<Behaviour>> {
+    let mut executor = Executor::new(network, terms, action);
     (0..network.processes.len()).map(|process| executor.behaviour(process)).collect()
 }
 
 impl Proof {
     pub fn new(network: &Network, action: Action, mut terms: Terms) -> Flow<Self> {
-        let behaviours = behaviours(network, &mut terms, &|cell| action.holds_ids(cell))?;
+        let behaviours = behaviours(network, &mut terms, &action)?;
         let numbered = |it: &Behaviour| it.moves.iter().map(|it| it.whole).zip(0..).collect();
         let moves = behaviours.iter().map(numbered).collect();
         Ok(Self { action, terms, behaviours, moves, commuting: FxHashSet::default() })
@@ -95,7 +91,7 @@ impl Proof {
         Ok(())
     }
 
-    /// That the states in which the terms were built, those within the analysed ranges, are
+    /// That the states in which the terms were built, those within the ranges, are
     /// permuted among themselves.
     pub fn keeps_ranges(
         &mut self,
@@ -112,11 +108,12 @@ impl Proof {
         )?;
         for entry in &self.action.entries[Space::Cells as usize] {
             let image = self.action.image(permutation, Space::Cells, entry.address);
-            let [a, b] = [entry.address, image].map(|it| network.cells[it as usize]);
+            let [a, b] = [entry.address, image].map(|it| self.action.range(network, it));
             let fits = match entry.ids {
-                Some(_) => (a.min..=a.max)
-                    .all(|it| (b.min..=b.max).contains(&entry.value_under(permutation, it))),
-                None => (a.min, a.max) == (b.min, b.max),
+                Some(_) => {
+                    (a.low..=a.high).all(|it| b.contains(entry.value_under(permutation, it)))
+                }
+                None => a == b,
             };
             let item = items.all[0][entry.address as usize].as_ref();
             demand(fits, Reason::Values, item.map_or_else(Span::default, |item| item.declaration))?;
@@ -186,8 +183,8 @@ impl Proof {
         }
         let receiving =
             |it: usize| self.behaviours[it].moves.iter().filter(|it| !it.hears.1.is_empty());
-        let holds_ids = |cell| self.action.holds_ids(cell);
-        let mut executor = Executor::new(network, &mut self.terms, &holds_ids);
+
+        let mut executor = Executor::new(network, &mut self.terms, &self.action);
         for (a, b) in receiving(first).flat_map(|a| receiving(second).map(move |b| (a, b))) {
             executor.terms.spend(1 + a.hears.1.len() * b.hears.1.len() / 16);
             if executor.terms.work_left < 0 {

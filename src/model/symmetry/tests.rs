@@ -45,9 +45,8 @@ fn ids_may_be_copied_compared_and_ranged_over_in_any_order() {
         ("void raise(bool &it) { it = true; }", "assign raise(up[me]);"),
         (
             "int[0,4] queue[5], size;
-             void pop() { int i; size--; while (i < size) { queue[i] = queue[i + 1]; i++; } queue[i] = 0; }
-             void step(id_t who) { if (size < 4) queue[size++] = who; else if (queue[0] == who) pop(); }",
-            "assign step(me);",
+             void pop() { int i; size--; while (i < size) { queue[i] = queue[i + 1]; i++; } queue[i] = 0; }",
+            "guard size < 4; assign queue[size++] = me; }, a -> a { guard queue[0] == me; assign pop();",
         ),
         ("", "sync all?; assign up[me] = true, x = 0;"),
         ("int[0,4] heard;", "sync all?; assign heard++;"),
@@ -85,8 +84,8 @@ fn what_tells_processes_apart_is_named() {
         ),
         // Whether the division fails depends on the order.
         (
-            "int[0,1] d[id_t];",
-            "guard forall (i : id_t) 1 / d[i] == 0; assign d[me] = 1;",
+            "int[0,2] d[id_t];",
+            "assign d[me] = (d[me] + 1) % 3; }, a -> a { guard forall (i : id_t) 2 / d[i] == 1;",
             none,
             Reason::Guard,
             "forall",
