@@ -86,7 +86,7 @@ impl Bench {
             ("Job shop, 4 jobs", "bcet", schedules::job_shop(4, 6)),
             ("A cycle of 10,000 laps", "latest", schedules::long_cycle(10_000)),
             ("5 senders that retry", "latest", schedules::retries(5, 3)),
-            ("6 boxes through 4 stations", "latest", schedules::line(6, 4)),
+            ("6 boxes through 3 stations", "latest", schedules::line(6, 3)),
         ];
         heading("Bounds", &["Model", "Bound", "zonescope", "TChecker", "Faster by"]);
         let mut faster = Ratios::default();
