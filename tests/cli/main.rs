@@ -6,6 +6,7 @@ mod evidence;
 mod language;
 mod laps;
 mod library;
+mod limits;
 mod models;
 mod process;
 mod replay;

@@ -112,7 +112,10 @@ fn perforated(dice: &mut Dice, net: &Net) -> Formula {
 
 pub fn query(dice: &mut Dice, net: &Net) -> Query {
     let safety = |dice: &mut Dice| any(dice, net, Leaves::Deadlock);
-    let timed = |dice: &mut Dice| any(dice, net, Leaves::Clocks);
+    let timed = |dice: &mut Dice| {
+        let leaves = if dice.chance(25) { Leaves::Deadlock } else { Leaves::Clocks };
+        any(dice, net, leaves)
+    };
     let (sup, clock) = (dice.chance(50), dice.below(net.clocks));
     // A clock that is the target of a copy cannot be measured.
     let clocks = usize::from(!net.copies_clocks());
