@@ -10,6 +10,7 @@ mod limits;
 mod models;
 mod process;
 mod replay;
+mod shortcuts;
 mod stopwatches;
 mod verify;
 
