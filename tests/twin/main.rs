@@ -28,6 +28,7 @@ mod queries;
 mod replay;
 mod stopwatches;
 mod survey;
+mod sweep;
 mod symmetry;
 mod threads;
 mod walks;

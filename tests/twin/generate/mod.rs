@@ -5,6 +5,7 @@ pub mod alike;
 mod dice;
 mod formulas;
 mod labels;
+pub mod laps;
 pub mod nets;
 mod shrink;
 
