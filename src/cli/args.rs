@@ -75,10 +75,11 @@ pub struct ExplorerArgs {
     /// The model to explore [default: choose from a list]
     #[arg(value_hint = ValueHint::FilePath)]
     pub model: Option<PathBuf>,
-    #[command(flatten)]
-    pub question: QuestionArgs,
+    // Before `question`, because clap takes `--method` out of the matches to fill that.
     #[command(flatten)]
     pub has_method: super::explorer::HasMethod,
+    #[command(flatten)]
+    pub question: QuestionArgs,
     /// Play this script, on the model that it carries unless one is given
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub script: Option<PathBuf>,
