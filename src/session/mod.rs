@@ -30,7 +30,7 @@ use std::time::{Duration, Instant};
 
 pub use actions::completions;
 pub use commands::*;
-pub use exploration::{Exploration, Model};
+pub use exploration::{Exploration, Model, RunOrigin};
 pub use notices::{Message, Notices, Overlay};
 pub use request::{Content, FileKind, Request};
 pub use scripts::{Flags, MODELS, Script, TOURS, bundled};

@@ -66,6 +66,7 @@ pub static BINDINGS: &[Binding] = bindings! {
     Detail(View::Run) => "Left" "move left", "Right Enter" "move right"; "step", "walk along the run, and the tree with it";
     Detail(View::Run) => "Up" "move up", "Down" "move down"; "scroll", "scroll the explanation";
     Detail(View::Run) => "x" "view simulate"; "simulate", "go on from this step in the simulator, with the rest of the run ahead";
+    Detail(View::Run) => "I" "sensitivity"; "", "rank the constants by their influence on the bounds";
     Detail(View::Compare) => "Left" "move left", "Right" "move right"; "other method", "choose the second method";
     Detail(View::Automaton) => "Left" "move left", "Right" "move right"; "process", "choose the process";
     Detail(View::Automaton) => "E" "edit"; "edit", "open $EDITOR at this line";

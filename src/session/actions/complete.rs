@@ -24,18 +24,23 @@ pub fn completions(
     let after = |separator: fn(char) -> bool| line.rsplit(separator).next().unwrap_or(line);
     let (whole, word) = (line[indent + name.len()..].trim_start(), after(char::is_whitespace));
     let (typed, candidates) = match name {
-        "goal" | "from" | "until" | "find" | "query" | "check" | "watch" | "break" | "set" => {
+        "goal" | "from" | "until" | "find" | "query" | "check" | "watch" | "break" => {
             let suggested = if name == "goal" { network.suggest_goals() } else { Vec::new() };
             if rest.is_empty() && !suggested.is_empty() {
                 return (line.len(), suggested.into_iter().chain(["none".into()]).collect());
             }
             let word = after(|it| !it.is_alphanumeric() && !"_.()[],".contains(it));
             let extra = match name {
-                "goal" | "from" | "watch" | "break" | "set" => "none",
+                "goal" | "from" | "watch" | "break" => "none",
                 _ => "deadlock",
             };
             let names = network.names().into_iter().chain([extra.into()]);
             (word.trim_start_matches('('), names.collect())
+        }
+        "set" => {
+            let constants =
+                network.constants().take(20_000).map(|it| format!("{}={}", it.name, it.value));
+            (whole, constants.chain(["none".into()]).collect())
         }
         "step" => {
             let steps = now.graph.children(now.selected).filter_map(|it| now.graph.step(it));

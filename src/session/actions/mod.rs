@@ -126,6 +126,7 @@ impl Session {
             Command::Source(switch) => self.show_source(switch)?,
             Command::Edit(line) => self.edit_model(line)?,
             Command::Run(which) => self.show_run(self.now.run_for(which)?)?,
+            Command::Sensitivity => self.rank_constants()?,
             Command::Query(text) => self.query(&text, true)?,
             Command::Check(text) => self.query(&text, false)?,
             Command::Queries(path) => self.read(FileKind::Queries, path),

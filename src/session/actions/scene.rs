@@ -74,7 +74,10 @@ impl Session {
             }
             (View::Run, Some(shown), _) => {
                 match &shown.origin {
-                    RunOrigin::Bound(which) => lines.push(format!("run {}", which.name())),
+                    RunOrigin::Bound(which) => {
+                        lines.push(format!("run {}", which.name()));
+                        lines.extend(now.ranking.as_ref().map(|_| "sensitivity".into()));
+                    }
                     RunOrigin::Query(text) => lines.push(format!("query {text}")),
                     RunOrigin::Steps => {
                         lines = self.simulating(&shown.run, shown.nodes.first().copied());

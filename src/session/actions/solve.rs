@@ -6,12 +6,13 @@ use crate::explore::{Bound, Measured};
 use crate::limits::Limits;
 use crate::model::{QueryText, read_queries};
 use crate::paper::Method;
+use crate::report::design::sensitivity;
 use crate::report::{counted, divergence_text, error_diagnostic, stop_text};
-use crate::session::exploration::{ExplainedRun, Solved};
+use crate::session::exploration::{ExplainedRun, RunOrigin, Solved};
 use crate::session::views::Answer;
 use crate::session::work::{Background, GraphSearch};
 use crate::session::{Outcome, Session, View, Which, refuse};
-use crate::solve::{Measurement, Options, Solver, may_diverge};
+use crate::solve::{Ask, Goal, Measurement, Options, Request, Solver, Study, may_diverge};
 use crate::syntax::Source;
 
 /// After a batch search of at most this many zones, the graph is grown to its end as well.
@@ -27,6 +28,7 @@ pub struct Job {
 enum Finding {
     Bounds { solved: Outcome<(Vec<Solved>, u64)>, grows: bool },
     Answer { query: usize, answer: Outcome<Answer>, opens: bool },
+    Ranking(Outcome<Vec<String>>),
 }
 
 impl Job {
@@ -74,6 +76,13 @@ fn answer(solver: Solver, source: QueryText) -> Outcome<Answer> {
     Ok(Answer::new(solver, &source.text, found))
 }
 
+fn ranking(study: &Study) -> Outcome<Vec<String>> {
+    let constants = study.constants(&[]).map_err(|it| error_diagnostic(&study.network, &it))?;
+    let ranked = study.sensitivity(&study.solve(|_, _| {}), &constants);
+    let heading = format!("{}:", sensitivity::HEADING);
+    Ok([heading].into_iter().chain(sensitivity::lines(study, &ranked)).collect())
+}
+
 impl Session {
     /// The options for a search beside the graph, whose memory counts too.
     fn options(&mut self) -> Options {
@@ -105,6 +114,30 @@ impl Session {
             grows,
         })?;
         self.activity.job = Some(Job { verb: "Solving".into(), method, thread });
+        Ok(())
+    }
+
+    /// Solves again with each constant 1 less and 1 more, for the run behind a bound to show.
+    pub(super) fn rank_constants(&mut self) -> Outcome {
+        let origin = self.now.run.as_ref().map(|shown| &shown.origin);
+        if self.now.question.method != Method::Exact {
+            return refuse("the ranking needs the method exact");
+        } else if self.detail.view != View::Run || !matches!(origin, Some(RunOrigin::Bound(_))) {
+            self.show_run(self.now.run_for(Some(Which::Wcet))?)?;
+        }
+        let Measurement { goal, from, wanted, .. } = Measurement::of(&self.now.question);
+        let goal = Goal::Given(goal.map_or("false".into(), |goal| goal.text));
+        let from = from.map(|from| from.text);
+        let ask = Ask::Bounds(Request { goal, from, wanted, deadline: None, allow_zeno: false });
+        let (network, set) =
+            (Arc::clone(&self.now.model.network), self.now.model.overrides.clone());
+        let options = Options { evidence: false, ..self.options() };
+        let thread = Background::start(options, move |options| {
+            Finding::Ranking(ranking(&Study { network, set, ask, options: options.clone() }))
+        })?;
+        let verb = "Trying each constant".into();
+        self.activity.job = Some(Job { verb, method: Method::Exact, thread });
+        self.queries.waiting.clear();
         Ok(())
     }
 
@@ -214,6 +247,11 @@ impl Session {
             Finding::Answer { query, answer, opens } => {
                 self.queries.list[query].record(answer?);
                 self.tell_answer(query, opens)
+            }
+            Finding::Ranking(lines) => {
+                self.now.ranking = Some(lines?);
+                self.say("The ranking stands above the run of each bound. :set NAME=VALUE tries a value.");
+                Ok(())
             }
             Finding::Bounds { solved, grows } => {
                 let (solved, zones) = solved?;

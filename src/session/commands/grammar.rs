@@ -67,6 +67,7 @@ pub const USAGE: &[Usage] = &[
     usage("match", "next|previous", "repeat the last find"),
     usage("view", "VIEW", "choose what the detail panel shows"),
     usage("run", "[bcet|wcet|latest]", "show the run behind a bound, or one to the selected node"),
+    usage("sensitivity", "", "rank the constants by what 1 less or 1 more does to the bounds"),
     usage("replay", "FILE", "open a run that `--witness --json` wrote"),
     usage(
         "query",
@@ -204,6 +205,7 @@ fn parse(name: &str, rest: &str) -> Option<Command> {
         "view" => Command::View(word(rest)?),
         "run" => Command::Run(optional(rest, word)?),
         "query" => Command::Query(text?),
+        "sensitivity" => Command::Sensitivity,
         "check" => Command::Check(text?),
         "queries" => Command::Queries(text?.into()),
         "replay" => Command::Replay(text?.into()),

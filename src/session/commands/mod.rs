@@ -160,6 +160,7 @@ pub enum Command {
     Edit(Option<usize>),
     /// Without a bound, the earliest run to the selected node.
     Run(Option<Which>),
+    Sensitivity,
     Query(String),
     Check(String),
     Queries(PathBuf),

@@ -108,6 +108,8 @@ pub struct Exploration {
     pub pinned: Option<NodeId>,
     /// The run that [`super::View::Run`] shows.
     pub run: Option<ExplainedRun>,
+    /// What each constant does to the bounds, as lines, once that has been worked out.
+    pub ranking: Option<Vec<String>>,
     pub(super) epoch: Epoch,
     paths: Paths,
     pub(super) folded: FxHashSet<NodeId>,
@@ -132,6 +134,7 @@ impl Exploration {
             selected,
             pinned: None,
             run: None,
+            ranking: None,
             epoch: Epoch::fresh(),
             paths: Paths::default(),
             folded: FxHashSet::default(),

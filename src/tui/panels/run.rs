@@ -9,7 +9,7 @@ use super::{frame, scroll, state, words};
 use crate::model::{LocationId, Network, Stopped};
 use crate::report::describe;
 use crate::semantics::{Run, Time};
-use crate::session::{Command, Session};
+use crate::session::{Command, RunOrigin, Session};
 use crate::tui::canvas::{Canvas, row, split_columns, split_rows, strip};
 use crate::tui::theme::Tone;
 
@@ -80,7 +80,21 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     canvas.put(rest, &position(network, run, cursor), Tone::Accent);
     canvas.fill(row(line, values.lines.len() + 1), "─", Tone::Faint);
     let mut page = canvas.page(below);
+    let is_bound = matches!(explained.origin, RunOrigin::Bound(_));
+    if let Some(ranking) = session.now.ranking.as_ref().filter(|_| is_bound) {
+        let lines = ranking.iter().map(|line| vec![(format!(" {line}"), Tone::Plain)]);
+        page.lines.extend(lines);
+        page.gap();
+    }
+    let mut offers_ranking = is_bound && session.now.ranking.is_none();
     for line in &explained.lines {
+        // The first paragraph has the terms, or the cause.
+        if line.is_empty() && std::mem::take(&mut offers_ranking) {
+            page.text(
+                " That is about this run alone. I ranks what each constant does.",
+                Tone::Faint,
+            );
+        }
         // A row of a table wraps under its last column.
         let line = match line.split_once('{') {
             Some((step, changes)) => format!("{step}{{{}", changes.replace(" = ", "=")),

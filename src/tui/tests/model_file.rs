@@ -92,3 +92,19 @@ fn a_constant_is_set_and_the_bounds_are_solved_again() {
     user.command("set LOSSES=1").sees("WCET 31 → 19").command("set none").sees("WCET 19 → 27");
     user.command("set TIMEOUTS=1").sees("TIMEOUTS").sees("WCET   27 proved");
 }
+
+#[test]
+fn why_this_number_offers_the_ranking_of_the_constants() {
+    let mut user = User::on_file("models/retry.xml");
+    user.resize(100, 40).press("S W").sees("= 27").sees("I ranks what each constant does");
+    let screen = user.press("I").misses("I ranks").screen();
+    let row = |name| {
+        let line = screen.lines().find(|line| line.starts_with(&format!("┃ {name}"))).unwrap();
+        line.trim_matches('┃').split_whitespace().skip(1).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(
+        (row("LOSSES"), row("TIMEOUT")),
+        ("2 · · -10 +10 -10 +10".into(), "8 · · -2 +2 -2 +2".into())
+    );
+    user.write(":set TI").press("Tab").sees(":set TIMEOUT=8");
+}
