@@ -27,4 +27,4 @@ say The search now ends, and the bounds are proved. For an unbounded WCET, the k
 open finite-cycle.xml
 lap
 lap
-say Not every cycle has a fixed point. In this one y grows until its guard forbids another lap, so the WCET is finite. The last tour shows a fixed point that misleads.
+say Not every cycle has a fixed point. In this one y grows until its guard forbids another lap, so the WCET is finite. The next tour shows a fixed point that misleads.

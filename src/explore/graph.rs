@@ -5,7 +5,6 @@ use std::ops::Range;
 
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 
-use super::evidence::Trail;
 use super::passed::{Candidate, Loaded, NodeId, Passed, Subsumption};
 use super::pump::Pump;
 use super::search::check_range;
@@ -21,6 +20,8 @@ use crate::semantics::{
 pub enum Link {
     /// The target is the source's successor by this step.
     Step(Step),
+    /// The target is where this many laps of a cycle with this many steps lead from the source.
+    Laps { laps: u64, length: usize },
     /// The target includes the source's dots, and these parts of its asterisks.
     CoveredBy(Parts),
 }
@@ -187,8 +188,57 @@ impl Graph {
         self.change(node, Status::Expanded);
         self.add_successors(expander, Some(node)).map_err(|failure| {
             self.rewind(mark);
-            Trail::to(&self.passed, node).blame(failure, &*expander.system)
+            self.blame(failure, node)
         })
+    }
+
+    /// Gives a run-time error in a node the steps that led there. Those up to the last leap over
+    /// laps are only counted.
+    fn blame(&self, failure: Failure, node: NodeId) -> Failure {
+        let (mut steps, mut unlisted) = (Vec::new(), 0);
+        for arrival in self.passed.path(node).into_iter().filter_map(|it| self.node(it).arrival) {
+            match &self.links[arrival] {
+                Link::Step(step) => steps.push(step),
+                Link::Laps { laps, length } => {
+                    unlisted += std::mem::take(&mut steps).len() as u64 + laps * *length as u64;
+                }
+                Link::CoveredBy(_) => {}
+            }
+        }
+        failure.after(|| steps.into_iter().cloned().collect()).after_unlisted(unlisted)
+    }
+
+    /// Gives the node that was expanded last one more child: the state after many laps from it.
+    /// The laps between are still open to the search, as it has all its own successors too.
+    pub fn add_laps(
+        &mut self,
+        node: NodeId,
+        state: &State<i64>,
+        (laps, length): (u64, usize),
+    ) -> Result<NodeId, Failure> {
+        let (children, mut new) = (self.node(node).children.clone(), Candidate::default());
+        let is_last = self.history.last().is_some_and(|change| change.node == node);
+        if !is_last || children.is_empty() || state.discrete.arrived {
+            return Err(Failure::Internal);
+        }
+        // Its arrival has depth 0, so the pump never looks for a cycle across the laps.
+        self.passed.pack((Some(node), children.len() as u32), state, None, &mut new);
+        check_range(new.view().row.first()).and(check_range(new.view().column.first()))?;
+        new.arrival.footprint.resize(self.passed.arrival(node).1.len(), 0);
+        let (status, coverers) = self.strategy.judge(&self.passed, &new);
+        let child = self.passed.push(&new);
+        let depth = self.node(node).depth + 1;
+        self.links.add_node(Node { status, depth, children: 0..0, arrival: None });
+        let link = self.links.add_edge(index(node), index(child), Link::Laps { laps, length });
+        self.links[index(child)].arrival = Some(link);
+        self.links[index(node)].children.end += 1;
+        if status == Status::Open {
+            self.passed.enlist(child, false);
+            self.open.insert(self.rank(child));
+            self.read(child, state, status);
+        }
+        self.link_covers(child, coverers);
+        Ok(child)
     }
 
     fn change(&mut self, node: NodeId, status: Status) {

@@ -31,7 +31,6 @@ pub use passed::{Candidate, Loaded, NodeId, Passed, Subsumption};
 pub use pump::{Pump, grown};
 pub use search::{Observer, Search, Visit};
 pub use strategy::{Coverers, Exact, Status, Strategy};
-#[allow(unused_imports)]
 pub use sweep::{Heading, heading};
 pub use sweep::{Sweeper, Swept};
 pub use values::{Runs, values};

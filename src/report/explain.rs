@@ -191,7 +191,8 @@ pub(super) fn run_time_diagnostic(network: &Network, error: &RunTimeError) -> Di
     let skipped = steps.len().saturating_sub(MOST_STEPS);
     let count = counted(unlisted + steps.len() as u64, "step");
     diagnostic = diagnostic.note(match (steps.len(), unlisted + skipped as u64) {
-        (0, _) => "in the initial state".into(),
+        (0, 0) => "in the initial state".into(),
+        (0, _) => format!("after {count}"),
         (_, 0) => format!("after {count}:"),
         _ => format!("after {count}, of which the last are:"),
     });

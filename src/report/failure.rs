@@ -121,6 +121,9 @@ fn unsupported_text(network: &Network, unsupported: Unsupported) -> String {
         Unsupported::SafeGraph => {
             "zones cannot tell that where clocks stop; solving and queries can".into()
         }
+        Unsupported::PastLeap => {
+            "the path to this node leaps over laps; solving gives the runs behind the bounds".into()
+        }
         Unsupported::NotStarted => "δ has not started in this node".into(),
     }
 }

@@ -1,8 +1,11 @@
 //! The visits to the same locations along a path: a table, a verdict, and what grows without end.
 
+use super::grouped;
 use super::{divergence_text, inequality};
 use crate::dbm::{Matrix, Star};
+use crate::explore::Heading;
 use crate::explore::{NodeId, Status};
+use crate::model::{Measure, Network};
 use crate::paper::Method;
 use crate::solve::{LapVerdict, Laps, ZoneGraph};
 
@@ -87,6 +90,17 @@ pub fn lap_verdict(graph: &ZoneGraph, laps: &Laps) -> String {
             )
         }
     }
+}
+
+/// Where a cycle is heading: `+2 a lap until y = 999,999,998: 499,999,997 more`.
+pub fn heading_text(network: &Network, heading: &Heading) -> String {
+    let name = match heading.measure {
+        Measure::Clock(clock) => network.clocks[clock.index()].name.clone(),
+        Measure::Cell(cell) => network.variables().find(|it| it.0 == cell).unwrap_or_default().1,
+    };
+    let sign = if heading.reaches < 0 { "-" } else { "" };
+    let (value, laps) = (grouped(heading.reaches.unsigned_abs()), grouped(heading.laps));
+    format!("{:+} a lap until {name} = {sign}{value}: {laps} more", heading.per_lap)
 }
 
 /// A row for δ's upper bound, and one for each entry or variable that is not the same on all

@@ -58,6 +58,8 @@ pub enum Unsupported {
     IntervalsWithStopwatches,
     /// The time of a node in which δ has not started.
     NotStarted,
+    /// A run to a node whose path leaps over laps.
+    PastLeap,
     /// A run to a node of a safe graph, whose path has none.
     SpuriousPath,
     /// A run to such a node, whose path is too long to follow with polyhedra.

@@ -28,7 +28,6 @@ mod symmetry;
 mod tests;
 mod timing;
 mod usage;
-#[cfg_attr(not(test), expect(dead_code, reason = "only the tests call `verify`"))]
 mod verify;
 
 pub use audit::Flaw;
@@ -49,5 +48,3 @@ pub use study::{PATIENCE, has_rivals, may_diverge};
 pub use survey::{Stats, Survey};
 pub use timing::{Measurement, Timing, Which};
 pub use verify::Verdict;
-#[cfg(test)]
-use verify::verify;

@@ -4,7 +4,7 @@ use super::*;
 use crate::dbm::Star;
 use crate::explore::{Bound, Evidence, Measured, NodeId, Status};
 use crate::limits::{Control, Limits, Stop};
-use crate::model::{End, Network, QueryText, load};
+use crate::model::{End, Network, Query, QueryText, load};
 use crate::paper::{Extrapolation, Method};
 use crate::report::{refusal_remark, stuck_values, term_text, time_remark};
 use crate::semantics::{Failure, Limit, Stage, Time};
@@ -50,6 +50,12 @@ fn descend(graph: &mut ZoneGraph<Network>, count: usize) -> NodeId {
 
 fn exactly(value: i64) -> Bound {
     Bound::Finite { value: i128::from(value).into(), attained: true }
+}
+
+/// Answers one query exactly, with its evidence.
+fn verify(network: &Network, query: &Query, control: &Control) -> Result<Verdict, Error> {
+    let options = Options { evidence: true, ..Options::default() };
+    Ok(verify::Agenda::new(network, &options, &[Some(query)]).answer(0, control)?.0)
 }
 
 #[test]

@@ -335,12 +335,6 @@ impl<'a> Agenda<'a> {
     }
 }
 
-/// Answers one query exactly, with its evidence.
-pub fn verify(network: &Network, query: &Query, control: &Control) -> Result<Verdict, Error> {
-    let options = Options { evidence: true, ..Options::default() };
-    Ok(Agenda::new(network, &options, &[Some(query)]).answer(0, control)?.0)
-}
-
 /// The condition of a `sup` or `inf`, unless it has none.
 fn restriction(among: &Formula) -> Option<&Formula> {
     Some(among).filter(|among| !matches!(among, Formula::All(parts) if parts.is_empty()))

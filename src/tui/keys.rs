@@ -19,6 +19,8 @@ pub enum Scope {
     /// The detail panel has the keys, and shows this view.
     Detail(View),
     Laps,
+    /// The view `laps` says where the cycle is heading.
+    Heading,
     /// Something other than the first screen is open.
     Aside,
     Zone,
@@ -46,14 +48,14 @@ macro_rules! bindings {
 }
 
 use Scope::{
-    Anywhere, Aside, Busy, Detail, Error, Laps, Page, Panels, Picker, Question, Tour, Zone,
+    Anywhere, Aside, Busy, Detail, Error, Heading, Laps, Page, Panels, Picker, Question, Tour, Zone,
 };
 
 pub static BINDINGS: &[Binding] = bindings! {
     Question => "y" "replace"; "replace", "replace the file";
     Question => "n" "back"; "keep", "keep the file as it is";
     Picker => "Enter" "enter"; "open", "start the tour or open the model";
-    Picker => "1" "tour 1", "2" "tour 2", "3" "tour 3", "4" "tour 4", "5" "tour 5"; "tour", "start the tour with this number";
+    Picker => "1" "tour 1", "2" "tour 2", "3" "tour 3", "4" "tour 4", "5" "tour 5", "6" "tour 6"; "tour", "start the tour with this number";
     Error => "E" "edit"; "edit", "open $EDITOR at the line of the error";
     Page => "Up" "move up", "Down" "move down"; "move", "move or scroll";
     Page => "Esc" "back"; "close", "close the page";
@@ -80,6 +82,7 @@ pub static BINDINGS: &[Binding] = bindings! {
     Detail(View::Simulate) => "R" "random 1000"; "walk", "walk at random, up to a breakpoint, the goal or 1,000 steps";
     Detail(View::Simulate) => "C" "continue"; "continue", "take the steps that lie ahead, up to a breakpoint";
     Laps => "L" "lap"; "lap again", "take the cycle again";
+    Heading => "F" "leap"; "leap", "take all the laps up to where the cycle is heading";
     Aside => "Esc" "back"; "back", "go back to the tree and its node";
     Zone => "p" "plot"; "plot", "switch between matrix and plot; in the plot, arrows choose the clocks";
     Zone => "Z" "stored"; "stored", "switch between the zone of the path and the stored one";
@@ -149,6 +152,7 @@ impl Scope {
                 is_clear && session.layout.focus == Panel::Detail && session.detail.view == view
             }
             Laps => is_clear && session.detail.view == View::Laps,
+            Heading => is_clear && session.detail.heading().is_some(),
             Aside => session.detail.view != View::Node || session.layout.is_zoomed,
             Zone => is_clear && session.layout.focus == Panel::Zone,
             Panels => is_clear,
@@ -167,6 +171,7 @@ impl Scope {
             Tour => "In a tour".into(),
             Detail(view) => format!("In the view {}", view.name()),
             Laps => "In the view laps".into(),
+            Heading => "In the view laps, under a heading".into(),
             Aside => "In any view but node".into(),
             Zone => "In the zone panel".into(),
             Panels => "Exploring".into(),

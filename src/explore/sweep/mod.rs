@@ -10,7 +10,6 @@
 
 mod cycles;
 mod forced;
-#[allow(dead_code, reason = "the explorer calls it")]
 mod heading;
 mod jump;
 mod layers;

@@ -59,6 +59,7 @@ pub fn write_dot<N: Borrow<Network>>(graph: &ZoneGraph<N>, out: &mut dyn Write) 
                 });
                 format!("label=\"{}\"", lines(edges))
             }
+            Link::Laps { laps, .. } => format!("label=\"{laps} laps\", style=bold"),
             Link::CoveredBy(parts) => {
                 format!("label=\"covered: {}\", style=dotted, constraint=false", parts_name(*parts))
             }

@@ -42,13 +42,14 @@ pub fn write_json<N: Borrow<Network>>(
     });
     let edges = graph.links().filter_map(|(from, to, link)| match link {
         Link::Step(step) => Some(edge(network, from, to, step)),
+        Link::Laps { laps, .. } => Some(json!({"from": from.0, "to": to.0, "laps": laps})),
         Link::CoveredBy(_) => None,
     });
     let covers = graph.links().filter_map(|(from, to, link)| match link {
         Link::CoveredBy(parts) => {
             Some(json!({"node": from.0, "by": to.0, "parts": parts_name(*parts)}))
         }
-        Link::Step(_) => None,
+        Link::Step(_) | Link::Laps { .. } => None,
     });
     let out = &mut Escaping(out);
     let heading = [

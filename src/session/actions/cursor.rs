@@ -69,6 +69,9 @@ impl Session {
             View::Inside if self.now.graph.parent(self.now.selected).is_none() => {
                 return refuse("no step leads to an initial node: select one below it");
             }
+            View::Inside if self.now.graph.step(self.now.selected).is_none() => {
+                return refuse("many laps lead to this node: L takes one more, to step inside");
+            }
             _ => self.show(view),
         }
         self.prepare_view(Instant::now())

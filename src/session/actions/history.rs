@@ -34,6 +34,7 @@ impl Session {
             self.now.select(edit.before);
             match edit.change {
                 Change::Search(steps) => self.start_task(GraphSearch::again(steps, edit.after)),
+                Change::Leap(node) => _ = self.now.leap(node)?,
                 Change::Expand(nodes) => {
                     self.now.open_edit(Change::Expand(Vec::new()));
                     let outcome = nodes.into_iter().try_for_each(|node| self.now.expand(node));

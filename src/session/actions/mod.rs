@@ -89,6 +89,7 @@ impl Session {
                 self.start_task(GraphSearch::until(&self.now, text)?);
             }
             Command::Lap(laps) => self.lap(laps)?,
+            Command::Leap => self.leap()?,
             Command::Solve { grows } => self.solve(grows)?,
             Command::Undo if self.detail.view == View::Simulate => self.step_back()?,
             Command::Undo => self.undo()?,
@@ -263,6 +264,19 @@ impl Session {
             self.show(View::Laps);
         }
         self.start_task(TakeLaps::new(&self.now, laps)?);
+        Ok(())
+    }
+
+    fn leap(&mut self) -> Outcome {
+        self.stop_work();
+        match self.now.leap(self.now.selected) {
+            Ok(true) => self.history.forget_undone(&mut self.now),
+            Ok(false) => {}
+            Err(error) => return self.lose_way(error, 1),
+        }
+        let (node, graph) = (self.now.selected, &self.now.graph);
+        let laps = crate::report::counted(graph.leapt(node).unwrap_or_default(), "lap");
+        self.say(format!("#{} is {laps} on. L goes on lap by lap, and u comes back.", node.0));
         Ok(())
     }
 

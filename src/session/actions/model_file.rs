@@ -88,11 +88,13 @@ impl ModelChange {
 }
 
 impl Session {
-    /// Opens another model, under the same method.
+    /// Opens another model, under the same method if that can take it, or else under `exact`.
     pub fn open(&mut self, source: Source, path: Option<PathBuf>) -> Outcome {
         let Question { method, extrapolation, .. } = self.now.question;
         let question = Question { method, extrapolation, ..Question::default() };
-        self.replace(Exploration::guessing(Model::load(source, path, Vec::new())?, question)?);
+        let model = Model::load(source, path, Vec::new())?;
+        let opened = Exploration::guessing(model.clone(), question);
+        self.replace(opened.or_else(|_| Exploration::guessing(model, Question::default()))?);
         self.notices.overlay = None;
         self.welcome();
         Ok(())

@@ -135,6 +135,7 @@ pub enum Command {
     Search(Option<u64>),
     Until(String),
     Lap(usize),
+    Leap,
     Solve {
         /// Whether the graph grows too.
         grows: bool,

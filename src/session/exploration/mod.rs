@@ -74,6 +74,8 @@ pub(super) struct Edit {
 pub(super) enum Change {
     /// These nodes were expanded, in this order.
     Expand(Vec<NodeId>),
+    /// This node was expanded, and given the end of its cycle's laps as a child.
+    Leap(NodeId),
     /// The search took this many steps.
     Search(u64),
 }
@@ -241,6 +243,23 @@ impl Exploration {
             self.record([node]);
         }
         Ok(())
+    }
+
+    /// Leaps from a node, as an edit of its own. Returns whether that changed the graph.
+    pub(super) fn leap(&mut self, node: NodeId) -> Outcome<bool> {
+        self.open_edit(Change::Leap(node));
+        let child = self.graph.leap(node).map_err(|error| self.explain(error));
+        child.iter().flatten().for_each(|&child| self.select(child));
+        let has_changed = self.close_edit();
+        match child? {
+            Some(_) => Ok(has_changed),
+            None if self.graph.children(node).len() > 0 => {
+                refuse(format!("#{} is expanded already: L leads to a visit that is not", node.0))
+            }
+            None => refuse(
+                "the view laps shows no heading: under exact, L takes the laps that give one",
+            ),
+        }
     }
 
     fn record(&mut self, expanded: impl IntoIterator<Item = NodeId>) {

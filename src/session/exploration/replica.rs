@@ -34,6 +34,7 @@ impl Replica {
         for edit in &self.edits {
             let outcome = match &edit.change {
                 Change::Expand(nodes) => nodes.iter().try_for_each(|&it| copy.graph.expand(it)),
+                Change::Leap(node) => copy.graph.leap(*node).map(drop),
                 Change::Search(steps) => {
                     let mut left = 0..*steps;
                     copy.graph.search(|_| left.next().is_some())

@@ -42,6 +42,7 @@ pub const TOURS: &[Bundled] = bundle! {
     "assets/tours/" "fixed-point.zs": "Finding a fixed point",
     "assets/tours/" "false-infinity.zs": "The false infinity, and how the pump avoids it",
     "assets/tours/" "stopwatches.zs": "Stopwatches, and a zone that lies",
+    "assets/tours/" "leap.zs": "Six million laps in one step",
 };
 
 /// The models.

@@ -221,6 +221,10 @@ impl Player {
                 missed.for_each(|it| it.steps = it.steps.saturating_add(*times as u64));
                 return true;
             }
+            Command::Leap => {
+                self.lost = self.lost.saturating_add(1);
+                return true;
+            }
             Command::Expand | Command::Pin | Command::Lap(_) => return true,
             _ => {}
         }

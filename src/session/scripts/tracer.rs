@@ -23,6 +23,11 @@ pub fn trace(now: &Exploration, done: Traced) -> Vec<String> {
                 tracer.go(node);
                 tracer.owes_expansion = true;
             }),
+            Change::Leap(node) => {
+                tracer.go(*node);
+                tracer.write("leap".into());
+                tracer.at = now.graph.children(*node).next_back();
+            }
             Change::Search(steps) => {
                 tracer.write(format!("search {steps}"));
                 // One step of the search selects the node that it takes.
@@ -89,8 +94,12 @@ impl Tracer<'_> {
         if ups > 0 {
             self.write(if ups == 1 { "up".into() } else { format!("up {ups}") });
         }
-        for step in below.into_iter().rev().filter_map(|node| graph.step(node)) {
+        for node in below.into_iter().rev() {
             self.owes_expansion = false;
+            let Some(step) = graph.step(node) else {
+                self.write("leap".into());
+                continue;
+            };
             match &mut self.repeated {
                 Some((last, times)) if *last == step => *times += 1,
                 _ => {

@@ -78,7 +78,8 @@ impl Comparison {
             return Ok(());
         }
         let path = now.graph.path(now.selected);
-        let steps: Vec<Step> = path.iter().filter_map(|&it| now.graph.step(it).cloned()).collect();
+        let steps: Vec<Step> =
+            path[1..].iter().map_while(|&it| now.graph.step(it).cloned()).collect();
         let (model, start) = (now.model.clone(), now.graph.initial(path[0]));
         let question = Question { method: self.other.method(), ..now.question.clone() };
         let walk = Background::start(Options::default(), move |options| {

@@ -6,6 +6,7 @@ use super::census::Census;
 use super::compare::Comparison;
 use super::moment::{Checkpoints, Moment};
 use super::simulation::Simulation;
+use crate::explore::Heading;
 use crate::explore::NodeId;
 use crate::model::{EdgeId, ProcessId};
 use crate::report::Narration;
@@ -42,6 +43,7 @@ enum Content {
     Nothing,
     Obstacles(Outcome<Obstacles>),
     Census(Census),
+    Heading(Box<Heading>),
     Stages(Box<Narration>),
     /// The state at the cursor is missing until the run has been simulated that far.
     Run(Checkpoints, Option<Box<Outcome<Moment>>>),
@@ -96,6 +98,11 @@ impl Detail {
             Content::Simulation(simulation) => Some(&simulation.moment),
             _ => None,
         }
+    }
+
+    /// Where the cycle is heading, in the view `laps`.
+    pub fn heading(&self) -> Option<&Heading> {
+        if let Content::Heading(heading) = &self.content { Some(heading) } else { None }
     }
 
     /// Present in the view `compare`.
@@ -229,7 +236,12 @@ impl Detail {
                 self.item = now.network().source.position(self.current_span(now)).0 - 1;
                 Content::Nothing
             }
-            (View::Laps | View::Queries, _) => Content::Nothing,
+            (View::Laps, _) => {
+                // An error on the way is reported when the user takes that lap.
+                let heading = graph.heading(now.selected).ok().flatten();
+                heading.map_or(Content::Nothing, |heading| Content::Heading(Box::new(heading)))
+            }
+            (View::Queries, _) => Content::Nothing,
         };
         Ok(())
     }

@@ -76,10 +76,10 @@ impl Task for KeepPath {
 
     fn advance(&mut self, slice: &mut Slice) -> Outcome<Poll> {
         let old = slice.before.zip(self.path.get(self.done));
-        let Some(step) = old.and_then(|(old, &node)| old.graph.step(node)) else {
-            return Ok(Poll::Done(None));
-        };
-        let Some(next) = slice.now.follow(self.at, step)? else {
+        let Some((old, &node)) = old else { return Ok(Poll::Done(None)) };
+        // Laps that were leapt over are not taken one by one.
+        let next = old.graph.step(node).map(|step| slice.now.follow(self.at, step));
+        let Some(next) = next.transpose()?.flatten() else {
             let kept = grouped(self.done as u64 - 1);
             let all = counted(self.path.len() as u64 - 1, "step");
             return Ok(Poll::Done(Some(format!("The path now ends after {kept} of {all}."))));

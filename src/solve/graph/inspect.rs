@@ -98,7 +98,8 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
             return Err(Unsupported::SafeGraph);
         }
         let nodes = self.path(node);
-        let steps = nodes.iter().filter_map(|&it| self.step(it).cloned()).collect();
+        let steps = nodes[1..].iter().map(|&it| self.step(it).cloned());
+        let steps = steps.collect::<Option<_>>().ok_or(Unsupported::PastLeap)?;
         let path = Trail::to(&self.graph.passed, node).with_steps(self.initial(nodes[0]), steps);
         Ok(Witness { path, product: Product { network: self.network(), rules }, control })
     }

@@ -41,7 +41,9 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
     /// At most `most` visits to the node's locations, the node included.
     pub fn laps(&self, node: NodeId, most: usize) -> Result<Laps, Error> {
         let (passed, processes) = (&self.graph.passed, self.network().processes.len());
-        let ancestors = passed.lineage(node).take(MOST_ANCESTORS);
+        // What lies before a leap is many laps away.
+        let above = |&it: &NodeId| self.parent(it).filter(|_| self.leapt(it).is_none());
+        let ancestors = std::iter::successors(Some(node), above).take(MOST_ANCESTORS);
         let same = ancestors.filter(|&it| passed.share_cells(it, node, processes));
         let mut visits: Vec<NodeId> = same.take(most.max(2)).collect();
         let verdict =

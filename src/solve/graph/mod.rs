@@ -2,6 +2,7 @@
 
 mod inspect;
 mod laps;
+mod leap;
 mod reached;
 mod stages;
 mod stopwatches;
@@ -175,7 +176,7 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
         let covers = self.graph.links.edges(NodeIndex::new(node.index())).filter_map(|edge| {
             match edge.weight() {
                 Link::CoveredBy(parts) => Some((NodeId(edge.target().index() as u32), *parts)),
-                Link::Step(_) => None,
+                Link::Step(_) | Link::Laps { .. } => None,
             }
         });
         covers.collect()

@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 
 use super::{frame, scroll, words};
-use crate::report::{LapEntry, LapRow, growth_text, lap_rows, lap_verdict};
+use crate::report::{LapEntry, LapRow, growth_text, heading_text, lap_rows, lap_verdict};
 use crate::session::Session;
 use crate::solve::LapVerdict;
 use crate::tui::canvas::Canvas;
@@ -39,6 +39,10 @@ impl Sheet {
         verdict.text(&format!(" {}", lap_verdict(graph, &laps)), tone);
         if graph.is_only_safe() {
             verdict.text(" That is of the zones, and runs may differ.", Tone::Faint);
+        }
+        if let Some(heading) = session.detail.heading() {
+            let text = format!(" {}. F leaps there.", heading_text(now.network(), heading));
+            verdict.text(&text, Tone::Accent);
         }
 
         let rows = lap_rows(graph, &laps);

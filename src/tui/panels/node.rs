@@ -70,6 +70,7 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     };
     let watches = session.probes.watches.iter();
     let watches = watches.filter_map(|it| Some(format!("{}: {}", it.text, it.value_in(&cells)?)));
+    field("after", &graph.leapt(node).map(|laps| counted(laps, "lap")).unwrap_or_default());
     field("watch", &listed(watches, MOST_LISTED));
     for firing in graph.step(node).into_iter().flat_map(|step| &step.firings).take(MOST_LISTED) {
         let EdgeLabels { guard, sync, update, .. } =

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::explore::{NodeId, Status};
 use crate::model::{Edge, Network};
-use crate::report::{EdgeLabels, listed};
+use crate::report::{EdgeLabels, counted, listed};
 use crate::semantics::{Firing, Time};
 use crate::solve::ZoneGraph;
 use crate::syntax::printable;
@@ -33,6 +33,9 @@ pub fn locations(graph: &ZoneGraph, node: NodeId, most: usize) -> String {
 /// Where the step into a node led. For an initial node, its locations.
 pub fn arrival(graph: &ZoneGraph, node: NodeId) -> String {
     let network = graph.network();
+    if let Some(laps) = graph.leapt(node) {
+        return format!("+{}", counted(laps, "lap"));
+    }
     let Some(step) = graph.step(node) else { return locations(graph, node, 6) };
     let moves = |it: &&Firing| edge(network, it).source != edge(network, it).target;
     let any_moves = step.firings.iter().any(|it| moves(&it));

@@ -22,7 +22,7 @@ impl User {
         rows.map(|row| row.iter().map(|cell| cell.symbol()).collect::<String>() + "\n").collect()
     }
 
-    fn exported(&mut self, format: &str) -> String {
+    pub(super) fn exported(&mut self, format: &str) -> String {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("slide");
         self.command(&format!("export {format} {}", path.display())).sees("Wrote");

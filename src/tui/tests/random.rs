@@ -41,6 +41,7 @@ const COMMANDS: &[&str] = &[
     "open tasks.xml",
     "lap 3",
     "lap 0",
+    "leap",
     "watch x",
     "watch deadlock",
     "break x > 1",
