@@ -230,8 +230,7 @@ impl<'a> Command<'a> {
             }
             Some(Err(why)) => {
                 diagnose(&certificate::none(network, &why));
-                // What is cut off has no claim yet, and that is no fault of the input.
-                Ok(if trial.status == Status::CutOff { Status::CutOff } else { why.status() })
+                Ok(why.status())
             }
             None => Ok(Status::Answered),
         }

@@ -135,7 +135,7 @@ pub fn none(network: &Network, why: &Uncertified) -> Diagnostic {
         Uncertified::NeedsShortcut(zones) => none(&format!("the plain search is not done after {} zones", grouped(*zones)))
             .note("the answer took a shortcut, such as a sweep or a symmetry, that a certificate cannot show")
             .help("--max-states allows more"),
-        Uncertified::Stopped(stop) => none(&format!("its search was cut off, as {}", stop_text(*stop))),
+        Uncertified::Stopped(stop) => none(&format!("the search was cut off, as {}", stop_text(*stop))),
         Uncertified::Error(error) => error_diagnostic(network, error).note("so there is no certificate"),
         Uncertified::Refused(refusal @ Refusal { reason: Reason::Trouble(_), .. }) => none(&reason_text(network, refusal)),
         Uncertified::Refused(refusal) => {

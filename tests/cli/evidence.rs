@@ -118,6 +118,9 @@ fn an_answer_without_a_certificate_says_so_and_writes_none() {
         outcome.stderr
     );
     outcome.exits(3);
+    let (outcome, _) =
+        written("verify - -q A[]a>=0 --max-states 300 --certificate", crate::ENDLESS);
+    assert!(outcome.exits(3).stderr.contains("no certificate: the search was cut off"));
 }
 
 #[test]

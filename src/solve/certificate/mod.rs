@@ -117,7 +117,13 @@ impl Solver<'_> {
         let header = Header { certificate: certify::VERSION, ..header };
         Feature::unknown_in(self.network).map_or(Ok(()), |it| Err(Uncertified::Feature(it)))?;
         if orders.is_empty() {
-            return Err(Uncertified::NoClaim);
+            let stopped = match findings {
+                Findings::Bounds(found) => {
+                    found.1.stopped().or_else(|| found.1.gate.as_ref()?.facts.stopped)
+                }
+                Findings::Queries(answers) => answers.iter().flatten().find_map(Answer::stopped),
+            };
+            return Err(stopped.map_or(Uncertified::NoClaim, Uncertified::Stopped));
         }
         let patience = (PATIENCE * self.options.monitor.zones()).max(LEAST_PATIENCE);
         let given = self.options.limits.max_states;
