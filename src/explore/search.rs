@@ -333,6 +333,9 @@ impl Frontier {
         self.edges.extend(new.edge(node));
         self.entries.extend((new.tracked && !new.from_tracked).then_some(node));
         self.meter.count(self.stored)?;
+        if node.is_last() {
+            return Err(Stop::MaxStates);
+        }
         if self.stored.is_multiple_of(64) || new.candidate.bytes() > 4096 {
             // Edges are copied once more when they are searched for cycles.
             let edges = 2 * size_of_val(&self.edges[..]) + size_of_val(&self.entries[..]);

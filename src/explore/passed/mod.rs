@@ -19,12 +19,21 @@ use crate::semantics::{Evaluator, Failure, Product, State};
 use codec::Codec;
 use nodes::Record;
 
+/// One discrete state can have all the nodes, and its shard then has this share of the numbers.
+const MOST_SHARDS: usize = 16;
+
 /// A node of a zone graph. Of two nodes with one discrete state, the newer has the larger number.
 /// In a passed list with one shard, the numbers run from 0 without gaps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct NodeId(pub u32);
 
 impl NodeId {
+    /// Whether the numbers are about to run out. What is left holds any batch.
+    #[inline]
+    pub fn is_last(self) -> bool {
+        self.0 >= u32::MAX - (1 << 26)
+    }
+
     /// The position in a list of nodes.
     #[inline]
     pub fn index(self) -> usize {
@@ -68,8 +77,10 @@ impl<W: Width> Default for Loaded<W> {
 impl<W: Width> Passed<W> {
     /// An empty list, to which this many threads can add at once.
     pub fn new(product: Product, subsumption: Subsumption, threads: usize) -> Self {
-        let (codec, bits) =
-            (Codec::new(product.cell_ranges()), threads.next_power_of_two().ilog2());
+        let (codec, bits) = (
+            Codec::new(product.cell_ranges()),
+            threads.next_power_of_two().min(MOST_SHARDS).ilog2(),
+        );
         let shard = |index| Shard::new((index, bits), codec.words(), product.rules.setup.parts);
         let shards = (0..1 << bits).map(shard).collect();
         Self { codec, own_cells: product.running_cell(), subsumption, shards, bits }
