@@ -83,9 +83,9 @@ fn a_finite_bound_past_a_pumped_cycle_gets_its_laps() {
 
     let [_, _, far] = solve(&text.replace("100", "2000000000"));
     assert_eq!(far.bound, exactly(2_000_000_000));
-    assert!(
-        matches!(far.evidence, Some(Evidence::Cycles(cycles)) if cycles[0].loop_from.is_some())
-    );
+    let Some(Evidence::Repeats { run, lassos }) = far.evidence else { panic!("no long run") };
+    assert_eq!(run.duration(), Time::from(2_000_000_000));
+    assert!(lassos[0].loop_from.is_some());
 }
 
 #[test]

@@ -43,6 +43,7 @@ pub const TOURS: &[Bundled] = bundle! {
     "assets/tours/" "false-infinity.zs": "The false infinity, and how the pump avoids it",
     "assets/tours/" "stopwatches.zs": "Stopwatches, and a zone that lies",
     "assets/tours/" "leap.zs": "Six million laps in one step",
+    "assets/tours/" "diagonals.zs": "Diagonals, and a state that no run reaches",
 };
 
 /// The models.
@@ -52,6 +53,7 @@ pub const MODELS: &[Bundled] = bundle! {
     "models/" "tasks.xml": "three tasks with priorities and preemption",
     "models/" "fixed-priority.xta": "preemptive tasks with stopwatches, from a table",
     "models/" "zone-lies.xta": "two stopwatches that no zone can follow",
+    "models/" "bouyer.xta": "a guard on two differences of clocks",
     "models/" "pipeline.xml": "the latency of one tagged item",
     "models/" "crossing.xta": "a level crossing, in XTA",
     "models/" "watchdog.xta": "six million polls beside a watchdog",
