@@ -175,9 +175,10 @@ impl<'a, W: Width> Search<'a, W> {
         self.frontier.stored
     }
 
-    /// The node that was last put on the waiting list.
+    /// The node that was last put on the waiting list, in which a sweep looks for a long cycle.
+    /// A system that is not exact has none, as no sweep may answer for it.
     pub fn newest(&self) -> Option<NodeId> {
-        self.frontier.newest
+        self.frontier.newest.filter(|_| self.expansion.system.is_exact())
     }
 
     /// Searches until no node waits, the observer has enough, or a limit is reached, which it
