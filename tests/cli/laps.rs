@@ -151,3 +151,10 @@ fn a_search_that_is_cut_off_says_what_kept_it_from_jumping() {
     let output = crate::feed(&mut command, model("int[0,N] n;", "x <= 1", edges)).exits(3);
     assert!(output.stderr.contains("long cycle of `n`: it, or a value"), "{}", output.stderr);
 }
+
+#[test]
+fn a_slow_clock_is_found_where_no_fast_one_limits_the_waiting() {
+    let text = "const int N = 1000000000; clock x, y; process P() { state a { y <= N + 6 }, end; init a;
+        trans a -> a { guard x >= 2 && x <= 3; assign x = 0; }, a -> end { guard y == N && x == 0; }; } system P;";
+    assert_eq!(bounds(text, ""), ["1000000000", "1000000006", "1000000000"]);
+}

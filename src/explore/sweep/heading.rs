@@ -99,7 +99,10 @@ impl Lapper<'_> {
             |(((measure, before, _), (_, after, _)), (_, reaches, [least, most]))| {
                 let (per_lap, room) =
                     (after - before, if after > before { most - reaches } else { reaches - least });
-                Some((room.checked_div(per_lap.abs())?, measure, per_lap, reaches))
+                // A fast clock's bound can creep up once it is past every constant, and mean nothing.
+                let laps =
+                    room.checked_div(per_lap.abs()).filter(|_| per_lap < 0 || before < most)?;
+                Some((laps, measure, per_lap, reaches))
             },
         );
         let (_, measure, per_lap, reaches) = headings.min_by_key(|heading| heading.0)?;

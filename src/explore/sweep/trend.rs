@@ -36,6 +36,8 @@ struct Reading {
     clock: ClockId,
     /// The largest value that the zone names for it.
     value: i64,
+    /// Its lower bound.
+    least: i64,
     /// The largest constant that it can still be compared with.
     last: i64,
 }
@@ -54,6 +56,7 @@ impl Sample {
         let reading = |(index, &clock): (usize, &ClockId)| Reading {
             clock,
             value: named_value(zone, index),
+            least: zone.dot(0, index).limit().map_or(0, |limit| -limit),
             last: discrete.clocks.bounds()[index].symmetric().upper.into(),
         };
         let clocks = (1..).zip(discrete.clocks.ids()).map(reading).collect();
@@ -130,8 +133,8 @@ fn clock_trends(samples: &[Sample], processes: usize, least: u64) -> Vec<Trend> 
         |visits: &Vec<&Sample>| (visits.len(), std::cmp::Reverse(visits[0].distance));
     let Some(visits) = visits.into_values().max_by_key(most_visited) else { return Vec::new() };
 
-    let of_clock = |&Reading { clock, last, .. }: &Reading| {
-        let values = visits.iter().map_while(|it| Some((it.distance, it.reading(clock)?.value)));
+    let by = |&Reading { clock, last, .. }: &Reading, value: fn(&Reading) -> i64| {
+        let values = visits.iter().map_while(|it| Some((it.distance, value(it.reading(clock)?))));
         // Under interleaving a bound can fall back a little, where a reset takes most of it.
         let steady = values.scan(i64::MAX, |floor, (distance, value)| {
             *floor = value.min(*floor);
@@ -139,6 +142,8 @@ fn clock_trends(samples: &[Sample], processes: usize, least: u64) -> Vec<Trend> 
         });
         trend(Measure::Clock(clock), steady, (0, last)).filter(|it| it.remaining >= least)
     };
+    // Where no fast clock limits a wait, the upper bound is the slow clock's own invariant.
+    let of_clock = |clock| by(clock, |it| it.value).or_else(|| by(clock, |it| it.least));
     let mut found: Vec<Trend> = visits[0].clocks.iter().filter_map(of_clock).collect();
     let since = found.iter().map(|trend| trend.since).min().unwrap_or(0);
     let is_fast =
