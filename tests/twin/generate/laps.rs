@@ -61,7 +61,14 @@ impl Measure {
 
 /// A network whose measures end at about `size`.
 fn sized(dice: &mut Dice, size: i64, most_clocks: usize) -> Net {
-    let style = Style { growing: 0, risk: 0, varying: dice.pick(&[0, 3, 10]), ..Style::any(dice) };
+    // The twin's branches have no guards, and these laps add guards to any edge.
+    let style = Style {
+        growing: 0,
+        risk: 0,
+        branches: 0,
+        varying: dice.pick(&[0, 3, 10]),
+        ..Style::any(dice)
+    };
     let mut thrown = std::iter::repeat_with(|| nets::styled(dice, style));
     let fits = |net: &Net| {
         (1..=most_clocks).contains(&net.shared) && net.clocks <= most_clocks && !net.copies_clocks()
