@@ -8,7 +8,9 @@
 //! Nothing is locked but the handing out of lanes and shards. If anything goes wrong in the first
 //! phase, its work is dropped and the calling thread expands the batch, to meet the fault in order.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use rayon::ThreadPool;
 
@@ -19,11 +21,15 @@ use crate::dbm::Width;
 use crate::semantics::{Flow, Halt};
 
 /// A smaller batch is done before a thread has woken.
-const LEAST_BATCH: usize = 64;
+const LEAST_BATCH: usize = 24;
 /// A search this small does not start threads.
 const LEAST_STORED: usize = 2048;
+/// The nodes for each thread in one round. Their successors should fit in its cache.
+pub(super) const SHARE: usize = 32;
 /// More lanes than threads even out the work.
 const LANES_PER_THREAD: usize = 8;
+/// How long a thread waits for the others before it sleeps.
+const PATIENCE: Duration = Duration::from_micros(300);
 /// The most memory that the successors of a batch may take.
 const MOST_BYTES: usize = 32 << 20;
 
@@ -94,9 +100,20 @@ pub(super) fn share<Tool: Send, Task>(
     let next = || tasks.lock().unwrap_or_else(PoisonError::into_inner).next();
     let drain = |tool: &mut Tool| std::iter::from_fn(next).for_each(|task| work(tool, task));
     let Some((own, others)) = tools.split_first_mut() else { return };
+    let busy = AtomicUsize::new(others.len());
     helpers.in_place_scope(|scope| {
-        others.iter_mut().for_each(|tool| scope.spawn(|_| drain(tool)));
+        for tool in others {
+            scope.spawn(|_| {
+                drain(tool);
+                busy.fetch_sub(1, Relaxed);
+            });
+        }
         drain(own);
+        // The others are about to finish, and waking from sleep takes longer than that.
+        let patience = Instant::now() + PATIENCE;
+        while busy.load(Relaxed) > 0 && Instant::now() < patience {
+            std::thread::yield_now();
+        }
     });
 }
 

@@ -6,7 +6,7 @@
 use super::edge_lengths::EdgeLengths;
 use super::evidence::Trail;
 use super::guide::Guide;
-use super::parallel::Lane;
+use super::parallel::{Lane, SHARE};
 use super::passed::{Candidate, Loaded, NodeId, Passed, Subsumption};
 use super::pump::Pump;
 use super::waiting::Waiting;
@@ -212,8 +212,11 @@ impl<'a, W: Width> Search<'a, W> {
         while self.stored() < nodes {
             if !self.take_batch(&mut batch, observer.horizon(), forced) {
                 return Ok(false);
-            } else if !self.expand_in_parallel(&batch, observer, forced)? {
-                batch.iter().try_for_each(|&job| self.expand(Some(job), observer))?;
+            }
+            for round in batch.chunks(SHARE * self.expansion.control.threads()) {
+                if !self.expand_in_parallel(round, observer, forced)? {
+                    round.iter().try_for_each(|&job| self.expand(Some(job), observer))?;
+                }
             }
         }
         Ok(true)
