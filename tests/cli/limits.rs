@@ -21,10 +21,11 @@ const BROADCAST: &str = "broadcast chan c;
 
 #[test]
 fn a_state_with_millions_of_successors_is_cut_off_or_settled_among_them() {
-    let stats = ask("stats - --json --max-states 1000", &[], BROADCAST).exits(3).json();
+    let stats =
+        ask("stats - --json --no-symmetry --max-states 1000", &[], BROADCAST).exits(3).json();
     assert_eq!((&stats["zones"], &stats["reason"]), (&1001.into(), &"max-states".into()));
-    ask("stats - --max-memory 2", &[], BROADCAST).exits(3).prints("--max-memory");
-    ask("verify - --max-states 10", &["E<> R(23).d"], BROADCAST).exits(0);
+    ask("stats - --no-symmetry --max-memory 2", &[], BROADCAST).exits(3).prints("--max-memory");
+    ask("verify - --no-symmetry --max-states 10", &["E<> R(23).d"], BROADCAST).exits(0);
 }
 
 #[test]
