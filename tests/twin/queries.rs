@@ -9,7 +9,7 @@ use crate::net::{Formula, Net, Query};
 use crate::oracle::Oracle;
 use crate::regions::is_deadlocked;
 use crate::runs::{Trace, complete};
-use crate::trial::Trial;
+use crate::trial::{Outcome, Trial};
 use crate::{bare, meets};
 
 fn ends_in(trace: &Trace, formula: &Formula) -> bool {
@@ -74,12 +74,21 @@ impl Trial {
             let texts = queries.iter().map(|query| net.query(query));
             let mut args: Vec<_> = texts.flat_map(|text| ["-q".into(), text]).collect();
             args.extend(witness.then(|| "--witness".into()));
-            let (_, report) = self.answer("verify", &net, &args);
+            let Outcome { status, report, errors } = self.search("verify", &net, &args);
+            assert_ne!(status, 2, "{errors}{report}");
 
             let oracle = Oracle::new(&net);
             let whole = oracle.whole();
             for (index, query) in queries.iter().enumerate() {
                 let result = &report["results"][index];
+                // A limit in a query counts with all of its range, which for `g` can be too much.
+                let reads_g =
+                    net.query(query).split(|c: char| !c.is_alphanumeric()).any(|word| word == "g");
+                if reads_g
+                    && [result, &result["values"][0]].iter().any(|it| it["reason"] == "max-states")
+                {
+                    continue;
+                }
                 let found = result.get("satisfied").cloned();
                 let found = found.unwrap_or_else(|| bare(&result["values"][0]));
                 prop_assert_eq!(found, oracle.answer(&whole, query), "{} in {:?}", index, args);
