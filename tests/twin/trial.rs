@@ -1,6 +1,8 @@
 //! Which networks to try, and how zonescope is run on them.
 
+use std::cell::Cell;
 use std::io::Write;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::process::{Command, Stdio};
 
 use proptest::prelude::*;
@@ -21,6 +23,9 @@ pub struct Trial {
     /// How many cases CI tries.
     pub cases: u32,
 }
+
+/// Leaves a case whose search need not end, and did not.
+struct CutOff;
 
 /// How a command ended.
 pub struct Outcome {
@@ -48,9 +53,19 @@ impl Trial {
             max_shrink_iters: 1000,
             ..given
         };
-        if let Err(failure) = TestRunner::new(config).run(&cases, check) {
+        let (finished, cut_off) = (Cell::new(0), Cell::new(0));
+        let counted = |case| match catch_unwind(AssertUnwindSafe(|| check(case))) {
+            Ok(outcome) => outcome.map(|()| finished.set(finished.get() + 1)),
+            Err(panic) if panic.is::<CutOff>() => {
+                cut_off.set(cut_off.get() + 1);
+                Ok(())
+            }
+            Err(panic) => resume_unwind(panic),
+        };
+        if let Err(failure) = TestRunner::new(config).run(&cases, counted) {
             panic!("{failure}");
         }
+        assert!(cut_off.get() <= finished.get() / 5, "{cut_off:?} searches were cut off");
     }
 
     /// The exit status and the report of a search, which must give an answer.
@@ -60,10 +75,17 @@ impl Trial {
         (status, report)
     }
 
-    /// Runs a search, with a limit that no network of the twin should reach.
+    /// Runs a search, with a limit that no search of zones should reach.
     pub fn search(&self, command: &str, net: &Net, args: &[impl AsRef<str>]) -> Outcome {
         let args = args.iter().map(AsRef::as_ref).chain(self.flags.iter().copied());
-        self.launch(command, net, &args.chain(["--max-states", "200000"]).collect::<Vec<_>>())
+        // Polyhedra need not end even without stopwatches.
+        let may_not_end = self.environment.iter().any(|(_, value)| *value == "polyhedra");
+        let limit = ["--max-states", if may_not_end { "2000" } else { "200000" }];
+        let outcome = self.launch(command, net, &args.chain(limit).collect::<Vec<_>>());
+        if may_not_end && outcome.report.to_string().contains("max-states") {
+            resume_unwind(Box::new(CutOff));
+        }
+        outcome
     }
 
     pub fn launch(&self, command: &str, net: &Net, args: &[&str]) -> Outcome {
