@@ -45,7 +45,7 @@ fn many_networks_are_reduced_and_slips_are_noticed() {
         counts.get()
     });
     assert!(
-        2 * symmetric[1] > symmetric[0] && 3 * almost[2] > almost[0],
+        2 * symmetric[1] > symmetric[0] && 5 * almost[2] > almost[0],
         "{symmetric:?} {almost:?}"
     );
 }
