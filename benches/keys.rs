@@ -180,15 +180,15 @@ fn with_many_clocks(method: &str) {
     println!("50 clocks under {method}");
     report("expand", (0..20).map(|_| (explorer.time(b'l'), 'l')).collect());
     explorer.time_groups(CLOCK_GROUPS);
-    explorer.keys.write_all(b"=Tick(1).on && false\rS").unwrap();
-    let mut rounds = 0..20;
-    report("while solving", explorer.time_during(|_| rounds.next().is_some()));
+    explorer.keys.write_all(b"=Tick(1).on && false\r").unwrap();
+    let (mut times, mut rounds) = (vec![(explorer.time(b'S'), 'S')], 0..20);
+    times.extend(explorer.time_during(|_| rounds.next().is_some()));
+    report("while solving", times);
     explorer.quit();
 }
 
 fn main() {
-    with_many_clocks("exact");
-    with_many_clocks("paper");
+    ["exact", "paper", "naive"].into_iter().for_each(with_many_clocks);
     with_many_nodes("a chain", DEEP);
     with_many_nodes("a wide graph", WIDE);
 }

@@ -12,9 +12,13 @@ pub struct Matrix {
     entries: Vec<Star>,
 }
 
+fn cells(size: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..size).flat_map(move |i| (0..size).map(move |j| (i, j)))
+}
+
 impl Matrix {
     fn from_fn(size: usize, entry: impl Fn(usize, usize) -> Star) -> Self {
-        Self { size, entries: (0..size * size).map(|k| entry(k / size, k % size)).collect() }
+        Self { size, entries: cells(size).map(|(i, j)| entry(i, j)).collect() }
     }
 
     /// The entries of `zone`. Asterisks that it does not carry are ∞.
@@ -32,7 +36,7 @@ impl Matrix {
     /// Makes `zone` this matrix, which is closed and not empty. It keeps the parts it carries.
     pub fn write_to<W: Width>(&self, zone: &mut Zone<W>) {
         let dim = self.delta();
-        let dots: Vec<Entry<W>> = (0..dim * dim).map(|k| self[(k / dim, k % dim)].cast()).collect();
+        let dots: Vec<Entry<W>> = cells(dim).map(|cell| self[cell].cast()).collect();
         let carried = |part: &[Star]| if part.is_empty() { 0..0 } else { 0..dim };
         let row: Vec<Star> = carried(zone.row()).map(|j| self[(dim, j)]).collect();
         let column: Vec<Star> = carried(zone.column()).map(|i| self[(i, dim)]).collect();
@@ -56,8 +60,7 @@ impl Matrix {
 
     /// Every position, row by row.
     pub fn cells(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
-        let size = self.size;
-        (0..size * size).map(move |k| (k / size, k % size))
+        cells(self.size)
     }
 
     /// Whether a closed matrix has no points.
@@ -76,6 +79,17 @@ impl Matrix {
     pub fn intersect(&mut self, constraint: Constraint<i64>) {
         let entry = &mut self[(constraint.plus, constraint.minus)];
         *entry = constraint.limit.min(*entry);
+    }
+
+    /// Tightens every entry by the path through clock `k`: one round of Floyd–Warshall.
+    pub fn tighten_all(&mut self, k: usize) {
+        let onward = self.entries[k * self.size..][..self.size].to_vec();
+        for row in self.entries.chunks_exact_mut(self.size).filter(|row| row[k].is_finite()) {
+            let via = row[k];
+            for (entry, &then) in row.iter_mut().zip(&onward) {
+                *entry = via.finite_plus(then).min(*entry);
+            }
+        }
     }
 
     /// The image of a closed matrix under an update, as [`Zone::gather`] gives it.

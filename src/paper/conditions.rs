@@ -47,12 +47,10 @@ impl Matrix {
     ///
     /// The paper prints `k` as the innermost loop, which does not close a matrix.
     pub fn mcanon(&mut self) {
-        for k in 0..self.size() {
-            for (p, q) in self.cells() {
-                if self.is_asterisk(p, q) || k != self.delta() {
-                    self.tighten(p, k, q);
-                }
-            }
+        let delta = self.delta();
+        (0..delta).for_each(|k| self.tighten_all(k));
+        for (p, q) in (0..delta).map(|p| (p, delta)).chain((0..=delta).map(|q| (delta, q))) {
+            self.tighten(p, delta, q);
         }
     }
 
@@ -68,11 +66,19 @@ impl Matrix {
     /// Canon: the Floyd–Warshall algorithm, through δ too. After MExtra it can bring back, from
     /// the asterisks, the very dots that were just removed.
     pub fn canon(&mut self) {
-        for k in 0..self.size() {
-            for (p, q) in self.cells() {
-                self.tighten(p, k, q);
-            }
+        (0..self.size()).for_each(|k| self.tighten_all(k));
+    }
+
+    /// What MCanon and Canon make of a matrix that was closed until bounds on single clocks were
+    /// tightened, in quadratic time: a shortest path passes the reference clock only once.
+    pub fn close_bounds(&mut self) {
+        for k in 1..self.delta() {
+            (0..self.size()).for_each(|p| self.tighten(p, k, 0));
         }
+        for k in 1..self.delta() {
+            (0..self.size()).for_each(|q| self.tighten(0, k, q));
+        }
+        self.tighten_all(0);
     }
 
     fn tighten(&mut self, p: usize, k: usize, q: usize) {

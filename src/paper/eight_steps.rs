@@ -94,7 +94,6 @@ impl EightSteps<'_> {
             return Ok(false);
         }
         let Abstraction { widening, apart } = self.abstraction;
-        let close = |matrix: &mut Matrix| if apart { matrix.mcanon() } else { matrix.canon() };
         let (source, after) = (&from.discrete, &target.state.discrete);
         let mut matrix = Matrix::of(&from.zone);
 
@@ -110,14 +109,14 @@ impl EightSteps<'_> {
         intersect(&mut matrix, source, transition.guard);
         watcher.see(Stage::Guard, || matrix.clone());
         // 4. Close.
-        close(&mut matrix);
+        close(&mut matrix, apart);
         watcher.see(Stage::Close, || matrix.clone());
         // 5. Reset.
         matrix = matrix.gather(&target.origins);
         watcher.see(Stage::Reset, || matrix.clone());
         // 6 and 7. Intersect with the target's invariant, and close.
         intersect(&mut matrix, after, &after.invariant);
-        close(&mut matrix);
+        close(&mut matrix, apart);
         if matrix.is_empty() {
             return Ok(false);
         }
@@ -136,6 +135,21 @@ impl EightSteps<'_> {
         matrix.write_to(&mut target.state.zone);
         Ok(true)
     }
+}
+
+/// Closes a matrix after [`intersect`]. A debug build compares that with the paper's own closure.
+fn close(matrix: &mut Matrix, apart: bool) {
+    let published = cfg!(debug_assertions).then(|| {
+        let mut copy = matrix.clone();
+        if apart {
+            copy.mcanon()
+        } else {
+            copy.canon()
+        }
+        copy
+    });
+    matrix.close_bounds();
+    debug_assert!(published.is_some_and(|it| it == *matrix || it.is_empty() && matrix.is_empty()));
 }
 
 fn intersect(matrix: &mut Matrix, state: &Discrete, atoms: &[Atom]) {
