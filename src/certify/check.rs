@@ -1,11 +1,17 @@
 //! The induction: a set holds the initial states and its own successors, and breaks no claim.
 
+use std::panic::resume_unwind;
+use std::thread::{self, ScopedJoinHandle};
+
 use super::claims::Claims;
-use super::format::{Header, Purpose, Reader, Set};
-use super::steps::{Feature, Outcome, Part, Trouble};
+use super::format::{Header, Member, Purpose, Reader, Set};
+use super::steps::{Feature, GoOn, Outcome, Part, Trouble};
 use super::system::{Successor, System};
 use crate::model::Network;
-use crate::syntax::Diagnostic;
+use crate::syntax::{Diagnostic, STACK_BYTES};
+
+/// Fewer members than this are not worth a thread.
+const LEAST_SHARE: usize = 64;
 
 /// Which of the three conditions fails.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,7 +52,8 @@ pub fn check(
     network: &Network,
     header: &Header,
     body: &str,
-    go_on: &dyn Fn() -> bool,
+    threads: usize,
+    go_on: GoOn,
 ) -> Result<u64, Refusal> {
     let unfit = |reason| Refusal { kind: Kind::Claim, line: 1, reason };
     let damaged = |line| Refusal { kind: Kind::Initial, line, reason: Reason::Damaged };
@@ -61,10 +68,10 @@ pub fn check(
     let mut members = 0;
     for purpose in claims.purposes() {
         let set = reader.set(purpose).ok_or_else(|| damaged(reader.line))?;
-        let system = claims.system(network, purpose, go_on);
-        let (used, waiting) = (vec![false; set.members.len()], Vec::new());
-        members += Induction { claims: &claims, purpose, system, set: &set, used, waiting }
-            .run(reader.line)?;
+        let mut systems: Vec<_> =
+            (0..threads).map(|_| claims.system(network, purpose, go_on)).collect();
+        members +=
+            Induction { claims: &claims, purpose, set: &set }.run(&mut systems, reader.line)?;
     }
     Ok(members)
 }
@@ -74,78 +81,96 @@ pub fn check(
 struct Induction<'a> {
     claims: &'a Claims,
     purpose: Purpose,
-    system: System<'a>,
     set: &'a Set,
-    used: Vec<bool>,
-    waiting: Vec<(usize, Vec<i32>)>,
+}
+
+/// The members that hold some successors, or what is wrong.
+type Holders = Result<Vec<usize>, Refusal>;
+
+fn refusal(kind: Kind, line: usize, outcome: Outcome<Option<Reason>>) -> Result<(), Refusal> {
+    let reason = outcome.unwrap_or_else(|trouble| Some(Reason::Trouble(trouble)));
+    reason.map_or(Ok(()), |reason| Err(Refusal { kind, line, reason }))
 }
 
 impl Induction<'_> {
-    fn run(mut self, last_line: usize) -> Result<u64, Refusal> {
-        let refusal = |kind, line, outcome: Outcome<Option<Reason>>| {
-            let reason = outcome.unwrap_or_else(|trouble| Some(Reason::Trouble(trouble)));
-            reason.map_or(Ok(()), |reason| Err(Refusal { kind, line, reason }))
-        };
-        let everyone: Vec<_> = (0..self.set.members.len()).collect();
-        let initial = self.system.initial().and_then(|initial| self.cover(initial, &everyone));
-        refusal(Kind::Initial, last_line, initial)?;
-
-        let mut count = 0;
-        while let Some((index, cells)) = self.waiting.pop() {
-            let (member, system) = (&self.set.members[index], &mut self.system);
-            let trouble = |it| Refusal {
-                kind: Kind::Successor,
-                line: member.line,
-                reason: Reason::Trouble(it),
-            };
-            system.labels.afford(0).map_err(trouble)?;
-            let Some(zone) = system.states_of(&cells, &member.zone).map_err(trouble)? else {
-                continue;
-            };
-            let broken = self.claims.broken(self.purpose, system, &cells, &zone);
-            let broken =
-                broken.map(|claim| claim.map(|it| Reason::Broken(it.into(), cells.clone())));
-            refusal(Kind::Claim, member.line, broken)?;
-            let successors = system.successors(&cells, &zone);
-            refusal(
-                Kind::Successor,
-                member.line,
-                successors.and_then(|it| self.cover(it, &member.next)),
-            )?;
-            count += 1;
+    /// Goes breadth first, with a thread for each system. The order does not depend on them.
+    fn run(&self, systems: &mut [System], last_line: usize) -> Result<u64, Refusal> {
+        let (everyone, mut wave): (Vec<_>, _) = ((0..self.set.members.len()).collect(), Vec::new());
+        let initial = systems[0].initial();
+        let covered = initial.and_then(|it| self.cover(&systems[0], it, &everyone, &mut wave));
+        refusal(Kind::Initial, last_line, covered)?;
+        let (mut used, mut count) = (vec![false; everyone.len()], 0);
+        while !wave.is_empty() {
+            wave.retain(|&index| !std::mem::replace(&mut used[index], true));
+            count += wave.len() as u64;
+            wave = self.examine_side_by_side(systems, &wave)?;
         }
         Ok(count)
     }
 
+    fn examine_side_by_side(&self, systems: &mut [System], members: &[usize]) -> Holders {
+        let (first, rest) = members.split_at(members.len() / systems.len());
+        let ([own, others @ ..], LEAST_SHARE..) = (&mut *systems, rest.len().min(first.len()))
+        else {
+            return self.examine(&mut systems[0], members);
+        };
+        let (first, rest) = thread::scope(|scope| {
+            let helper = thread::Builder::new().stack_size(STACK_BYTES);
+            let helper = helper.spawn_scoped(scope, || self.examine_side_by_side(others, rest));
+            let first = self.examine(own, first);
+            let join = |it: ScopedJoinHandle<_>| it.join().unwrap_or_else(|it| resume_unwind(it));
+            (first, helper.map(join).unwrap_or_else(|_| self.examine(own, rest)))
+        });
+        Ok([first?, rest?].concat())
+    }
+
+    /// Checks that these members break no claim, and that others hold their successors.
+    fn examine(&self, system: &mut System, members: &[usize]) -> Holders {
+        let mut holders = Vec::new();
+        for Member { line, state, zone, next } in members.iter().map(|&it| &self.set.members[it]) {
+            let cells = &self.set.states[*state];
+            let zone = system.labels.afford(0).and_then(|()| system.states_of(cells, zone));
+            let trouble =
+                |it| Refusal { kind: Kind::Successor, line: *line, reason: Reason::Trouble(it) };
+            let Some(zone) = zone.map_err(trouble)? else { continue };
+            let broken = self.claims.broken(self.purpose, system, cells, &zone);
+            let reason = |claim: &str| Reason::Broken(claim.into(), cells.clone());
+            refusal(Kind::Claim, *line, broken.map(|claim| claim.map(reason)))?;
+            let successors = system.successors(cells, &zone);
+            let covered = successors.and_then(|it| self.cover(system, it, next, &mut holders));
+            refusal(Kind::Successor, *line, covered)?;
+        }
+        Ok(holders)
+    }
+
     /// The first successor that lies neither within one of the `named` members nor within all of
-    /// them together.
-    fn cover(&mut self, successors: Vec<Successor>, named: &[usize]) -> Outcome<Option<Reason>> {
-        let members = &self.set.members;
-        let mut named: Vec<_> = named.iter().map(|&index| (members[index].state, index)).collect();
+    /// them together. Those that it needs are added to `holders`.
+    fn cover(
+        &self,
+        system: &System,
+        successors: Vec<Successor>,
+        named: &[usize],
+        holders: &mut Vec<usize>,
+    ) -> Outcome<Option<Reason>> {
+        let Set { states, members } = self.set;
+        let mut named: Vec<_> = named.iter().map(|&it| (&states[members[it].state], it)).collect();
         named.sort_unstable();
         for Successor { parts, cells, zone } in successors {
-            let state = self.set.states.get(&cells).copied().unwrap_or(usize::MAX);
-            let alike = named[named.partition_point(|it| it.0 < state)..].iter();
-            let alike = alike.take_while(|it| it.0 == state).map(|it| it.1);
+            let alike = named[named.partition_point(|it| *it.0 < cells)..].iter();
+            let alike = alike.take_while(|it| *it.0 == cells).map(|it| it.1);
             if let Some(index) = alike.clone().find(|&index| zone.is_within(&members[index].zone)) {
-                self.enlist(index, &cells);
+                holders.push(index);
                 continue;
             }
             let mut rest = vec![zone];
             for index in alike {
-                rest = self.system.outside(rest, members[index].zone.constraints())?;
-                self.enlist(index, &cells);
+                rest = system.outside(rest, members[index].zone.constraints())?;
+                holders.push(index);
             }
             if !rest.is_empty() {
                 return Ok(Some(Reason::Uncovered(parts, cells)));
             }
         }
         Ok(None)
-    }
-
-    fn enlist(&mut self, index: usize, cells: &[i32]) {
-        if !std::mem::replace(&mut self.used[index], true) {
-            self.waiting.push((index, cells.to_vec()));
-        }
     }
 }

@@ -1,7 +1,7 @@
 //! What a certificate claims, and whether a set of states breaks it.
 
 use super::format::{Claim, Header, Purpose};
-use super::steps::{Feature, Outcome, Trouble};
+use super::steps::{Feature, GoOn, Outcome, Trouble};
 use super::system::System;
 use super::zone::{Constraint, DELTA, ZERO, Zone, bound};
 use crate::model::{Formula, Network, Predicate, Query, QueryText};
@@ -94,7 +94,7 @@ impl Claims {
         &'a self,
         network: &'a Network,
         purpose: Purpose,
-        go_on: &'a dyn Fn() -> bool,
+        go_on: GoOn<'a>,
     ) -> System<'a> {
         let timed = |it: &'a Option<Predicate>| {
             it.as_ref().filter(|_| purpose != Purpose::Reachable).map(|it| &it.expr)

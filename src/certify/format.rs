@@ -131,7 +131,7 @@ pub struct Member {
 /// Nothing in a set is trusted: it can only fail to hold what the checker computes.
 #[derive(Default)]
 pub struct Set {
-    pub states: FxHashMap<Vec<i32>, usize>,
+    pub states: Vec<Vec<i32>>,
     pub members: Vec<Member>,
 }
 
@@ -213,8 +213,8 @@ impl<'a, L: Iterator<Item = &'a str>> Reader<'a, L> {
             let (mut left, right) = (left.split_ascii_whitespace(), right.split_ascii_whitespace());
             match left.next()? {
                 "state" => {
-                    let (cells, number) = (self.state(left)?, set.states.len());
-                    state = Some((*set.states.entry(cells).or_insert(number), self.clocks(right)?));
+                    state = Some((set.states.len(), self.clocks(right)?));
+                    set.states.push(self.state(left)?);
                 }
                 "zone" => {
                     let (state, clocks) = state.as_ref()?;

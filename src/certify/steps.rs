@@ -38,6 +38,9 @@ pub enum Trouble {
 
 pub type Outcome<T> = Result<T, Trouble>;
 
+/// Says no once the caller wants to stop.
+pub type GoOn<'a> = &'a (dyn Fn() -> bool + std::marker::Sync);
+
 /// One edge of a step: the indices of its process and of itself, and its choice of `select` values.
 pub type Part = (usize, usize, u32);
 
@@ -67,11 +70,12 @@ pub struct Labels<'a> {
     pub select: Vec<i32>,
     /// For each process and location, the edges that leave it.
     leaving: Vec<Vec<Vec<usize>>>,
-    go_on: &'a dyn Fn() -> bool,
+    has_urgent_channels: bool,
+    go_on: GoOn<'a>,
 }
 
 impl<'a> Labels<'a> {
-    pub fn new(network: &'a Network, go_on: &'a dyn Fn() -> bool) -> Self {
+    pub fn new(network: &'a Network, go_on: GoOn<'a>) -> Self {
         let leaving = network.processes.iter().map(|process| {
             let mut leaving = vec![Vec::new(); process.locations.len()];
             process
@@ -82,7 +86,8 @@ impl<'a> Labels<'a> {
             leaving
         });
         let (machine, select) = Default::default();
-        Self { network, machine, select, leaving: leaving.collect(), go_on }
+        let has_urgent_channels = network.channels.iter().any(|channel| channel.urgent);
+        Self { network, machine, select, leaving: leaving.collect(), has_urgent_channels, go_on }
     }
 
     /// Fails if a list has grown too long, or the caller wants to stop.
@@ -130,7 +135,7 @@ impl<'a> Labels<'a> {
 
     /// What the invariants ask of the clocks, unless an integer test in one fails.
     pub fn invariant(&mut self, cells: &[i32]) -> Outcome<Option<Vec<Constraint>>> {
-        let mut constraints = Vec::new();
+        let mut constraints = Vec::with_capacity(self.network.processes.len());
         for (process, &at) in self.network.processes.iter().zip(cells) {
             if !self.demand(&process.locations[at as usize].invariant, cells, &mut constraints)? {
                 return Ok(None);
@@ -262,8 +267,9 @@ impl<'a> Labels<'a> {
         if locations.any(|location| location.urgent || location.committed) {
             return Ok(false);
         }
+        let has_urgent_channels = self.has_urgent_channels;
         let hurries = |sync: &Sync| matches!(sync, Sync::Send(it) if it.among.clone().any(|id| channels[id as usize].urgent));
-        for process in 0..processes.len() {
+        for process in (0..processes.len()).filter(|_| has_urgent_channels) {
             for sender in self.ready(cells, process, hurries)? {
                 // The language gives an edge on an urgent channel no clock guard.
                 let Some(channel) = sender.channel.filter(|it| channels[it.index()].urgent) else {

@@ -1,6 +1,8 @@
 //! The exact successors of a set of states.
 
-use super::steps::{Labels, Outcome, Part, Step, Trouble};
+use std::iter::repeat_n;
+
+use super::steps::{GoOn, Labels, Outcome, Part, Step, Trouble};
 use super::zone::{Constraint, DELTA, Reset, ZERO, Zone, clock, origin};
 use crate::model::{Effects, Expr, Network};
 
@@ -37,7 +39,7 @@ impl<'a> System<'a> {
         network: &'a Network,
         (from, goal): (Option<&'a Expr>, Option<&'a Expr>),
         horizon: Option<Constraint>,
-        go_on: &'a dyn Fn() -> bool,
+        go_on: GoOn<'a>,
     ) -> Self {
         Self { labels: Labels::new(network, go_on), goal, from, horizon }
     }
@@ -120,11 +122,12 @@ impl<'a> System<'a> {
         let may_start = !Self::is_timed(cells) && !self.holds(self.from, cells)?;
         let mut enabled = self.enabled(cells, zone)?;
         self.apply_priorities(&mut enabled)?;
+        found.reserve(enabled.len());
         for Enabled { step, pieces, cells, resets, invariant } in enabled {
-            for piece in pieces {
+            for ((parts, cells), piece) in repeat_n((step.parts, cells), pieces.len()).zip(pieces) {
                 let zone = if resets.is_empty() { piece } else { piece.reset(&resets) };
-                let next = Successor { parts: step.parts.clone(), cells: cells.clone(), zone };
-                if may_start && self.holds(self.from, &cells)? {
+                let next = Successor { parts, cells, zone };
+                if may_start && self.holds(self.from, &next.cells)? {
                     self.wait(Self::started(&next), &invariant, &mut found)?;
                 }
                 self.wait(next, &invariant, &mut found)?;
@@ -163,8 +166,9 @@ impl<'a> System<'a> {
 
     /// The steps whose guards hold, and after which the invariants do.
     fn enabled(&mut self, before: &[i32], zone: &Zone) -> Outcome<Vec<Enabled>> {
-        let mut enabled = Vec::new();
-        for step in self.labels.steps(before)? {
+        let steps = self.labels.steps(before)?;
+        let mut enabled = Vec::with_capacity(steps.len());
+        for step in steps {
             self.labels.afford(enabled.len())?;
             let mut pieces = Vec::from_iter(zone.clone().within(step.guard.iter().copied()));
             for guard in &step.unless {
@@ -214,7 +218,8 @@ impl<'a> System<'a> {
         };
         enabled.sort_by_key(rank);
         for low in 0..enabled.len() {
-            let higher = enabled.partition_point(|it| rank(it) <= rank(&enabled[low]));
+            let own = rank(&enabled[low]);
+            let higher = enabled.partition_point(|it| rank(it) <= own);
             let mut pieces = std::mem::take(&mut enabled[low].pieces);
             for rival in enabled[higher..].iter().flat_map(|it| &it.pieces) {
                 pieces = self.outside(pieces, rival.constraints())?;

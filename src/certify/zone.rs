@@ -125,7 +125,8 @@ impl Zone {
 
     /// The values after the resets.
     pub fn reset(&self, resets: &[Reset]) -> Self {
-        let mut clocks = self.clocks.clone();
+        let mut clocks = Vec::with_capacity(self.clocks.len() + resets.len());
+        clocks.extend_from_slice(&self.clocks);
         for clock in resets.iter().flat_map(|reset| [reset.clock, reset.source]) {
             clocks.extend(Some(clock).filter(|clock| !clocks.contains(clock)));
         }
@@ -194,10 +195,9 @@ impl Zone {
     /// Whether it meets every bound of `other`, which need not be closed.
     pub fn is_within(&self, other: &Self) -> bool {
         let places: Vec<_> = other.clocks.iter().map(|&clock| self.place(clock)).collect();
-        other.bounds.chunks(places.len()).enumerate().all(|(i, row)| {
-            let fits =
-                |(j, &bound): (usize, &Bound)| i == j || self.at(places[i], places[j]) <= bound;
-            row.iter().enumerate().all(fits)
+        other.bounds.chunks(places.len()).zip(&places).enumerate().all(|(i, (row, &plus))| {
+            let mut bounded = row.iter().enumerate().filter(|&(j, &it)| it != NO_BOUND && i != j);
+            bounded.all(|(j, &bound)| self.at(plus, places[j]) <= bound)
         })
     }
 }

@@ -208,6 +208,9 @@ pub struct CertifyArgs {
     /// Stop checking after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
+    /// The threads that check; no answer depends on it [default: one for each core]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
     /// Print the report as JSON
     #[arg(long)]
     pub json: bool,

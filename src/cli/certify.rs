@@ -20,7 +20,7 @@ pub(super) fn run(args: &CertifyArgs, out: &mut Output) -> Result<Exit, Failure>
     let (opened, stored) = input::open_with(&args.model, name, stored)?;
     let (network, set) = (&*opened.network, &[&stored[..], &args.model.constants.set].concat());
 
-    let limits = Limits { timeout: args.timeout, ..Limits::default() };
+    let limits = Limits { timeout: args.timeout, threads: args.threads, ..Limits::default() };
     let options = &Options { limits, monitor: MONITOR.clone(), ..Options::default() };
     let verdict = &match &parts {
         Ok((header, body)) => {

@@ -137,8 +137,10 @@ impl Solver<'_> {
                 failure => failure.into(),
             })?;
             let setup = &mut orders[0].1;
-            match certify::check(self.network, &header, &body, &|| budget.control().check().is_ok())
-            {
+            let (control, network) = (budget.control(), self.network);
+            match certify::check(network, &header, &body, control.threads(), &|| {
+                control.check().is_ok()
+            }) {
                 Ok(zones) => return Ok(Certificate { header, body, zones }),
                 // Extrapolation has made up a deadlock, which it cannot with L = U.
                 Err(Refusal { reason: Reason::Broken(..), .. })
@@ -197,9 +199,12 @@ impl Solver<'_> {
     /// that prove them, or the limit that ended the check.
     pub fn certify(self, header: &Header, body: &str) -> Result<Result<u64, Refusal>, Stop> {
         let budget = self.budget();
-        match certify::check(self.network, header, body, &|| budget.control().check().is_ok()) {
+        let control = budget.control();
+        match certify::check(self.network, header, body, control.threads(), &|| {
+            control.check().is_ok()
+        }) {
             Err(Refusal { reason: Reason::Trouble(Trouble::Stopped), .. }) => {
-                Err(budget.control().check().err().unwrap_or(Stop::Interrupted))
+                Err(control.check().err().unwrap_or(Stop::Interrupted))
             }
             verdict => Ok(verdict),
         }
