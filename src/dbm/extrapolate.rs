@@ -1,6 +1,9 @@
 //! Extra⁺LU, fused with the closure of what it changed.
 
-use super::lane::{LANE, Lane};
+use std::hint::select_unpredictable;
+
+use super::lane::{LANE, Lane, unrolled};
+use super::zone::shorten_row;
 use super::{Entry, Star, Width, Zone};
 
 /// The largest constants that a clock can still be compared with. A negative one means none.
@@ -42,73 +45,79 @@ impl<W: Width> Zone<W> {
     /// asterisk is let go together with its clock.
     pub fn extrapolate(&mut self, bounds: &[LuBounds], buffers: &mut ExtrapolationBuffers<W>) {
         let ExtrapolationBuffers { wiped, cut, cut_stars } = buffers;
-        cut.clear();
         cut_stars.clear();
-        wiped.clear();
-        wiped.resize(self.lanes, [Entry::LEAST; LANE]);
-        let mut any_wiped = false;
-        for (j, lu) in bounds.iter().enumerate().skip(1) {
-            if is_past(self.dot(0, j), lu.upper) {
-                wiped[j / LANE][j % LANE] = Entry::INFINITE;
-                any_wiped = true;
-            }
-        }
-
-        for (i, lu) in bounds.iter().enumerate().skip(1) {
-            let past = is_past(self.dot(0, i), lu.lower);
-            let most = Entry::at_most(lu.lower.into());
-            let row = &mut self.dots[i * self.lanes..][..self.lanes];
-            if past {
-                row.fill([Entry::INFINITE; LANE]);
-            } else if widen_row(row, wiped, most) {
-                cut.push(i);
-            }
-            *self.dot_mut(i, i) = Entry::ZERO;
-            if let Some(star) = self.column.get_mut(i)
-                && star.is_finite()
-                && (past || *star > most.cast())
-            {
+        for (i, (star, lu)) in self.column.iter_mut().zip(bounds).enumerate().filter(|it| it.0 > 0)
+        {
+            let past = is_past(self.dots.as_flattened()[i], lu.lower);
+            if star.is_finite() && (past || *star > Star::at_most(lu.lower.into())) {
                 *star = Star::INFINITE;
                 cut_stars.extend((!past).then_some(i));
             }
         }
-
-        if any_wiped {
-            for j in (1..self.dim).filter(|j| !wiped[j / LANE][j % LANE].is_finite()) {
-                let floor = Entry::below(-i64::from(bounds[j].upper)).min(Entry::ZERO);
-                *self.dot_mut(0, j) = floor;
-                if !self.row.is_empty() {
-                    self.row[j] = self.row[0] + floor.cast();
-                }
-            }
-        }
-        self.reclose(cut, any_wiped);
+        unrolled!(self.lanes, |lanes| self.extrapolate_dots(lanes, bounds, wiped, cut));
         for &i in cut_stars.iter() {
             let paths = (0..self.dim).map(|k| self.dot(i, k).cast() + self.column[k]);
             self.column[i] = paths.fold(Star::INFINITE, Star::min);
         }
     }
 
+    #[inline(always)]
+    fn extrapolate_dots(
+        &mut self,
+        lanes: usize,
+        bounds: &[LuBounds],
+        wiped: &mut Vec<Lane<W>>,
+        cut: &mut Vec<usize>,
+    ) {
+        cut.clear();
+        wiped.clear();
+        (0..lanes).for_each(|_| wiped.push([Entry::LEAST; LANE]));
+        let (wiped, bounds) = (&mut wiped[..lanes], &bounds[..self.dim]);
+        let dots = &mut self.dots[..bounds.len() * lanes];
+        let (floors, rows) = dots.split_at_mut(lanes);
+        let (floors, mut any_wiped) = (&mut floors.as_flattened_mut()[..bounds.len()], false);
+        for j in 1..bounds.len() {
+            let past = is_past(floors[j], bounds[j].upper);
+            wiped.as_flattened_mut()[j] = select_unpredictable(past, Entry::INFINITE, Entry::LEAST);
+            any_wiped |= past;
+        }
+
+        for i in 1..bounds.len() {
+            let (row, lu) = (&mut rows[(i - 1) * lanes..][..lanes], bounds[i]);
+            let past = is_past(floors[i], lu.lower);
+            let most = select_unpredictable(past, Entry::LEAST, Entry::at_most(lu.lower.into()));
+            if widen_row(row, wiped, most) & !past {
+                cut.push(i);
+            }
+            row.as_flattened_mut()[i] = Entry::ZERO;
+            floors[i] = Entry::below(-i64::from(lu.upper)).min(Entry::ZERO).max(floors[i]);
+        }
+        for j in (1..self.row.len()).filter(|&j| !wiped.as_flattened()[j].is_finite()) {
+            self.row[j] = self.row[0] + floors[j].cast();
+        }
+        if any_wiped || !cut.is_empty() {
+            self.reclose(lanes, cut);
+        }
+    }
+
     /// Only rows that lost an entry to L can have a shorter path now. A wiped column is reached
     /// through the reference clock alone.
-    #[inline]
-    fn reclose(&mut self, cut: &[usize], any_wiped: bool) {
-        if !cut.is_empty() {
-            for k in 1..self.dim {
-                for &i in cut {
-                    let via = self.dot(i, k);
-                    if via.is_finite() && i != k {
-                        self.relax(i, via, k);
-                    }
+    #[inline(always)]
+    fn reclose(&mut self, lanes: usize, cut: &[usize]) {
+        for k in (1..self.dim).take_while(|_| !cut.is_empty()) {
+            for &i in cut {
+                let via = self.dots[i * lanes..][..lanes].as_flattened()[k];
+                if via.is_finite() && i != k {
+                    self.relax(lanes, i, via, k);
                 }
             }
         }
-        if any_wiped || !cut.is_empty() {
-            for i in 1..self.dim {
-                let top = self.dot(i, 0);
-                if top.is_finite() {
-                    self.relax(i, top, 0);
-                }
+        let (floors, rows) = self.dots.split_at_mut(lanes);
+        for (i, row) in rows.chunks_exact_mut(lanes).enumerate() {
+            let top = row[0][0];
+            shorten_row(row, top, floors);
+            if let [earliest, column @ ..] = &mut self.column[..] {
+                column[i] = column[i].min(top.cast() + *earliest);
             }
         }
     }

@@ -13,6 +13,25 @@ pub const LANE: usize = 8;
 /// Neighbouring entries of a row.
 pub type Lane<W> = [Entry<W>; LANE];
 
+/// Evaluates the body with `lanes` bound to the count, as a constant if that is 1 or 2. A loop over
+/// so few lanes costs more than its work, unless it is unrolled.
+macro_rules! unrolled {
+    ($count:expr, |$lanes:ident| $body:expr) => {
+        match $count {
+            1 => {
+                let $lanes = 1;
+                $body
+            }
+            2 => {
+                let $lanes = 2;
+                $body
+            }
+            $lanes => $body,
+        }
+    };
+}
+pub(super) use unrolled;
+
 /// Operations on lanes, position by position.
 pub trait Lanes: Sized {
     /// `min(known, a + b)`.

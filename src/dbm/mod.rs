@@ -19,4 +19,4 @@ pub use extrapolate::{ExtrapolationBuffers, LuBounds};
 pub use matrix::Matrix;
 pub use simulate::SimulationKey;
 pub use view::View;
-pub use zone::{Constraint, Origin, Parts, Zone};
+pub use zone::{Constraint, Origin, Parts, Zone, copy_stars};

@@ -7,7 +7,8 @@
 //! the row, and with U = ∞ in the column.
 
 use super::extrapolate::is_past;
-use super::lane::LANE;
+use super::lane::{LANE, unrolled};
+use super::zone::{copy_stars, shorten_row};
 use super::{Entry, LuBounds, Star, View, Width};
 
 /// Room for the simulation key of one zone.
@@ -35,19 +36,18 @@ impl<W: Width> SimulationKey<W> {
         self.cuts.extend(dots.iter().zip(bounds).map(|(&floor, lu)| {
             if is_past(floor, lu.upper) { Entry::LEAST } else { floor.next_strict() }
         }));
-        self.cuts.resize(dim.next_multiple_of(LANE), Entry::INFINITE);
+        self.cuts.extend_from_slice(&[Entry::INFINITE; LANE]);
+        self.cuts.truncate(dim.next_multiple_of(LANE));
 
         // A row's last lane reaches into the next row, where the padding leaves it as it is.
         self.dots.clear();
         self.dots.extend_from_slice(dots);
         self.dots.extend_from_slice(&[Entry::INFINITE; LANE]);
-        for (y, lu) in bounds.iter().enumerate() {
-            let lower = Entry::at_most(lu.lower.max(0).into());
-            let lanes = self.dots[y * dim..].as_chunks_mut::<LANE>().0.iter_mut();
-            for (lane, cuts) in lanes.zip(self.cuts.as_chunks::<LANE>().0) {
-                *lane = W::shorten(*lane, [lower; LANE], *cuts);
-            }
-        }
+        let cuts = self.cuts.as_chunks::<LANE>().0;
+        unrolled!(cuts.len(), |lanes| for (y, lu) in bounds.iter().enumerate() {
+            let row = self.dots[y * dim..][..lanes * LANE].as_chunks_mut().0;
+            shorten_row(row, Entry::at_most(lu.lower.max(0).into()), &cuts[..lanes]);
+        });
         self.dots.truncate(dim * dim);
 
         self.row.clear();
@@ -67,8 +67,8 @@ impl<W: Width> SimulationKey<W> {
     #[inline]
     pub fn copy(&mut self, zone: &View<W>) {
         zone.dots.clone_into(&mut self.dots);
-        zone.row.clone_into(&mut self.row);
-        zone.column.clone_into(&mut self.column);
+        copy_stars(zone.row, &mut self.row);
+        copy_stars(zone.column, &mut self.column);
     }
 
     /// What a zone must include to simulate the one that the key was computed for.

@@ -3,7 +3,7 @@
 //! No operation tightens a dot through δ, so the row and the column are independent of each other
 //! and a search carries only those that it reads.
 
-use super::lane::{LANE, Lane};
+use super::lane::{LANE, Lane, unrolled};
 use super::{Entry, Star, Width};
 
 /// Which asterisk entries a zone carries.
@@ -70,8 +70,8 @@ impl<W: Width> Clone for Zone<W> {
     fn clone_from(&mut self, other: &Self) {
         (self.dim, self.lanes) = (other.dim, other.lanes);
         self.dots.clone_from(&other.dots);
-        self.row.clone_from(&other.row);
-        self.column.clone_from(&other.column);
+        copy_stars(&other.row, &mut self.row);
+        copy_stars(&other.column, &mut self.column);
     }
 }
 
@@ -177,12 +177,13 @@ impl<W: Width> Zone<W> {
             return false;
         }
         let Constraint { plus, minus, limit } = constraint;
-        for i in 0..self.dim {
-            let via = limit.finite_plus(self.dot(i, plus));
-            if via < self.dot(i, minus) {
-                self.relax(i, via, minus);
+        unrolled!(self.lanes, |lanes| for i in 0..self.dim {
+            let row = self.dots[i * lanes..][..lanes].as_flattened();
+            let via = limit.finite_plus(row[plus]);
+            if via < row[minus] {
+                self.relax(lanes, i, via, minus);
             }
-        }
+        });
         if !self.row.is_empty() {
             self.relax_delta(self.row[plus] + limit.cast(), minus);
         }
@@ -191,10 +192,10 @@ impl<W: Width> Zone<W> {
 
     /// Shortens the paths from clock `i` by a new one of finite length `via` to clock `k`.
     #[inline(always)]
-    pub(super) fn relax(&mut self, i: usize, via: Entry<W>, k: usize) {
-        for lane in 0..self.lanes {
-            let onward = self.dots[k * self.lanes + lane];
-            let entries = &mut self.dots[i * self.lanes + lane];
+    pub(super) fn relax(&mut self, lanes: usize, i: usize, via: Entry<W>, k: usize) {
+        for lane in 0..lanes {
+            let onward = self.dots[k * lanes + lane];
+            let entries = &mut self.dots[i * lanes + lane];
             *entries = W::shorten(*entries, [via; LANE], onward);
         }
         if !self.column.is_empty() {
@@ -217,30 +218,9 @@ impl<W: Width> Zone<W> {
     /// One pass does both, however many limits there are.
     #[must_use]
     pub fn cap(&mut self, limits: &[(usize, Entry<W>)], delay: bool) -> bool {
-        if limits.iter().any(|&(k, limit)| limit.finite_plus(self.dot(0, k)) < Entry::ZERO) {
+        if !unrolled!(self.lanes, |lanes| self.cap_dots(lanes, limits, delay)) {
             return false;
         }
-        // The limits as one more row, so that each clock's new upper bound is vector code.
-        let spread = self.dots.len();
-        self.dots.resize(spread + self.lanes, [Entry::INFINITE; LANE]);
-        for &(k, limit) in limits {
-            let entry = self.dot_mut(self.dim, k);
-            *entry = limit.min(*entry);
-        }
-        for i in 1..self.dim {
-            let entries = &self.dots[i * self.lanes..][..self.lanes];
-            let top = match *limits {
-                [] => Entry::INFINITE,
-                [(k, limit)] => limit.finite_plus(entries.as_flattened()[k]),
-                _ => least_sum(entries, &self.dots[spread..]),
-            };
-            if top < entries[0][0] {
-                self.relax(i, top, 0);
-            } else if delay {
-                *self.dot_mut(i, 0) = top;
-            }
-        }
-        self.dots.truncate(spread);
         if !self.row.is_empty() {
             let tops = limits.iter().map(|&(k, limit)| limit.cast().finite_plus(self.row[k]));
             let top = tops.fold(Star::INFINITE, Star::min);
@@ -252,26 +232,68 @@ impl<W: Width> Zone<W> {
         true
     }
 
+    #[inline(always)]
+    fn cap_dots(&mut self, lanes: usize, limits: &[(usize, Entry<W>)], delay: bool) -> bool {
+        if limits.is_empty() {
+            let rows = self.dots.chunks_exact_mut(lanes).skip(1).filter(|_| delay);
+            rows.for_each(|row| row[0][0] = Entry::INFINITE);
+            return true;
+        }
+        // The limits as one more row, so that each clock's new upper bound is vector code.
+        let end = self.dots.len();
+        (0..lanes).for_each(|_| self.dots.push([Entry::INFINITE; LANE]));
+        let (dots, spread) = self.dots.split_at_mut(end);
+        let (floors, rows) = dots.split_at_mut(lanes);
+        let spread = &mut spread[..lanes];
+        for &(k, limit) in limits {
+            let entry = &mut spread.as_flattened_mut()[k];
+            *entry = limit.min(*entry);
+        }
+        let remains = least_sum(floors, spread) >= Entry::ZERO;
+        if remains {
+            for (i, row) in rows.chunks_exact_mut(lanes).enumerate() {
+                let top = least_sum(row, spread);
+                if top < row[0][0] {
+                    shorten_row(row, top, floors);
+                    if let [earliest, column @ ..] = &mut self.column[..] {
+                        column[i] = column[i].min(top.cast().finite_plus(*earliest));
+                    }
+                } else if delay {
+                    row[0][0] = top;
+                }
+            }
+        }
+        self.dots.truncate(end);
+        remains
+    }
+
     /// Becomes the image of `old` under an update, in which clock `i` takes its value from
     /// `origins[i]`. This one operation resets, copies, adds and drops clocks.
     pub fn gather(&mut self, old: &Self, origins: &[Origin]) {
-        let keeps_or_sets = |(k, origin): (usize, &Origin)| origin.index == k || origin.index == 0;
-        if origins.len() == old.dim && origins.iter().enumerate().all(keeps_or_sets) {
+        let (mut is_aligned, mut offsets) = (origins.len() == old.dim, 0);
+        for (k, origin) in origins.iter().enumerate() {
+            is_aligned &= (origin.index == k) | (origin.index == 0);
+            offsets |= origin.offset;
+        }
+        if is_aligned {
             self.clone_from(old);
-            (1..self.dim).filter(|&k| origins[k].index == 0).for_each(|k| self.reset(k));
+            for k in (1..origins.len()).filter(|&k| origins[k].index == 0) {
+                unrolled!(self.lanes, |lanes| self.reset(lanes, k));
+            }
         } else {
             self.rearrange(old, origins);
         }
-        for (k, origin) in origins.iter().enumerate().filter(|(_, origin)| origin.offset != 0) {
-            self.shift(k, origin.offset);
+        if offsets != 0 {
+            let shifted = origins.iter().enumerate().filter(|(_, origin)| origin.offset != 0);
+            shifted.for_each(|(k, origin)| self.shift(k, origin.offset));
         }
     }
 
     /// Sets clock `k` to 0.
-    #[inline]
-    fn reset(&mut self, k: usize) {
-        self.dots.copy_within(..self.lanes, k * self.lanes);
-        for row in self.dots.as_flattened_mut().chunks_exact_mut(self.lanes * LANE) {
+    #[inline(always)]
+    fn reset(&mut self, lanes: usize, k: usize) {
+        self.dots.copy_within(..lanes, k * lanes);
+        for row in self.dots.as_flattened_mut().chunks_exact_mut(lanes * LANE) {
             row[k] = row[0];
         }
         for part in [&mut self.row, &mut self.column] {
@@ -283,14 +305,15 @@ impl<W: Width> Zone<W> {
 
     fn rearrange(&mut self, old: &Self, origins: &[Origin]) {
         self.reshape(origins.len());
-        let (entries, old_stride) = (old.dots.as_flattened(), old.lanes * LANE);
-        let rows = self.dots.as_flattened_mut().chunks_exact_mut(self.lanes * LANE);
-        for (new, from) in rows.zip(origins) {
-            let old = &entries[from.index * old_stride..][..old_stride];
-            for (entry, to) in new.iter_mut().zip(origins) {
-                *entry = old[to.index];
+        unrolled!(self.lanes, |lanes| {
+            let (entries, old_stride) = (old.dots.as_flattened(), old.lanes * LANE);
+            for (new, from) in self.dots.chunks_exact_mut(lanes).zip(origins) {
+                let old = &entries[from.index * old_stride..][..old_stride];
+                for (entry, to) in new.as_flattened_mut().iter_mut().zip(origins) {
+                    *entry = old[to.index];
+                }
             }
-        }
+        });
         for (new, old) in [(&mut self.row, &old.row), (&mut self.column, &old.column)] {
             new.clear();
             if !old.is_empty() {
@@ -376,13 +399,12 @@ impl<W: Width> Zone<W> {
     #[inline]
     pub fn pack(&self, packed: &mut Vec<Entry<W>>) {
         // Whole lanes are copied, and each row overwrites the padding of the one before.
-        packed.resize(self.dim * self.dim + LANE, Entry::INFINITE);
-        for (i, row) in self.dots.chunks_exact(self.lanes).enumerate() {
-            for (k, lane) in row.iter().enumerate() {
-                packed[i * self.dim + k * LANE..][..LANE].copy_from_slice(lane);
-            }
-        }
-        packed.truncate(self.dim * self.dim);
+        packed.clear();
+        unrolled!(self.lanes, |lanes| for row in self.dots.chunks_exact(lanes) {
+            let end = packed.len() + self.dim;
+            packed.extend_from_slice(row.as_flattened());
+            packed.truncate(end);
+        });
     }
 
     /// Becomes the zone with these parts, which together are closed and not empty.
@@ -392,8 +414,25 @@ impl<W: Width> Zone<W> {
         for (new, packed) in rows.zip(dots.chunks_exact(dim)) {
             new[..dim].copy_from_slice(packed);
         }
-        row.clone_into(&mut self.row);
-        column.clone_into(&mut self.column);
+        copy_stars(row, &mut self.row);
+        copy_stars(column, &mut self.column);
+    }
+}
+
+/// Makes `to` a copy. Most searches carry no row or no column, which then costs no call.
+#[inline(always)]
+pub fn copy_stars(from: &[Star], to: &mut Vec<Star>) {
+    to.clear();
+    if !from.is_empty() {
+        to.extend_from_slice(from);
+    }
+}
+
+/// Shortens the paths of a row by one of length `via` to the clock whose row is `onward`.
+#[inline(always)]
+pub(super) fn shorten_row<W: Width>(row: &mut [Lane<W>], via: Entry<W>, onward: &[Lane<W>]) {
+    for (lane, &onward) in row.iter_mut().zip(onward) {
+        *lane = W::shorten(*lane, [via; LANE], onward);
     }
 }
 

@@ -178,8 +178,14 @@ impl Edge {
     /// Writes the `select` values of `choice`, and then its cases. The last name varies fastest,
     /// and the cases slowest.
     #[inline]
-    pub fn bind(&self, mut choice: u32, values: &mut Vec<i32>) {
+    pub fn bind(&self, choice: u32, values: &mut Vec<i32>) {
         values.clear();
+        if !self.select.is_empty() || !self.cases.is_empty() {
+            self.push_choice(choice, values);
+        }
+    }
+
+    fn push_choice(&self, mut choice: u32, values: &mut Vec<i32>) {
         for selection in self.select.iter().rev() {
             values.push(selection.values.start() + (choice % selection.count()) as i32);
             choice /= selection.count();

@@ -40,6 +40,16 @@ impl Outline {
         Arc::new(Reader { tables, slots: Vec::new(), work: 4_000_000 }.outline(node, 0))
     }
 
+    /// Whether the condition may hold while a cell has this value.
+    pub fn allows(&self, cell: usize, value: i32) -> bool {
+        match self {
+            Self::Unknown => true,
+            Self::Within(demand) => demand.cell != cell || demand.gap(value) == 0,
+            Self::All(parts) => parts.iter().all(|part| part.allows(cell, value)),
+            Self::Any(parts) => parts.iter().any(|part| part.allows(cell, value)),
+        }
+    }
+
     fn constant(holds: bool) -> Self {
         Self::list(holds, [])
     }

@@ -5,12 +5,15 @@
 
 use std::collections::BTreeMap;
 
-use super::Setup;
 use super::diagonal::{Diagonals, plain};
+use super::{Setup, Watch};
 use crate::dbm::LuBounds;
 use crate::model::{
     ClockBound, ClockId, Conjunct, ConjunctKind, Network, Process, ProcessId, Sync,
 };
+
+/// The horizon of a [`Watch`], in multiples of the largest constant.
+const HORIZON: i32 = 32;
 
 /// The clocks that matter in one location, in ascending order.
 pub type Local = Vec<(ClockId, LuBounds)>;
@@ -21,6 +24,8 @@ pub struct ClockBounds {
     pub local: Vec<Vec<Local>>,
     /// By clock: the largest anywhere.
     pub global: Vec<LuBounds>,
+    /// The same without the horizon of any watch.
+    pub unwatched: Vec<LuBounds>,
 }
 
 /// What each location of a process reads directly, by clock.
@@ -44,8 +49,10 @@ impl ClockBounds {
             global[clock.index()] = global[clock.index()].join(lu);
         }
         add_copies(network, &mut reads, &mut global);
+        let unwatched = global.clone();
+        add_watches(network, &setup.watches, &mut reads, &mut global);
         let local = network.processes.iter().zip(reads).map(|(it, reads)| spread(it, reads));
-        Self { local: local.collect(), global }
+        Self { local: local.collect(), global, unwatched }
     }
 }
 
@@ -109,6 +116,27 @@ fn add_copies(network: &Network, reads: &mut [Reads], global: &mut [LuBounds]) {
             let seed = (location.index(), global[target.index()]);
             reads[process].entry(source).or_default().push(seed);
         }
+    }
+}
+
+/// A watched clock is read, by any one process, in each location where the formula may hold. The
+/// best process is one that the formula confines and that resets the clock.
+fn add_watches(network: &Network, watches: &[Watch], reads: &mut [Reads], global: &mut [LuBounds]) {
+    let most = global.iter().map(|lu| lu.symmetric().lower).fold(1, i32::max);
+    let horizon = LuBounds { lower: most.saturating_mul(HORIZON), upper: -1 };
+    for Watch { clock, among } in watches {
+        let outline = among.outline();
+        let readers = network.processes.iter().enumerate().map(|(index, process)| {
+            let all = 0..process.locations.len();
+            let locations: Vec<_> = all.filter(|&it| outline.allows(index, it as i32)).collect();
+            let resets = process.edges.iter().any(|it| it.update.always_sets.contains(clock));
+            ((locations.len() < process.locations.len(), resets), index, locations)
+        });
+        if let Some((_, process, locations)) = readers.max() {
+            let seeds = locations.into_iter().map(|location| (location, horizon));
+            reads[process].entry(*clock).or_default().extend(seeds);
+        }
+        global[clock.index()] = global[clock.index()].join(horizon);
     }
 }
 

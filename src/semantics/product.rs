@@ -1,6 +1,5 @@
 //! The synchronised product of the processes: the discrete half of a step. It knows no zones.
 
-use super::atom::{SHORT_BOX, tighten};
 use super::priority::Priorities;
 use super::transitions::{Enumerator, Scene};
 use super::{Atom, Discrete, Failure, Firing, Flow, Initial, Limit, Rules, Start, Transition};
@@ -47,10 +46,9 @@ pub struct Evaluator {
     /// Whether each diagonal constraint matters in the target.
     pub(super) live: Vec<bool>,
     select: Vec<i32>,
-    urgency: Enumerator,
-    /// The LU bounds so far by clock, and a bit for each clock that has some.
-    merged: Vec<LuBounds>,
-    seen: Vec<u64>,
+    pub(super) urgency: Enumerator,
+    /// The LU bounds so far, by clock.
+    pub(super) merged: Vec<LuBounds>,
 }
 
 impl Evaluator {
@@ -63,7 +61,6 @@ impl Evaluator {
             select: Vec::new(),
             urgency: Enumerator::new(control),
             merged: Vec::new(),
-            seen: Vec::new(),
         }
     }
 
@@ -282,10 +279,9 @@ impl Product<'_> {
         state: &mut Discrete,
         evaluator: &mut Evaluator,
     ) -> Result<bool, Failure> {
-        if !self.read_invariants(state, evaluator)? {
+        if !self.read_locations::<true>(state, evaluator)? {
             return Ok(false);
         }
-        self.find_active_clocks(state, evaluator);
         state.running = state.cells[self.running_cell()] == 1;
         state.arrived = match &self.rules.setup.goal {
             Some(goal) => state.running && evaluator.holds(goal, &state.cells)?,
@@ -308,56 +304,6 @@ impl Product<'_> {
         evaluator.urgency.urgent_sender(&scene)
     }
 
-    #[inline]
-    fn read_invariants(
-        &self,
-        state: &mut Discrete,
-        evaluator: &mut Evaluator,
-    ) -> Result<bool, Failure> {
-        let Discrete { cells, invariant, frozen, .. } = state;
-        invariant.clear();
-        *frozen = false;
-        for place in self.rules.current(cells) {
-            *frozen |= place.frozen;
-            for check in &place.invariant {
-                let control = evaluator.urgency.control();
-                if !check.apply(&mut evaluator.machine, control, cells, &[], invariant)? {
-                    return Ok(false);
-                }
-            }
-        }
-        if invariant.len() > SHORT_BOX + 2 * self.network.clocks.len() {
-            tighten(invariant, 0);
-        }
-        Ok(true)
-    }
-
-    /// A clock's LU bounds in a state are the largest over the processes.
-    #[inline]
-    fn find_active_clocks(&self, state: &mut Discrete, evaluator: &mut Evaluator) {
-        let (Evaluator { merged, seen, .. }, count) = (evaluator, self.network.clocks.len());
-        merged.resize(count, LuBounds::NONE);
-        seen.resize(count.div_ceil(64), 0);
-        let mut merge = |local: &[(ClockId, LuBounds)]| {
-            for &(clock, bounds) in local {
-                merged[clock.index()] = merged[clock.index()].join(bounds);
-                seen[clock.index() / 64] |= 1 << (clock.index() % 64);
-            }
-        };
-        self.rules.current(&state.cells).for_each(|place| merge(&place.bounds));
-        merge(&self.rules.standing);
-
-        state.clocks.clear(count);
-        for (word, bits) in seen.iter_mut().enumerate() {
-            while *bits != 0 {
-                let clock = word * 64 + bits.trailing_zeros() as usize;
-                *bits &= *bits - 1;
-                let bounds = std::mem::replace(&mut merged[clock], LuBounds::NONE);
-                state.clocks.push(ClockId(clock as u32), bounds);
-            }
-        }
-    }
-
     /// Makes `atoms` the box of the source's clock values at which a transition passes its guard
     /// and then the target's invariants. `false` if there are none. It overwrites `target`.
     pub fn enabling(
@@ -370,7 +316,7 @@ impl Product<'_> {
     ) -> Result<bool, Failure> {
         transition.guard.clone_into(atoms);
         self.update(from, transition, evaluator, &mut target.cells)?;
-        let exists = self.read_invariants(target, evaluator);
+        let exists = self.read_locations::<false>(target, evaluator);
         Ok(exists.map_err(|failure| failure.after(|| vec![transition.step()]))?
             && target
                 .invariant

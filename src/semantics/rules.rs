@@ -1,17 +1,19 @@
 //! A network compiled for one question: its edges indexed, and the constants that matter.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::diagonal::{Diagonals, plain};
+use super::digest::Digests;
 use super::lu_bounds::{ClockBounds, Local};
 use super::{Atom, Failure, Granularity, Refinement, Setup};
 use crate::dbm::LuBounds;
 use crate::limits::Control;
 use crate::model::{
     ChannelId, ClockBound, ClockId, Conjunct, ConjunctKind, Difference, EdgeId, Expr, Machine,
-    Network, ProcessId, Sync,
+    Network, Pick, ProcessId, Sync,
 };
 use crate::syntax::Span;
 
@@ -123,6 +125,12 @@ pub(super) struct Exit {
     pub edge: EdgeId,
     pub choices: u32,
     pub guard: Vec<Check>,
+    /// Whether it fires alone.
+    pub is_alone: bool,
+    /// The channels that it may be on.
+    pub among: Range<u32>,
+    /// Whether it has nothing to select, and no channel to work out.
+    pub is_simple: bool,
 }
 
 /// A compiled location.
@@ -133,7 +141,10 @@ pub(super) struct Place {
     /// Edges that fire alone or send.
     pub leads: Vec<Exit>,
     pub receives: Vec<Exit>,
+    /// In the order of their events, and then of the edges.
     pub events: Vec<(ChannelId, Exit)>,
+    /// A bit for each of those events, folded into one word.
+    event_bits: u64,
     /// The vectors whose first strong entry is an event of this location.
     pub vectors: Vec<u32>,
     /// Urgent or committed.
@@ -142,11 +153,28 @@ pub(super) struct Place {
     pub sends_urgently: bool,
 }
 
+impl Place {
+    /// Its edges with this event.
+    #[inline(always)]
+    pub fn exits(&self, event: ChannelId) -> impl Iterator<Item = &Exit> {
+        let events = if self.may_have(event) { &self.events[..] } else { &[] };
+        let from_first = events.iter().skip_while(move |it| it.0 < event);
+        from_first.take_while(move |it| it.0 == event).map(|it| &it.1)
+    }
+
+    /// `false` only if none of its edges has this event.
+    #[inline(always)]
+    fn may_have(&self, event: ChannelId) -> bool {
+        self.event_bits >> (event.0 % 64) & 1 == 1
+    }
+}
+
 /// A network compiled for one [`Setup`].
 pub struct Rules {
     pub setup: Setup,
     /// By process and location.
     pub(super) places: Vec<Vec<Place>>,
+    pub(super) digests: Digests,
     /// The vectors without a strong entry.
     pub(super) weak_vectors: Vec<u32>,
     /// Bounds that hold in every state.
@@ -154,9 +182,13 @@ pub struct Rules {
     pub(super) diagonals: Arc<Diagonals>,
     pub(super) has_priorities: bool,
     pub(super) has_urgent_channels: bool,
+    /// Whether some location is committed, or has an edge that receives.
+    pub(super) listens_or_commits: bool,
     has_copies: bool,
     assumes_limits: bool,
     read_clocks: Vec<ClockId>,
+    /// By clock: the largest bounds that do not come from a watch.
+    unwatched: Vec<LuBounds>,
     precision: Precision,
     provenance: Vec<Provenance>,
 }
@@ -176,7 +208,8 @@ impl Rules {
             setup.asked.extend(setup.differences.iter().flat_map(plain::reads));
         }
         let diagonals = Arc::new(Diagonals::new(network, &setup));
-        let ClockBounds { local, global } = ClockBounds::new(network, &setup, &diagonals);
+        let ClockBounds { local, global, unwatched } =
+            ClockBounds::new(network, &setup, &diagonals);
 
         let read = |clock: &ClockId| global[clock.index()] != LuBounds::NONE;
         let read_clocks: Vec<_> = (0..global.len() as u32).map(ClockId).filter(read).collect();
@@ -196,11 +229,14 @@ impl Rules {
             assumes_limits: false,
             setup,
             places: Vec::new(),
+            digests: Digests::default(),
+            listens_or_commits: false,
             weak_vectors: Vec::new(),
             standing,
             has_priorities,
             has_urgent_channels: network.channels.iter().any(|channel| channel.urgent),
             read_clocks,
+            unwatched,
             provenance: diagonals.provenance.clone(),
             diagonals,
         };
@@ -209,6 +245,9 @@ impl Rules {
             rules.places.push(places);
         }
         rules.index_vectors(network);
+        rules.digests = Digests::new(&rules.places, &rules.standing, network.clocks.len());
+        rules.listens_or_commits =
+            rules.places.iter().flatten().any(|it| it.committed || !it.receives.is_empty());
         rules
     }
 
@@ -237,6 +276,11 @@ impl Rules {
     /// The clocks that a guard, an invariant or the query reads. No matrix has any other.
     pub fn read_clocks(&self) -> &[ClockId] {
         &self.read_clocks
+    }
+
+    /// The largest constants that the clock is compared with anywhere. A watch's horizon is none.
+    pub fn constants(&self, clock: ClockId) -> LuBounds {
+        self.unwatched[clock.index()]
     }
 
     /// The clocks whose values can still matter in this state, in ascending order.
@@ -282,7 +326,21 @@ impl Rules {
             .collect();
         for (index, edge) in process.edges.iter().enumerate() {
             let guard = self.compile(&edge.guard, id, false);
-            let exit = Exit { edge: EdgeId(index as u32), choices: edge.choices(), guard };
+            let channel = match &edge.sync {
+                Sync::Send(channel) | Sync::Receive(channel) => Some(channel),
+                Sync::Alone | Sync::Event(_) => None,
+            };
+            let is_known = |it: &Pick| it.id.as_constant() == Some(it.among.start as i32);
+            let exit = Exit {
+                edge: EdgeId(index as u32),
+                choices: edge.choices(),
+                guard,
+                is_alone: matches!(edge.sync, Sync::Alone),
+                among: channel.map_or(0..0, |it| it.among.clone()),
+                is_simple: edge.select.is_empty()
+                    && edge.cases.is_empty()
+                    && channel.is_none_or(is_known),
+            };
             let place = &mut places[edge.source.index()];
             match &edge.sync {
                 Sync::Alone => place.leads.push(exit),
@@ -294,6 +352,10 @@ impl Rules {
                 Sync::Receive(_) => place.receives.push(exit),
                 Sync::Event(event) => place.events.push((*event, exit)),
             }
+        }
+        for place in &mut places {
+            place.events.sort_by_key(|event| event.0);
+            place.event_bits = place.events.iter().fold(0, |bits, it| bits | 1 << (it.0.0 % 64));
         }
         places
     }

@@ -26,6 +26,8 @@ pub struct Setup {
     pub start: Start,
     /// The clock constants of the query. They count in every location.
     pub asked: Vec<(ClockId, LuBounds)>,
+    /// The clocks whose upper bounds the query reads off the zones.
+    pub watches: Vec<Watch>,
     /// The diagonal constraints of the query. They matter in every state.
     pub differences: Vec<Difference>,
     /// Whether formulas are only judged along paths, without extrapolation. Their diagonal
@@ -46,6 +48,14 @@ pub struct Setup {
     /// What earlier attempts have found out, for a caller that tries again after
     /// [`super::Failure::Coarse`]. With `None`, varying limits are taken at their largest.
     pub learnt: Option<Learnt>,
+}
+
+/// A clock whose upper bound is read where a formula holds. On the way there from its last
+/// assignment, its L is a *horizon* far above the model's constants.
+#[derive(Clone, Debug)]
+pub struct Watch {
+    pub clock: ClockId,
+    pub among: Formula,
 }
 
 /// When δ starts. Before it does, the search is in a first copy of the model.

@@ -37,6 +37,8 @@ pub struct Discrete {
 /// The clocks whose values can still matter in a state. Only they are in its matrix.
 #[derive(Clone, Debug, Default)]
 pub struct ActiveClocks {
+    /// How many are active. The lists have room for all.
+    len: usize,
     ids: Vec<ClockId>,
     bounds: Vec<LuBounds>,
     /// By clock: its matrix index, or 0.
@@ -44,22 +46,25 @@ pub struct ActiveClocks {
 }
 
 impl ActiveClocks {
+    /// Less than the bounds of any active clock.
+    pub(super) const INACTIVE: LuBounds = LuBounds { lower: -2, upper: -2 };
+
     /// The clock at each matrix index from 1, in ascending order.
     #[inline]
     pub fn ids(&self) -> &[ClockId] {
-        &self.ids
+        &self.ids[..self.len]
     }
 
     /// L and U at each matrix index.
     #[inline]
     pub fn bounds(&self) -> &[LuBounds] {
-        &self.bounds
+        &self.bounds[..self.len + 1]
     }
 
     /// The size of the matrix without δ.
     #[inline]
     pub fn dim(&self) -> usize {
-        self.bounds.len()
+        self.len + 1
     }
 
     /// The matrix index of a clock, unless it is inactive here.
@@ -79,21 +84,23 @@ impl ActiveClocks {
         self.index.len()
     }
 
-    /// Leaves none of a network's `count` clocks active.
-    #[inline]
-    pub(super) fn clear(&mut self, count: usize) {
-        self.index.resize(count, 0);
-        self.ids.drain(..).for_each(|clock| self.index[clock.index()] = 0);
-        self.bounds.clear();
-        self.bounds.push(LuBounds::ZERO);
-    }
-
-    /// Adds a clock that comes after all others.
-    #[inline]
-    pub(super) fn push(&mut self, clock: ClockId, bounds: LuBounds) {
-        self.index[clock.index()] = self.bounds.len() as u16;
-        self.ids.push(clock);
-        self.bounds.push(bounds);
+    /// Becomes the clocks whose bounds, by clock, are not [`Self::INACTIVE`].
+    #[inline(always)]
+    pub(super) fn select(&mut self, all: &[LuBounds]) {
+        if self.bounds.len() != all.len() + 1 {
+            self.ids.resize(all.len(), ClockId(0));
+            self.bounds.resize(all.len() + 1, LuBounds::ZERO);
+            self.index.resize(all.len(), 0);
+        }
+        let (ids, bounds) = (&mut self.ids[..all.len()], &mut self.bounds[1..][..all.len()]);
+        let mut len = 0;
+        for (clock, (&lu, index)) in all.iter().zip(&mut self.index).enumerate() {
+            let is_active = lu.lower != Self::INACTIVE.lower;
+            (ids[len], bounds[len]) = (ClockId(clock as u32), lu);
+            len += usize::from(is_active);
+            *index = std::hint::select_unpredictable(is_active, len as u16, 0);
+        }
+        self.len = len;
     }
 }
 
@@ -175,9 +182,11 @@ impl Discrete {
     #[inline]
     pub(super) fn caps<W: Width>(&self, caps: &mut Vec<(usize, Entry<W>)>) {
         caps.clear();
-        for atom in self.invariant.iter().filter(|atom| atom.relation.is_upper()) {
-            caps.push((self.clocks.position(atom.clock), atom.entry()));
-        }
+        let cap = |atom: &Atom| {
+            let limit = Entry::new(atom.value.into(), atom.relation.is_strict());
+            (self.clocks.position(atom.clock), limit)
+        };
+        caps.extend(self.invariant.iter().filter(|atom| atom.relation.is_upper()).map(cap));
     }
 
     /// The points of a zone that are inside the invariants, and all that they can wait for.

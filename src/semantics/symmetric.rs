@@ -6,6 +6,7 @@
 
 use std::collections::BTreeMap;
 
+use super::state::ActiveClocks;
 use super::{
     Emit, Failure, Firing, Flow, Product, Rules, Scratch, State, Step, Successor, TransitionSystem,
     ZoneSystem,
@@ -101,16 +102,17 @@ pub struct Sorter<W: Width> {
 
 struct Renamed<W: Width> {
     cells: Vec<i32>,
-    /// Each active clock with the place in the matrix, and the bounds, that it had before.
-    clocks: Vec<(ClockId, usize, LuBounds)>,
+    /// By clock: the place in the matrix, and the bounds, that it had under its old name.
+    places: Vec<usize>,
+    bounds: Vec<LuBounds>,
     origins: Vec<Origin>,
     zone: Zone<W>,
 }
 
 impl<W: Width> Default for Sorter<W> {
     fn default() -> Self {
-        let (cells, clocks, origins, zone, ranking, keys) = Default::default();
-        Self { ranking, keys, renamed: Renamed { cells, clocks, origins, zone } }
+        let (cells, places, bounds, origins, zone, ranking, keys) = Default::default();
+        Self { ranking, keys, renamed: Renamed { cells, places, bounds, origins, zone } }
     }
 }
 
@@ -165,17 +167,18 @@ impl<W: Width> Renamed<W> {
         discrete.invariant.iter_mut().for_each(|atom| atom.clock = image(atom.clock));
 
         let active = &mut discrete.clocks;
-        self.clocks.clear();
-        self.clocks
-            .extend((1..).zip(active.ids()).map(|(at, &it)| (image(it), at, active.bounds()[at])));
-        self.clocks.sort_unstable_by_key(|clock| clock.0);
-        active.clear(active.capacity());
+        self.bounds.clear();
+        self.bounds.resize(active.capacity(), ActiveClocks::INACTIVE);
+        self.places.resize(active.capacity(), 0);
+        for (at, &clock) in (1..).zip(active.ids()) {
+            let image = image(clock).index();
+            (self.places[image], self.bounds[image]) = (at, active.bounds()[at]);
+        }
+        active.select(&self.bounds);
+        let origin = |clock: &ClockId| Origin { index: self.places[clock.index()], offset: 0 };
         self.origins.clear();
         self.origins.push(Origin::default());
-        for &(clock, index, bounds) in &self.clocks {
-            active.push(clock, bounds);
-            self.origins.push(Origin { index, offset: 0 });
-        }
+        self.origins.extend(active.ids().iter().map(origin));
         self.zone.gather(zone, &self.origins);
         std::mem::swap(zone, &mut self.zone);
     }

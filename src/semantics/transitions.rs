@@ -142,10 +142,8 @@ impl Enumerator {
             if !std::mem::replace(&mut begun, true) {
                 self.begin(scene);
             }
-            let is_urgent = |exit: &&Exit| {
-                let sync = &scene.edge(process, exit).sync;
-                matches!(sync, Sync::Send(it) if channels[it.among.start as usize].urgent)
-            };
+            let is_urgent =
+                |exit: &&Exit| !exit.is_alone && channels[exit.among.start as usize].urgent;
             for exit in place.leads.iter().filter(is_urgent) {
                 for choice in 0..exit.choices {
                     let Some(sender) = self.offer(scene, process, exit, choice)? else { continue };
@@ -168,13 +166,14 @@ impl Enumerator {
         self.listeners.clear();
         self.heard.clear();
         self.committed = false;
+        if !scene.product.rules.listens_or_commits {
+            return;
+        }
         for (process, place) in scene.places() {
             self.committed |= place.committed && scene.commit;
             for (index, exit) in place.receives.iter().enumerate() {
-                if let Sync::Receive(channel) = &scene.edge(process, exit).sync {
-                    let among = channel.among.clone();
-                    self.listeners.push(Listener { process, exit: index, among, offers: None });
-                }
+                let among = exit.among.clone();
+                self.listeners.push(Listener { process, exit: index, among, offers: None });
             }
         }
     }
@@ -189,38 +188,53 @@ impl Enumerator {
         choice: u32,
     ) -> Result<Option<Offer>, Failure> {
         let Self { machine, meter, select, atoms, heard, .. } = self;
-        let (edge, start) = (scene.edge(process, exit), atoms.len());
-        let firing = Firing { process, edge: exit.edge, choice };
-        if choice > 0 {
-            meter.hold(size_of_val(&atoms[..]) + 2 * size_of_val(&heard[..]))?;
+        let (firing, start) = (Firing { process, edge: exit.edge, choice }, atoms.len());
+        if !exit.is_simple {
+            if choice > 0 {
+                meter.hold(size_of_val(&atoms[..]) + 2 * size_of_val(&heard[..]))?;
+            }
+            scene.edge(process, exit).bind(choice, select);
         }
-        edge.bind(choice, select);
-        let mut evaluate = || {
-            for check in &exit.guard {
-                if !check.apply(machine, meter.control(), scene.cells, select, atoms)? {
+        for check in &exit.guard {
+            match check.apply(machine, meter.control(), scene.cells, select, atoms) {
+                Ok(true) => {}
+                Ok(false) => {
+                    atoms.truncate(start);
                     return Ok(None);
                 }
+                Err(failure) => return self.shield(scene, firing, start, failure),
             }
-            Ok(Some(match &edge.sync {
-                Sync::Send(it) | Sync::Receive(it) => machine.value(&it.id, scene.cells, select)?,
-                Sync::Alone | Sync::Event(_) => 0,
-            }))
-        };
-        let channel = evaluate();
+        }
+        let mut channel = exit.among.start;
+        if !exit.is_simple
+            && let Sync::Send(it) | Sync::Receive(it) = &scene.edge(process, exit).sync
+        {
+            channel = match machine.value(&it.id, scene.cells, select) {
+                Ok(channel) => channel as u32,
+                Err(fault) => return self.shield(scene, firing, start, fault.into()),
+            };
+        }
         if atoms.len() - start > SHORT_BOX {
             tighten(atoms, start);
         }
-        match channel {
-            Ok(Some(channel)) => {
-                let (firing, guard) = (Some(firing), start..atoms.len());
-                return Ok(Some(Offer { firing, guard, channel: channel as u32, piece: (0, 1) }));
-            }
-            Ok(None) => {}
-            // A clock bound that fails shields what follows it, as an integer test does.
-            Err(Failure::Fault(_)) if !(scene.meets)(&atoms[start..]) => {}
-            Err(failure) => return Err(Failure::on(failure, firing)),
+        Ok(Some(Offer { firing: Some(firing), guard: start..atoms.len(), channel, piece: (0, 1) }))
+    }
+
+    /// A clock bound that fails shields what follows it from a run-time error, as an integer test
+    /// does. The bounds so far begin at `start`.
+    #[cold]
+    fn shield(
+        &mut self,
+        scene: &Scene,
+        firing: Firing,
+        start: usize,
+        failure: Failure,
+    ) -> Result<Option<Offer>, Failure> {
+        tighten(&mut self.atoms, start);
+        if !matches!(failure, Failure::Fault(_)) || (scene.meets)(&self.atoms[start..]) {
+            return Err(failure.on(firing));
         }
-        atoms.truncate(start);
+        self.atoms.truncate(start);
         Ok(None)
     }
 
@@ -234,15 +248,14 @@ impl Enumerator {
         exit: &Exit,
         emit: Emit,
     ) -> Flow {
-        let alone = matches!(scene.edge(process, exit).sync, Sync::Alone);
-        if alone && self.committed && !place.committed {
+        if exit.is_alone && self.committed && !place.committed {
             return Ok(());
         }
         for choice in 0..exit.choices {
             let Some(offer) = self.offer(scene, process, exit, choice)? else { continue };
             let guard = &self.atoms[offer.guard.clone()];
             if scene.keeps(guard) {
-                if !alone {
+                if !exit.is_alone {
                     self.send(scene, process, offer, emit)?;
                     continue;
                 }
@@ -321,19 +334,22 @@ impl Enumerator {
         Ok(())
     }
 
+    /// Most vectors lack an edge, so that is found out before a call.
+    #[inline(always)]
     fn vector(&mut self, scene: &Scene, vector: &SyncVector, emit: Emit) -> Flow {
-        let exits = |process: ProcessId, event: ChannelId| {
-            scene.place(process).events.iter().filter(move |it| it.0 == event).map(|it| &it.1)
-        };
-        if vector.entries.iter().any(|it| !it.weak && exits(it.process, it.event).next().is_none())
-        {
-            return Ok(());
+        let mut strong = vector.entries.iter().filter(|entry| !entry.weak);
+        match strong.all(|it| scene.place(it.process).exits(it.event).next().is_some()) {
+            true => self.present_vector(scene, vector, emit),
+            false => Ok(()),
         }
+    }
+
+    fn present_vector(&mut self, scene: &Scene, vector: &SyncVector, emit: Emit) -> Flow {
         self.options.clear();
         self.slots.clear();
         for entry in &vector.entries {
             let (start, mut present) = (self.options.len(), false);
-            for exit in exits(entry.process, entry.event) {
+            for exit in scene.place(entry.process).exits(entry.event) {
                 present = true;
                 let offer = self.offer(scene, entry.process, exit, 0)?;
                 self.options.extend(offer);
