@@ -6,6 +6,7 @@
 //! concrete run.
 
 mod answer;
+mod crew;
 mod edge_lengths;
 mod evidence;
 mod graph;
@@ -17,6 +18,7 @@ mod passed;
 mod pump;
 mod search;
 mod strategy;
+mod suprema;
 mod sweep;
 mod values;
 mod waiting;
@@ -31,9 +33,9 @@ pub use passed::{Candidate, Loaded, NodeId, Passed, Subsumption};
 pub use pump::{Pump, grown};
 pub use search::{Observer, Search, Visit};
 pub use strategy::{Coverers, Exact, Status, Strategy};
-pub use sweep::{Heading, heading};
-pub use sweep::{Sweeper, Swept};
-pub use values::{Runs, values};
+pub use suprema::suprema;
+pub use sweep::{Heading, Sweeper, Swept, heading};
+pub use values::{Runs, Values, values};
 
 use crate::model::Network;
 use crate::semantics::{Failure, Product, Rules, Setup};

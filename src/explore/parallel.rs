@@ -1,175 +1,212 @@
-//! Expands a batch of nodes on several threads, with the same result as on one.
+//! Expands a round of nodes on several threads, with the same result as on one.
 //!
-//! 1. The passed list stands still. Threads take *lanes*, each a slice of the batch, and keep the
+//! 1. The passed list stands still. Threads take *lanes*, each a slice of the round, and keep the
 //!    successors that no stored node subsumes.
-//! 2. Threads take shards of the passed list, and add each shard's successors in the batch's order.
+//! 2. Threads take shards of the passed list, and add each shard's successors in the round's order.
 //! 3. The calling thread lets the new nodes wait, and shows them to the observer, in that order.
 //!
 //! Nothing is locked but the handing out of lanes and shards. If anything goes wrong in the first
-//! phase, its work is dropped and the calling thread expands the batch, to meet the fault in order.
+//! phase, its work is dropped and the calling thread expands the round, to meet the fault in order.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::ops::Range;
 
-use rayon::ThreadPool;
-
+use super::crew::share;
 use super::evidence::Trail;
-use super::passed::{NodeId, Passed};
-use super::search::{Expansion, Job, NewNode, Observer, Search, Visit, Worker};
+use super::passed::{Candidate, NodeId, Passed};
+use super::search::{Expansion, Fate, Job, Observer, Search, Visit, Worker};
 use crate::dbm::Width;
 use crate::semantics::{Flow, Halt};
 
-/// A smaller batch is done before a thread has woken.
-const LEAST_BATCH: usize = 24;
+/// A smaller round is done before the threads have met.
+const LEAST_ROUND: usize = 16;
 /// A search this small does not start threads.
-const LEAST_STORED: usize = 2048;
+const LEAST_STORED: usize = 1024;
 /// The nodes for each thread in one round. Their successors should fit in its cache.
-pub(super) const SHARE: usize = 32;
-/// More lanes than threads even out the work.
-const LANES_PER_THREAD: usize = 8;
-/// How long a thread waits for the others before it sleeps.
-const PATIENCE: Duration = Duration::from_micros(300);
-/// The most memory that the successors of a batch may take.
+pub(super) const SHARE: usize = 96;
+/// The most memory that the successors of a round may take.
 const MOST_BYTES: usize = 32 << 20;
 
-/// The successors of a slice of the batch. The buffers serve one batch after another.
-pub(super) struct Lane<W: Width> {
-    /// The first `len` are in use.
-    new: Vec<NewNode<W>>,
-    len: usize,
-    /// The shard of each, and by shard their positions.
-    shards: Vec<usize>,
-    by_shard: Vec<Vec<usize>>,
+/// The successors that one thread has kept in a round.
+pub(super) struct Harvest<W: Width> {
+    /// Those past the last fate are buffers for later rounds.
+    candidates: Vec<Candidate<W>>,
+    /// Other threads read these, which lie close together, and only the candidates that they need.
+    fates: Vec<(Fate, usize)>,
     edges: Vec<(NodeId, NodeId)>,
-    complete: bool,
+    lanes: Vec<Lane>,
+    /// By a few bits of a discrete state's hash: its latest candidate, perhaps of an earlier round.
+    latest: Vec<u32>,
+    bytes: usize,
+    is_spoilt: bool,
 }
 
-impl<W: Width> Lane<W> {
-    fn new(shards: usize) -> Self {
-        let (new, by_shard) = (Vec::new(), vec![Vec::new(); shards]);
-        Self { new, len: 0, shards: Vec::new(), by_shard, edges: Vec::new(), complete: false }
+impl<W: Width> Default for Harvest<W> {
+    fn default() -> Self {
+        let (candidates, fates, edges, lanes, latest) = Default::default();
+        Self { candidates, fates, edges, lanes, latest, bytes: 0, is_spoilt: false }
+    }
+}
+
+/// Where a thread's harvest has what came of a slice of the round.
+struct Lane {
+    /// The place of the slice's first node in the round.
+    start: usize,
+    fates: Range<usize>,
+    edges: Range<usize>,
+}
+
+/// What all threads read while they fill their lanes.
+struct Field<'a, W: Width> {
+    expansion: &'a Expansion<'a, W>,
+    passed: &'a Passed<W>,
+    observer: &'a dyn Observer<W>,
+}
+
+impl<W: Width> Harvest<W> {
+    const PLACES: usize = 2048;
+
+    fn clear(&mut self) {
+        self.fates.clear();
+        self.edges.clear();
+        self.lanes.clear();
+        self.latest.resize(Self::PLACES, 0);
+        (self.bytes, self.is_spoilt) = (0, false);
     }
 
-    fn fill(
-        &mut self,
-        jobs: &[Job],
-        (expansion, passed, observer): (&Expansion<W>, &Passed<W>, &dyn Observer<W>),
-        worker: &mut Worker<W>,
-        mut room: usize,
-    ) -> Flow {
-        let (Worker { source, scratch, probe, new }, system) = (worker, expansion.system);
-        self.len = 0;
-        self.shards.clear();
-        self.edges.clear();
-        self.by_shard.iter_mut().for_each(Vec::clear);
+    /// Whether an earlier candidate of this round includes this one. Different orders of the same
+    /// steps give many such, and a thread takes its lanes in order.
+    #[inline]
+    fn has(&self, new: &Candidate<W>) -> bool {
+        let latest = self.latest[new.state_hash() % Self::PLACES] as usize;
+        latest < self.fates.len() && self.candidates[latest].includes(new)
+    }
+
+    /// Takes a candidate, and leaves a spare buffer in its place.
+    #[inline]
+    fn keep(&mut self, new: &mut Candidate<W>, fate: Fate, shard: usize) {
+        let place = self.fates.len();
+        if place == self.candidates.len() {
+            self.candidates.push(Candidate::default());
+        }
+        self.bytes += new.bytes();
+        self.latest[new.state_hash() % Self::PLACES] = place as u32;
+        std::mem::swap(new, &mut self.candidates[place]);
+        self.fates.push((fate, shard));
+    }
+}
+
+impl<W: Width> Field<'_, W> {
+    fn fill(&self, worker: &mut Worker<W>, start: usize, jobs: &[Job]) -> Flow {
+        let Self { expansion, passed, observer } = *self;
+        let (Worker { source, scratch, probe, new, harvest }, system) = (worker, expansion.system);
+        let (fates, edges) = (harvest.fates.len(), harvest.edges.len());
+        let room = MOST_BYTES / expansion.control.threads();
         for &job in jobs {
             let from =
                 passed.load(job.0, system.product(), &mut scratch.target.evaluator, source)?;
             let origin = &mut expansion.origin(Some(job), Some(from));
             system.successors(from, scratch, &mut |successor| {
-                if let Some(old) = expansion.screen(passed, origin, successor, new)? {
-                    self.edges.extend(new.edge(old));
+                let mut fate = expansion.pack(passed, origin, successor, new)?;
+                // An edge must know the node that it leads to.
+                if !fate.has_edge() && harvest.has(new) {
+                    return Ok(());
+                } else if let Some(old) = passed.screen(successor.state, new) {
+                    harvest.edges.extend(fate.edge(old));
                     return Ok(());
                 }
-                room = room.checked_sub(new.candidate.bytes()).ok_or(Halt::Enough)?;
-                new.wanted = observer.wants(successor.state, probe).unwrap_or(true);
-                let shard = passed.shard_of(&new.candidate);
-                self.shards.push(shard);
-                self.by_shard[shard].push(self.len);
-                if self.len == self.new.len() {
-                    self.new.push(NewNode::default());
-                }
-                std::mem::swap(new, &mut self.new[self.len]);
-                self.len += 1;
-                Ok(())
+                expansion.prepare(passed, origin, successor, new, &mut fate)?;
+                fate.wanted = observer.wants(successor.state, probe).unwrap_or(true);
+                let shard = passed.shard_of(new);
+                harvest.keep(new, fate, shard);
+                if harvest.bytes > room { Err(Halt::Enough) } else { Ok(()) }
             })?;
         }
+        let (fates, edges) = (fates..harvest.fates.len(), edges..harvest.edges.len());
+        harvest.lanes.push(Lane { start, fates, edges });
         Ok(())
     }
 }
 
-/// Does each task once, on the calling thread or a helper. Each thread has one of the `tools`.
-pub(super) fn share<Tool: Send, Task>(
-    helpers: &ThreadPool,
-    tools: &mut [Tool],
-    tasks: impl Iterator<Item = Task> + Send,
-    work: impl Fn(&mut Tool, Task) + Sync,
-) {
-    let tasks = Mutex::new(tasks);
-    let next = || tasks.lock().unwrap_or_else(PoisonError::into_inner).next();
-    let drain = |tool: &mut Tool| std::iter::from_fn(next).for_each(|task| work(tool, task));
-    let Some((own, others)) = tools.split_first_mut() else { return };
-    let busy = AtomicUsize::new(others.len());
-    helpers.in_place_scope(|scope| {
-        for tool in others {
-            scope.spawn(|_| {
-                drain(tool);
-                busy.fetch_sub(1, Relaxed);
-            });
-        }
-        drain(own);
-        // The others are about to finish, and waking from sleep takes longer than that.
-        let patience = Instant::now() + PATIENCE;
-        while busy.load(Relaxed) > 0 && Instant::now() < patience {
-            std::thread::yield_now();
-        }
-    });
+/// Slices of a round with their places. They get shorter, so that the threads end together.
+fn slices(round: &[Job], threads: usize) -> impl Iterator<Item = (usize, &[Job])> {
+    let mut start = 0;
+    std::iter::from_fn(move || {
+        let length = (round.len() - start).div_ceil(2 * threads);
+        start += length;
+        (length > 0).then(|| (start - length, &round[start - length..start]))
+    })
 }
 
 impl<W: Width> Search<'_, W> {
-    /// `false` if nothing was done, and the caller must expand the batch.
+    /// Whether it pays to share this many nodes among threads.
     #[inline]
+    pub(super) fn is_worth_sharing(&self, nodes: usize, forced: bool) -> bool {
+        let is_large = nodes >= LEAST_ROUND && self.stored() >= LEAST_STORED;
+        (forced || is_large) && self.expansion.control.helpers().is_some()
+    }
+
+    /// For each node of a batch, a newer one that subsumes it.
+    pub(super) fn overtakers_in_parallel(&self, batch: &[Job]) -> Vec<Option<NodeId>> {
+        let (control, mut found) = (&self.expansion.control, vec![None; batch.len()]);
+        let tasks = batch.chunks(SHARE).zip(found.chunks_mut(SHARE));
+        let helpers = control.helpers().expect("sharing is worth it");
+        share(helpers, &mut vec![(); control.threads()], tasks, |(), (jobs, found)| {
+            (jobs.iter().zip(found)).for_each(|(job, found)| *found = self.passed.overtaker(job.0));
+        });
+        found
+    }
+
+    /// `false` if nothing was done, and the caller must expand the round.
     pub(super) fn expand_in_parallel(
         &mut self,
-        batch: &[Job],
+        round: &[Job],
         observer: &mut dyn Observer<W>,
-        forced: bool,
     ) -> Result<bool, Halt> {
-        if batch.is_empty()
-            || !forced && (batch.len() < LEAST_BATCH || self.stored() < LEAST_STORED)
-        {
-            return Ok(false);
-        }
-        let Self { expansion, passed, frontier, workers, lanes, .. } = self;
+        let Self { expansion, passed, frontier, workers, .. } = self;
         let Some(helpers) = expansion.control.helpers() else { return Ok(false) };
-        let (threads, shards) = (expansion.control.threads(), passed.shards_mut().len());
-        let slices = batch.chunks(batch.len().div_ceil(threads * LANES_PER_THREAD));
+        let threads = expansion.control.threads();
         workers.resize_with(threads, || Worker::new(&expansion.control));
-        lanes.resize_with(lanes.len().max(slices.len()), || Lane::new(shards));
-        let (room, lanes) = (MOST_BYTES / slices.len(), &mut lanes[..slices.len()]);
+        workers.iter_mut().for_each(|worker| worker.harvest.clear());
 
-        let shared = (&*expansion, &*passed, &*observer);
-        share(helpers, workers, lanes.iter_mut().zip(slices), |worker, (lane, jobs)| {
-            lane.complete = lane.fill(jobs, shared, worker, room).is_ok();
+        let field = Field { expansion, passed, observer };
+        share(helpers, workers, slices(round, threads), |worker, (start, jobs)| {
+            worker.harvest.is_spoilt =
+                worker.harvest.is_spoilt || field.fill(worker, start, jobs).is_err();
         });
-        if !lanes.iter().all(|lane| lane.complete) {
+        if workers.iter().any(|worker| worker.harvest.is_spoilt) {
             return Ok(false);
         }
 
-        let (lanes, mut outcomes) = (&*lanes, vec![Vec::new(); shards]);
+        let (mut lanes, mut own) = (Vec::new(), None);
+        for Worker { source, probe, harvest, .. } in workers {
+            own.get_or_insert((source, probe));
+            let harvest = &*harvest;
+            lanes.extend(harvest.lanes.iter().map(|lane| (harvest, lane)));
+        }
+        lanes.sort_unstable_by_key(|(_, lane)| lane.start);
+        let mut outcomes = vec![Vec::new(); passed.shards_mut().len()];
         let tasks = passed.shards_mut().iter_mut().zip(&mut outcomes).enumerate();
-        share(helpers, workers, tasks, |_, (index, (shard, outcomes))| {
-            let own = lanes.iter().flat_map(|lane| {
-                lane.by_shard[index].iter().map(|&position| &lane.new[position].candidate)
+        share(helpers, &mut vec![(); threads], tasks, |(), (index, (shard, outcomes))| {
+            let all = lanes.iter().flat_map(|(harvest, Lane { fates, .. })| {
+                harvest.fates[fates.clone()].iter().zip(&harvest.candidates[fates.clone()])
             });
-            *outcomes = shard.insert_all(own);
+            *outcomes = shard.insert_all(all.filter(|it| it.0.1 == index).map(|it| it.1));
         });
 
         let mut outcomes: Vec<_> = outcomes.into_iter().map(Vec::into_iter).collect();
-        let (Worker { source, probe, .. }, product) = (&mut workers[0], expansion.system.product());
-        for lane in lanes {
-            frontier.edges.extend_from_slice(&lane.edges);
-            for (new, &shard) in lane.new.iter().zip(&lane.shards) {
-                let node = match outcomes[shard].next().expect("each has an outcome") {
+        let ((source, probe), product) = (own.expect("one is ours"), expansion.system.product());
+        for (harvest, lane) in lanes {
+            frontier.edges.extend_from_slice(&harvest.edges[lane.edges.clone()]);
+            for (fate, shard) in &harvest.fates[lane.fates.clone()] {
+                let node = match outcomes[*shard].next().expect("each has an outcome") {
                     Ok(node) => node,
                     Err(earlier) => {
-                        frontier.edges.extend(new.edge(earlier));
+                        frontier.edges.extend(fate.edge(earlier));
                         continue;
                     }
                 };
-                let admitted = frontier.admit(passed, node, new);
-                if new.wanted {
+                let admitted = frontier.admit(passed, node, fate);
+                if fate.wanted {
                     let state = passed.load(node, product, &mut probe.target.evaluator, source)?;
                     observer.record(
                         &Visit { state, node, trail: &|| Trail::to(passed, node) },

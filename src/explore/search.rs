@@ -6,7 +6,7 @@
 use super::edge_lengths::EdgeLengths;
 use super::evidence::Trail;
 use super::guide::Guide;
-use super::parallel::{Lane, SHARE};
+use super::parallel::{Harvest, SHARE};
 use super::passed::{Candidate, Loaded, NodeId, Passed, Subsumption};
 use super::pump::Pump;
 use super::waiting::Waiting;
@@ -23,6 +23,9 @@ const LEAST_FOR_BATCHES: usize = 256;
 /// more. A larger one would expand more nodes that are subsumed soon after.
 const BATCH_SHARE: usize = 16;
 const LARGEST_BATCH: usize = 2048;
+
+/// So many nodes are tested for a newer one that subsumes them in the time that one is expanded.
+const EXCUSES_PER_EXPANSION: usize = 16;
 
 /// What a search is for. It is shown the nodes that it wants, in the order in which they are stored.
 pub trait Observer<W: Width>: Sync {
@@ -66,7 +69,6 @@ pub struct Search<'a, W: Width> {
     pub(super) frontier: Frontier,
     /// The first is the calling thread's.
     pub(super) workers: Vec<Worker<W>>,
-    pub(super) lanes: Vec<Lane<W>>,
     begun: bool,
 }
 
@@ -96,45 +98,47 @@ pub(super) struct Frontier {
     pub entries: Vec<NodeId>,
 }
 
-/// One thread's buffers.
+/// One thread's buffers, on cache lines of their own.
+#[repr(align(128))]
 pub(super) struct Worker<W: Width> {
     pub source: Loaded<W>,
     pub scratch: Scratch<W>,
     /// For the observer, which is asked in the middle of an enumeration.
     pub probe: Scratch<W>,
-    pub new: NewNode<W>,
+    pub new: Candidate<W>,
+    pub harvest: Harvest<W>,
 }
 
-/// A successor, and what is to be done with it once it is stored.
-pub(super) struct NewNode<W: Width> {
-    pub candidate: Candidate<W>,
+/// What is to be done with a successor once it is stored.
+#[derive(Clone, Copy)]
+pub(super) struct Fate {
     /// Its key in the waiting list and its distance. A goal state has none.
     rank: Option<(Star, u64)>,
+    /// Its parent, if that is tracked.
+    tracked_parent: Option<NodeId>,
     tracked: bool,
-    from_tracked: bool,
+    is_large: bool,
     /// Whether the observer wants it.
     pub wanted: bool,
 }
 
-impl<W: Width> Default for NewNode<W> {
-    fn default() -> Self {
-        let candidate = Candidate::default();
-        Self { candidate, rank: None, tracked: false, from_tracked: false, wanted: false }
+impl Fate {
+    #[inline]
+    pub fn has_edge(&self) -> bool {
+        self.tracked && self.tracked_parent.is_some()
     }
-}
 
-impl<W: Width> NewNode<W> {
     /// The edge to keep if it is, or is subsumed by, this node.
     #[inline]
     pub fn edge(&self, to: NodeId) -> Option<(NodeId, NodeId)> {
-        self.candidate.parent.filter(|_| self.tracked && self.from_tracked).map(|from| (from, to))
+        self.tracked_parent.filter(|_| self.tracked).map(|from| (from, to))
     }
 }
 
 impl<W: Width> Worker<W> {
     pub fn new(control: &Control) -> Self {
-        let (scratch, probe) = (Scratch::new(control), Scratch::new(control));
-        Self { source: Loaded::default(), scratch, probe, new: NewNode::default() }
+        let (source, new, harvest) = Default::default();
+        Self { source, scratch: Scratch::new(control), probe: Scratch::new(control), new, harvest }
     }
 }
 
@@ -160,7 +164,6 @@ impl<'a, W: Width> Search<'a, W> {
             passed: Passed::new(product, subsumption, control.threads()),
             frontier: Frontier { waiting, meter, stored: 0, newest: None, edges, entries },
             workers: vec![Worker::new(control)],
-            lanes: Vec::new(),
             begun: false,
         }
     }
@@ -213,8 +216,11 @@ impl<'a, W: Width> Search<'a, W> {
             if !self.take_batch(&mut batch, observer.horizon(), forced) {
                 return Ok(false);
             }
-            for round in batch.chunks(SHARE * self.expansion.control.threads()) {
-                if !self.expand_in_parallel(round, observer, forced)? {
+            let rounds = batch.len().div_ceil(SHARE * self.expansion.control.threads()).max(1);
+            for round in batch.chunks(batch.len().div_ceil(rounds).max(1)) {
+                if !self.is_worth_sharing(round.len(), forced)
+                    || !self.expand_in_parallel(round, observer)?
+                {
                     round.iter().try_for_each(|&job| self.expand(Some(job), observer))?;
                 }
             }
@@ -235,30 +241,39 @@ impl<'a, W: Width> Search<'a, W> {
         batch.clear();
         batch.extend(std::iter::from_fn(|| waiting.pop(horizon)).take(size.min(LARGEST_BATCH)));
         let any = !batch.is_empty();
-        batch.retain(|job| !self.passed.excuse(job.0));
+        let is_shared = self.is_worth_sharing(batch.len() / EXCUSES_PER_EXPANSION, forced);
+        let mut known = is_shared.then(|| self.overtakers_in_parallel(batch).into_iter());
+        batch.retain(|job| {
+            let newer =
+                known.as_mut().map_or_else(|| self.passed.overtaker(job.0), |it| it.next()?);
+            newer.inspect(|&newer| self.passed.excuse(job.0, newer)).is_none()
+        });
         any
     }
 
     /// Stores the new successors of a node, or with `None` the initial states.
     fn expand(&mut self, job: Option<Job>, observer: &mut dyn Observer<W>) -> Flow {
         let Self { expansion, passed, frontier, workers, .. } = self;
-        let (Worker { source, scratch, probe, new }, system) = (&mut workers[0], expansion.system);
+        let (Worker { source, scratch, probe, new, .. }, system) =
+            (&mut workers[0], expansion.system);
         let evaluator = &mut scratch.target.evaluator;
         let from =
             job.map(|job| passed.load(job.0, system.product(), evaluator, source)).transpose()?;
         let (origin, mut observed) = (&mut expansion.origin(job, from), Ok(()));
         let expanded = system.next(from, scratch, &mut |successor| {
-            if let Some(old) = expansion.screen(passed, origin, successor, new)? {
-                frontier.edges.extend(new.edge(old));
+            let mut fate = expansion.pack(passed, origin, successor, new)?;
+            if let Some(old) = passed.screen(successor.state, new) {
+                frontier.edges.extend(fate.edge(old));
                 return Ok(());
             }
-            let node = passed.insert(&new.candidate);
+            expansion.prepare(passed, origin, successor, new, &mut fate)?;
+            let node = passed.insert(new);
             if observer.wants(successor.state, probe).unwrap_or(true) {
                 let visit =
                     Visit { state: successor.state, node, trail: &|| Trail::to(passed, node) };
                 observed = observer.record(&visit, probe);
             }
-            let admitted = frontier.admit(passed, node, new);
+            let admitted = frontier.admit(passed, node, &fate);
             if observed.is_err() { Err(Halt::Enough) } else { Ok(admitted?) }
         });
         observed?;
@@ -282,30 +297,42 @@ impl<W: Width> Expansion<'_, W> {
         Origin { job, tracked, next: 0 }
     }
 
-    /// Returns a stored node that subsumes the successor. If there is none, pumps it and makes
-    /// `new` ready to be stored.
-    #[inline]
-    pub fn screen(
+    /// Makes `new` the next successor of the origin, as far as [`Passed::screen`] needs it.
+    #[inline(always)]
+    pub fn pack(
         &self,
         passed: &Passed<W>,
         origin: &mut Origin,
-        successor: &mut Successor<W>,
-        new: &mut NewNode<W>,
-    ) -> Result<Option<NodeId>, Failure> {
-        let place = (origin.job.map(|job| job.0), origin.next);
+        successor: &Successor<W>,
+        new: &mut Candidate<W>,
+    ) -> Result<Fate, Failure> {
+        let (parent, ordinal) = (origin.job.map(|job| job.0), origin.next);
         origin.next += 1;
         Limit::Transitions.check(origin.next as usize)?;
-        new.tracked = self.tracked.is_some_and(|test| test(&successor.state.discrete));
-        new.from_tracked = origin.tracked;
-        if let Some(old) =
-            passed.screen(place, successor.state, successor.writes, &mut new.candidate)
-        {
-            return Ok(Some(old));
-        }
-        if !new.candidate.row.is_empty() {
+        passed.pack_state((parent, ordinal), successor.state, successor.writes, new);
+        Ok(Fate {
+            rank: None,
+            tracked_parent: parent.filter(|_| origin.tracked),
+            tracked: self.tracked.is_some_and(|test| test(&successor.state.discrete)),
+            is_large: false,
+            wanted: false,
+        })
+    }
+
+    /// Pumps a successor that no node subsumes, and ranks it.
+    #[inline]
+    pub fn prepare(
+        &self,
+        passed: &Passed<W>,
+        origin: &Origin,
+        successor: &mut Successor<W>,
+        new: &mut Candidate<W>,
+        fate: &mut Fate,
+    ) -> Result<(), Failure> {
+        if !new.row.is_empty() {
             let pump = Pump { system: self.system, passed, control: &self.control };
-            pump.note(successor, &mut new.candidate);
-            pump.apply(successor.state, &mut new.candidate)?;
+            pump.note(successor, new);
+            pump.apply(successor.state, new)?;
         }
         let State { discrete, zone } = &*successor.state;
         check_range(zone.row().first().or(zone.column().first()))?;
@@ -316,8 +343,9 @@ impl<W: Width> Expansion<'_, W> {
         };
         let distance =
             origin.job.map_or(0, |job| job.1) + self.lengths.of(successor.transition.firings);
-        new.rank = (!discrete.arrived).then_some((key, distance));
-        Ok(None)
+        fate.rank = (!discrete.arrived).then_some((key, distance));
+        fate.is_large = new.bytes() > 4096;
+        Ok(())
     }
 }
 
@@ -328,19 +356,19 @@ impl Frontier {
         &mut self,
         passed: &Passed<W>,
         node: NodeId,
-        new: &NewNode<W>,
+        new: &Fate,
     ) -> Result<(), Stop> {
         (self.stored, self.newest) = (self.stored + 1, new.rank.map(|_| node).or(self.newest));
         if let Some((key, distance)) = new.rank {
             self.waiting.push(key, node, distance);
         }
         self.edges.extend(new.edge(node));
-        self.entries.extend((new.tracked && !new.from_tracked).then_some(node));
+        self.entries.extend((new.tracked && new.tracked_parent.is_none()).then_some(node));
         self.meter.count(self.stored)?;
         if node.is_last() {
             return Err(Stop::MaxStates);
         }
-        if self.stored.is_multiple_of(64) || new.candidate.bytes() > 4096 {
+        if self.stored.is_multiple_of(64) || new.is_large {
             // Edges are copied once more when they are searched for cycles.
             let edges = 2 * size_of_val(&self.edges[..]) + size_of_val(&self.entries[..]);
             self.meter

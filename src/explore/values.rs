@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::{Observer, Search, Subsumption, Visit};
-use crate::dbm::{Width, Zone};
+use super::{Bound, Observer, Search, Subsumption, Visit};
+use crate::dbm::{Star, Width, Zone};
 use crate::limits::Control;
-use crate::model::{Formula, Quantity};
+use crate::model::{End, Formula, Quantity};
 use crate::semantics::{Failure, Flow, Product, Scratch, State, ZoneSystem};
 
 /// A set of integers as its longest runs. A clock's value is doubled, and an odd number stands for
@@ -29,19 +29,28 @@ impl Runs {
         self.0.insert(low, high);
     }
 
-    /// The first and the last number of each run, in order.
-    pub fn iter(&self) -> impl Iterator<Item = (i64, i64)> {
-        self.0.iter().map(|(&low, &high)| (low, high))
+    /// The runs as intervals of integers.
+    pub fn of_integers(&self) -> Vec<[Bound; 2]> {
+        self.intervals(2)
+    }
+
+    /// Times `scale`, the numbers are doubled values.
+    fn intervals(&self, scale: i64) -> Vec<[Bound; 2]> {
+        let end = |number: i64, end| {
+            let entry = Star::new((number * scale + 1).div_euclid(2), number * scale % 2 != 0);
+            Bound::from_entry(Some(entry), end)
+        };
+        self.0.iter().map(|(&low, &high)| [end(-low, End::Inf), end(high, End::Sup)]).collect()
     }
 }
 
-/// What [`values`] found.
-#[derive(Default)]
+/// The values that a quantity takes.
 pub struct Values {
-    /// For a clock, only those up to the horizon.
-    pub runs: Runs,
-    /// The least value of the clock in a state that can wait for ever among the states that count.
-    pub idles_from: Option<i64>,
+    /// In ascending order. For a clock, only up to the horizon.
+    pub intervals: Vec<[Bound; 2]>,
+    /// If the clock can grow for ever by waiting among the states that count: whether it can from a
+    /// value up to the horizon.
+    pub idles: Option<bool>,
 }
 
 /// The values of a quantity where the formula holds. A clock's L and U must be at least `horizon` in
@@ -54,10 +63,16 @@ pub fn values<W: Width>(
     control: &Control,
 ) -> Result<Values, Failure> {
     let system = ZoneSystem(product);
-    let mut collector = Collector { product, among, quantity, horizon, found: Values::default() };
+    let mut collector =
+        Collector { product, among, quantity, horizon, runs: Runs::default(), idles_from: None };
     let stopped =
         Search::<W>::new(&system, Subsumption::Simulation, control).run(&mut collector)?;
-    stopped.map_or(Ok(collector.found), |stop| Err(stop.into()))
+    stopped.map_or(Ok(()), Err)?;
+    let intervals = match quantity {
+        Quantity::Integer(_) => collector.runs.of_integers(),
+        Quantity::Clock(_) => collector.runs.intervals(1),
+    };
+    Ok(Values { intervals, idles: collector.idles_from.map(|it| it <= 2 * i64::from(horizon)) })
 }
 
 struct Collector<'a> {
@@ -65,7 +80,9 @@ struct Collector<'a> {
     among: &'a Formula,
     quantity: &'a Quantity,
     horizon: i32,
-    found: Values,
+    runs: Runs,
+    /// The least value of the clock in a state that can wait for ever among the states that count.
+    idles_from: Option<i64>,
 }
 
 /// The values in one convex part of a state, and whether that can wait for ever.
@@ -95,8 +112,8 @@ impl Collector<'_> {
             }
         };
         stretches.retain(|&((low, high), idles)| {
-            low <= high && !self.found.runs.covers((low, high))
-                || idles && self.found.idles_from.is_none_or(|least| low < least)
+            low <= high && !self.runs.covers((low, high))
+                || idles && self.idles_from.is_none_or(|least| low < least)
         });
         Ok(stretches)
     }
@@ -120,11 +137,10 @@ impl<W: Width> Observer<W> for Collector<'_> {
     fn record(&mut self, visit: &Visit<W>, scratch: &mut Scratch<W>) -> Flow {
         for ((low, high), idles) in self.news(visit.state, scratch)? {
             if low <= high {
-                self.found.runs.insert((low, high));
+                self.runs.insert((low, high));
             }
             if idles {
-                self.found.idles_from =
-                    Some(self.found.idles_from.map_or(low, |least| least.min(low)));
+                self.idles_from = Some(self.idles_from.map_or(low, |least| least.min(low)));
             }
         }
         Ok(())

@@ -111,9 +111,6 @@ fn unsupported_text(network: &Network, unsupported: Unsupported) -> String {
             "`{0}` may take values in more intervals than can be listed; add a bound such as `{0} <= 1000` to the condition",
             network.clocks[clock.index()].name
         ),
-        Unsupported::IntervalsWithStopwatches => {
-            "`bounds` queries are not supported with stopwatches; ask for `inf` and `sup`".into()
-        }
         Unsupported::SpuriousPath => {
             "no run takes this path: only its zones make it seem possible".into()
         }

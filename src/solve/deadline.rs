@@ -2,6 +2,7 @@
 
 use super::Question;
 use super::pursue::{Found, at_width, unless_stopped};
+use super::survey::DEADLOCK;
 use super::symmetry;
 use crate::dbm::{Parts, Star, Width};
 use crate::explore::{
@@ -9,13 +10,11 @@ use crate::explore::{
     Witness, refining,
 };
 use crate::limits::{Control, Stop};
-use crate::model::{End, Formula, Network};
+use crate::model::{End, Network};
 use crate::semantics::{
     Discrete, Failure, Flow, Limit, Product, Run, Scratch, Setup, State, Symmetric,
     TransitionSystem, Unmirrored,
 };
-
-const DEADLOCK: Formula = Formula::Deadlock { holds: true };
 
 /// What is known about a deadline. A fact is `None` if the searches ended without it, as they do
 /// once some run is too long.

@@ -54,8 +54,6 @@ pub enum Unsupported {
     StopwatchGraph,
     /// `bounds` of a clock whose intervals may go on for ever, or past the largest clock constant.
     EndlessIntervals(ClockId),
-    /// `bounds` in a network that stops clocks.
-    IntervalsWithStopwatches,
     /// The time of a node in which δ has not started.
     NotStarted,
     /// A run to a node whose path leaps over laps.

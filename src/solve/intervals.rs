@@ -2,9 +2,9 @@
 
 use super::pursue::at_width;
 use super::verify::Agenda;
-use super::{Error, Options, Unsupported, Verdict};
-use crate::dbm::{LuBounds, Star};
-use crate::explore::{Bound, Measured, Runs, refining, values};
+use super::{Error, Options, Unsupported, Verdict, stopwatch};
+use crate::dbm::LuBounds;
+use crate::explore::{Bound, Measured, Values, refining, values};
 use crate::limits::Control;
 use crate::model::{ClockId, End, Formula, Item, Network, Quantity, Query};
 use crate::semantics::{Failure, Setup};
@@ -22,10 +22,10 @@ pub(super) fn intervals(
 ) -> Result<Verdict, Error> {
     if !options.is_exact() {
         return Err(Unsupported::Query(options.method).into());
-    } else if network.has_stopwatches() {
-        return Err(Unsupported::IntervalsWithStopwatches.into());
     }
-    let asker = Asker { network, among, control };
+    let query = Query::Bounds { among: among.clone(), items: items.to_vec() };
+    let needs_polyhedra = stopwatch::is_needed_for(network, &[Some(&query)]);
+    let asker = Asker { network, among, needs_polyhedra, control };
     match items.iter().map(|item| asker.intervals(item)).collect() {
         Err(Error::Search(Failure::Stopped(stop))) => Ok(Verdict::Unknown(stop)),
         lists => lists.map(Verdict::Intervals),
@@ -35,53 +35,49 @@ pub(super) fn intervals(
 struct Asker<'a> {
     network: &'a Network,
     among: &'a Formula,
+    needs_polyhedra: bool,
     control: &'a Control,
 }
 
 impl Asker<'_> {
     fn intervals(&self, item: &Item) -> Result<Vec<Interval>, Error> {
-        let (runs, scale) = match item.quantity {
-            Quantity::Integer(_) => (self.search(item, 0)?.0, 2),
-            Quantity::Clock(clock) => (self.of_clock(item, clock)?, 1),
+        let intervals = match item.quantity {
+            Quantity::Integer(_) => self.search(item, 0)?.intervals,
+            Quantity::Clock(clock) => self.of_clock(item, clock)?,
         };
-        let end = |doubled: i64, end| {
-            let entry = match doubled {
-                i64::MAX => Star::INFINITE,
-                _ => Star::new((doubled * scale + 1).div_euclid(2), doubled * scale % 2 != 0),
-            };
-            let bound = Bound::from_entry(Some(entry), end).shifted(item.offset);
-            Measured { bound, evidence: None }
-        };
-        Ok(runs.iter().map(|(low, high)| [end(-low, End::Inf), end(high, End::Sup)]).collect())
+        let end = |bound: Bound| Measured { bound: bound.shifted(item.offset), evidence: None };
+        Ok(intervals.into_iter().map(|interval| interval.map(end)).collect())
     }
 
-    /// The runs up to the horizon, and the least value from which the clock can grow by waiting.
-    fn search(&self, item: &Item, horizon: i32) -> Result<(Runs, Option<i64>), Failure> {
+    fn search(&self, item: &Item, horizon: i32) -> Result<Values, Failure> {
         let mut setup = Setup::default();
         setup.observe(self.among);
         setup.two_sided = setup.tests_deadlock;
         if let Quantity::Clock(clock) = item.quantity {
             setup.asked.push((clock, LuBounds { lower: horizon, upper: horizon }));
         }
-        let found = refining(self.network, setup, |it| {
+        if self.needs_polyhedra {
+            let asked = (self.among, &item.quantity, horizon);
+            return stopwatch::values(self.network, setup, asked, self.control);
+        }
+        refining(self.network, setup, |it| {
             at_width!(
                 it.rules.precision(),
                 values(it, self.among, &item.quantity, horizon, self.control)
             )
-        })?;
-        Ok((found.runs, found.idles_from))
+        })
     }
 
-    /// Zones are exact up to a horizon, which is the supremum if there is one. Otherwise the last
+    /// Values are exact up to a horizon, which is the supremum if there is one. Otherwise the last
     /// interval must be shown to have no end, since there may be gaps for ever.
-    fn of_clock(&self, item: &Item, clock: ClockId) -> Result<Runs, Error> {
+    fn of_clock(&self, item: &Item, clock: ClockId) -> Result<Vec<[Bound; 2]>, Error> {
         let endless = Unsupported::EndlessIntervals(clock);
         match self.supremum(item)? {
             Bound::Finite { value, .. } => {
-                let horizon = i32::try_from(value.to_integer()).map_err(|_| endless)?;
-                return Ok(self.search(item, horizon)?.0);
+                let horizon = i32::try_from(value.ceil().to_integer()).map_err(|_| endless)?;
+                return Ok(self.search(item, horizon)?.intervals);
             }
-            Bound::Unreachable => return Ok(Runs::default()),
+            Bound::Unreachable => return Ok(Vec::new()),
             Bound::Unknown { reason, .. } => return Err(Failure::Stopped(reason).into()),
             Bound::Unbounded => {}
         }
@@ -90,13 +86,12 @@ impl Asker<'_> {
         let mut horizon =
             updates.filter(|it| it.may_set.contains(&clock)).map(|it| it.ceiling).fold(1, i32::max);
         loop {
-            let (mut runs, idles_from) = self.search(item, horizon)?;
-            let edge = 2 * i64::from(horizon);
+            let Values { mut intervals, idles } = self.search(item, horizon)?;
             // Above all that it is set to, a clock grows through every value.
             let counts_all = matches!(self.among, Formula::All(parts) if parts.is_empty());
-            if counts_all || idles_from.ok_or(endless)? <= edge {
-                runs.insert((edge, i64::MAX));
-                return Ok(runs);
+            if counts_all || idles.ok_or(endless)? {
+                intervals.last_mut().ok_or(Failure::Internal)?[1] = Bound::Unbounded;
+                return Ok(intervals);
             }
             horizon = horizon.checked_mul(2).ok_or(endless)?;
         }

@@ -22,6 +22,7 @@ mod replay;
 mod solver;
 mod stopwatch;
 mod study;
+mod suprema;
 mod survey;
 mod symmetry;
 #[cfg(test)]

@@ -24,11 +24,11 @@ pub(super) use at_width;
 
 /// What a search found for one objective, while its rules are at hand to make evidence.
 pub(super) struct Found<'a> {
-    objective: Objective<'a>,
+    pub objective: Objective<'a>,
     pub extremum: Extremum,
-    product: Product<'a>,
-    control: &'a Control,
-    retrace: &'a dyn Fn(&Trail) -> Result<Path, Failure>,
+    pub product: Product<'a>,
+    pub control: &'a Control,
+    pub retrace: &'a dyn Fn(&Trail) -> Result<Path, Failure>,
 }
 
 /// What a search found for each of its objectives, and the zones that it stored.

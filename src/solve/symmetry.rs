@@ -3,9 +3,9 @@
 use crate::explore::{Objective, Quantity};
 use crate::limits::Control;
 use crate::model::{Formula, Group, Network, Observation};
-use crate::semantics::{Setup, Start};
+use crate::semantics::{Setup, Start, Watch};
 
-/// The permutations that keep the setup's goal and start, and these observations.
+/// The permutations that keep the setup's goal, start and watches, and these observations.
 pub(super) fn group(
     network: &Network,
     setup: &Setup,
@@ -21,6 +21,9 @@ pub(super) fn group(
         Start::When(trigger) => Some(Observation::Value(trigger.clone())),
         Start::Assigned(clock) => Some(Observation::Clock(*clock)),
     });
+    observed.extend(setup.watches.iter().flat_map(|Watch { clock, among }| {
+        [Observation::Clock(*clock), Observation::Formula(among.clone())]
+    }));
     network.symmetry().keeping(network, &observed)
 }
 

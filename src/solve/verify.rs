@@ -1,12 +1,14 @@
 //! Answers queries. Those that need the same abstraction share one search.
 
 use super::pursue::{Found, pursue, unless_stopped};
-use super::{Error, Interval, Options, Unsupported, Wanted, claims, liveness, stopwatch, symmetry};
+use super::{
+    Error, Interval, Options, Unsupported, Wanted, claims, liveness, stopwatch, suprema, symmetry,
+};
 use crate::dbm::{LuBounds, Parts};
 use crate::explore::{Among, Example, Measured, Objective, Quantity};
 use crate::limits::{Control, Stop};
-use crate::model::{self, ClockId, End, Formula, Item, Network, Query};
-use crate::semantics::{Failure, Setup, Start};
+use crate::model::{self, ClockId, End, Formula, Group, Item, Network, Query};
+use crate::semantics::{Failure, Setup, Start, Watch};
 
 /// The answer to a query.
 #[derive(Clone, Debug)]
@@ -60,12 +62,19 @@ struct Task<'a> {
     among: Formula,
     quantity: Quantity<'a>,
     needs: Needs,
+    /// Whether it is the `sup` of an assigned clock, and may yet be read off zones with others.
+    is_watchable: bool,
     outcome: Option<Result<Outcome, Failure>>,
 }
 
 impl Task<'_> {
     fn setup(&self) -> Setup {
         self.needs.setup(&self.among)
+    }
+
+    fn watch(&self) -> Option<Watch> {
+        let clock = self.needs.restarts.filter(|_| self.is_watchable)?;
+        Some(Watch { clock, among: self.among.clone() })
     }
 
     fn objective(&self) -> Objective<'_> {
@@ -187,12 +196,14 @@ impl<'a> Agenda<'a> {
         restarts: Option<ClockId>,
     ) {
         let needs = Needs::of(query, &among, quantity, restarts);
+        let is_watchable = restarts.is_some() && needs.parts.row && !needs.tests_deadlock;
         self.tasks.push(Task {
             number: self.tasks.len(),
             query,
             among,
             quantity,
             needs,
+            is_watchable,
             outcome: None,
         });
     }
@@ -242,7 +253,10 @@ impl<'a> Agenda<'a> {
         while let Some(open) =
             self.tasks.iter().position(|it| it.query == index && it.outcome.is_none())
         {
-            self.search(open, control)?;
+            match self.tasks[open].is_watchable {
+                true => self.watch(open, control)?,
+                false => self.search(open, control)?,
+            }
         }
         let mut values = Vec::new();
         for task in self.tasks.extract_if(.., |task| task.query == index) {
@@ -256,18 +270,18 @@ impl<'a> Agenda<'a> {
         Ok((Verdict::Values(values), None))
     }
 
-    /// The numbers of this task and of those that do well to share its search: they have its needs,
-    /// and do not cost it too much of its symmetry.
-    fn sharing(&self, first: usize, control: &Control) -> Vec<usize> {
-        let (first, setup) = (&self.tasks[first], self.tasks[first].setup());
-        let group = |tasks: &[&Task]| {
-            let objectives: Vec<_> = tasks.iter().map(|task| task.objective()).collect();
-            symmetry::group(self.network, &setup, symmetry::of_objectives(&objectives), control)
-        };
+    /// The numbers of this task and of those that do well to share its search: they are `alike`, and
+    /// do not cost it too much of its symmetry. `group` gives that of one search for some tasks.
+    fn sharing(
+        &self,
+        first: &Task,
+        alike: impl Fn(&Task) -> bool,
+        group: impl Fn(&[&Task]) -> Option<Group>,
+    ) -> Vec<usize> {
         let (mut sharing, mut joint) = (vec![first], group(&[first]));
         let others =
             self.tasks.iter().filter(|it| it.outcome.is_none() && it.number != first.number);
-        for task in others.filter(|it| it.needs == first.needs) {
+        for task in others.filter(|it| alike(it)) {
             sharing.push(task);
             if joint.is_some() {
                 let both = group(&sharing);
@@ -281,11 +295,46 @@ impl<'a> Agenda<'a> {
         sharing.iter().map(|task| task.number).collect()
     }
 
+    /// Tries one search for the clock of the task at this place in the list, and for those of
+    /// others. No task is watched twice.
+    fn watch(&mut self, first: usize, control: &Control) -> Result<(), Failure> {
+        let first = &self.tasks[first];
+        let setup = |tasks: &[&Task]| Setup {
+            parts: Parts::NONE,
+            start: Start::Outset,
+            watches: tasks.iter().filter_map(|task| task.watch()).collect(),
+            ..first.setup()
+        };
+        let sharing = self.sharing(
+            first,
+            |it| {
+                it.is_watchable
+                    && Needs { restarts: first.needs.restarts, ..it.needs.clone() } == first.needs
+            },
+            |tasks| symmetry::group(self.network, &setup(tasks), Vec::new(), control),
+        );
+        let shares = |task: &Task| sharing.contains(&task.number);
+        let tasks: Vec<_> = self.tasks.iter().filter(|it| shares(it)).collect();
+        // One δ serves all conditions on one clock, and can be pumped.
+        let values = match tasks.iter().all(|it| it.needs == first.needs) {
+            true => vec![None; tasks.len()],
+            false => suprema::watch(self.network, setup(&tasks), self.options.evidence, control)?,
+        };
+        for (task, value) in self.tasks.iter_mut().filter(|it| shares(it)).zip(values) {
+            (task.is_watchable, task.outcome) = (false, value.map(|it| Ok(Outcome::Value(it))));
+        }
+        Ok(())
+    }
+
     /// Gives an outcome to the task at this place in the list, and to those that share its search.
     fn search(&mut self, first: usize, control: &Control) -> Result<(), Failure> {
-        let sharing = self.sharing(first, control);
-        let (setup, shares) =
-            (self.tasks[first].setup(), |task: &Task| sharing.contains(&task.number));
+        let (first, setup) = (&self.tasks[first], self.tasks[first].setup());
+        let group = |tasks: &[&Task]| {
+            let objectives: Vec<_> = tasks.iter().map(|task| task.objective()).collect();
+            symmetry::group(self.network, &setup, symmetry::of_objectives(&objectives), control)
+        };
+        let sharing = self.sharing(first, |it| it.needs == first.needs, group);
+        let shares = |task: &Task| sharing.contains(&task.number);
         let objectives = self.tasks.iter().filter(|it| shares(it)).map(Task::objective);
         let (objectives, evidence): (Vec<_>, _) = (objectives.collect(), self.options.evidence);
         let outcome =

@@ -22,6 +22,7 @@ mod stuck;
 mod system;
 mod trace;
 mod valuations;
+mod values;
 mod witness;
 
 pub use lasso::{Lassos, Paths};
@@ -31,3 +32,4 @@ pub use race::{Finding, race};
 pub use search::Search;
 pub use system::{Entry, System};
 pub use valuations::Operation;
+pub use values::values;

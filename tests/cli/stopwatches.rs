@@ -185,3 +185,17 @@ fn an_overload_shows_as_a_missed_deadline() {
             .refuses("TABLE_IS_VALID");
     }
 }
+
+#[test]
+fn intervals_have_gaps_and_fractions() {
+    let model = "clock x, y, z, t; int n; process P() {
+        state a {x <= 1 && z' == 0}, b {x <= 1 && y' == 0}, c {y <= 1 && z <= 1}, d {x <= 2},
+            end {t' == 0}, idle; init a;
+        trans a -> b { }, b -> c { guard x == 1; }, c -> end { guard y == 1 && z == 1; assign n = 2; },
+            c -> d { guard z == 0; assign x = 0; }, d -> end { guard x > 1; assign n = 3; },
+            end -> idle { guard n == 2; }; } system P;";
+    let ask = |query: &str| piped(&format!("verify - -q {query}"), model);
+    ask("bounds{P.end}:t").exits(0).prints("[3/2, 3/2] (2, 3]  ");
+    ask("bounds:n").exits(0).prints("[0, 0] [2, 3]  ");
+    ask("bounds{P.idle}:t").exits(0).prints("[3/2, ∞)  ");
+}

@@ -95,3 +95,39 @@ fn the_json_of_verify_has_the_models_warnings() {
     let message = outcome.json()["warnings"][0]["message"].as_str().unwrap().to_string();
     assert!(outcome.stderr.contains(&message), "{}", outcome.stderr);
 }
+
+/// Three jobs take turns on one processor. Each `age` is read only by the queries.
+const TURNS: &str = "typedef int[0,2] id_t; id_t turn; urgent broadcast chan go;
+    process Job(const id_t id) { clock x, age; state waits, runs {x <= 2 + id}, done; urgent done;
+        init waits; trans waits -> runs { guard turn == id; sync go!; assign x = 0; },
+            runs -> done { guard x > id; },
+            done -> waits { assign age = id, turn = (turn + 1) % 3; }; }
+    system Job;";
+
+#[test]
+fn the_suprema_of_several_clocks_are_those_of_each_alone_and_have_runs() {
+    let ask = |queries: &[String]| {
+        let flags = queries.iter().flat_map(|query| ["-q", query]);
+        let report = feed(command("verify - --witness --json").args(flags), TURNS).exits(0).json();
+        let results = report["results"].as_array().unwrap().clone();
+        results.into_iter().map(|result| result["values"][0].clone()).collect::<Vec<_>>()
+    };
+    let queries = [0, 1, 2].map(|id| format!("sup{{Job({id}).done}}: Job({id}).age"));
+    let shared = ask(&queries);
+    assert_eq!(shared.iter().map(spelt).collect::<Vec<_>>(), ["9", "10", "11"]);
+    for (value, query) in shared.iter().zip(queries) {
+        let alone = &ask(&[query])[0];
+        assert_eq!(spelt(value), spelt(alone));
+        assert!(value["run"].is_array() && value["terms"].is_array() == alone["terms"].is_array());
+    }
+}
+
+#[test]
+fn a_clock_that_grows_on_every_lap_does_not_hold_up_the_others() {
+    let model = "clock x, y, z; process P() { state a {x <= 1}, b {y <= 100000000}; init a; trans
+        a -> a { guard x == 1; assign x = 0; }, a -> b { guard z > 3; assign y = 0, z = 0; }; } system P;";
+    let report = piped("verify - -q sup{P.a}:x,y -q sup{P.b}:y,z --max-states 5000 --json", model);
+    let results = &report.exits(0).json()["results"];
+    let values = [0, 1].map(|query| [0, 1].map(|item| spelt(&results[query]["values"][item])));
+    assert_eq!(values, [["1", "unbounded"], ["100000000", "100000000"]]);
+}

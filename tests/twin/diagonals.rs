@@ -18,6 +18,7 @@ fn deadlines_are_right() {
 #[test]
 fn queries_are_right() {
     Trial { cases: 80, ..DIAGONAL }.queries();
+    DIAGONAL.suprema();
 }
 
 #[test]

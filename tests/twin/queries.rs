@@ -69,7 +69,16 @@ pub fn is_shown(net: &Net, query: &Query, result: &Value) -> bool {
 impl Trial {
     /// Verdicts are those of the region graph, and their runs show them.
     pub fn queries(&self) {
-        let cases = (generate::queries(self.nets), prop::bool::weighted(0.7));
+        self.verdicts(generate::queries(self.nets));
+    }
+
+    /// The same for the suprema of clocks, which share a search.
+    pub fn suprema(&self) {
+        self.verdicts(generate::suprema(self.nets));
+    }
+
+    fn verdicts(&self, cases: impl Strategy<Value = Queries>) {
+        let cases = (cases, prop::bool::weighted(0.7));
         self.run(cases, |(Queries { net, queries }, witness)| {
             let texts = queries.iter().map(|query| net.query(query));
             let mut args: Vec<_> = texts.flat_map(|text| ["-q".into(), text]).collect();
@@ -102,4 +111,9 @@ impl Trial {
 #[test]
 fn verdicts_are_those_of_the_region_graph_and_their_runs_show_them() {
     Trial::plain(800).queries();
+}
+
+#[test]
+fn suprema_from_one_search_are_those_of_the_region_graph() {
+    Trial::plain(200).suprema();
 }

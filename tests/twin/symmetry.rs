@@ -26,6 +26,11 @@ fn queries_are_right() {
 }
 
 #[test]
+fn suprema_are_right() {
+    TRIALS.map(|it| Trial { cases: it.cases / 2, ..it }).iter().for_each(Trial::suprema);
+}
+
+#[test]
 fn stats_count_whole_orbits() {
     TRIALS.iter().for_each(Trial::stats);
 }

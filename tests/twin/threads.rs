@@ -20,6 +20,7 @@ fn bounds_and_deadlines_are_right() {
 #[test]
 fn queries_and_surveys_are_right() {
     Trial { cases: 150, ..THREADS }.queries();
+    THREADS.suprema();
     THREADS.survey();
 }
 

@@ -14,7 +14,7 @@ mod tests;
 pub use ancestry::Pumping;
 pub use shard::{Candidate, Shard};
 
-use crate::dbm::{Parts, View, Width, Zone};
+use crate::dbm::{Parts, View, Width, Zone, copy_stars};
 use crate::semantics::{Evaluator, Failure, Product, State};
 use codec::Codec;
 use nodes::Record;
@@ -125,6 +125,11 @@ impl<W: Width> Passed<W> {
         self.shards.iter().map(|it| it.nodes.len() as usize).max().unwrap_or(0) << self.bits
     }
 
+    /// Every node, in no fixed order.
+    pub fn nodes(&self) -> impl Iterator<Item = NodeId> {
+        self.shards.iter().flat_map(|shard| (0..shard.nodes.len()).map(|node| shard.id(node)))
+    }
+
     /// The number of distinct discrete states whose `cell` has this value. The hidden cells after it
     /// tell none apart.
     pub fn states_with(&self, cell: usize, value: i32) -> usize {
@@ -171,19 +176,15 @@ impl<W: Width> Passed<W> {
         new: &mut Candidate<W>,
     ) {
         self.pack_state((parent, ordinal), state, writes, new);
+        self.find_state(new);
         self.pack_key(state, new);
     }
 
-    /// Returns a node that subsumes the state. If there is none, does what [`Self::pack`] does.
+    /// Returns a node that subsumes the state, after [`Self::pack_state`]. If there is none, `new`
+    /// is as [`Self::pack`] leaves it.
     #[inline]
-    pub fn screen(
-        &self,
-        place: (Option<NodeId>, u32),
-        state: &State<W>,
-        writes: Option<&[(u32, i32)]>,
-        new: &mut Candidate<W>,
-    ) -> Option<NodeId> {
-        self.pack_state(place, state, writes, new);
+    pub fn screen(&self, state: &State<W>, new: &mut Candidate<W>) -> Option<NodeId> {
+        self.find_state(new);
         // Most successors lie in the newest zone of their state, and then need no key.
         let shard = &self.shards[self.shard_of(new)];
         if let Some(newest) = new.state.and_then(|state| shard.antichains.newest_of_few(state))
@@ -195,8 +196,9 @@ impl<W: Width> Passed<W> {
         self.subsumer(new, Parts::BOTH)
     }
 
+    /// The first part of [`Self::pack`], which looks nothing up.
     #[inline]
-    fn pack_state(
+    pub fn pack_state(
         &self,
         (parent, ordinal): (Option<NodeId>, u32),
         state: &State<W>,
@@ -206,7 +208,10 @@ impl<W: Width> Passed<W> {
         let State { discrete, zone } = state;
         let (changed, rest) = match parent.zip(writes) {
             Some((parent, writes)) => {
-                self.packed(parent).clone_into(&mut new.cells);
+                match (self.packed(parent), &mut new.cells[..]) {
+                    (&[word], [own]) => *own = word,
+                    (words, _) => words.clone_into(&mut new.cells),
+                }
                 (writes, self.own_cells)
             }
             None => {
@@ -214,15 +219,18 @@ impl<W: Width> Passed<W> {
                 (&[][..], 0)
             }
         };
-        let mut set = |cell: usize| self.codec.set(&mut new.cells, cell, discrete.cells[cell]);
-        changed.iter().for_each(|write| set(write.0 as usize));
-        (rest..discrete.cells.len()).for_each(set);
+        for cell in changed.iter().map(|write| write.0 as usize).chain(rest..discrete.cells.len()) {
+            self.codec.set(&mut new.cells, cell, discrete.cells[cell]);
+        }
         (new.parent, new.ordinal, new.hash) = (parent, ordinal, pool::hash(&new.cells));
-        new.state = self.shards[self.shard_of(new)].nodes.states.find(new.hash, &new.cells);
-
         zone.pack(&mut new.dots);
-        zone.row().clone_into(&mut new.row);
-        zone.column().clone_into(&mut new.column);
+        copy_stars(zone.row(), &mut new.row);
+        copy_stars(zone.column(), &mut new.column);
+    }
+
+    #[inline]
+    fn find_state(&self, new: &mut Candidate<W>) {
+        new.state = self.shards[self.shard_of(new)].nodes.states.find(new.hash, &new.cells);
     }
 
     #[inline]
@@ -301,18 +309,21 @@ impl<W: Width> Passed<W> {
         shard.subsumed_by.pop();
     }
 
-    /// Whether a newer node subsumes this one, so that it need not be expanded. Were an older one
+    /// A newer node that subsumes this one, which then need not be expanded. Were an older one
     /// allowed to excuse it, nodes could excuse each other in a circle.
     #[inline]
-    pub fn excuse(&mut self, node: NodeId) -> bool {
+    pub fn overtaker(&self, node: NodeId) -> Option<NodeId> {
         let (shard, local) = self.locate(node);
-        if shard.antichains.newest_if_crowded(shard.nodes.record(local).state).is_some()
-            && let Some(newer) = self.includer(node, Parts::BOTH, true)
-        {
-            let newer = self.locate(newer).1;
-            self.locate_mut(node).0.subsumed_by[local as usize] = newer;
-        }
-        self.subsumed_by(node).is_some()
+        let newest = shard.antichains.newest_if_crowded(shard.nodes.record(local).state);
+        newest.and_then(|_| self.includer(node, Parts::BOTH, true)).or(self.subsumed_by(node))
+    }
+
+    /// Lets its [`Self::overtaker`] take a node's place.
+    #[inline]
+    pub fn excuse(&mut self, node: NodeId, newer: NodeId) {
+        let newer = self.locate(newer).1;
+        let (shard, node) = self.locate_mut(node);
+        shard.subsumed_by[node as usize] = newer;
     }
 
     /// The newer node that has taken this one's place.

@@ -25,7 +25,7 @@ pub fn hash<T: Hash>(slice: &[T]) -> u32 {
 
 /// Most states are one word, for which a call to compare memory costs more than the comparison.
 #[inline(always)]
-fn equal<T: Eq>(a: &[T], b: &[T]) -> bool {
+pub fn equal<T: Eq>(a: &[T], b: &[T]) -> bool {
     if let ([a], [b]) = (a, b) { a == b } else { a == b }
 }
 

@@ -53,6 +53,21 @@ impl<W: Width> Candidate<W> {
         View { dots: &self.dots, row: &self.row, column: &self.column }
     }
 
+    /// The hash of its discrete state.
+    #[inline]
+    pub fn state_hash(&self) -> usize {
+        self.hash as usize
+    }
+
+    /// Whether it has the other's discrete state, and includes its zone without having been pumped.
+    #[inline]
+    pub fn includes(&self, other: &Self) -> bool {
+        self.hash == other.hash
+            && self.arrival.pumpings.is_empty()
+            && pool::equal(&self.cells, &other.cells)
+            && self.view().includes(&other.view(), Parts::BOTH)
+    }
+
     /// The memory that it takes.
     #[inline]
     pub fn bytes(&self) -> usize {

@@ -130,6 +130,12 @@ impl<'a> Sweeper<'a> {
         self.try_plans(objectives, fuel, false)
     }
 
+    /// Whether the search is in a cycle that is surely worth a sweep. Many trends are short-lived.
+    pub fn is_in_long_cycle<W: Width>(&self, search: &Search<W>) -> Result<bool, Failure> {
+        let lasts = |it: &Trend| it.since >= FIRST_LOOK && it.remaining >= 4 * FEWEST_STEPS;
+        Ok(self.is_supported() && self.trends(search)?.0.iter().any(lasts))
+    }
+
     /// Tells the control what kept it from jumping, now that the plain search is cut off.
     pub fn give_up(&self) {
         self.obstacle.into_iter().for_each(|obstacle| self.control.set_obstacle(obstacle));

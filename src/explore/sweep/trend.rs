@@ -112,7 +112,7 @@ pub fn trends(product: Product, samples: &[Sample], least: u64) -> Vec<Trend> {
     let (network, processes) = (product.network, product.network.processes.len());
     // A timer that can be restarted at any time often has been, just before the end of the path.
     let mut earlier =
-        (0..samples.len()).step_by(8).map(|skip| clock_trends(&samples[skip..], processes, least));
+        (0..samples.len()).step_by(8).map(|skip| clock_trends(product, &samples[skip..], least));
     let mut found = earlier.find(|found| !found.is_empty()).unwrap_or_default();
     for (cell, range) in network.cells.iter().enumerate().skip(processes) {
         if u64::from(range.max.abs_diff(range.min)) > 4 * FEWEST_MOVES as u64 {
@@ -125,7 +125,8 @@ pub fn trends(product: Product, samples: &[Sample], least: u64) -> Vec<Trend> {
     found
 }
 
-fn clock_trends(samples: &[Sample], processes: usize, least: u64) -> Vec<Trend> {
+fn clock_trends(product: Product, samples: &[Sample], least: u64) -> Vec<Trend> {
+    let processes = product.network.processes.len();
     // A clock's bounds go up and down within a lap, so only visits to one place are compared.
     let mut visits: FxHashMap<&[i32], Vec<&Sample>> = FxHashMap::default();
     samples.iter().for_each(|it| visits.entry(&it.cells[..processes]).or_default().push(it));
@@ -140,6 +141,7 @@ fn clock_trends(samples: &[Sample], processes: usize, least: u64) -> Vec<Trend> 
             *floor = value.min(*floor);
             (value <= floor.saturating_mul(2)).then_some((distance, *floor))
         });
+        let last = last.min(product.rules.constants(clock).symmetric().upper.into());
         trend(Measure::Clock(clock), steady, (0, last)).filter(|it| it.remaining >= least)
     };
     // Where no fast clock limits a wait, the upper bound is the slow clock's own invariant.

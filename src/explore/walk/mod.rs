@@ -15,8 +15,8 @@ mod wander;
 
 use self::walker::Stride;
 use self::wander::Wanderer;
+use super::crew::share;
 use super::evidence::{Concretiser, Path, Trail};
-use super::parallel::share;
 use crate::limits::{Control, is_forced};
 use crate::model::{Formula, Outline};
 use crate::semantics::{Discrete, Failure, Initial, Product, Start};

@@ -9,9 +9,9 @@ pub(super) use queries::Agenda;
 pub(super) use survey::{stats, survey};
 
 use super::pursue::unless_stopped;
-use crate::explore::{Evidence, Measured};
+use crate::explore::{Evidence, Measured, Values};
 use crate::limits::{Control, Stop, is_forced};
-use crate::model::{ClockId, End, Network, Query};
+use crate::model::{ClockId, End, Formula, Network, Quantity, Query};
 use crate::semantics::{Failure, Product, Rules, Setup};
 use crate::stopwatch::{Finding, Objective, System};
 
@@ -74,6 +74,21 @@ impl<'a> Compiled<'a> {
             evidence: built.transpose()?.map(|it| it.unwrap_or_else(Evidence::CutOff)),
         })
     }
+}
+
+/// The values of a quantity where a formula holds, for a clock up to a horizon that the setup has.
+pub(super) fn values(
+    network: &Network,
+    setup: Setup,
+    (among, quantity, horizon): (&Formula, &Quantity, i32),
+    control: &Control,
+) -> Result<Values, Failure> {
+    crate::stopwatch::values(
+        Compiled::new(network, setup).system(control),
+        among,
+        quantity,
+        horizon,
+    )
 }
 
 /// The limit that ended a search, if one did.

@@ -110,6 +110,22 @@ fn perforated(dice: &mut Dice, net: &Net) -> Formula {
     if dice.chance(50) { Formula::And(part.into(), perforated(dice, net).into()) } else { part }
 }
 
+/// The supremum of a clock, under a condition with which it can share a search.
+pub fn supremum(dice: &mut Dice, net: &Net, shared: &Formula) -> Query {
+    let own = any(dice, net, Leaves::Discrete);
+    let among = match dice.below(4) {
+        0 => shared.clone(),
+        1 => Formula::And(own.into(), shared.clone().into()),
+        _ => own,
+    };
+    Query::Clock { sup: true, among, clock: dice.below(net.clocks) }
+}
+
+/// A condition that may bound clocks.
+pub fn condition(dice: &mut Dice, net: &Net) -> Formula {
+    any(dice, net, Leaves::Clocks)
+}
+
 pub fn query(dice: &mut Dice, net: &Net) -> Query {
     let safety = |dice: &mut Dice| any(dice, net, Leaves::Deadlock);
     let timed = |dice: &mut Dice| {

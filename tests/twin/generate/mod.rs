@@ -104,6 +104,18 @@ pub fn queries(nets: Nets) -> impl Strategy<Value = Queries> {
     Thrown { make: Rc::new(make), fit: is_sound }
 }
 
+/// Many queries for the suprema of several clocks.
+pub fn suprema(nets: Nets) -> impl Strategy<Value = Queries> {
+    let make = move |dice: &mut Dice| {
+        let mut thrown = std::iter::repeat_with(|| lively(dice, nets));
+        let net = thrown.find(|net| net.clocks > 1 && !net.copies_clocks()).unwrap();
+        let shared = formulas::condition(dice, &net);
+        let queries = (0..8).map(|_| formulas::supremum(dice, &net, &shared)).collect();
+        Queries { net, queries }
+    };
+    Thrown { make: Rc::new(make), fit: is_sound }
+}
+
 fn ask(dice: &mut Dice, net: Net) -> Question {
     Question { from: formulas::from(dice, &net), goal: formulas::goal(dice, &net), net }
 }

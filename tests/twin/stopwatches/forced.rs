@@ -1,5 +1,8 @@
 //! The searches for stopwatches on networks without any, where the region graph knows the answer.
 
+use proptest::prelude::*;
+
+use crate::generate::{self, Queries};
 use crate::trial::Trial;
 
 const FORCED: Trial =
@@ -29,4 +32,20 @@ fn stats_and_surveys_are_right() {
 #[test]
 fn run_time_errors_are_found() {
     FORCED.errors();
+}
+
+#[test]
+fn intervals_are_those_that_zones_give() {
+    FORCED.run(generate::suprema(FORCED.nets), |Queries { net, queries }| {
+        for query in &queries[..3] {
+            let args = ["-q".into(), net.query(query).replacen("sup", "bounds", 1)];
+            let [zones, polyhedra] = [Trial::plain(0), FORCED]
+                .map(|trial| trial.search("verify", &net, &args).report["results"][0].take());
+            // Either may refuse intervals that need not end.
+            if zones["values"].is_array() && polyhedra["values"].is_array() {
+                prop_assert_eq!(zones, polyhedra, "{:?}", args);
+            }
+        }
+        Ok(())
+    });
 }
