@@ -125,13 +125,20 @@ impl Answer {
                 (text, Some(satisfied), true, run)
             }
             Verdict::Values(values) => {
-                let is_inf = matches!(query, model::Query::Extreme { end: End::Inf, .. });
-                let end = if is_inf { End::Inf } else { End::Sup };
+                let (end, items) = match &query {
+                    model::Query::Extreme { end, items, .. } => (*end, &items[..]),
+                    _ => (End::Sup, &[][..]),
+                };
                 let texts: Vec<_> = values.iter().map(|value| measured_text(value, end)).collect();
                 let is_complete = values.iter().all(|value| value.bound.stop().is_none());
-                let run = values.into_iter().zip(&texts).find_map(|(value, text)| {
-                    Some(ExplainedRun::of_evidence(network, title(text), value.evidence?))
-                });
+                let run =
+                    values.into_iter().zip(&texts).zip(items).find_map(|((value, text), item)| {
+                        let title = match items {
+                            [_] => title(text),
+                            _ => format!("{} is {text} in {query_text}", item.text),
+                        };
+                        Some(ExplainedRun::of_evidence(network, title, value.evidence?))
+                    });
                 (texts.join(", "), None, is_complete, run)
             }
             Verdict::Intervals(items) => {
@@ -151,6 +158,16 @@ impl Answer {
     fn is_for(&self, method: Method, extrapolation: Extrapolation) -> bool {
         let widens_alike = !method.takes_extrapolation() || self.extrapolation == extrapolation;
         !self.has_rivals || (self.method == method && widens_alike)
+    }
+
+    /// The answer as it fits before its query in a list.
+    pub fn brief(&self) -> &str {
+        const LONGEST: usize = 20;
+        match self.text.split_once(',') {
+            Some((kind, _)) if !self.is_complete => kind,
+            Some(_) if self.text.chars().count() > LONGEST => "solved",
+            _ => &self.text,
+        }
     }
 
     /// The answer with its standing: `21, proved by exact`.

@@ -50,8 +50,8 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     list(canvas, session, above, queries.len(), |index| {
         let answer = queries[index].answer(question);
         let (result, tone) = answer.map_or(("?", Tone::Faint), |answer| match answer.holds {
-            Some(holds) => (&answer.text, if holds { Tone::Good } else { Tone::Bad }),
-            None => (answer.text.split(',').next().unwrap_or_default(), Tone::Strong),
+            Some(holds) => (answer.brief(), if holds { Tone::Good } else { Tone::Bad }),
+            None => (answer.brief(), Tone::Strong),
         });
         let method = answer.map(|answer| answer.method);
         let method_tone = if method == Some(Method::Exact) { Tone::Faint } else { Tone::Changed };

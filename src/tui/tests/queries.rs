@@ -32,3 +32,13 @@ fn a_query_is_answered_by_the_method_that_is_chosen() {
     user.command("method paper").command("check 1").sees("It is 21, claimed by paper.");
     user.command("check E<> A.end").sees("proved by exact").sees("paper answers only sup and inf");
 }
+
+#[test]
+fn an_answer_with_several_values_is_listed_whole_and_its_run_names_its_item() {
+    let mut user = User::on_text(
+        "clock x, y; process P() { state a {x <= 2}, b {y <= 3}; init a;
+        trans a -> b { assign y = 0; }; } system P;",
+    );
+    user.resize(120, 36).command("query bounds: x").sees("1 [0, 5] exact");
+    user.command("query sup: x, y").sees("x is 5 in sup: x, y").press("v").sees("2 5, 3  exact");
+}
