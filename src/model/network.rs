@@ -57,13 +57,17 @@ pub struct Network {
 }
 
 impl Network {
-    /// The diagonal constraints of its guards and invariants.
-    pub fn differences(&self) -> impl Iterator<Item = &Difference> {
-        let conjuncts = self.processes.iter().flat_map(|process| {
+    /// The conjuncts of all its guards and invariants.
+    pub fn conjuncts(&self) -> impl Iterator<Item = &Conjunct> {
+        self.processes.iter().flat_map(|process| {
             let invariants = process.locations.iter().flat_map(|location| &location.invariant);
             invariants.chain(process.edges.iter().flat_map(|edge| &edge.guard))
-        });
-        conjuncts.filter_map(|conjunct| match &conjunct.kind {
+        })
+    }
+
+    /// The diagonal constraints among those.
+    pub fn differences(&self) -> impl Iterator<Item = &Difference> {
+        self.conjuncts().filter_map(|conjunct| match &conjunct.kind {
             ConjunctKind::Difference { difference, .. } => Some(difference),
             _ => None,
         })

@@ -35,7 +35,7 @@ pub use refusal::{Disabled, Refusal, TimeLimit};
 pub use repeat::{Part, Repeat};
 pub use rules::{Precision, Rules};
 pub use satisfy::{boxes, can_hold};
-pub use setup::{Granularity, Refinement, Setup, Start, Watch};
+pub use setup::{Granularity, Learnt, Refinement, Setup, Start, Watch};
 pub use simulator::{Delays, Dice, Failed, Objection, Offer, Simulator, Walk};
 pub use stage::{Stage, Watcher};
 pub use state::{Discrete, State};

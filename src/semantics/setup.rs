@@ -108,6 +108,13 @@ pub struct Learnt {
     two_sided_rounds: u32,
 }
 
+impl Learnt {
+    /// Nothing yet, but that every varying limit may be this large.
+    pub fn assuming(least_limit: i32) -> Self {
+        Self { least_limit, ..Self::default() }
+    }
+}
+
 impl Setup {
     /// Makes the abstraction fine enough to decide the formula's clock bounds, and their
     /// negations, in any state. A zone may still seem stuck where no run is.

@@ -80,6 +80,9 @@ pub fn race(
         };
         if let Some(zones) = safe.as_mut().filter(is_behind) {
             let outcome = race.advance(zones);
+            if let Err(coarse @ Failure::Coarse(_)) = outcome {
+                return Err(coarse);
+            }
             // Zones that are unbounded wherever it matters have nothing more to tell.
             let can_tell = |&at: &usize| !objectives[at].is_met_by(&zones.bests[at].0);
             if !matches!(outcome, Ok(true)) || !race.open.iter().any(can_tell) {

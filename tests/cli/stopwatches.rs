@@ -199,3 +199,15 @@ fn intervals_have_gaps_and_fractions() {
     ask("bounds:n").exits(0).prints("[0, 0] [2, 3]  ");
     ask("bounds{P.idle}:t").exits(0).prints("[3/2, ∞)  ");
 }
+
+#[test]
+fn a_limit_of_type_int_counts_with_the_values_that_it_takes() {
+    let model = "clock x, y, used; int d = 3; process P() {
+        state a {x <= 1 && used' == 0}, b {used <= 2}, end; init a;
+        trans a -> a { guard x == 1; assign x = 0; }, a -> b { guard y >= d; assign used = 0; },
+            b -> a { guard d * d < 10; assign d = d + 6, x = 0; },
+            b -> end { guard d > 3 && used == 2; }; } system P;";
+    let report = piped("bounds - --goal P.end --max-states 500 --json", model).exits(0).json();
+    assert_eq!(["bcet", "wcet"].map(|key| spelt(&report[key])), ["11", "unbounded"]);
+    piped("stats - --max-states 500", model).exits(0);
+}

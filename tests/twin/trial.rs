@@ -65,7 +65,7 @@ impl Trial {
         if let Err(failure) = TestRunner::new(config).run(&cases, counted) {
             panic!("{failure}");
         }
-        assert!(cut_off.get() <= finished.get() / 5, "{cut_off:?} searches were cut off");
+        assert!(cut_off.get() <= finished.get() / 10, "{cut_off:?} searches were cut off");
     }
 
     /// The exit status and the report of a search, which must give an answer.
@@ -78,7 +78,7 @@ impl Trial {
     /// Runs a search, with a limit that no search of zones should reach.
     pub fn search(&self, command: &str, net: &Net, args: &[impl AsRef<str>]) -> Outcome {
         let args = args.iter().map(AsRef::as_ref).chain(self.flags.iter().copied());
-        // Polyhedra need not end even without stopwatches.
+        // Polyhedra are slow, and a limit in a query can keep them going for very long.
         let may_not_end = self.environment.iter().any(|(_, value)| *value == "polyhedra");
         let limit = ["--max-states", if may_not_end { "2000" } else { "200000" }];
         let outcome = self.launch(command, net, &args.chain(limit).collect::<Vec<_>>());

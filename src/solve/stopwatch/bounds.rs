@@ -1,6 +1,6 @@
 //! `bcet`, `wcet`, `latest` and deadlines.
 
-use super::{Compiled, conclude};
+use super::{Compiled, attempts, conclude};
 use crate::dbm::Parts;
 use crate::explore::{Bound, Ending};
 use crate::limits::Control;
@@ -13,25 +13,34 @@ use crate::stopwatch::{
     Entry, Finding, Lassos, Measure, Objective, Paths, Phase, Score, Search, race,
 };
 
-fn timed<'a>(network: &'a Network, question: &Question) -> Compiled<'a> {
-    Compiled { timed: true, ..Compiled::new(network, question.setup(Parts::NONE)) }
-}
-
 pub fn earliest(
     network: &Network,
     question: &Question,
     wanted: Wanted,
     control: &Control,
 ) -> Result<Bounds, Failure> {
-    let (compiled, objective) =
-        (timed(network, question), [Objective::new(Phase::Arrived, None, Measure::Elapsed)]);
-    let found = race(compiled.system(control), End::Inf, &objective, wanted.evidence)?;
-    let bcet = compiled.measured((&objective[0], End::Inf), &found.each[0], control)?;
-    Ok(Bounds { bcet: Some(bcet), zones: found.stored, ..Bounds::default() })
+    let objective = [Objective::new(Phase::Arrived, None, Measure::Elapsed)];
+    attempts(network, question.setup(Parts::NONE), |compiled| {
+        let compiled = Compiled { timed: true, ..compiled };
+        let found = race(compiled.system(control), End::Inf, &objective, wanted.evidence)?;
+        let bcet = compiled.measured((&objective[0], End::Inf), &found.each[0], control)?;
+        Ok(Bounds { bcet: Some(bcet), zones: found.stored, ..Bounds::default() })
+    })
 }
 
 pub fn longest(
     network: &Network,
+    question: &Question,
+    wanted: Wanted,
+    control: &Control,
+) -> Result<Bounds, Failure> {
+    attempts(network, question.setup(Parts::NONE), |compiled| {
+        search_longest(Compiled { timed: true, ..compiled }, question, wanted, control)
+    })
+}
+
+fn search_longest(
+    compiled: Compiled,
     question: &Question,
     wanted: Wanted,
     control: &Control,
@@ -47,8 +56,7 @@ pub fn longest(
             .then(|| Objective { incidental: !wanted.latest, ..elapsed(Phase::Arrived) }),
         wanted.deadline.map(late),
     ];
-    let (compiled, present) =
-        (timed(network, question), objectives.iter().flatten().cloned().collect::<Vec<_>>());
+    let present: Vec<_> = objectives.iter().flatten().cloned().collect();
     let found = race(
         compiled.system(control),
         End::Sup,
@@ -96,9 +104,15 @@ pub fn check_progress(
     control: &Control,
     facts: &mut Deadline,
 ) -> Result<(), Failure> {
-    let (compiled, anywhere) =
-        (Compiled::new(network, question.setup(Parts::NONE)), Formula::All(Vec::new()));
-    let system = compiled.system(control);
+    attempts(network, question.setup(Parts::NONE), |it| search_progress(it, control, facts))
+}
+
+fn search_progress(
+    compiled: Compiled,
+    control: &Control,
+    facts: &mut Deadline,
+) -> Result<(), Failure> {
+    let (system, anywhere) = (compiled.system(control), Formula::All(Vec::new()));
     let (mut search, mut scratch) = (Search::new(system, End::Sup), system.scratch());
     let mut lassos = Lassos::new(system, &anywhere, Paths::Endless);
     let (mut arrives, mut halts, mut spins) = (false, None, None);

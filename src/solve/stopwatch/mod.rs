@@ -9,10 +9,10 @@ pub(super) use queries::Agenda;
 pub(super) use survey::{stats, survey};
 
 use super::pursue::unless_stopped;
-use crate::explore::{Evidence, Measured, Values};
+use crate::explore::{Evidence, Measured, Values, refining};
 use crate::limits::{Control, Stop, is_forced};
-use crate::model::{ClockId, End, Formula, Network, Quantity, Query};
-use crate::semantics::{Failure, Product, Rules, Setup};
+use crate::model::{ClockId, ConjunctKind, End, Formula, Network, Quantity, Query};
+use crate::semantics::{Failure, Learnt, Product, Setup};
 use crate::stopwatch::{Finding, Objective, System};
 
 /// Whether questions about the network come here. The tests also force this on others.
@@ -30,23 +30,34 @@ pub(super) fn is_needed_for(network: &Network, queries: &[Option<&Query>]) -> bo
 }
 
 /// A network compiled for one search.
+#[derive(Clone, Copy)]
 struct Compiled<'a> {
-    network: &'a Network,
-    rules: Rules,
-    observed: Vec<ClockId>,
+    product: Product<'a>,
+    observed: &'a [ClockId],
     timed: bool,
 }
 
-impl<'a> Compiled<'a> {
-    /// For a search that measures nothing.
-    fn new(network: &'a Network, setup: Setup) -> Self {
-        let setup = Setup { plain_differences: true, ..setup };
-        Self { network, rules: Rules::new(network, setup), observed: Vec::new(), timed: false }
-    }
+/// Makes attempts until no limit that varies turns out larger than was assumed. Polyhedra are dear,
+/// so the first already allows for the model's largest constant. It is compiled to measure nothing.
+fn attempts<T>(
+    network: &Network,
+    setup: Setup,
+    mut attempt: impl FnMut(Compiled) -> Result<T, Failure>,
+) -> Result<T, Failure> {
+    let constants = network.conjuncts().filter_map(|conjunct| match &conjunct.kind {
+        ConjunctKind::Clock { bound, .. } => bound.limit.as_constant(),
+        _ => None,
+    });
+    let learnt = Some(Learnt::assuming(constants.max().unwrap_or(0)));
+    refining(network, Setup { plain_differences: true, learnt, ..setup }, |product| {
+        attempt(Compiled { product, observed: &[], timed: false })
+    })
+}
 
+impl Compiled<'_> {
     fn system<'s>(&'s self, control: &'s Control) -> System<'s> {
-        let product = Product { network: self.network, rules: &self.rules };
-        System { product, observed: &self.observed, timed: self.timed, control }
+        let Self { product, observed, timed } = *self;
+        System { product, observed, timed, control }
     }
 
     /// Evidence, or the limit that left no room to build it. A search that has used up its time
@@ -83,12 +94,9 @@ pub(super) fn values(
     (among, quantity, horizon): (&Formula, &Quantity, i32),
     control: &Control,
 ) -> Result<Values, Failure> {
-    crate::stopwatch::values(
-        Compiled::new(network, setup).system(control),
-        among,
-        quantity,
-        horizon,
-    )
+    attempts(network, setup, |it| {
+        crate::stopwatch::values(it.system(control), among, quantity, horizon)
+    })
 }
 
 /// The limit that ended a search, if one did.

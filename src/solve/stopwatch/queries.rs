@@ -1,7 +1,7 @@
 //! Queries. All that ask for a supremum share one search, and so do those for an infimum, and
 //! those for a reachable state.
 
-use super::{Compiled, conclude};
+use super::{Compiled, attempts, conclude};
 use crate::limits::{Control, Stop};
 use crate::model::{End, Formula, Network, Quantity, Query};
 use crate::polyhedra::Polyhedron;
@@ -106,29 +106,31 @@ impl<'a> Agenda<'a> {
         }
         observed.sort_unstable();
         observed.dedup();
-        let compiled = Compiled { observed, ..Compiled::new(self.network, setup) };
         let end = if let Kind::Extreme(end) = kind { end } else { End::Sup };
-        let found = race(compiled.system(control), end, &objectives, self.evidence)?;
-        let mut each = objectives.iter().zip(found.each);
-        for ((&index, query), formula) in indices.iter().zip(queries).zip(&formulas) {
-            self.answers[index] = Some(if let Query::Extreme { items, .. } = query {
-                let values = each.by_ref().take(items.len());
-                let values =
-                    values.map(|(it, finding)| compiled.measured((it, end), &finding, control));
-                (Verdict::Values(values.collect::<Result<_, _>>()?), None)
-            } else {
-                let (_, found) = each.next().ok_or(Failure::Internal)?;
-                let example = found
-                    .path
-                    .map(|path| compiled.build(control, |it| it.example(formula, &path.labels)));
-                let finding = match found.score {
-                    Score::Unreachable => Finding::unless(found.stopped),
-                    _ => Finding::Exists(example.transpose()?),
-                };
-                finding.makes(matches!(query, Query::Possibly(_)))
-            });
-        }
-        Ok(())
+        attempts(self.network, setup, |compiled| {
+            let compiled = Compiled { observed: &observed, ..compiled };
+            let found = race(compiled.system(control), end, &objectives, self.evidence)?;
+            let mut each = objectives.iter().zip(found.each);
+            for ((&index, query), formula) in indices.iter().zip(queries.clone()).zip(&formulas) {
+                self.answers[index] = Some(if let Query::Extreme { items, .. } = query {
+                    let values = each.by_ref().take(items.len());
+                    let values =
+                        values.map(|(it, finding)| compiled.measured((it, end), &finding, control));
+                    (Verdict::Values(values.collect::<Result<_, _>>()?), None)
+                } else {
+                    let (_, found) = each.next().ok_or(Failure::Internal)?;
+                    let example = found.path.map(|path| {
+                        compiled.build(control, |it| it.example(formula, &path.labels))
+                    });
+                    let finding = match found.score {
+                        Score::Unreachable => Finding::unless(found.stopped),
+                        _ => Finding::Exists(example.transpose()?),
+                    };
+                    finding.makes(matches!(query, Query::Possibly(_)))
+                });
+            }
+            Ok(())
+        })
     }
 
     /// A maximal path inside a formula: from the outset, or from any state with the premise.
@@ -140,7 +142,15 @@ impl<'a> Agenda<'a> {
     ) -> Result<Finding, Failure> {
         let mut setup = Setup::default();
         premise.into_iter().chain([inside]).for_each(|formula| setup.observe(formula));
-        let compiled = Compiled::new(self.network, setup);
+        attempts(self.network, setup, |it| self.search_paths(it, (premise, inside), control))
+    }
+
+    fn search_paths(
+        &self,
+        compiled: Compiled,
+        (premise, inside): (Option<&Formula>, &Formula),
+        control: &Control,
+    ) -> Result<Finding, Failure> {
         let system = compiled.system(control);
         let (mut lassos, mut scratch) =
             (Lassos::new(system, inside, Paths::Maximal), system.scratch());

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Compiled, conclude};
+use super::{Compiled, attempts, conclude};
 use crate::limits::{Control, Stop};
 use crate::model::{End, Formula, Network};
 use crate::polyhedra::Polyhedron;
@@ -14,10 +14,11 @@ use crate::stopwatch::{Entry, Lassos, Paths, Search};
 
 /// Counts the reachable states. Its zones are polyhedra.
 pub fn stats(network: &Network, control: &Control) -> Result<Stats, Failure> {
-    let compiled = Compiled::new(network, Setup::default());
-    let mut search = Search::new(compiled.system(control), End::Sup);
-    let stopped = conclude(search.run::<Polyhedron>(&mut |_, _, _| Ok(true)))?;
-    Ok(stats_of(&search, stopped))
+    attempts(network, Setup::default(), |compiled| {
+        let mut search = Search::new(compiled.system(control), End::Sup);
+        let stopped = conclude(search.run::<Polyhedron>(&mut |_, _, _| Ok(true)))?;
+        Ok(stats_of(&search, stopped))
+    })
 }
 
 fn stats_of(search: &Search, stopped: Option<Stop>) -> Stats {
@@ -27,7 +28,11 @@ fn stats_of(search: &Search, stopped: Option<Stop>) -> Stats {
 
 /// Finds what is never reached or used, the deadlocks, and the cycles that take no time.
 pub fn survey(network: &Network, control: &Control) -> Result<Survey, Failure> {
-    let (compiled, anywhere) = (Compiled::new(network, Setup::default()), Formula::All(Vec::new()));
+    attempts(network, Setup::default(), |compiled| inspect(compiled, control))
+}
+
+fn inspect(compiled: Compiled, control: &Control) -> Result<Survey, Failure> {
+    let (network, anywhere) = (compiled.product.network, Formula::All(Vec::new()));
     let (system, goal) = (compiled.system(control), network.default_goal());
     let (mut search, mut scratch) = (Search::new(system, End::Sup), system.scratch());
     let mut lassos = Lassos::new(system, &anywhere, Paths::Instant);

@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 
-use crate::generate::{self, Queries};
+use crate::generate::{self, Queries, nets};
 use crate::trial::Trial;
 
 const FORCED: Trial =
@@ -21,6 +21,14 @@ fn deadlines_are_right() {
 #[test]
 fn queries_are_right() {
     Trial { cases: 200, ..FORCED }.queries();
+}
+
+#[test]
+fn answers_are_right_where_limits_grow() {
+    let growing = Trial { nets: nets::growing, cases: 30, ..FORCED };
+    growing.bounds();
+    growing.deadlines();
+    growing.stats();
 }
 
 #[test]
