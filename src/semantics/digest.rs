@@ -101,13 +101,8 @@ impl Product<'_> {
                 Invariant::True => {}
                 Invariant::Bound(atom) => invariant.push(atom),
                 Invariant::Other => {
-                    if !apply(
-                        &place(process).invariant,
-                        machine,
-                        urgency.control(),
-                        cells,
-                        invariant,
-                    )? {
+                    let checks = &place(process).invariant;
+                    if !apply(checks, machine, urgency.control(), cells, invariant)? {
                         return Ok(false);
                     }
                 }

@@ -8,6 +8,10 @@ use crate::dbm::{Entry, Parts, Star, View, Width};
 
 const FAN_OUT: usize = 8;
 
+/// Only so many dots decide where a zone goes. Any place is right, and with 50 clocks a better one
+/// costs more than it saves.
+const MOST_COMPARED: usize = 256;
+
 #[derive(Clone, Copy)]
 struct Branch {
     /// Nodes if this is a leaf, and branches otherwise. One spare place holds an overflow.
@@ -46,7 +50,7 @@ fn coordinate<W: Width>(entry: Entry<W>) -> i64 {
 
 fn coordinates<W: Width>(zone: &View<W>) -> Vec<i64> {
     let stars = zone.row.iter().chain(zone.column).copied().map(coordinate);
-    zone.dots.iter().copied().map(coordinate).chain(stars).collect()
+    zone.dots.iter().take(MOST_COMPARED).copied().map(coordinate).chain(stars).collect()
 }
 
 /// Adds by how much the entries exceed the maxima, and by how much they fall short.
@@ -169,7 +173,7 @@ impl<W: Width> Tree<W> {
     fn nearest(&self, branch: &Branch, zone: &View<W>) -> usize {
         let cost = |&child: &usize| {
             let (most, mut cost) = (self.maximum(child), (0, 0));
-            add_gaps(&mut cost, zone.dots, most.dots);
+            add_gaps(&mut cost, &zone.dots[..zone.dots.len().min(MOST_COMPARED)], most.dots);
             add_gaps(&mut cost, zone.row, most.row);
             add_gaps(&mut cost, zone.column, most.column);
             cost
