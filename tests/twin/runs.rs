@@ -173,7 +173,9 @@ impl Trace<'_> {
         let rules = Rules { net, unit: UNIT };
         let start = Region::of(self.rules, self.states[0], Some(0));
         let mut layer = FxHashMap::from_iter([(start, 0)]);
+        // A wait is part of the next step. At the very end it could last for ever, whatever the laps do.
         let again = std::iter::repeat_n(cycle(holder), laps - 1).flatten();
+        let again = again.filter(|step| !parts(net, step).is_empty());
         for (index, step) in steps(holder).iter().chain(again).enumerate() {
             let (parts, kept) = (parts(net, step), kept.filter(|_| index >= steps(holder).len()));
             let is_inside = |region: &Region| {
