@@ -165,8 +165,9 @@ pub struct Reader<'a, L> {
 impl<'a, L: Iterator<Item = &'a str>> Reader<'a, L> {
     /// For the lines after the first, of a file of this many bytes.
     pub fn new(network: &'a Network, mut lines: L, bytes: usize) -> Option<Self> {
+        let (line, legend) = (2..).zip(&mut lines).find(|(_, line)| !line.trim().is_empty())?;
         let (theirs, ours): (Legend, _) =
-            (serde_json::from_str(lines.next()?).ok()?, Legend::of(network));
+            (serde_json::from_str(legend.trim()).ok()?, Legend::of(network));
         let processes =
             places(theirs.processes.iter().map(|it| &it.0), ours.processes.iter().map(|it| &it.0));
         let locations = processes.iter().zip(&theirs.processes).map(|(&place, (_, locations))| {
@@ -181,7 +182,7 @@ impl<'a, L: Iterator<Item = &'a str>> Reader<'a, L> {
         );
         Some(Self {
             lines,
-            line: 2,
+            line,
             network,
             cells,
             clocks,
@@ -189,14 +190,20 @@ impl<'a, L: Iterator<Item = &'a str>> Reader<'a, L> {
         })
     }
 
+    /// The next line that is not blank, without the blanks around it.
     fn next(&mut self) -> Option<&'a str> {
-        self.line += 1;
-        self.lines.next()
+        loop {
+            self.line += 1;
+            match self.lines.next()?.trim() {
+                "" => {}
+                line => return Some(line),
+            }
+        }
     }
 
     /// The next set that has this purpose. `None` if the file is damaged.
     pub fn set(&mut self, purpose: Purpose) -> Option<Set> {
-        while self.next()? != purpose.heading() {}
+        while !self.next()?.split_whitespace().eq(purpose.heading().split(' ')) {}
         let (mut set, mut state) = (Set::default(), None);
         loop {
             let line = self.next()?;

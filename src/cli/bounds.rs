@@ -5,14 +5,14 @@ use std::sync::Arc;
 use super::args::BoundsArgs;
 use super::design::Command;
 use super::output::{Output, diagnose};
-use super::{Exit, Failure, files, input};
+use super::{Failure, input};
 use crate::paper::Method;
-use crate::solve::{Ask, Goal, Request, Study, Which};
+use crate::solve::{Ask, Goal, Request, Status, Study, Which};
 use crate::syntax::Diagnostic;
 
-pub(super) fn run(args: &BoundsArgs, out: &mut Output) -> Result<Exit, Failure> {
+pub(super) fn run(args: &BoundsArgs, out: &mut Output) -> Result<Status, Failure> {
+    out.files.claim(&[&args.model.path], args.evidence.outputs())?;
     vet_flags(args)?;
-    files::vet([&args.model.path], args.evidence.paths())?;
     let opened = input::open(&args.model)?;
     let request = Request {
         goal: args.question.goal.clone().map_or(Goal::Guessed, Goal::Given),
@@ -26,7 +26,7 @@ pub(super) fn run(args: &BoundsArgs, out: &mut Output) -> Result<Exit, Failure> 
     let (network, set) = (Arc::clone(&opened.network), args.model.constants.set.clone());
     let study = &Study { network, set, ask: Ask::Bounds(request), options };
     let (design, witness, json) = (&args.design, args.witness, args.json);
-    Command { opened, study, design, evidence: &args.evidence, witness, json }.run(out)
+    Command { opened, study, design, witness, json }.run(out)
 }
 
 /// Refuses flags that lack a deadline, or that the method cannot serve.

@@ -3,18 +3,21 @@
 use super::args::CertifyArgs;
 use super::output::Output;
 use super::watch::{MONITOR, watch};
-use super::{Exit, Failure, input};
+use super::{Failure, input};
+use crate::certify::Refusal;
 use crate::limits::Limits;
 use crate::report::certificate::{Report, split};
 use crate::report::read_set;
-use crate::solve::{Options, Solver};
+use crate::solve::{Options, Solver, Status};
 
-pub(super) fn run(args: &CertifyArgs, out: &mut Output) -> Result<Exit, Failure> {
+pub(super) fn run(args: &CertifyArgs, out: &mut Output) -> Result<Status, Failure> {
     input::distinct(&args.model, &args.certificate)?;
     let name = &input::name(&args.certificate);
     let bytes = input::evidence(&args.certificate)?;
     let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
-    let parts = split(name, &text)?;
+    let text = if text.contains('\n') { text } else { text.replace('\r', "\n").into() };
+    let blank_lines = text.lines().take_while(|line| line.trim().is_empty()).count();
+    let parts = split(name, text.trim_start())?;
     let header = parts.as_ref().ok().map(|(header, _)| header);
     let stored = header.into_iter().flat_map(|header| read_set(&header.set)).collect();
     let (opened, stored) = input::open_with(&args.model, name, stored)?;
@@ -22,12 +25,14 @@ pub(super) fn run(args: &CertifyArgs, out: &mut Output) -> Result<Exit, Failure>
 
     let limits = Limits { timeout: args.timeout, threads: args.threads, ..Limits::default() };
     let options = &Options { limits, monitor: MONITOR.clone(), ..Options::default() };
-    let verdict = &match &parts {
+    let verdict = match &parts {
         Ok((header, body)) => {
             watch(network, || Solver::new(network, options).certify(header, body))
         }
         Err(refusal) => Ok(Err(refusal.clone())),
     };
+    let in_file = |it: Refusal| Refusal { line: blank_lines + it.line, ..it };
+    let verdict = &verdict.map(|checked| checked.map_err(in_file));
     let report = Report { network, name, header, set, verdict };
     if args.json {
         out.json(&opened.provenance.stamp(report.json()));
@@ -35,8 +40,8 @@ pub(super) fn run(args: &CertifyArgs, out: &mut Output) -> Result<Exit, Failure>
         out.page(report.page());
     }
     Ok(match verdict {
-        Ok(Ok(_)) => Exit::Answered,
-        Ok(Err(_)) => Exit::Refuted,
-        Err(_) => Exit::CutOff,
+        Ok(Ok(_)) => Status::Answered,
+        Ok(Err(_)) => Status::Refuted,
+        Err(_) => Status::CutOff,
     })
 }

@@ -6,12 +6,12 @@ use super::args::CheckArgs;
 use super::input::Opened;
 use super::output::{Output, diagnose};
 use super::watch::watch;
-use super::{Exit, Failure, input};
+use super::{Failure, input};
 use crate::model::{self, Network};
 use crate::report::{Object, counted, error_diagnostic, messages, survey, symmetry};
 use crate::solve::{Solver, Status};
 
-pub(super) fn run(args: &CheckArgs, out: &mut Output) -> Result<Exit, Failure> {
+pub(super) fn run(args: &CheckArgs, out: &mut Output) -> Result<Status, Failure> {
     let Opened { network, warnings, provenance } =
         input::load(&args.model.path, &args.model.constants.set).inspect_err(|Failure(all)| {
             if args.json {
@@ -57,7 +57,7 @@ pub(super) fn run(args: &CheckArgs, out: &mut Output) -> Result<Exit, Failure> {
     } else if let Some(survey) = &survey {
         out.page(survey::page(network, survey));
     }
-    Ok(Status::unless(survey.and_then(|survey| survey.stats.stopped)).into())
+    Ok(Status::unless(survey.and_then(|survey| survey.stats.stopped)))
 }
 
 /// The JSON key, the noun and the number of each kind of part.

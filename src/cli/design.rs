@@ -3,11 +3,12 @@
 use std::collections::HashSet;
 use std::time::Instant;
 
-use super::flags::{DesignArgs, EvidenceArgs};
-use super::input::Opened;
+use super::Failure;
+use super::files::Kind;
+use super::flags::DesignArgs;
+use super::input::{self, Opened};
 use super::output::{Output, aside, diagnose};
 use super::watch::{interject, show_effort, watch};
-use super::{Exit, Failure, files};
 use crate::explore::Bound;
 use crate::report::design::table::{Row, Table};
 use crate::report::design::trial::{Report, diagnostics, errors};
@@ -24,21 +25,19 @@ pub(super) struct Command<'a> {
     pub opened: &'a Opened,
     pub study: &'a Study,
     pub design: &'a DesignArgs,
-    pub evidence: &'a EvidenceArgs,
     pub witness: bool,
     pub json: bool,
 }
 
 impl<'a> Command<'a> {
-    pub fn run(&self, out: &mut Output) -> Result<Exit, Failure> {
+    pub fn run(&self, out: &mut Output) -> Result<Status, Failure> {
         let DesignArgs { vary, maximize, minimize, .. } = self.design;
-        let status = match (maximize, minimize) {
-            (Some(axis), _) => self.bisect(axis, Direction::Maximize, out),
-            (_, Some(axis)) => self.bisect(axis, Direction::Minimize, out),
+        match (maximize, minimize) {
+            (Some(axis), _) => self.boundary(axis, Direction::Maximize, out),
+            (_, Some(axis)) => self.boundary(axis, Direction::Minimize, out),
             _ if !vary.is_empty() => self.tabulate(vary, out),
             _ => self.answer(out),
-        };
-        status.map(Exit::from)
+        }
     }
 
     fn report(&self) -> Report<'a> {
@@ -84,7 +83,7 @@ impl<'a> Command<'a> {
             })
         });
         let Some((network, findings)) = trial.findings() else {
-            self.junit(|| junit::cases(study, &trial))?;
+            record(out, || junit::cases(study, &trial));
             return Err(Failure(errors(&trial)));
         };
         if let (Findings::Bounds(found), false) = (findings, self.json) {
@@ -95,7 +94,7 @@ impl<'a> Command<'a> {
         let ranking = constants
             .map(|constants| watch(&study.network, || study.sensitivity(&trial, &constants)));
         out.flush();
-        let made = self.certificate(&trial);
+        let made = self.certificate(&trial, out);
         if self.json {
             let ranking = ranking.as_ref().map(|ranking| sensitivity::json(study, ranking));
             let object = report.json(&trial).with_some("sensitivity", ranking);
@@ -109,8 +108,8 @@ impl<'a> Command<'a> {
             self.hint(findings).into_iter().for_each(aside);
         }
         out.flush();
-        self.junit(|| junit::cases(study, &trial))?;
-        files::draw(&self.evidence.pictures, report.picture(&trial))?;
+        record(out, || junit::cases(study, &trial));
+        out.files.draw(report.picture(&trial))?;
         let certified = self.save(&trial, made, out)?;
         Ok(trial.status.with(ranking.map_or(certified, |ranking| ranking.status().max(certified))))
     }
@@ -130,11 +129,12 @@ impl<'a> Command<'a> {
 
     fn tabulate(&self, axes: &[Axis], out: &mut Output) -> Result<Status, Failure> {
         let (study, report, columns) = (self.study, self.report(), &self.study.columns());
+        let has_junit = out.files.name(Kind::Junit).is_some();
         let digest = |trial: Trial| {
             let values = trial.set.iter().map(|(_, value)| *value).collect();
             let row = Row { values, readings: trial.readings(columns) };
             let json = self.json.then(|| report.json(&trial).frozen());
-            let cases = self.evidence.junit.is_some().then(|| junit::cases(study, &trial));
+            let cases = has_junit.then(|| junit::cases(study, &trial));
             (row, json, cases, (trial.status, diagnostics(&trial)))
         };
         let digests = watch(&study.network, || study.vary(axes, digest))
@@ -155,13 +155,13 @@ impl<'a> Command<'a> {
         self.diagnose_once(
             problems.into_iter().flatten().chain(table.missing().map(Diagnostic::warning)),
         );
-        let unfinished = table.missing().map(junit::interrupted);
-        self.junit(|| cases.into_iter().flatten().flatten().chain(unfinished).collect())?;
+        let unfinished = table.missing().as_deref().map(junit::Case::unfinished);
+        out.files.cases.extend(cases.into_iter().flatten().flatten().chain(unfinished));
         let whole = if table.missing().is_some() { Status::CutOff } else { Status::Answered };
         Ok(statuses.into_iter().fold(whole, Status::max))
     }
 
-    fn bisect(
+    fn boundary(
         &self,
         axis: &Axis,
         direction: Direction,
@@ -171,11 +171,11 @@ impl<'a> Command<'a> {
         let found = watch(&study.network, || study.boundary(axis, direction))
             .map_err(|it| self.failure(it))?;
         if let Some(trial) = &found.broken {
-            self.junit(|| junit::cases(study, trial))?;
+            record(out, || junit::cases(study, trial));
             return Err(Failure(diagnostics(trial)));
         }
         let [passes, fails] = [&found.passes, &found.fails].map(|it| it.as_ref().map(|it| &it.1));
-        let made = passes.and_then(|trial| self.certificate(trial));
+        let made = passes.and_then(|trial| self.certificate(trial, out));
         if self.json {
             let object =
                 Object::default().with_object("search", boundary::json(self.report(), &found));
@@ -188,21 +188,15 @@ impl<'a> Command<'a> {
         }
         out.flush();
         self.diagnose_once([passes, fails].into_iter().flatten().flat_map(diagnostics));
-        self.junit(|| vec![junit::boundary_case(study, &found)])?;
-        files::draw(&self.evidence.pictures, fails.and_then(|trial| self.report().picture(trial)))?;
+        record(out, || vec![junit::boundary_case(study, &found)]);
+        out.files.draw(fails.and_then(|trial| self.report().picture(trial)))?;
         let certified = passes.map_or(Ok(Status::Answered), |trial| self.save(trial, made, out))?;
         Ok(found.status().with(certified))
     }
 
-    fn junit(&self, cases: impl FnOnce() -> Vec<junit::Case>) -> Result<(), Diagnostic> {
-        let Some(path) = &self.evidence.junit else { return Ok(()) };
-        files::write(path, junit::document(self.study.network.source.name(), &cases()))
-    }
-
     /// The certificate of a trial, if one is asked for.
-    fn certificate(&self, trial: &Trial) -> Option<Made> {
-        let (network, findings) =
-            trial.findings().filter(|_| self.evidence.certificate.is_some())?;
+    fn certificate(&self, trial: &Trial, out: &Output) -> Option<Made> {
+        let (_, (network, findings)) = out.files.name(Kind::Certificate).zip(trial.findings())?;
         let solver = Solver::new(network, &self.study.options);
         Some(watch(network, || solver.certificate(findings, self.study.queries())))
     }
@@ -214,26 +208,34 @@ impl<'a> Command<'a> {
         made: Option<Made>,
         out: &mut Output,
     ) -> Result<Status, Diagnostic> {
-        let (Some(path), Some((network, _))) = (&self.evidence.certificate, trial.findings())
-        else {
+        let Some((made, (network, _))) = made.zip(trial.findings()) else {
             return Ok(Status::Answered);
         };
         match made {
-            Some(Ok(made)) => {
-                let page = certificate::made_page(&path.display().to_string(), &made);
-                files::write(
-                    path,
-                    certificate::file(made, &self.opened.provenance.with(&trial.set)),
-                )?;
+            Ok(made) => {
+                let name = out.files.name(Kind::Certificate).map(input::name).unwrap_or_default();
+                let page = certificate::made_page(&name, &made);
+                let provenance = self.opened.provenance.with(&trial.set);
+                out.files.write(Kind::Certificate, certificate::file(made, &provenance))?;
                 out.page(if self.json { Page::default() } else { page });
                 Ok(Status::Answered)
             }
-            Some(Err(why)) => {
-                diagnose(&certificate::none(network, &why));
+            Err(why) => {
+                let error = certificate::none(network, &why);
+                diagnose(&error);
+                if trial.status == Status::Answered {
+                    out.files.cases.push(junit::Case::of_errors(&[error]));
+                }
                 Ok(why.status())
             }
-            None => Ok(Status::Answered),
         }
+    }
+}
+
+/// Adds cases to the JUnit file, if one is asked for.
+fn record(out: &mut Output, cases: impl FnOnce() -> Vec<junit::Case>) {
+    if out.files.name(Kind::Junit).is_some() {
+        out.files.cases.extend(cases());
     }
 }
 

@@ -7,11 +7,11 @@ use clap::parser::ValueSource;
 use clap::{ArgMatches, Args, Command, FromArgMatches};
 
 use super::args::{ExplorerArgs, QuestionArgs};
-use super::{Exit, Failure, input};
+use super::{Failure, input};
 use crate::model;
 use crate::report::counted;
 use crate::session::{Flags, Model, Script, Session};
-use crate::solve::Question;
+use crate::solve::{Question, Status};
 use crate::syntax::{Diagnostic, Source};
 use crate::tui::{self, Theme};
 
@@ -39,7 +39,7 @@ impl Args for HasMethod {
     }
 }
 
-pub(super) fn run(args: &ExplorerArgs) -> Result<Exit, Failure> {
+pub(super) fn run(args: &ExplorerArgs) -> Result<Status, Failure> {
     let files = args.model.iter().chain(&args.script);
     if files.filter(|path| input::is_standard_input(path)).count() > 1 {
         return Err(Diagnostic::error("only one file can come from standard input").into());
@@ -60,7 +60,7 @@ pub(super) fn run(args: &ExplorerArgs) -> Result<Exit, Failure> {
         Diagnostic::error(format!("the explorer needs a terminal: {error}"))
             .help("`zonescope bounds`, `verify` and `graph` need none; see `zonescope --help`")
     })?;
-    Ok(Exit::Answered)
+    Ok(Status::Answered)
 }
 
 /// The model on the command line, or else the one that the script starts with, and its file.

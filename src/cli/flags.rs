@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
+use super::files::Kind;
 use crate::solve::Axis;
 
 #[derive(Debug, Args)]
@@ -16,10 +17,10 @@ pub struct DesignArgs {
     /// Print the table of --vary as CSV
     #[arg(long, requires = "vary", conflicts_with_all = ["json", "maximize", "minimize", "sensitivity"])]
     pub csv: bool,
-    /// Bisect for the largest value of a constant that passes the deadline or the queries
+    /// Find the largest value of a constant that passes the deadline or the queries
     #[arg(long, value_name = "NAME=LO..HI", value_parser = axis, group = "design")]
     pub maximize: Option<Axis>,
-    /// Bisect for the smallest such value
+    /// Find the smallest such value
     #[arg(long, value_name = "NAME=LO..HI", value_parser = axis, group = "design")]
     pub minimize: Option<Axis>,
     /// Rank the constants, or just those named, by what 1 less and 1 more does to each answer
@@ -54,20 +55,25 @@ pub struct PictureArgs {
 
 impl PictureArgs {
     /// The files to write.
-    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
-        self.gantt.iter().chain(&self.vcd)
+    pub(super) fn outputs(&self) -> impl Iterator<Item = (Kind, &PathBuf)> {
+        given([(Kind::Chart, &self.gantt), (Kind::Waveform, &self.vcd)])
     }
+}
+
+fn given(flags: [(Kind, &Option<PathBuf>); 2]) -> impl Iterator<Item = (Kind, &PathBuf)> {
+    flags.into_iter().filter_map(|(kind, path)| Some((kind, path.as_ref()?)))
 }
 
 impl EvidenceArgs {
     /// The files to write.
-    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
-        self.junit.iter().chain(&self.certificate).chain(self.pictures.paths())
+    pub(super) fn outputs(&self) -> impl Iterator<Item = (Kind, &PathBuf)> {
+        given([(Kind::Junit, &self.junit), (Kind::Certificate, &self.certificate)])
+            .chain(self.pictures.outputs())
     }
 
     /// Whether some file shows runs.
     pub fn needs_runs(&self) -> bool {
-        self.junit.is_some() || self.pictures.paths().next().is_some()
+        self.junit.is_some() || self.pictures.outputs().next().is_some()
     }
 }
 

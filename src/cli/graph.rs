@@ -3,12 +3,12 @@
 use super::args::{GraphArgs, GraphFormat};
 use super::output::{Output, diagnose};
 use super::watch::watch;
-use super::{Exit, Failure, input};
+use super::{Failure, input};
 use crate::report::{cut_off_lines, error_diagnostic, export};
-use crate::solve::Solver;
+use crate::solve::{Solver, Status};
 use crate::syntax::Diagnostic;
 
-pub(super) fn run(args: &GraphArgs, out: &mut Output) -> Result<Exit, Failure> {
+pub(super) fn run(args: &GraphArgs, out: &mut Output) -> Result<Status, Failure> {
     let network = &*input::open(&args.model)?.network;
     let question = input::question(network, &args.question)?;
     let options = input::options(args.limits, args.question.method, false);
@@ -23,9 +23,9 @@ pub(super) fn run(args: &GraphArgs, out: &mut Output) -> Result<Exit, Failure> {
         GraphFormat::Dot => export::write_dot(&graph, stream),
         GraphFormat::Json => export::write_json(&graph, &question, stream),
     });
-    let Some(stop) = stopped else { return Ok(Exit::Answered) };
+    let Some(stop) = stopped else { return Ok(Status::Answered) };
     out.flush();
     let incomplete = Diagnostic::warning("the graph is incomplete: it has open nodes");
     diagnose(&cut_off_lines(stop, question.method).into_iter().fold(incomplete, Diagnostic::note));
-    Ok(Exit::CutOff)
+    Ok(Status::CutOff)
 }

@@ -2,20 +2,21 @@
 
 use clap::CommandFactory;
 
+use super::Failure;
 use super::args::Cli;
 use super::output::Output;
-use super::{Exit, Failure};
+use crate::solve::Status;
 use crate::syntax::Diagnostic;
 
-pub(super) fn completions(shell: clap_complete::Shell, out: &mut Output) -> Exit {
+pub(super) fn completions(shell: clap_complete::Shell, out: &mut Output) -> Status {
     // The generator panics if a write fails, so it gets a buffer rather than a pipe.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "zonescope", &mut script);
     out.write(|stream| stream.write_all(&script));
-    Exit::Answered
+    Status::Answered
 }
 
-pub(super) fn page(name: Option<&str>, out: &mut Output) -> Result<Exit, Failure> {
+pub(super) fn page(name: Option<&str>, out: &mut Output) -> Result<Status, Failure> {
     let mut root = Cli::command().disable_help_subcommand(true);
     root.build();
     let command = match name {
@@ -27,5 +28,5 @@ pub(super) fn page(name: Option<&str>, out: &mut Output) -> Result<Exit, Failure
         })?,
     };
     out.write(|stream| clap_mangen::Man::new(command.clone()).render(stream));
-    Ok(Exit::Answered)
+    Ok(Status::Answered)
 }

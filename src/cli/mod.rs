@@ -30,36 +30,13 @@ use crate::report::internal_diagnostic;
 use crate::solve::Status;
 use crate::syntax::{Diagnostic, STACK_BYTES};
 
-/// How a command ended. Where several apply, the greatest counts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Exit {
-    Answered,
-    /// A query is false, a deadline is missed or a run or a certificate is refused.
-    Refuted,
-    CutOff,
-    BadInput,
-}
-
-impl From<Status> for Exit {
-    fn from(status: Status) -> Self {
-        match status {
-            Status::Answered => Self::Answered,
-            Status::Refuted => Self::Refuted,
-            Status::CutOff => Self::CutOff,
-            Status::Failed => Self::BadInput,
-        }
-    }
-}
-
-impl From<Exit> for ExitCode {
-    fn from(exit: Exit) -> Self {
-        Self::from(match exit {
-            Exit::Answered => 0,
-            Exit::Refuted => 1,
-            Exit::BadInput => 2,
-            Exit::CutOff => 3,
-        })
-    }
+fn exit_code(status: Status) -> ExitCode {
+    ExitCode::from(match status {
+        Status::Answered => 0,
+        Status::Refuted => 1,
+        Status::Failed => 2,
+        Status::CutOff => 3,
+    })
 }
 
 /// Why a command has no report.
@@ -79,24 +56,25 @@ impl From<Diagnostic> for Failure {
 pub fn run_cli() -> ExitCode {
     let cli = match Cli::try_parse() {
         Ok(cli) => cli,
+        Err(help) if !help.use_stderr() => help.exit(),
         Err(error) => {
-            let Some(slip) = mistyped_command().filter(|_| error.use_stderr()) else {
-                error.exit()
-            };
+            let usage = Diagnostic::error(format!("bad usage: {}", error.kind()));
+            files::record_usage_error(&std::env::args_os().collect::<Vec<_>>(), &usage);
+            let Some(slip) = mistyped_command() else { error.exit() };
             output::diagnose(&slip);
-            return Exit::BadInput.into();
+            return exit_code(Status::Failed);
         }
     };
     let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || run(&cli));
     match worker.map(thread::JoinHandle::join) {
-        Ok(Ok(exit)) => exit.into(),
+        Ok(Ok(status)) => exit_code(status),
         Ok(Err(panic)) => {
             output::diagnose(&internal_diagnostic("the command ended in the panic above"));
             std::panic::resume_unwind(panic)
         }
         Err(error) => {
             output::diagnose(&Diagnostic::error(format!("cannot start a thread: {error}")));
-            Exit::BadInput.into()
+            exit_code(Status::Failed)
         }
     }
 }
@@ -115,7 +93,7 @@ fn mistyped_command() -> Option<Diagnostic> {
     Some(error.suggest(&word, grammar.get_subcommands().map(clap::Command::get_name)))
 }
 
-fn run(cli: &Cli) -> Exit {
+fn run(cli: &Cli) -> Status {
     let mut out = Output::new();
     let outcome = match &cli.command {
         None => explorer::run(&cli.explorer),
@@ -129,8 +107,13 @@ fn run(cli: &Cli) -> Exit {
         Some(Command::Completions { shell }) => Ok(manual::completions(*shell, &mut out)),
         Some(Command::Man { command }) => manual::page(command.as_deref(), &mut out),
     };
-    out.finish().and(outcome).unwrap_or_else(|Failure(diagnostics)| {
-        diagnostics.iter().for_each(output::diagnose);
-        Exit::BadInput
-    })
+    let (status, errors) = match out.finish().and(outcome) {
+        Ok(status) => (status, Vec::new()),
+        Err(Failure(errors)) => (Status::Failed, errors),
+    };
+    errors.iter().for_each(output::diagnose);
+    out.files
+        .finish(status, &errors)
+        .inspect_err(output::diagnose)
+        .map_or(Status::Failed, |()| status)
 }

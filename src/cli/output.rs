@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use serde::Serialize;
 
 use super::Failure;
+use super::files::Files;
 use crate::report::{Escaping, Line, Page};
 use crate::syntax::{Diagnostic, printable};
 
@@ -14,12 +15,15 @@ pub(super) struct Output {
     stream: BufWriter<io::Stdout>,
     error: Option<io::Error>,
     terminal: bool,
+    /// What is written beside it.
+    pub files: Files,
 }
 
 impl Output {
     pub fn new() -> Self {
         let terminal = io::stdout().is_terminal();
-        Self { stream: BufWriter::with_capacity(1 << 16, io::stdout()), error: None, terminal }
+        let stream = BufWriter::with_capacity(1 << 16, io::stdout());
+        Self { stream, error: None, terminal, files: Files::default() }
     }
 
     /// Writes bytes as they are.
@@ -71,9 +75,9 @@ impl Output {
     }
 
     /// Fails if the report is incomplete for any reason but a reader that has left.
-    pub fn finish(mut self) -> Result<(), Failure> {
+    pub fn finish(&mut self) -> Result<(), Failure> {
         self.flush();
-        match self.error.filter(|error| error.kind() != io::ErrorKind::BrokenPipe) {
+        match self.error.take().filter(|error| error.kind() != io::ErrorKind::BrokenPipe) {
             Some(error) => {
                 Err(Diagnostic::error(format!("cannot write the report: {error}")).into())
             }

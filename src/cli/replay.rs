@@ -2,14 +2,14 @@
 
 use super::args::ReplayArgs;
 use super::output::Output;
-use super::{Exit, Failure, files, input};
+use super::{Failure, input};
 use crate::report::picture::Picture;
 use crate::report::{Picked, constants_text, error_diagnostic, pick_run, read_run, replay};
-use crate::solve::{Options, Solver};
+use crate::solve::{Options, Solver, Status};
 
-pub(super) fn run(args: &ReplayArgs, out: &mut Output) -> Result<Exit, Failure> {
+pub(super) fn run(args: &ReplayArgs, out: &mut Output) -> Result<Status, Failure> {
+    out.files.claim(&[&args.model.path, &args.run], args.pictures.outputs())?;
     input::distinct(&args.model, &args.run)?;
-    files::vet([&args.model.path, &args.run], args.pictures.paths())?;
     let (name, bytes) = (input::name(&args.run), input::evidence(&args.run)?);
     let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
     let Picked { run, set } = pick_run(&name, &text, args.pick.as_deref())?;
@@ -33,10 +33,7 @@ pub(super) fn run(args: &ReplayArgs, out: &mut Output) -> Result<Exit, Failure> 
     }
     out.flush();
     let title = replay::title(&replayed, &name);
-    files::draw(
-        &args.pictures,
-        Some(Picture { network, run: &replayed.run, title, deadline: None }),
-    )?;
+    out.files.draw(Some(Picture { network, run: &replayed.run, title, deadline: None }))?;
     let fails = replayed.objection.is_some() || (goal.is_some() && replayed.arrival.is_none());
-    Ok(if fails { Exit::Refuted } else { Exit::Answered })
+    Ok(if fails { Status::Refuted } else { Status::Answered })
 }

@@ -5,11 +5,11 @@ use std::time::Instant;
 use super::args::StatsArgs;
 use super::output::Output;
 use super::watch::{show_effort, watch};
-use super::{Exit, Failure, input};
+use super::{Failure, input};
 use crate::report::{error_diagnostic, stats};
 use crate::solve::{Solver, Status};
 
-pub(super) fn run(args: &StatsArgs, out: &mut Output) -> Result<Exit, Failure> {
+pub(super) fn run(args: &StatsArgs, out: &mut Output) -> Result<Status, Failure> {
     let opened = input::open(&args.model)?;
     let network = &*opened.network;
     let started = Instant::now();
@@ -21,5 +21,5 @@ pub(super) fn run(args: &StatsArgs, out: &mut Output) -> Result<Exit, Failure> {
         out.page(stats::page(&stats));
         show_effort(out, stats.zones, started);
     }
-    Ok(Status::unless(stats.stopped).into())
+    Ok(Status::unless(stats.stopped))
 }

@@ -5,15 +5,16 @@ use std::sync::Arc;
 use super::args::VerifyArgs;
 use super::design::Command;
 use super::output::Output;
-use super::{Exit, Failure, files, input};
+use super::{Failure, input};
 use crate::model::{self, Network, QueryText};
 use crate::report::counted;
-use crate::solve::{Ask, Study};
+use crate::solve::{Ask, Status, Study};
 use crate::syntax::Diagnostic;
 
-pub(super) fn run(args: &VerifyArgs, out: &mut Output) -> Result<Exit, Failure> {
+pub(super) fn run(args: &VerifyArgs, out: &mut Output) -> Result<Status, Failure> {
+    let inputs: Vec<_> = [&*args.model.path].into_iter().chain(args.file.as_deref()).collect();
+    out.files.claim(&inputs, args.evidence.outputs())?;
     args.file.iter().try_for_each(|file| input::distinct(&args.model, file))?;
-    files::vet(args.file.iter().chain([&args.model.path]), args.evidence.paths())?;
     let opened = input::open(&args.model)?;
     let ask = Ask::Queries { queries: queries(&opened.network, args)?, expect: args.expect };
     let mut options = input::options(args.limits, args.method, args.witness);
@@ -21,7 +22,7 @@ pub(super) fn run(args: &VerifyArgs, out: &mut Output) -> Result<Exit, Failure> 
     let (network, set) = (Arc::clone(&opened.network), args.model.constants.set.clone());
     let study = &Study { network, set, ask, options };
     let (design, witness, json) = (&args.design, args.witness, args.json);
-    Command { opened, study, design, evidence: &args.evidence, witness, json }.run(out)
+    Command { opened, study, design, witness, json }.run(out)
 }
 
 fn queries(network: &Network, args: &VerifyArgs) -> Result<Vec<QueryText>, Diagnostic> {

@@ -1,7 +1,7 @@
 //! Goals, state formulas and queries over a network.
 
 use super::{ClockBound, ClockId, Difference, Expr};
-use crate::syntax::{Expected, Source, StoredQuery, Text, printable, query_lines};
+use crate::syntax::{Expectation, Source, StoredQuery, Text, printable, query_lines};
 
 /// A clock-free state formula, such as a goal.
 #[derive(Clone, Debug)]
@@ -84,8 +84,8 @@ pub struct QueryText {
     /// On one line, without comments.
     pub text: String,
     pub comment: String,
-    pub expected: Option<Expected>,
-    pub(super) source: Source,
+    pub expected: Option<Expectation>,
+    pub source: Source,
     pub(super) body: Text,
 }
 

@@ -14,6 +14,11 @@ use crate::semantics::Firing;
 use crate::solve::{Certificate, Uncertified, Which};
 use crate::syntax::Diagnostic;
 
+/// Whether the text is the start of a certificate.
+pub fn starts_file(text: &str) -> bool {
+    text.strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with("\"certificate\""))
+}
+
 /// The first line of a certificate and the rest, or why the first cannot be read. A version that
 /// is yet to come is an error rather than a refusal.
 pub fn split<'a>(

@@ -51,7 +51,7 @@ pub fn error_diagnostic(network: &Network, error: &Error) -> Diagnostic {
         Error::VariedTwice(name) => Diagnostic::error(format!("`{name}` is varied twice")),
         Error::TooManyRows(most) => {
             Diagnostic::error(format!("the table is past the limit of {} rows", grouped(*most)))
-                .help("give a step, as in N=0..100000:1000, or bisect with --maximize")
+                .help("give a step, as in N=0..100000:1000, or search with --maximize")
         }
         Error::TooManyConstants(most) => Diagnostic::error(format!(
             "the ranking is past the limit of {} constants",

@@ -90,7 +90,7 @@ pub struct Json<'a> {
 }
 
 /// A whole number as a number, and a fraction as a string such as `"7/2"`.
-fn number(value: Time) -> Value {
+pub(super) fn number(value: Time) -> Value {
     let whole = i64::try_from(value.to_integer()).ok().filter(|_| value.is_integer());
     whole.map_or_else(|| value.to_string().into(), Value::from)
 }

@@ -46,5 +46,6 @@ pub fn constants_text(name: &str, set: &[(String, String)]) -> Option<String> {
 
 /// The constants in the `set` of a report.
 pub fn read_set(set: &Map<String, Value>) -> impl Iterator<Item = (String, String)> {
-    set.iter().map(|(name, value)| (name.clone(), value.to_string()))
+    let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), String::from);
+    set.iter().map(move |(name, value)| (name.clone(), text(value)))
 }

@@ -6,6 +6,7 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
+use serde::de::IgnoredAny;
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::{Value, json};
@@ -13,7 +14,7 @@ use serde_json::{Value, json};
 use super::{counted, listed};
 use crate::model::{Edge, EdgeId, Network, ProcessId};
 use crate::semantics::{Firing, Objection, Part, Repeat, Run, Simulator, Time, TimedStep, Walk};
-use crate::syntax::Diagnostic;
+use crate::syntax::{Diagnostic, parse_rational};
 
 /// Past this many variables, each step but the first lists only those that it changed. The runs of
 /// a model with a memory in an array would otherwise take gigabytes.
@@ -180,6 +181,13 @@ struct SavedStep {
     edges: Vec<SavedEdge>,
     repeat: Option<Value>,
     steps: Option<Vec<SavedStep>>,
+    // Named so that they are skipped, and not held among the others.
+    #[serde(default, rename = "state")]
+    _state: IgnoredAny,
+    #[serde(default, rename = "time")]
+    _time: IgnoredAny,
+    #[serde(flatten)]
+    others: Others,
 }
 
 #[derive(Deserialize)]
@@ -191,6 +199,56 @@ struct SavedEdge {
     branches: Vec<u32>,
     #[serde(default)]
     select: BTreeMap<String, i32>,
+    #[serde(default, rename = "source")]
+    _source: IgnoredAny,
+    #[serde(default, rename = "target")]
+    _target: IgnoredAny,
+    #[serde(flatten)]
+    others: Others,
+}
+
+/// The keys that are not read. They are harmless, unless one stands for a key that is.
+type Others = BTreeMap<String, Value>;
+
+/// A key that is read, and whether a value is of the kind that it takes.
+type Key = (&'static str, fn(&Value) -> bool);
+
+const STEP_KEYS: [Key; 4] =
+    [("delay", is_number), ("edges", is_list), ("repeat", is_number), ("steps", is_list)];
+const EDGE_KEYS: [Key; 2] = [("select", is_list), ("branches", |it| is_list(it) || is_number(it))];
+
+fn is_number(value: &Value) -> bool {
+    value.is_number() || value.as_str().and_then(parse_rational).is_some()
+}
+
+fn is_list(value: &Value) -> bool {
+    value.is_array() || value.is_object()
+}
+
+/// Fails for a key that is spelt nearly like one of `keys`. With another kind of value, as in
+/// `"step": 3`, it means something else.
+fn refuse_misspelt(others: &Others, keys: &[Key]) -> Result<(), String> {
+    for (key, value) in others {
+        let is_close = |name| strsim::osa_distance(&key.trim().to_lowercase(), name) <= 2;
+        if let Some((name, _)) = keys.iter().find(|(name, takes)| takes(value) && is_close(name)) {
+            return Err(format!("there is no key `{key}`; did you mean `{name}`?"));
+        }
+    }
+    Ok(())
+}
+
+/// Fails for a step that would only wait, although it has edges under some other key.
+fn refuse_misplaced_edges(step: &SavedStep) -> Result<(), String> {
+    if !step.edges.is_empty() {
+        return Ok(());
+    }
+    let is_edge = |value: &Value| value.get("process").is_some();
+    refuse_misspelt(&step.others, &[("edges", |_| true)])?;
+    let mut others = step.others.iter();
+    match others.find(|(key, value)| *key == "process" || is_edge(value) || is_edge(&value[0])) {
+        Some((key, _)) => Err(format!("`{key}` is not read here: a step's edges go in `edges`")),
+        None => Ok(()),
+    }
 }
 
 /// The run in the file called `name`, without initial locations. Its steps name edges of the
@@ -226,8 +284,10 @@ fn read_steps(
 ) -> Result<(), String> {
     for (number, step) in (1..).zip(saved) {
         let here = |reason: &str| format!("{number}: {reason}");
+        refuse_misspelt(&step.others, &STEP_KEYS).map_err(|reason| here(&reason))?;
+        refuse_misplaced_edges(step).map_err(|reason| here(&reason))?;
         match (&step.delay, &step.repeat, &step.steps) {
-            (Some(delay), None, _) => {
+            (Some(delay), None, None) => {
                 let delay = read_delay(delay).map_err(|reason| here(&reason))?;
                 let firings = step.edges.iter().map(|edge| read_edge(network, processes, edge));
                 let firings = firings.collect::<Result<_, _>>().map_err(|reason| here(&reason))?;
@@ -271,35 +331,20 @@ fn read_delay(delay: &Value) -> Result<Time, String> {
 /// A time as people write it: `3`, `3/2` or `1.5`.
 pub fn parse_time(text: &str) -> Result<Time, String> {
     let shown: String = text.chars().take(60).collect();
-    let whole = |digits: &str| match digits.trim() {
-        digits if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) => {
-            Err(format!(
-                "`{shown}` is not a delay, which is written as 3, 3/2 or 1.5 and never negative"
-            ))
+    parse_rational(text).filter(|time| *time >= 0.into()).ok_or_else(|| {
+        if text.bytes().filter(u8::is_ascii_digit).count() > 38 {
+            return format!("the delay `{shown}` is past the limit of 38 digits");
         }
-        digits => digits
-            .parse::<i128>()
-            .map_err(|_| format!("the delay `{shown}` is past the limit of 38 digits")),
-    };
-    let (numerator, denominator) = match (text.split_once('/'), text.split_once('.')) {
-        (Some((above, below)), _) => (whole(above)?, whole(below)?),
-        (None, Some((units, decimals))) => {
-            let scale = format!("1{}", "0".repeat(decimals.trim_end().len()));
-            (whole(&format!("{units}{decimals}"))?, whole(&scale)?)
-        }
-        (None, None) => (whole(text)?, 1),
-    };
-    if denominator == 0 {
-        return Err(format!("the delay `{shown}` divides by zero"));
-    }
-    Ok(Time::new(numerator, denominator))
+        format!("`{shown}` is not a delay, which is written as 3, 3/2 or 1.5 and never negative")
+    })
 }
 
 fn read_edge(
     network: &Network,
     processes: &FxHashMap<&str, ProcessId>,
-    SavedEdge { process: name, index, branches, select }: &SavedEdge,
+    SavedEdge { process: name, index, branches, select, others, .. }: &SavedEdge,
 ) -> Result<Firing, String> {
+    refuse_misspelt(others, &EDGE_KEYS)?;
     let &process = processes.get(name.as_str()).ok_or_else(|| {
         let names = listed(network.processes.iter().map(|process| process.name.clone()), 8);
         format!("the model has no process `{name}`, only {names}")

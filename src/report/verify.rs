@@ -11,7 +11,7 @@ use crate::explore::{Bound, Measured};
 use crate::limits::Stop;
 use crate::model::{End, Item, Network, Query, QueryText};
 use crate::solve::{Answer, Error, Interval, Options, Status, Verdict};
-use crate::syntax::Expected;
+use crate::syntax::{Expectation, Expected, ExpectedValue};
 
 /// A query and its answer.
 #[derive(Clone, Copy)]
@@ -20,7 +20,9 @@ pub struct Report<'a> {
     pub options: &'a Options,
     pub query: &'a QueryText,
     /// The stored answer that it is judged by.
-    pub expected: Option<Expected>,
+    pub expected: Option<&'a Expectation>,
+    /// Whether it passes the check.
+    pub status: Status,
     /// Whether runs and causes are shown.
     pub witness: bool,
     pub answer: &'a Result<Answer, Error>,
@@ -35,10 +37,7 @@ impl<'a> Report<'a> {
             ..Json::new(self.network)
         };
         let object = Object::default().with("query", self.query.text.as_str());
-        let expected = self.expected.map(|expected| match expected {
-            Expected::Truth(truth) => Value::from(truth),
-            Expected::Value(number) => Value::from(number),
-        });
+        let expected = self.expected.map(expected_json);
         let comment = Some(self.query.comment.as_str()).filter(|comment| !comment.is_empty());
         let object = object.with_some("comment", comment).with_some("expected", expected);
         let answer = match self.answer {
@@ -110,14 +109,14 @@ impl<'a> Report<'a> {
 
     /// What qualifies the result, after two spaces.
     pub fn remark(self) -> String {
-        let Some(answer) = self.answer.as_ref().ok().filter(|it| it.stopped().is_none()) else {
+        if !self.answer.as_ref().is_ok_and(|answer| answer.stopped().is_none()) {
             return String::new();
-        };
+        }
         let claimed = if self.options.is_exact() { "" } else { "  (claimed, not proved)" };
-        match (self.expected, answer.judged(self.expected)) {
+        match (self.expected.map(expected_json), self.status) {
             (None, _) => claimed.into(),
-            (Some(Expected::Truth(it)), Status::Refuted) => format!("{claimed}  (EXPECTED {it})"),
-            (Some(Expected::Value(it)), Status::Refuted) => format!("{claimed}  (EXPECTED {it})"),
+            (Some(Value::String(it)), Status::Refuted) => format!("{claimed}  (EXPECTED {it})"),
+            (Some(it), Status::Refuted) => format!("{claimed}  (EXPECTED {it})"),
             (Some(_), _) => format!("{claimed}  (as expected)"),
         }
     }
@@ -133,6 +132,18 @@ impl<'a> Report<'a> {
             page.line("");
         }
         page
+    }
+}
+
+/// A truth value or a whole number as such, and anything else as it is written.
+fn expected_json(expectation: &Expectation) -> Value {
+    match &expectation.answer {
+        Ok(Expected::Truth(truth)) => Value::from(*truth),
+        Ok(Expected::Values(values)) => match values[..] {
+            [ExpectedValue::Number(value)] => super::json::number(value),
+            _ => expectation.text.as_str().into(),
+        },
+        Err(_) => expectation.text.as_str().into(),
     }
 }
 

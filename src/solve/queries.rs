@@ -4,10 +4,9 @@ use super::audit::{Audit, Promise};
 use super::intervals::intervals;
 use super::verify::Agenda;
 use super::{Error, Solver, Status, Verdict};
-use crate::explore::{Bound, Evidence};
+use crate::explore::Evidence;
 use crate::limits::Stop;
 use crate::model::{Query, QueryText};
-use crate::syntax::Expected;
 
 /// The answer to one query.
 #[derive(Clone, Debug)]
@@ -34,20 +33,6 @@ impl Answer {
             Verdict::Holds { satisfied: false, .. } => Status::Refuted,
             _ => Status::unless(self.stopped().or(self.unchecked)),
         }
-    }
-
-    /// The status, if it is the expected answer that passes. Any value counts as a success.
-    pub fn judged(&self, expected: Option<Expected>) -> Status {
-        let is_as_expected = match (&self.verdict, expected) {
-            _ if self.stopped().is_some() => return Status::CutOff,
-            (_, None) | (Verdict::Values(_) | Verdict::Intervals(_), Some(Expected::Truth(true))) => return self.status(),
-            (Verdict::Holds { satisfied, .. }, Some(Expected::Truth(truth))) => *satisfied == truth,
-            (Verdict::Values(values), Some(Expected::Value(number))) => {
-                values.iter().all(|it| matches!(it.bound, Bound::Finite { value, .. } if value == i128::from(number).into()))
-            }
-            _ => false,
-        };
-        if is_as_expected { Status::unless(self.unchecked) } else { Status::Refuted }
     }
 
     /// Whether the query is false, and of a kind that a run refutes.

@@ -3,7 +3,9 @@
 pub mod ast;
 mod decode;
 mod diagnostic;
+mod expected;
 mod lexer;
+mod number;
 mod parser;
 mod source;
 mod stored;
@@ -14,10 +16,12 @@ mod uppaal;
 mod xml;
 
 pub use diagnostic::{Diagnostic, Report};
+pub use expected::{Expectation, Expected, ExpectedValue};
 pub use lexer::is_identifier;
+pub use number::parse_rational;
 pub use parser::{parse_formula, parse_query};
 pub use source::{Format, MAX_BYTES, Source, Span, printable, read_bounded};
-pub use stored::{Expected, StoredQuery, query_lines};
+pub use stored::{StoredQuery, query_lines};
 pub use text::Text;
 pub use unsupported::Unsupported;
 

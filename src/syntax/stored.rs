@@ -1,7 +1,7 @@
 //! Queries as files keep them: with a comment, and perhaps the answer that their author expects.
 
 use super::text::filler;
-use super::{Source, Text};
+use super::{Expectation, Source, Span, Text};
 
 /// A query in a model or a query file.
 #[derive(Clone, Debug)]
@@ -9,40 +9,34 @@ pub struct StoredQuery {
     pub body: Text,
     /// On one line.
     pub comment: String,
-    pub expected: Option<Expected>,
-}
-
-/// The answer that a query's author expects. It is a claim, never a result.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Expected {
-    /// The query is true, or false.
-    Truth(bool),
-    /// For `sup` and `inf`.
-    Value(i64),
-}
-
-impl Expected {
-    /// What the `outcome` or the `value` of an `<expect>` says, or the word after `EXPECT:`.
-    pub(super) fn named(word: &str) -> Option<Self> {
-        match word {
-            "success" | "maybe_true" | "true" | "T" | "MT" => Some(Self::Truth(true)),
-            "failure" | "maybe_false" | "false" | "F" | "MF" => Some(Self::Truth(false)),
-            _ => word.parse().ok().map(Self::Value),
-        }
-    }
-
-    fn in_comment(comment: &str) -> Option<Self> {
-        let rest = comment.split_once("EXPECT:")?.1.trim_start();
-        Self::named(rest.split(|c: char| c.is_whitespace() || "*,;".contains(c)).next()?)
-    }
+    pub expected: Option<Expectation>,
 }
 
 impl StoredQuery {
-    /// A query that expects what its comment says, if that says anything.
+    /// A query that expects what the comments inside its body say.
     pub fn new(body: Text, comment: &str) -> Self {
-        let words: Vec<_> = comment.split_whitespace().collect();
-        Self { body, comment: words.join(" "), expected: Expected::in_comment(comment) }
+        let inside = pieces(body.as_str()).filter(|(_, piece)| piece.starts_with('/'));
+        let expected = inside.flat_map(|(at, piece)| {
+            Expectation::in_comment(piece, body.span(at..at + piece.len()))
+        });
+        let expected = expected.reduce(Expectation::and);
+        Self { body, comment: comment.split_whitespace().collect::<Vec<_>>().join(" "), expected }
     }
+
+    /// Adds to what it expects.
+    pub(super) fn expect(&mut self, more: Vec<Expectation>) {
+        self.expected = self.expected.take().into_iter().chain(more).reduce(Expectation::and);
+    }
+}
+
+/// Each comment, line continuation and other character, with its offset.
+fn pieces(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let mut end = 0;
+    std::iter::from_fn(move || {
+        let (at, rest) = (end, &text[end..]);
+        end += filler(rest).or(rest.chars().next().map(char::len_utf8))?;
+        Some((at, &text[at..end]))
+    })
 }
 
 /// Splits a query file into its queries, each with the comment that last came before it. A comment
@@ -50,36 +44,34 @@ impl StoredQuery {
 pub fn query_lines(source: &Source) -> Vec<StoredQuery> {
     let text = source.text();
     let mut queries: Vec<StoredQuery> = Vec::new();
-    let (mut at, mut start, mut comment, mut expected) = (0, None, "", None);
-    while at <= text.len() {
-        let rest = &text[at..];
+    let (mut start, mut comment, mut misplaced) = (None, "", Vec::new());
+    for (at, piece) in pieces(text).chain([(text.len(), "\n")]) {
         // A comment that is never closed would hide the queries after it, so it fails as one.
-        let unclosed = rest.strip_prefix("/*").is_some_and(|inside| !inside.contains("*/"));
-        if let Some(length) = filler(rest) {
-            match (Expected::in_comment(&rest[..length]), start, queries.last_mut()) {
-                _ if unclosed => start = start.or(Some(at)),
-                (Some(claim), Some(_), _) => expected = Some(claim),
-                (Some(claim), None, Some(last)) => last.expected = Some(claim),
-                (_, None, _) => comment = rest[..length].trim_matches(['/', '*', '\\']),
-                (None, Some(_), _) => {}
+        let unclosed = piece.strip_prefix("/*").is_some_and(|inside| !inside.ends_with("*/"));
+        match start {
+            Some(from) if piece == "\n" => {
+                let body = Text::slice(source, from..at);
+                let mut query = StoredQuery::new(body, std::mem::take(&mut comment));
+                query.expect(std::mem::take(&mut misplaced));
+                queries.push(query);
+                start = None;
             }
-            at += length;
-            continue;
-        }
-        let c = rest.chars().next().unwrap_or('\n');
-        if c == '\n' {
-            if let Some(start) = start.take() {
-                let (body, comment) =
-                    (Text::slice(source, start..at), std::mem::take(&mut comment));
-                queries.push(StoredQuery {
-                    expected: expected.take(),
-                    ..StoredQuery::new(body, comment)
-                });
+            None if filler(piece).is_some() && !unclosed => {
+                let found = Expectation::in_comment(piece, Span::of(at..at + piece.len()));
+                if found.iter().all(|it| it.answer.is_err()) {
+                    comment = piece.trim_matches(['/', '*', '\\']);
+                }
+                let answer = Err("comes before the first query, and must follow its own");
+                match queries.last_mut() {
+                    Some(last) => last.expect(found),
+                    None => misplaced.extend(
+                        found.into_iter().map(|it| Expectation { answer: answer.clone(), ..it }),
+                    ),
+                }
             }
-        } else if !c.is_whitespace() {
-            start.get_or_insert(at);
+            None if !piece.trim().is_empty() => start = Some(at),
+            _ => {}
         }
-        at += c.len_utf8();
     }
     queries
 }

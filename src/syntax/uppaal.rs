@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::ast::{Document, Edge, Item, Location, Name, Template};
 use super::parser::{Dialect, Parser};
 use super::xml::Element;
-use super::{Diagnostic, Expected, Report, Source, Span, StoredQuery};
+use super::{Diagnostic, Expectation, Report, Source, Span, StoredQuery};
 
 /// Parses every label under `root` in one dialect.
 pub fn read(source: &Source, root: &Element, dialect: Dialect, report: &mut Report) -> Document {
@@ -88,10 +88,13 @@ impl Reader<'_> {
             if let Some(formula) = query.first("formula") {
                 let comment = query.first("comment").map_or("", |comment| comment.text.as_str());
                 let mut stored = StoredQuery::new(formula.text.clone(), comment);
-                let claim = |key| Expected::named(query.first("expect")?.attribute(key)?);
-                let is_extreme = ["sup", "inf"].map(|it| formula.text.one_line().starts_with(it));
-                let value = claim("value").filter(|_| is_extreme.contains(&true));
-                stored.expected = value.or(claim("outcome")).or(stored.expected);
+                for child in &query.children {
+                    stored.expect(match child.name.to_lowercase().as_str() {
+                        "comment" => Expectation::in_comment(child.text.as_str(), child.span),
+                        "expect" | "expected" => Expectation::in_element(child),
+                        _ => continue,
+                    });
+                }
                 document.queries.push(stored);
             }
         }

@@ -10,7 +10,7 @@ use super::{Diagnostic, MAX_NESTING, Source, Span, Text};
 #[derive(Debug, Default)]
 pub struct Element<'a> {
     pub name: &'a str,
-    attributes: Vec<(String, String)>,
+    pub attributes: Vec<(String, String)>,
     pub children: Vec<Element<'a>>,
     pub text: Text,
     /// The opening tag.

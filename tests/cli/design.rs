@@ -57,8 +57,7 @@ fn a_query_in_csv_is_never_a_formula() {
 
 #[test]
 fn bisection_gives_the_last_pass_and_the_run_of_the_first_failure() {
-    let report =
-        piped("bounds - --deadline 1000 --maximize PERIOD=1..2000000000 --json", JOB).exits(0);
+    let report = piped("bounds - --deadline 1000 --maximize PERIOD=1..400 --json", JOB).exits(0);
     let search = &report.json()["search"];
     assert_eq!([&search["value"], &search["fails_at"]], [332, 333]);
 
@@ -70,8 +69,44 @@ fn bisection_gives_the_last_pass_and_the_run_of_the_first_failure() {
     piped("verify - -q E<>n==9 --minimize STEPS[0]=1..40", JOB)
         .exits(0)
         .prints("STEPS[0] = 10 passes, 9 fails")
-        .prints("assumes");
+        .prints("Every smaller value fails");
     piped("bounds - --deadline 4 --maximize PERIOD=1..9", JOB).exits(1).prints("No value passes");
+}
+
+/// A model that passes `A[]P.fine` if `K` satisfies the condition. Padding uses up the budget.
+fn passing(condition: &str) -> String {
+    let padding = " ".repeat(26_000);
+    format!(
+        "const int K = 0; process P() {{ state fine, wrong; init fine;{padding}
+            trans fine -> wrong {{ guard !({condition}); }}; }} system P;"
+    )
+}
+
+#[test]
+fn values_that_pass_beyond_the_first_boundary_are_found() {
+    for (flag, condition, value, fails_at, is_complete) in [
+        ("--maximize K=0..60", "K == 7", 7, 8, true),
+        ("--maximize K=0..60", "K < 4 || K == 33 || K == 47", 47, 48, true),
+        ("--minimize K=-60..60:3", "K > 50 || K == -21", -21, -24, true),
+        ("--maximize K=0..2000000000", "K > 3000 && K < 4500", 4499, 4500, false),
+        ("--minimize K=-2000000000..2000000000", "K > 8 && K < 15", 9, 8, false),
+    ] {
+        let report = piped(&format!("verify - -q A[]P.fine --json {flag}"), passing(condition));
+        let search = &report.exits(0).json()["search"];
+        assert_eq!([&search["value"], &search["fails_at"]], [value, fails_at], "{condition}");
+        assert_eq!(search["failure"]["set"]["K"], fails_at);
+        assert_eq!(search["untried"] == 0, is_complete);
+    }
+}
+
+#[test]
+fn no_value_is_said_to_pass_only_when_each_was_tried() {
+    let model = passing("K == 123456789");
+    let junit = tempfile::NamedTempFile::new().unwrap();
+    let mut wide = command("verify - -q A[]P.fine --maximize K=0..2000000000 --junit");
+    feed(wide.arg(junit.path()), &model).exits(3).prints("Undecided").prints("values untried");
+    assert!(std::fs::read_to_string(junit).unwrap().contains("<error"));
+    piped("verify - -q A[]P.fine --maximize K=0..20", &model).exits(1).prints("No value passes");
 }
 
 #[test]
@@ -126,7 +161,7 @@ fn mistakes_in_a_design_question_are_named() {
         ("--deadline n+1", "depends on a variable"),
         ("--deadline 3-PERIOD", "the deadline is -4"),
         ("--deadline PERIOD*1000000000", "overflow"),
-        ("--deadline 9 --junit models", "not a regular file"),
+        ("--deadline 9 --junit models", "it is a folder"),
         ("--deadline 9 --junit absent/out.xml", "cannot write"),
     ] {
         piped(&format!("bounds - {flags}"), JOB).refuses(message);
@@ -150,6 +185,71 @@ fn with_expect_a_query_passes_by_having_its_stored_answer() {
     piped("verify - --expect --only 1 --set N=2", STORED).exits(1).prints("EXPECTED false");
     piped("verify - --expect --only 2 --set N=3", STORED).exits(1).prints("EXPECTED 1");
     piped("verify - --expect --only 3 --set N=0", STORED).exits(1);
+}
+
+/// What `--expect` makes of a model in which `n` takes the values 1 and 4, and `x` has no bound.
+fn expecting(stored: &str, file: &str) -> crate::Outcome {
+    let model = format!(
+        r#"<nta><declaration>int n = 1; clock x;</declaration><template><name>P</name>
+        <location id="a"/><init ref="a"/><transition><source ref="a"/><target ref="a"/>
+        <label kind="assignment">n = 4</label></transition></template><system>system P;</system>
+        <queries><query>{stored}</query></queries></nta>"#
+    );
+    let queries = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&queries, file).unwrap();
+    feed(command("verify --expect -").args((!file.is_empty()).then(|| queries.path())), model)
+}
+
+#[test]
+fn an_expectation_in_a_comment_is_understood_or_refused() {
+    let cases: [(&str, i32, &[&str]); 9] = [
+        (
+            "A[] n > 0",
+            0,
+            &["t", " Sat", "TRUE,2.5s,64 MB", "maybe_true; a remark", "T */ /* EXPECT:MT"],
+        ),
+        ("A[] n > 0", 1, &["unsat", "False", "3ms, f", "MF", "not satisfied", "\n F\n"]),
+        ("A[] n > 0", 2, &["", "yes", "T,F", "T */ // EXPECT:F", "9s", "1", "T or F", "ERROR"]),
+        ("sup: n", 0, &["4", "4.00", "8/2", "T, 4, 1s"]),
+        ("sup: n", 1, &["4.5", "-4", "unbounded", "unreachable", "F"]),
+        ("sup: n", 2, &["[0,4]", "< 5", "4,000", "4e0", "4 EXPECT:5"]),
+        ("sup: n, x", 0, &["4, unbounded"]),
+        ("bounds: n, x", 0, &["[1, 1] [4,4], [0, ∞)"]),
+        ("bounds: n", 1, &["[1, 4]", "[1, 1] (4, 4]"]),
+    ];
+    for (query, status, texts) in cases {
+        for text in texts {
+            let outcome = expecting("", &format!("{query} /* EXPECT:{text} */\n"));
+            assert_eq!(outcome.status, status, "{query}: {text}\n{}", outcome.stderr);
+        }
+    }
+    for marker in ["expect:", "Expect : ", "EXPECT=", "EXPECT ", "EXPECTED:"] {
+        expecting("", &format!("A[] n > 0\n// {marker}F")).exits(1);
+    }
+    expecting("", "// We expect no UNEXPECTED: failure\nA[] n > 0").exits(0);
+    expecting("", "// EXPECT:F\nA[] n > 0").refuses("before the first query").refuses(":1:1");
+}
+
+#[test]
+fn an_expectation_in_xml_is_understood_or_refused() {
+    for (formula, rest, status) in [
+        ("sup: n", r#"<expect outcome="Success" type="value" value=" 4.0"/>"#, 0),
+        ("sup: n", r#"<expect outcome="success" value="3.0"/>"#, 1),
+        ("sup: n", r#"<expect outcome="success">3</expect>"#, 1),
+        ("bounds: n", r#"<expect outcome="success" type="interval" value="[1,4]"/>"#, 1),
+        ("sup: n", r#"<expect outcome="success" type="interval" value="[1,4]"/>"#, 2),
+        ("sup: n", r#"<expect outcome="success" type="probability" value="4"/>"#, 2),
+        ("sup: n", r#"<expect outcome="success" valeu="3"/>"#, 2),
+        ("sup: n", r#"<expect outcome="failure" value="4"/>"#, 2),
+        ("A[] n > 0", r#"<expect outcome="success"/><expect outcome="failure"/>"#, 2),
+        ("A[] n > 0", r#"<comment>EXPECT:F</comment><expect outcome="success"/>"#, 2),
+        ("A[] n > 0", r#"<expect outcome="timeout"/>"#, 2),
+        ("A[] n > 0", "<expect/>", 2),
+        ("A[] n > 0 // EXPECT:F", "", 1),
+    ] {
+        let outcome = expecting(&format!("<formula>{formula}</formula>{rest}"), "");
+        assert_eq!(outcome.status, status, "{rest}\n{}", outcome.stderr);
+    }
 }
 
 /// The names of the elements in a document that must be well formed, and all of its text.

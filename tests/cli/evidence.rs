@@ -53,6 +53,29 @@ fn a_certificate_outlives_a_harmless_edit_and_no_other() {
 }
 
 #[test]
+fn blanks_and_empty_lines_change_nothing_but_line_numbers() {
+    let padded = format!("\u{feff}\r\n{}", CERTIFICATE.replace('\n', " \t\r\n\r\n  "));
+    certify(MODEL, &padded).exits(0);
+    certify(MODEL, CERTIFICATE.replace('\n', "\r")).exits(0);
+    let line = |certificate: &str| -> usize {
+        let report = certify(&MODEL.replace("y <= 3", "y <= 4"), certificate).exits(1).json();
+        report["refused"]["place"].as_str().unwrap().rsplit(':').next().unwrap().parse().unwrap()
+    };
+    assert_eq!(line(&padded), 2 * line(CERTIFICATE));
+}
+
+#[test]
+fn names_in_a_waveform_differ_within_each_scope() {
+    let model = "struct { int b; } a; int a_b;
+        process P() { int location; state s$1, s_1; init s$1; trans s$1 -> s_1 { }; } system P;";
+    let vcd = written("verify - -q E<>P.s_1 --vcd", model).1.unwrap();
+    let declared = vcd.lines().filter(|line| line.starts_with("$var"));
+    let names: Vec<_> = declared.filter_map(|line| line.split(' ').nth(4)).take(4).collect();
+    assert_eq!(names, ["a_b", "a_b~2", "location", "location~2"]);
+    assert!(vcd.contains("\nss_1 ") && vcd.contains("\nss_1~2 "), "{vcd}");
+}
+
+#[test]
 fn no_damage_to_a_certificate_proves_a_false_claim_or_ends_in_a_panic() {
     let forged = CERTIFICATE.replace("\"value\":11", "\"value\":10");
     let body = forged.find("\nset late").unwrap();

@@ -8,6 +8,7 @@ mod laps;
 mod library;
 mod limits;
 mod models;
+mod outputs;
 mod process;
 mod replay;
 mod shortcuts;

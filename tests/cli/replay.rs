@@ -74,6 +74,30 @@ fn a_malformed_run_is_bad_input() {
 }
 
 #[test]
+fn a_misspelt_key_is_refused_and_any_other_is_ignored() {
+    let edge = json!({"process": "Sender", "index": 0});
+    let replay = |step| piped("replay models/retry.xml -", json!([step]).to_string());
+    for (step, message) in [
+        (json!({"delay": 0, "egde": [edge]}), "`egde`; did you mean `edges`"),
+        (json!({"delay": 0, "EDGES ": [edge]}), "did you mean `edges`"),
+        (json!({"delay": 0, "edge": 0}), "did you mean `edges`"),
+        (json!({"delay": 0, "transitions": [edge]}), "`transitions` is not read"),
+        (json!({"delay": 0, "process": "Sender", "index": 0}), "go in `edges`"),
+        (json!({"dealy": "1/2"}), "did you mean `delay`"),
+        (json!({"delay": 0, "Repeats": 3}), "did you mean `repeat`"),
+        (json!({"repeat": 3, "step": [{"delay": 0}]}), "did you mean `steps`"),
+        (json!({"delay": 0, "steps": [{"delay": 9}]}), "a repeat has"),
+        (
+            json!({"delay": 0, "edges": [{"process": "Sender", "index": 0, "Select": {}}]}),
+            "`select`",
+        ),
+    ] {
+        replay(step).refuses(message);
+    }
+    replay(json!({"delay": 1, "step": 1, "note": "wait", "report": "R4", "tags": [1]})).exits(0);
+}
+
+#[test]
 fn the_run_of_a_model_with_a_large_array_lists_only_what_changes() {
     let model = crate::with_edges("a -> b { }, b -> end { assign memory[7] = 1; }");
     let report =

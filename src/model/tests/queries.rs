@@ -138,12 +138,17 @@ fn a_query_file_has_a_query_on_each_line() {
 
 #[test]
 fn an_expectation_belongs_to_the_query_before_it() {
-    use crate::syntax::Expected::{Truth, Value};
+    use crate::syntax::Expected::{Truth, Values};
+    use crate::syntax::ExpectedValue::Number;
     let file =
         "/* why */\nE<> a\n/** EXPECT:F */\nE<> b /* EXPECT:T */\nE<> c\nsup: n\n/*EXPECT: 12*/";
     let queries = read_queries(&Source::new("checks.q", file));
-    let expected: Vec<_> = queries.iter().map(|query| query.expected).collect();
-    assert_eq!(expected, [Some(Truth(false)), Some(Truth(true)), None, Some(Value(12))]);
+    let expected: Vec<_> =
+        queries.iter().map(|query| query.expected.clone()?.answer.ok()).collect();
+    assert_eq!(
+        expected,
+        [Some(Truth(false)), Some(Truth(true)), None, Some(Values(vec![Number(12.into())]))]
+    );
     assert_eq!([&queries[0].comment, &queries[1].comment], ["why", ""]);
 }
 

@@ -6,13 +6,14 @@ use crate::solve::{Boundary, Direction, Findings, Status, Trial};
 
 /// The object `search`.
 pub fn json<'a>(report: Report<'a>, boundary: &'a Boundary) -> Object<'a> {
-    let Boundary { axis, direction, passes, fails, undecided, tried, .. } = boundary;
+    let Boundary { axis, direction, passes, fails, undecided, untried, tried, .. } = boundary;
     let object = Object::default()
         .with("name", axis.name.as_str())
         .with("direction", if *direction == Direction::Maximize { "maximize" } else { "minimize" })
         .with("value", passes.as_ref().map(|(value, _)| *value))
         .with("fails_at", fails.as_ref().map(|(value, _)| *value))
         .with("undecided", undecided.as_slice())
+        .with("untried", *untried)
         .with("tried", *tried);
     let report = Report { witness: true, ..report };
     fails.iter().fold(object, |object, (_, it)| object.with_object("failure", report.json(it)))
@@ -23,30 +24,38 @@ pub fn verdict(boundary: &Boundary) -> String {
     let name = &boundary.axis.name;
     let end = if boundary.direction == Direction::Maximize { "largest" } else { "smallest" };
     let value = |side: &Option<(i32, Trial)>| side.as_ref().map(|(value, _)| *value);
-    match (value(&boundary.passes), value(&boundary.fails), boundary.undecided.is_empty()) {
+    let is_complete = boundary.undecided.is_empty() && boundary.untried == 0;
+    match (value(&boundary.passes), value(&boundary.fails), is_complete) {
         (Some(passes), Some(fails), _) => format!("{name} = {passes} passes, {fails} fails"),
         (Some(passes), None, true) => format!("{name} = {passes} passes, the {end} of the range"),
         (Some(passes), None, false) => format!("{name} = {passes} passes"),
-        (None, Some(fails), true) => format!("No value passes: even {name} = {fails} fails"),
-        (None, Some(fails), false) => format!("{name} = {fails} fails"),
-        (None, None, _) => format!("No value of {name} is decided"),
+        (None, _, true) => format!("No value passes: each {name} of the range fails"),
+        (None, _, false) => format!("Undecided: no {name} was found that passes, but one may"),
     }
 }
 
 /// What the verdict rests on, and what it leaves open.
 pub fn caveat(boundary: &Boundary) -> String {
+    let Boundary { axis, passes, undecided, untried, .. } = boundary;
+    let (beyond, before) = match boundary.direction {
+        Direction::Maximize => ("larger", "Smaller"),
+        Direction::Minimize => ("smaller", "Larger"),
+    };
     let tried = counted(boundary.tried.into(), "value");
-    let range = format!("from {} to {}", boundary.axis.low, boundary.axis.high);
-    let mut text = format!(
-        "Bisection tried {tried} {range}. It assumes that there is only one boundary between \
-         those that pass and those that fail; --vary tries them all."
-    );
-    if !boundary.undecided.is_empty() {
-        let values = listed(boundary.undecided.iter().map(i32::to_string), 12);
-        text += &format!(
-            " The search was cut off at {values}, which is neither a pass nor a failure, so the \
-             boundary is not known exactly."
-        );
+    let mut text = format!("The search tried {tried} from {} to {}.", axis.low, axis.high);
+    if *untried > 0 {
+        let kind = if passes.is_some() { beyond } else { "other" };
+        let rest = counted(*untried, &format!("{kind} value"));
+        text += &format!(" It left {rest} untried, which may pass: narrow the range to be sure.");
+    }
+    if !undecided.is_empty() {
+        let values = listed(undecided.iter().map(i32::to_string), 12);
+        text += &format!(" It was cut off at {values}, which is neither a pass nor a failure.");
+    } else if *untried == 0 && passes.is_some() && boundary.fails.is_some() {
+        text += &format!(" Every {beyond} value fails.");
+    }
+    if passes.is_some() {
+        text += &format!(" {before} values need not all pass; --vary shows each.");
     }
     text
 }

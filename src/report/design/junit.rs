@@ -12,11 +12,26 @@ use crate::syntax::Diagnostic;
 pub struct Case {
     name: String,
     comment: String,
-    status: Status,
+    pub status: Status,
     /// The answer in one line.
     message: String,
     /// The counterexample, or the whole error.
     details: Vec<String>,
+}
+
+impl Case {
+    /// Says that work is missing, so that the other cases do not pass for the whole command.
+    pub fn unfinished(message: &str) -> Self {
+        let (name, comment) = ("the command finishes".into(), String::new());
+        Self { name, comment, status: Status::CutOff, message: message.into(), details: Vec::new() }
+    }
+
+    /// The same, because of these errors.
+    pub fn of_errors(errors: &[Diagnostic]) -> Self {
+        let details = errors.iter().flat_map(rendered).collect();
+        let message = errors.first().map_or("", Diagnostic::message);
+        Self { status: Status::Failed, details, ..Self::unfinished(message) }
+    }
 }
 
 fn rendered(diagnostic: &Diagnostic) -> Vec<String> {
@@ -66,22 +81,16 @@ pub fn cases(study: &Study, trial: &Trial) -> Vec<Case> {
     checks.into_iter().enumerate().filter_map(case).collect()
 }
 
-/// One case for a whole bisection, which passes if some value does.
+/// One case for a whole `--maximize` or `--minimize`, which passes if some value does.
 pub fn boundary_case(study: &Study, found: &Boundary) -> Case {
     let axis = &found.axis;
     Case {
         name: format!("some {} from {} to {} passes", axis.name, axis.low, axis.high),
-        comment: boundary::verdict(found),
+        comment: format!("{}. {}", boundary::verdict(found), boundary::caveat(found)),
         status: found.status(),
         message: boundary::verdict(found),
         details: plain(boundary::page(Report { study, witness: true }, found)),
     }
-}
-
-/// A case for the trials that were never made, so that the others do not pass for all.
-pub fn interrupted(message: String) -> Case {
-    let (name, comment) = ("all values are tried".into(), String::new());
-    Case { name, comment, status: Status::CutOff, message, details: Vec::new() }
 }
 
 /// The document. A check that was cut off is an error, since a build must not take it for a pass.

@@ -72,9 +72,10 @@ impl<'a> Report<'a> {
         index: usize,
         answer: &'a Result<Answer, Error>,
     ) -> verify::Report<'a> {
-        let (query, expected) = (&self.study.queries()[index], self.study.expected(index));
+        let (query, expected) = (&self.study.queries()[index], self.study.expectation(index));
+        let status = self.study.judge(index, answer);
         let (options, witness) = (&self.study.options, self.witness);
-        verify::Report { network, options, query, expected, witness, answer }
+        verify::Report { network, options, query, expected, status, witness, answer }
     }
 
     /// The deciding run of a trial, under a title that says what it shows.

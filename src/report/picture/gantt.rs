@@ -50,6 +50,14 @@ fn clipped(text: &str, width: f64) -> String {
     }
 }
 
+/// The last attributes of the root element.
+const STYLE: &str = r#"font-family="sans-serif" font-size="12" role="img""#;
+
+/// Whether the text is the start of a chart of ours, and not of some other drawing.
+pub fn starts_chart(text: &str) -> bool {
+    text.split_once('>').is_some_and(|(root, _)| root.starts_with("<svg ") && root.ends_with(STYLE))
+}
+
 impl Picture<'_> {
     /// The chart. Fails if the simulator refuses the run.
     pub fn gantt(&self) -> Result<String, Objection> {
@@ -298,7 +306,7 @@ impl<'a> Chart<'a> {
         self.text((x, y), r##"fill="#555""##, &clipped(&note, width - x));
         let height = y + 14.0;
         format!(
-            r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0}" height="{height:.0}" viewBox="0 0 {width:.0} {height:.0}" font-family="sans-serif" font-size="12" role="img">
+            r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0}" height="{height:.0}" viewBox="0 0 {width:.0} {height:.0}" {STYLE}>
 <title>{}</title>
 <defs><pattern id="preempted" width="6" height="6" patternUnits="userSpaceOnUse" patternTransform="rotate(45)"><rect width="6" height="6" fill="white" opacity="0.7"/><rect width="1.5" height="6" fill="#e08a00"/></pattern></defs>
 <rect width="100%" height="100%" fill="white"/>

@@ -5,6 +5,9 @@ mod gantt;
 mod trace;
 mod vcd;
 
+pub use gantt::starts_chart;
+pub use vcd::starts_waveform;
+
 use crate::model::Network;
 use crate::semantics::Run;
 

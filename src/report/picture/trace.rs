@@ -38,6 +38,7 @@ pub(super) struct Scene {
 pub(super) struct Trace {
     /// The cells of the initial state.
     pub start: Vec<i32>,
+    pub start_clocks: Vec<f64>,
     pub scenes: Vec<Scene>,
     /// When the measurement starts.
     pub measured_from: Time,
@@ -50,6 +51,7 @@ impl Trace {
     pub fn new(network: &Network, run: &Run, most: usize) -> Result<Self, Objection> {
         let mut walk = Walk::new(network, run)?;
         let (start, mut scenes) = (walk.state().cells().to_vec(), Vec::new());
+        let start_clocks = walk.state().clocks().iter().copied().map(float).collect();
         let planned: Vec<_> = if run.length() <= most as u64 {
             Part::unroll(run.parts()).map(|it| (Entry::Step(it), vec![Part::Step(it)])).collect()
         } else {
@@ -69,7 +71,7 @@ impl Trace {
         mark_preemption(&mut scenes, network.clocks.len());
         let time_at = |step: usize| run.time_of(&run.parts_among(0..step));
         let (measured_from, cycle_from) = (time_at(run.measured_from), run.loop_from.map(time_at));
-        Ok(Self { start, scenes, measured_from, cycle_from })
+        Ok(Self { start, start_clocks, scenes, measured_from, cycle_from })
     }
 
     /// When the run ends.

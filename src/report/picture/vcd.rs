@@ -17,6 +17,15 @@ const MOST_READINGS: usize = 2_000_000;
 /// Past this many variables, only those that change get a signal.
 const MOST_VARIABLES: usize = 1000;
 
+const SIGNATURE: &str = "$version zonescope";
+/// The location of every process during laps that are not shown.
+const FOLDED: &str = "(folded)";
+
+/// Whether the text is the start of a waveform of ours.
+pub fn starts_waveform(text: &str) -> bool {
+    text.starts_with(SIGNATURE)
+}
+
 /// What a signal shows.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Signal {
@@ -37,10 +46,22 @@ fn word(text: &str) -> String {
     let safe = |c| match c {
         '[' => '(',
         ']' => ')',
-        '$' | '\\' | '.' => '_',
+        '$' | '\\' | '.' | '~' => '_',
         c => Some(c).filter(char::is_ascii_graphic).unwrap_or('_'),
     };
     text.chars().take(200).map(safe).collect()
+}
+
+/// Gives out words that all differ: a word that was given before gets `~2`, then `~3`, and so on.
+#[derive(Default)]
+struct Names(FxHashMap<String, usize>);
+
+impl Names {
+    fn unique(&mut self, text: &str) -> String {
+        let uses = self.0.entry(word(text)).or_default();
+        *uses += 1;
+        if *uses == 1 { word(text) } else { format!("{}~{uses}", word(text)) }
+    }
 }
 
 /// One line of a model's text as a comment.
@@ -53,11 +74,33 @@ struct Dump {
     text: String,
     /// The identifier and the present value of each signal.
     signals: FxHashMap<Signal, (String, String)>,
+    /// The names in each open scope, the innermost last.
+    scopes: Vec<Names>,
     ticks_per_unit: i128,
     now: Option<i128>,
 }
 
 impl Dump {
+    /// A name that the open scope does not have yet. A comment says what a numbered one stands for.
+    fn name(&mut self, text: &str) -> String {
+        let name = self.scopes.last_mut().map_or_else(|| word(text), |names| names.unique(text));
+        if name.contains('~') {
+            self.text += &comment(&format!("{name} is the model's {text}"));
+        }
+        name
+    }
+
+    fn open_scope(&mut self, name: &str) {
+        let name = self.name(name);
+        let _ = writeln!(self.text, "$scope module {name} $end");
+        self.scopes.push(Names::default());
+    }
+
+    fn close_scope(&mut self) {
+        self.text += "$upscope $end\n";
+        self.scopes.pop();
+    }
+
     fn declare(&mut self, signal: Signal, kind: &str, name: &str) {
         let (mut rest, mut code) = (self.signals.len(), String::new());
         // From `%` on, so that no identifier looks like a keyword or a time.
@@ -65,7 +108,8 @@ impl Dump {
             code.push(char::from(b'%' + (rest % 90) as u8));
             rest /= 90;
         }
-        let _ = writeln!(self.text, "$var {kind} {code} {} $end", word(name));
+        let name = self.name(name);
+        let _ = writeln!(self.text, "$var {kind} {code} {name} $end");
         self.signals.insert(signal, (code, String::new()));
     }
 
@@ -105,8 +149,14 @@ impl Picture<'_> {
         let trace = &Trace::new(network, self.run, most)?;
         let (mut dump, variables) = self.declarations(trace);
         let processes = network.processes.len();
+        let locations = network.processes.iter().map(|process| {
+            let mut names = Names::default();
+            names.unique(FOLDED);
+            process.locations.iter().map(|it| names.unique(&it.name)).collect()
+        });
+        let locations: Vec<Vec<_>> = locations.collect();
         let cell = |dump: &mut Dump, cell: usize, value: i32| {
-            let name = || word(&network.processes[cell].locations[value as usize].name);
+            let name = || &locations[cell][value as usize];
             let value =
                 if cell < processes { format!("s{} ", name()) } else { format!("b{value:b} ") };
             dump.set(Signal::Cell(cell), value);
@@ -117,7 +167,7 @@ impl Picture<'_> {
         let mut cells = trace.start.clone();
         dump.advance(0.into());
         shown.iter().for_each(|&it| cell(&mut dump, it, cells[it]));
-        dump.clocks(&vec![0.0; network.clocks.len()]);
+        dump.clocks(&trace.start_clocks);
         [Signal::Step, Signal::Folded].into_iter().for_each(|it| dump.set(it, "b0 ".into()));
         dump.flag(Signal::Measured, trace.measured_from == 0.into());
         dump.flag(Signal::Late, false);
@@ -131,7 +181,7 @@ impl Picture<'_> {
             let is_folded = !matches!(scene.content, Content::Step(_));
             if let Content::Laps(count) | Content::LeftOut(count) = scene.content {
                 dump.set(Signal::Folded, format!("b{count:b} "));
-                (0..processes).for_each(|it| dump.set(Signal::Cell(it), "s(folded) ".into()));
+                (0..processes).for_each(|it| dump.set(Signal::Cell(it), format!("s{FOLDED} ")));
                 shown[processes..].iter().for_each(|&it| dump.set(Signal::Cell(it), "bx ".into()));
                 (0..processes).for_each(|it| dump.set(Signal::Preempted(it), "x".into()));
             }
@@ -169,12 +219,14 @@ impl Picture<'_> {
         let (ticks_per_unit, unit) = *exact.or(units.iter().rfind(fits)).unwrap_or(&units[0]);
         let rounded = if exact.is_some() { "" } else { " Times are rounded." };
         let text = format!(
-            "$version zonescope {} $end\n{}{}$timescale 1 {unit} $end\n$scope module model $end\n",
+            "{SIGNATURE} {} $end\n{}{}$timescale 1 {unit} $end\n",
             env!("CARGO_PKG_VERSION"),
             comment(&self.title),
             comment(&format!("One second stands for one unit of the model's time.{rounded}")),
         );
-        let mut dump = Dump { text, signals: FxHashMap::default(), ticks_per_unit, now: None };
+        let (signals, scopes) = Default::default();
+        let mut dump = Dump { text, signals, scopes, ticks_per_unit, now: None };
+        dump.open_scope("model");
 
         let changed: FxHashSet<_> =
             trace.scenes.iter().flat_map(|it| &it.changes).map(|it| it.0).collect();
@@ -210,22 +262,24 @@ impl Picture<'_> {
         declare_all(&mut dump, None);
         let has_stopwatches = network.has_stopwatches();
         for (at, process) in network.processes.iter().enumerate() {
-            let _ = writeln!(dump.text, "$scope module {} $end", word(&process.name));
+            dump.open_scope(&process.name);
             dump.declare(Signal::Cell(at), "string 1", "location");
             if has_stopwatches {
                 dump.declare(Signal::Preempted(at), "wire 1", "preempted");
             }
             declare_all(&mut dump, Some(at));
-            dump.text += "$upscope $end\n";
+            dump.close_scope();
         }
-        dump.text += "$upscope $end\n$scope module run $end\n";
+        dump.close_scope();
+        dump.open_scope("run");
         dump.declare(Signal::Step, "integer 64", "step");
         dump.declare(Signal::Folded, "integer 64", "folded");
         dump.declare(Signal::Measured, "wire 1", "measured");
         if self.deadline.is_some() {
             dump.declare(Signal::Late, "wire 1", "late");
         }
-        dump.text += "$upscope $end\n$enddefinitions $end\n";
+        dump.close_scope();
+        dump.text += "$enddefinitions $end\n";
         (dump, variables.into_iter().map(|it| it.0).collect())
     }
 }

@@ -2,6 +2,7 @@
 
 mod boundary;
 mod deciding;
+mod expected;
 mod parallel;
 mod reading;
 mod sensitivity;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::model::{self, Loaded, Network, QueryText};
 use crate::solve::{Answer, Error, Limit, Measurement, Options, Solver, Status, Timing, Which};
-use crate::syntax::{Diagnostic, Expected};
+use crate::syntax::Diagnostic;
 
 /// δ never gets further than this.
 const LATEST_DEADLINE: i64 = 1 << 60;
@@ -136,6 +136,7 @@ impl Study {
             Ask::Queries { queries, .. } => {
                 let mut answers = Vec::new();
                 solver.verify(queries, |index, answer| {
+                    let answer = answer.and_then(|answer| self.comparable(index, answer));
                     each(index, &answer);
                     answers.push(answer);
                 });
@@ -156,17 +157,6 @@ impl Study {
     /// The queries that it asks, if any.
     pub fn queries(&self) -> &[QueryText] {
         if let Ask::Queries { queries, .. } = &self.ask { queries } else { &[] }
-    }
-
-    /// The stored answer that the query with this index is judged by, if it is.
-    pub fn expected(&self, index: usize) -> Option<Expected> {
-        let expects = matches!(self.ask, Ask::Queries { expect: true, .. });
-        self.queries()[index].expected.filter(|_| expects)
-    }
-
-    /// Whether the query with this index passes the check.
-    pub fn judge(&self, index: usize, answer: &Result<Answer, Error>) -> Status {
-        answer.as_ref().map_or(Status::Failed, |answer| answer.judged(self.expected(index)))
     }
 
     /// Fails unless the model has a constant, or a cell of one, of this name.

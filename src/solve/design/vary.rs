@@ -18,8 +18,13 @@ pub struct Axis {
 }
 
 impl Axis {
-    fn count(&self) -> u64 {
+    pub(super) fn count(&self) -> u64 {
         u64::from(self.high.abs_diff(self.low) / self.step) + 1
+    }
+
+    /// The value at this place, from 0.
+    pub(super) fn value(&self, place: u64) -> i32 {
+        self.low.wrapping_add_unsigned(place as u32 * self.step)
     }
 
     /// The number of combinations of the axes' values. Saturates.
@@ -49,9 +54,9 @@ impl Study {
         let setting = |row: usize| {
             let mut rest = row as u64;
             let mut value = |axis: &Axis| {
-                let steps = (rest % axis.count()) as u32;
+                let place = rest % axis.count();
                 rest /= axis.count();
-                (axis.name.clone(), axis.low.wrapping_add_unsigned(steps * axis.step))
+                (axis.name.clone(), axis.value(place))
             };
             let mut setting: Vec<_> = axes.iter().rev().map(&mut value).collect();
             setting.reverse();
