@@ -1,10 +1,10 @@
 // Queries for edf.xta.
 
 // Every job meets its deadline.
-A[] forall (i : id_t) (pending[i] || Task(i).due) imply age[i] <= DEADLINE[i]
+A[] forall (i : id_t) Task(i).turn > 0 imply age[i] <= DEADLINE[i]
 
 // The worst response time of each task.
-sup{pending[0]}: age[0]
-sup{pending[1]}: age[1]
-sup{pending[2]}: age[2]
-sup{pending[3]}: age[3]
+sup{Task(0).done}: age[0]
+sup{Task(1).done}: age[1]
+sup{Task(2).done}: age[2]
+sup{Task(3).done}: age[3]

@@ -43,6 +43,11 @@ void start() {
     }
     budget[id] = COST[id];
     e = 0;
+}
+
+// Past a missed period this model would give response times that are too short.
+void cannot_queue_a_late_job() {
+    assert(false); // A job is late. fixed-priority.xta lets late jobs queue.
 }</declaration>
     <location id="id0" x="0" y="0">
       <name x="-20" y="-51">ready</name>
@@ -100,6 +105,13 @@ void start() {
       <source ref="id1"/>
       <target ref="id4"/>
       <label kind="guard" x="240" y="76">t == PERIOD[id]</label>
+    </transition>
+    <transition>
+      <source ref="id4"/>
+      <target ref="id4"/>
+      <label kind="assignment" x="130" y="170">cannot_queue_a_late_job()</label>
+      <nail x="150" y="165"/>
+      <nail x="190" y="165"/>
     </transition>
   </template>
   <system>system Task;</system>

@@ -24,7 +24,7 @@ fn bounds(criterion: &mut Criterion) {
     let preemption = Case {
         text: include_str!("../../models/fixed-priority.xta")
             .replace("50, 100, 200, 400", "50, 110, 230, 460"),
-        goal: "Task(3).overrun".into(),
+        goal: "jobs[3] > 1".into(),
     };
     let cases = [
         ("slot claim", 8, models::slot_claim(8)),

@@ -44,8 +44,9 @@ fn worst_response_times_are_those_of_response_time_analysis() {
 
 #[test]
 fn an_overloaded_processor_misses_a_period() {
-    let report = zonescope("verify models/tasks.xml --set C2=6 --json").exits(1).json();
+    let report = zonescope("verify models/tasks.xml --set C2=6 --only 1 --json").exits(1).json();
     assert_eq!(report["results"][0]["satisfied"], false);
+    zonescope("verify models/tasks.xml --set C2=6 --only 2").exits(2).prints("error");
 }
 
 #[test]

@@ -174,15 +174,42 @@ fn without_offsets_jitter_and_locks_classical_analysis_is_exact() {
     assert_eq!(schedule("fixed-priority", &rows, 0), expected);
 }
 
+/// The worst response times of a table with these rows, from `PERIOD` to `DEADLINE`.
+fn responses(name: &str, table: [&str; 7]) -> Vec<String> {
+    let rows = ["PERIOD", "OFFSET", "JITTER", "BEST", "WORST", "HOLD", "DEADLINE"];
+    let (rows, count) = (Vec::from_iter(rows.into_iter().zip(table)), table[0].split(',').count());
+    let model = edited(name, &rows).replace("int N = 4", &format!("int N = {count}"));
+    let query = |i| match name {
+        "edf" => format!(" -q sup{{Task({i}).done}}:age[{i}]"),
+        _ => format!(" -q sup{{Task({i}).done}}:Task({i}).age"),
+    };
+    let queries: String = (0..count).map(query).collect();
+    values(&piped(&format!("verify - --json{queries}"), model).exits(0).json())
+}
+
+/// The values are those of a simulation in whole steps that tries every release time.
 #[test]
-fn an_overload_shows_as_a_missed_deadline() {
+fn late_jobs_queue() {
+    let full = ["10, 14", "0, 0", "0, 0", "5, 7", "5, 7", "0, 0", "10, 14"];
+    assert_eq!(responses("fixed-priority", full), ["5", "18"]);
+    assert_eq!(responses("edf", full), ["10", "13"]);
+    // A jitter and two deadlines are longer than their periods.
+    let loose = ["6, 8, 12", "1, 0, 4", "2, 9, 0", "2, 3, 1", "3, 3, 1", "0, 0, 0", "5, 20, 30"];
+    assert_eq!(responses("fixed-priority", loose), ["5", "18", "43"]);
+    assert_eq!(responses("edf", loose), ["5", "18", "21"]);
+}
+
+#[test]
+fn an_overload_or_a_full_queue_gives_no_pass_and_no_number() {
     for name in ["fixed-priority", "edf"] {
-        let overload = [("WORST", "10, 20, 40, 200")];
-        let response: u64 = schedule(name, &overload, 1)[3].parse().unwrap();
-        assert!(response > 250, "{name}: {response}");
-        piped("verify - -q A[]!deadlock", edited(name, &overload)).exits(0);
-        piped("check -", edited(name, &[("DEADLINE", "51, 50, 100, 250")]))
-            .refuses("TABLE_IS_VALID");
+        let verify = format!("verify models/{name}.xta models/{name}.q --set WORST[3]=200");
+        zonescope(&format!("{verify} --only 1")).exits(1).prints("false");
+        zonescope(&format!("{verify} --only 5")).refuses("overloaded");
+        let late = "--set WORST[3]=150 --set JITTER[3]=300 --set DEADLINE[3]=2000 --set QUEUE=1";
+        zonescope(&format!("verify models/{name}.xta models/{name}.q {late} --only 1"))
+            .refuses("QUEUE");
+        zonescope(&format!("check models/{name}.xta --set BEST[1]=21"))
+            .refuses("BEST_IS_AT_MOST_WORST");
     }
 }
 
