@@ -1,5 +1,6 @@
 zonescope script 2
 open bouyer.xta
+goal P.error
 set DIAGONAL=0
 method classic
 extrapolation m

@@ -6,10 +6,8 @@ use super::influence;
 use super::interval::Interval;
 use super::ir::{Kind, Node};
 use super::lower::{Constraint, Lowered, Lowerer, View};
-use super::names::spelt_alone;
 use super::{
-    ClockId, End, Expr, Formula, Item, Network, Outline, Predicate, Process, Quantity, Query,
-    QueryText,
+    ClockId, End, Expr, Formula, Item, Network, Outline, Predicate, Quantity, Query, QueryText,
 };
 use crate::syntax::{self, Diagnostic, Report, Source, Span, Text, ast};
 
@@ -108,92 +106,6 @@ impl Network {
         });
         checked.err()
     }
-
-    /// The condition of the first stored `inf` or `sup` query that can be a goal. Failing that:
-    /// every process that has locations without outgoing edges is in one.
-    pub fn default_goal(&self) -> Option<Predicate> {
-        self.stored_conditions(true)
-            .chain(self.all_finished())
-            .find_map(|text| self.predicate("the goal", &text).ok())
-    }
-
-    /// A few goals that make sense for this model, the likeliest first.
-    pub fn suggest_goals(&self) -> Vec<String> {
-        const MOST: usize = 5;
-        let labels = self.tables.labels.keys().map(|label| spelt_alone(label).into_owned());
-        let farthest = self.processes.iter().enumerate().filter_map(|(number, process)| {
-            farthest_location(process).map(|location| self.location_test(number, location))
-        });
-        let mut goals = Vec::new();
-        let stored = self.stored_conditions(true).chain(self.stored_conditions(false).take(3));
-        for text in stored.chain(self.all_finished()).chain(labels.take(3)).chain(farthest).take(50)
-        {
-            let is_goal = |goal: Predicate| goal.expr.as_constant().is_none();
-            if goals.len() < MOST
-                && !goals.contains(&text)
-                && self.predicate("the goal", &text).is_ok_and(is_goal)
-            {
-                goals.push(text);
-            }
-        }
-        goals
-    }
-
-    /// The conditions of the stored `inf` and `sup` queries, or of the `E<>` and `A<>` ones.
-    fn stored_conditions(&self, of_extremes: bool) -> impl Iterator<Item = String> {
-        self.queries.iter().filter_map(move |query| {
-            syntax::with_deep_stack(|| {
-                match (syntax::parse_query(&query.source, &query.body).ok()?, of_extremes) {
-                    (ast::Query::Extreme { among: Some(condition), .. }, true)
-                    | (
-                        ast::Query::Possibly(condition) | ast::Query::Eventually(condition),
-                        false,
-                    ) => Some(query.source.excerpt(condition.span)),
-                    _ => None,
-                }
-            })
-        })
-    }
-
-    fn all_finished(&self) -> Option<String> {
-        let mut parts = Vec::new();
-        for (number, process) in self.processes.iter().enumerate() {
-            let mut is_final = vec![true; process.locations.len()];
-            process.edges.iter().for_each(|edge| is_final[edge.source.index()] = false);
-            let finals = (0..is_final.len()).filter(|&location| is_final[location]);
-            parts.push(
-                finals.map(|location| self.location_test(number, location)).collect::<Vec<_>>(),
-            );
-        }
-        parts.retain(|tests| !tests.is_empty());
-        let either = |tests: &Vec<String>| match tests.join(" || ") {
-            text if tests.len() > 1 && parts.len() > 1 => format!("({text})"),
-            text => text,
-        };
-        (!parts.is_empty()).then(|| parts.iter().map(either).collect::<Vec<_>>().join(" && "))
-    }
-}
-
-/// The named location that takes the most edges to reach.
-fn farthest_location(process: &Process) -> Option<usize> {
-    let mut targets = vec![Vec::new(); process.locations.len()];
-    process.edges.iter().for_each(|edge| targets[edge.source.index()].push(edge.target.index()));
-    let mut order: Vec<usize> = process.initial.iter().map(|location| location.index()).collect();
-    let mut seen = vec![false; targets.len()];
-    order.iter().for_each(|&location| seen[location] = true);
-    let mut next = 0;
-    while let Some(&location) = order.get(next) {
-        order.extend(
-            targets[location].iter().filter(|&&target| !std::mem::replace(&mut seen[target], true)),
-        );
-        next += 1;
-    }
-    let later = &order[process.initial.len()..];
-    later
-        .iter()
-        .rfind(|&&location| !process.locations[location].name.starts_with('_'))
-        .or(later.last())
-        .copied()
 }
 
 impl Checker<'_> {

@@ -9,6 +9,7 @@ mod code;
 mod fault;
 mod formula;
 mod goal;
+mod guess;
 mod influence;
 mod instantiate;
 mod interval;

@@ -25,7 +25,10 @@ pub struct Report<'a> {
 /// The error for a model that has no goal to guess.
 pub(super) fn no_goal(network: &Network) -> Diagnostic {
     let error = Diagnostic::error("no goal was given, and none can be guessed")
-        .note("the model has no final location, and no `inf{…}` or `sup{…}` query");
+        .note(
+            "a guess needs an `inf{…}` or `sup{…}` query, or final locations that are not failures",
+        )
+        .note("a condition that holds at the start is never guessed");
     let goals: Vec<_> =
         network.suggest_goals().iter().map(|goal| format!("--goal '{goal}'")).collect();
     match goals.as_slice() {

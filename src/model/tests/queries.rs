@@ -169,6 +169,28 @@ fn the_default_goal_comes_from_a_stored_query_or_from_final_locations() {
 }
 
 #[test]
+fn an_absurd_goal_is_not_guessed() {
+    let worker =
+        "process W() { state a, done, failed, spare; init a; trans a -> done {}, a -> failed {}; }";
+    let beside = |name: &str| {
+        network(&format!(
+            "{worker} process M() {{ state on, {name}; init on; trans on -> {name} {{}}; }} system W, M;"
+        ))
+    };
+    for name in ["error", "Bad", "deadlineMiss", "ERR_2"] {
+        assert!(beside(name).default_goal().is_none(), "{name}");
+        assert_eq!(beside(name).suggest_goals()[0], "W.done || W.failed");
+    }
+    for name in ["transmission", "transferred", "by_default"] {
+        let goal = beside(name).default_goal().unwrap().text;
+        assert_eq!(goal, format!("(W.done || W.failed) && M.{name}"));
+    }
+    let at_start = "process Still() { state only; init only; }
+        process P() { state a; init a; trans a -> a {}; } system Still, P; query { sup{P.a}: 1 }";
+    assert!(network(at_start).default_goal().is_none());
+}
+
+#[test]
 fn names_and_values_read_as_in_the_model() {
     let network = model();
     assert_eq!(network.cell_text(cell(&network, "flags[1]"), 1), "true");

@@ -92,13 +92,13 @@ fn mistakes_are_named() {
 #[test]
 fn a_label_holds_where_some_location_carries_it() {
     let network = network(&format!(
-        "{HEAD}location:P:b.1{{labels: far, both}}\nprocess:Q.x\nlocation:Q.x:a{{initial: : labels:both,cs.1}}"
+        "{HEAD}location:P:b.1{{labels: far, both}}\nedge:P:a:b.1:go\nprocess:Q.x\nlocation:Q.x:a{{initial: : labels:both,cs.1}}"
     ));
     assert_eq!(
         ["far", "both", "cs.1", "P.b.1", "Q.x.a"].map(|goal| initially(&network, goal)),
         [0, 1, 1, 0, 1]
     );
-    assert_eq!(network.default_goal().unwrap().text, "(P.a || P.\"b.1\") && \"Q.x\".a");
+    assert_eq!(network.default_goal().unwrap().text, "P.\"b.1\" && \"Q.x\".a");
 }
 
 #[test]
