@@ -94,15 +94,18 @@ fn interval(term: &str, floor: Star, top: Star) -> Option<String> {
     })
 }
 
-/// A closed matrix as a short list of facts, none of which follows from the others. It speaks of
-/// the first `names.len()` indices, so δ is left out if it has no name.
+/// A matrix as a short list of facts. It speaks of the first `names.len()` indices, so δ is left
+/// out if it has no name. The matrix must be closed, except that δ's entries may say more than the
+/// dots do, as they can under the paper's methods.
 pub fn conjunction(matrix: &Matrix, names: &[String]) -> Vec<String> {
     let mut facts = Vec::new();
     // Clocks a fixed distance apart form a class, and its first member speaks for it.
-    let mut leaders: Vec<usize> = Vec::new();
+    let (mut leaders, mut last_leader) = (Vec::new(), 0);
     for i in 0..names.len() {
         let tied = |&k: &usize| matrix[(i, k)] + matrix[(k, i)] == Star::ZERO;
-        match leaders.iter().copied().find(tied).map(|k| (k, matrix[(i, k)].limit().unwrap_or(0))) {
+        let leader = leaders.iter().copied().find(tied);
+        last_leader = leader.unwrap_or(i);
+        match leader.map(|k| (k, matrix[(i, k)].limit().unwrap_or(0))) {
             None => leaders.push(i),
             Some((0, value)) => facts.push(format!("{} = {value}", names[i])),
             Some((k, 0)) => facts.push(format!("{} = {}", names[i], names[k])),
@@ -118,8 +121,10 @@ pub fn conjunction(matrix: &Matrix, names: &[String]) -> Vec<String> {
         let obvious = i == 0 && entry >= Star::ZERO;
         if obvious || leaders.iter().any(implied) { Star::INFINITE } else { entry }
     };
+    // δ can have bounds that the leader of its class has lost to extrapolation.
+    let delta = Some(matrix.delta()).filter(|it| *it < names.len() && !leaders.contains(it));
     for (position, &j) in leaders.iter().enumerate() {
-        for &i in &leaders[position + 1..] {
+        for i in leaders[position + 1..].iter().copied().chain(delta.filter(|_| j != last_leader)) {
             let (floor, top) = (needed(j, i), needed(i, j));
             let (a, b) = (&names[i], &names[j]);
             facts.extend(match (floor.limit(), top.limit()) {

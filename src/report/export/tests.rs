@@ -76,3 +76,14 @@ fn a_node_that_is_stuck_in_part_is_marked() {
     let nodes = &serde_json::from_str::<Value>(&json).unwrap()["nodes"];
     assert_eq!((&nodes[0]["stuck"], &nodes[1]["stuck"]), (&"partly".into(), &Value::Null));
 }
+
+#[test]
+fn delta_keeps_the_bounds_that_an_equal_clock_has_lost_to_extrapolation() {
+    let source = Source::new("test", include_str!("../../../models/paper/diverge-21.xml"));
+    let network = load(source, &[]).unwrap().network;
+    let question = Question { method: crate::paper::Method::Paper, ..Question::default() };
+    let mut graph = ZoneGraph::new(network, &question).unwrap();
+    graph.search(|_| true).unwrap();
+    let dot = written(|out| write_dot(&graph, out));
+    assert!(dot.contains(r#"#4 expanded\lA.loop\ly = 0\lδ = z\lδ ≤ 30\l""#), "{dot}");
+}
