@@ -115,6 +115,17 @@ fn a_user_expands_solves_and_quits() {
 }
 
 #[test]
+fn one_slow_step_can_be_cancelled() {
+    let model = "int n; bool slow(int k) { for (i : int[0,2999]) for (j : int[0,2999]) k ^= j; return k < 0; }
+        process P() { state a; init a; trans a -> a { select k : int[0,30000]; guard n > 0 && slow(k); },
+            a -> a { guard n == 0; assign n = 1; }; } system P;";
+    let mut shell =
+        Shell::running(&format!(r#"echo '{model}' | "$0" -; echo "exit=$?"; read done"#));
+    shell.sees("Bounds").send("e").sees("Working. Esc cancels.").send("\x1b").sees("2 nodes");
+    shell.send("je").sees("Working. Esc cancels.").send("q").sees("exit=0");
+}
+
+#[test]
 fn a_signal_restores_the_terminal() {
     for (name, status) in [("HUP", 129), ("INT", 130), ("TERM", 143)] {
         let mut shell = Shell::start("models/paper/diverge-21.xml --method naive");

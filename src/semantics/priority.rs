@@ -14,6 +14,10 @@ use crate::limits::{Control, Meter};
 /// The channel's priority, and then the highest among the processes that take part.
 type Level = (u32, u32);
 
+/// The most pieces of a transition that are numbered by counting. Each priority can double them, so
+/// past this only those that the zone meets are built, and each is numbered by its bounds.
+const MOST_COUNTED: usize = 64;
+
 /// The transitions of one state. All must be known before any can be said to be free.
 pub(super) struct Priorities {
     listed: Vec<Listed>,
@@ -72,14 +76,17 @@ impl Priorities {
         let blockers = self.blockers(&scene)?;
         'transitions: for listed in &self.listed {
             let whole = listed.within(&self.firings, &self.atoms);
-            let mut pieces = vec![whole.guard.to_vec()];
+            let (mut pieces, mut is_pruned) = (vec![whole.guard.to_vec()], false);
             for (_, hole) in blockers.iter().take_while(|blocker| blocker.0 > listed.level) {
                 pieces = subtract(pieces, hole, self.meter.control())?;
+                is_pruned |= pieces.len() > MOST_COUNTED;
+                pieces.retain(|it| !is_pruned || (scene.meets)(it));
                 if pieces.is_empty() {
                     continue 'transitions;
                 }
             }
             for (count, guard) in (0u64..).zip(&pieces).filter(|(_, it)| (scene.meets)(it)) {
+                let count = if is_pruned { fingerprint(guard) } else { count };
                 let piece = whole.piece.wrapping_add(count.wrapping_mul(whole.pieces));
                 emit(&Transition { guard, piece, ..whole })?;
             }
@@ -161,6 +168,14 @@ impl Priorities {
         blockers.dedup();
         Ok(blockers)
     }
+}
+
+/// A number for a box (FNV-1a). Saved scripts hold it, so it must not change between releases.
+fn fingerprint(atoms: &[Atom]) -> u64 {
+    let words = atoms.iter().flat_map(|it| [it.clock.0, it.relation as u32, it.value as u32]);
+    words.fold(0xcbf2_9ce4_8422_2325, |hash, it| {
+        (hash ^ u64::from(it)).wrapping_mul(0x100_0000_01b3)
+    })
 }
 
 /// The box in which a transition is possible, and so blocks less important ones.

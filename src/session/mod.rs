@@ -32,7 +32,7 @@ pub use actions::completions;
 pub use commands::*;
 pub use exploration::{Exploration, Model, RunOrigin};
 pub use notices::{Message, Notices, Overlay};
-pub use request::{Content, FileKind, Request};
+pub use request::{Content, Draft, FileKind, Request, Talk};
 pub use scripts::{Flags, MODELS, Script, TOURS, bundled};
 pub use views::{
     Comparison, Detail, Extent, Form, Layout, Moment, Probes, Queries, Role, ShownZone, Simulation,
@@ -43,7 +43,7 @@ use self::actions::{Job, ModelFile};
 use self::exploration::History;
 use self::scripts::{Player, Recorder};
 use self::work::Task;
-use crate::limits::Limits;
+use crate::limits::{Control, Limits};
 use crate::solve::Question;
 use crate::syntax::Diagnostic;
 
@@ -73,6 +73,9 @@ pub struct Session {
     activity: Activity,
     player: Option<Player>,
     recorder: Recorder,
+    /// How many captions and titles the user has typed, and how many of them are saved or given up.
+    typed: u64,
+    saved: u64,
     /// What `find` last looked for.
     needle: Option<String>,
 }
@@ -104,6 +107,8 @@ impl Session {
             activity: Activity { limits, ..Activity::default() },
             player: None,
             recorder: Recorder::default(),
+            typed: 0,
+            saved: 0,
             needle: None,
             now,
         };
@@ -177,6 +182,14 @@ impl Session {
         (task.as_ref().map(|task| task.progress(&self.now.graph)))
             .or_else(|| self.detail.simulation()?.progress())
             .or_else(|| job.as_ref().map(Job::progress))
+    }
+
+    /// What another thread can cancel the next call of [`Self::apply`] or [`Self::tick`] with.
+    pub fn control(&mut self) -> Control {
+        if self.now.graph.control.check().is_err() {
+            self.now.graph.control = Control::default();
+        }
+        self.now.graph.control.clone()
     }
 
     /// Hands over what the caller must do next.

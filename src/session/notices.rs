@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::Command;
 use crate::syntax::Diagnostic;
 
 /// A page that lies over the panels and takes the keys.
@@ -14,8 +15,10 @@ pub enum Overlay {
         text: String,
         cited: Option<usize>,
     },
-    /// The question whether to replace this file.
-    Replace(PathBuf),
+    /// The question whether to replace this file, with a warning if that would lose pages.
+    Replace(PathBuf, Option<String>),
+    /// The question whether to carry out this command, which discards a talk that is not saved.
+    Discard(Box<Command>),
 }
 
 /// What the last command has to say.

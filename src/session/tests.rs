@@ -360,3 +360,17 @@ fn completion_knows_commands_arguments_and_the_names_of_the_model() {
     assert_eq!(complete("goal !(Link.b"), (7, vec!["Link.busy".into()]));
     assert_eq!(complete("export dot no"), (11, vec!["notes.zs".into()]));
 }
+
+#[test]
+fn forty_priorities_do_not_cut_a_step_into_a_trillion_pieces() {
+    let each = |text: fn(usize) -> String| (1..=40).map(text).collect::<Vec<_>>();
+    let model = format!(
+        "process T(const int i) {{ clock x; state a {{x <= 50 + i}}; init a;
+            trans a -> a {{ guard x == 50 + i; assign x = 0; }}; }} {} system {};",
+        each(|i| format!("T{i} = T({i});")).concat(),
+        each(|i| format!("T{i}")).join(" < "),
+    );
+    let (mut first, mut second) = (on(&model), on(&model));
+    assert_eq!(first.run("random 3; view node").depth(), 3);
+    assert_eq!(second.play_text(&first.script()).picture(), first.picture());
+}

@@ -14,10 +14,11 @@ use ratatui::layout::Position;
 use super::canvas::{Canvas, Target, Viewport};
 use super::files::{self, News, Watch};
 use super::prompt::{Prompt, Typed};
-use super::writer::{Draft, Writer};
+use super::writer::Writer;
 use super::{PULSE, Theme, keys, screen};
+use crate::report::counted;
 use crate::session::{
-    Command, FileKind, Flags, Motion, Outcome, Overlay, Request, Script, Session,
+    Command, Draft, FileKind, Flags, Motion, Outcome, Overlay, Request, Script, Session, Talk,
 };
 use crate::syntax::Diagnostic;
 
@@ -71,6 +72,11 @@ impl App {
         std::mem::take(&mut self.flow)
     }
 
+    /// Whether the process could end now, with no line half typed, no talk unsaved and no file open.
+    pub fn has_nothing_to_lose(&self) -> bool {
+        self.prompt.is_none() && !self.session.has_unsaved_talk() && !self.writer.is_busy()
+    }
+
     pub fn draw(&mut self, frame: &mut Frame) {
         let mut canvas = Canvas::new(frame.buffer_mut(), &self.theme, &mut self.viewport);
         let cursor = screen::draw(&mut canvas, &self.session, self.prompt.as_ref());
@@ -117,7 +123,9 @@ impl App {
             eprintln!("Waiting for a file to be written.");
         }
         while let Some((path, result)) = self.writer.finished(true) {
-            result.unwrap_or_else(|error| eprintln!("{}", unwritten(&path, &error).render(false)));
+            if let Err(error) = result {
+                eprintln!("{}", unwritten(&path, &error).render(false));
+            }
         }
     }
 
@@ -232,7 +240,7 @@ impl App {
                 }
             }
             Request::Reload(path) => session.reload(files::read(&path)?)?,
-            Request::Write { path, content } => self.offer(Draft { path, content })?,
+            Request::Write(draft) => self.offer(draft)?,
             Request::Replace => {
                 self.draft.take().map_or(Ok(()), |draft| self.write(draft, true))?
             }
@@ -258,7 +266,12 @@ impl App {
         } else if !files::exists(&target).map_err(|error| unwritten(&draft.path, &error))? {
             return self.write(draft, false);
         }
-        self.session.notices.open(Overlay::Replace(draft.path.clone()));
+        let loss = draft.talk.and_then(|Talk { pages, .. }| {
+            let old = files::read(&target).and_then(Script::parse).ok()?.pages();
+            let had = counted(old as u64, "page");
+            (old > pages).then(|| format!("It has {had}, and the new script has {pages}."))
+        });
+        self.session.notices.open(Overlay::Replace(draft.path.clone(), loss));
         self.draft = Some(draft);
         Ok(())
     }
@@ -276,7 +289,10 @@ impl App {
         let Some((path, result)) = self.writer.finished(false) else { return false };
         self.session.set_writing(self.writer.is_busy());
         self.session.say(format!("Wrote {}.", path.display()));
-        self.session.conclude(result.map_err(|error| unwritten(&path, &error)));
+        match result {
+            Ok(talk) => talk.into_iter().for_each(|talk| self.session.note_saved(talk)),
+            Err(error) => self.session.conclude(Err(unwritten(&path, &error))),
+        }
         true
     }
 }

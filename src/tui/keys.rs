@@ -9,6 +9,8 @@ use crate::session::{Named, Overlay, Panel, Session, View};
 pub enum Scope {
     /// The explorer asks whether to replace a file.
     Question,
+    /// It asks whether to discard a talk.
+    Unsaved,
     Picker,
     /// An error in the model lies over the panels.
     Error,
@@ -48,12 +50,16 @@ macro_rules! bindings {
 }
 
 use Scope::{
-    Anywhere, Aside, Busy, Detail, Error, Heading, Laps, Page, Panels, Picker, Question, Tour, Zone,
+    Anywhere, Aside, Busy, Detail, Error, Heading, Laps, Page, Panels, Picker, Question, Tour,
+    Unsaved, Zone,
 };
 
 pub static BINDINGS: &[Binding] = bindings! {
     Question => "y" "replace"; "replace", "replace the file";
     Question => "n" "back"; "keep", "keep the file as it is";
+    Unsaved => "s" ":save "; "save", "save the talk first";
+    Unsaved => "y" "discard"; "discard", "go on, and lose the captions";
+    Unsaved => "n" "back"; "stay", "keep the talk, and stay";
     Picker => "Enter" "enter"; "open", "start the tour or open the model";
     Picker => "1" "tour 1", "2" "tour 2", "3" "tour 3", "4" "tour 4", "5" "tour 5", "6" "tour 6", "7" "tour 7"; "tour", "start the tour with this number";
     Error => "E" "edit"; "edit", "open $EDITOR at the line of the error";
@@ -142,7 +148,8 @@ impl Scope {
     fn applies(self, session: &Session) -> bool {
         let (overlay, is_clear) = (&session.notices.overlay, session.notices.overlay.is_none());
         match self {
-            Question => matches!(overlay, Some(Overlay::Replace(_))),
+            Question => matches!(overlay, Some(Overlay::Replace(..))),
+            Unsaved => matches!(overlay, Some(Overlay::Discard(_))),
             Picker => *overlay == Some(Overlay::Picker),
             Error => matches!(overlay, Some(Overlay::Error { cited: Some(_), .. })),
             Page => !is_clear,
@@ -164,6 +171,7 @@ impl Scope {
     pub fn title(self) -> String {
         match self {
             Question => "Before a file is replaced".into(),
+            Unsaved => "Before a talk is discarded".into(),
             Picker => "In the list of tours and models".into(),
             Error => "On an error in the model".into(),
             Page => "On a page over the panels".into(),

@@ -1,7 +1,7 @@
 //! The explorer's face: keys become commands, and panels read the session.
 //!
 //! `keys` has the one table of bindings, `app` turns events into commands, and `screen` lays out
-//! the `panels`. Only `terminal`, `files` and `editor` touch the world, so the rest runs in tests.
+//! the `panels`. Only `terminal`, `watchdog`, `files` and `editor` do I/O, so the rest runs in tests.
 
 mod app;
 mod canvas;
@@ -17,12 +17,14 @@ mod terminal;
 mod tests;
 mod text;
 mod theme;
+mod watchdog;
 mod writer;
 
+use std::collections::VecDeque;
 use std::io;
 use std::time::{Duration, Instant};
 
-use crossterm::event;
+use crossterm::event::{self, Event, KeyCode};
 
 use self::app::{App, Flow};
 pub use self::files::{find_model, write as write_file};
@@ -38,20 +40,32 @@ pub fn run(session: Session, theme: Theme) -> io::Result<()> {
     let mut terminal = Terminal::take()?;
     let mut app = App::new(session, theme);
     let (mut drawn, mut is_stale, mut is_answer) = (Instant::now(), true, true);
+    let mut typed_ahead = VecDeque::new();
     loop {
         if is_answer || (is_stale && (!app.session.is_busy() || drawn.elapsed() >= PULSE)) {
             terminal.draw(|frame| app.draw(frame))?;
-            (drawn, is_stale, is_answer) = (Instant::now(), false, false);
+            (drawn, is_stale) = (Instant::now(), false);
         }
         let patience = match (app.session.is_working(), app.session.is_busy()) {
             (true, _) => Duration::ZERO,
             (false, true) => PULSE / 10,
             (false, false) => PULSE,
         };
-        if event::poll(patience)? {
-            is_answer = app.handle(event::read()?);
-        } else {
-            is_stale |= app.tick();
+        if typed_ahead.is_empty() && event::poll(patience)? {
+            typed_ahead.push_back(event::read()?);
+        }
+        let may_exit = app.has_nothing_to_lose();
+        let (event, control) = (typed_ahead.pop_front(), app.session.control());
+        let (is_event, work) = (event.is_some(), || match event {
+            Some(event) => app.handle(event),
+            None => app.tick(),
+        });
+        let (has_changed, was_slow) =
+            watchdog::watch(&mut terminal, (&control, may_exit), &mut typed_ahead, work)?;
+        is_answer = was_slow || (is_event && has_changed);
+        is_stale |= has_changed;
+        if control.check().is_err() && app.session.is_busy() {
+            typed_ahead.push_front(Event::Key(KeyCode::Esc.into()));
         }
         match app.take_flow() {
             Flow::Quit => break,

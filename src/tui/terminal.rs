@@ -14,6 +14,7 @@ use crossterm::terminal::{
 };
 use ratatui::Frame;
 use ratatui::backend::CrosstermBackend;
+use ratatui::buffer::Buffer;
 
 /// Whether the terminal has to be restored. A panic or a signal can do that from any thread.
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
@@ -29,6 +30,8 @@ type Screen = ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>;
 /// The terminal in raw mode, on its alternate screen.
 pub struct Terminal {
     screen: Screen,
+    /// The frame that was drawn last.
+    shown: Buffer,
     stop_signal: Arc<AtomicBool>,
 }
 
@@ -42,7 +45,7 @@ fn enter() -> io::Result<Screen> {
         .inspect_err(|_| restore())
 }
 
-fn restore() {
+pub fn restore() {
     // After a hang-up there is no terminal left to restore, nor one to complain on.
     if IS_TAKEN.swap(false, SeqCst) {
         _ = execute!(io::stdout(), DisableBracketedPaste, DisableMouseCapture);
@@ -64,13 +67,29 @@ impl Terminal {
             std::process::exit(PANIC_STATUS);
         }));
         let stop_signal = watch_signals()?;
-        Ok(Self { screen: enter()?, stop_signal })
+        Ok(Self { screen: enter()?, shown: Buffer::default(), stop_signal })
     }
 
     pub fn draw(&mut self, paint: impl FnOnce(&mut Frame)) -> io::Result<()> {
         // A frame must not land on the user's own screen after another thread has restored it.
         let _whole_frame = io::stdout().lock();
-        if IS_TAKEN.load(SeqCst) { self.screen.draw(paint).map(drop) } else { Ok(()) }
+        if IS_TAKEN.load(SeqCst) {
+            self.shown.clone_from(self.screen.draw(paint)?.buffer);
+        }
+        Ok(())
+    }
+
+    /// Draws the last frame again, with this text as its bottom line.
+    pub fn announce(&mut self, text: &str) -> io::Result<()> {
+        let shown = std::mem::take(&mut self.shown);
+        self.draw(|frame| {
+            if frame.area() == shown.area {
+                *frame.buffer_mut() = shown;
+            }
+            let line = frame.area().rows().next_back().unwrap_or_default();
+            frame.render_widget(ratatui::widgets::Clear, line);
+            frame.render_widget(text, line);
+        })
     }
 
     /// Whether SIGTSTP has arrived since the last call.

@@ -5,28 +5,25 @@ use std::path::PathBuf;
 use std::thread::{Builder, JoinHandle};
 
 use super::files;
-use crate::session::Content;
+use crate::session::{Draft, Talk};
 use crate::syntax::STACK_BYTES;
 
-/// A file that is yet to be written.
-pub struct Draft {
-    pub path: PathBuf,
-    pub content: Content,
-}
+/// The name of a file that is done, and whether that went well.
+type Finished = (PathBuf, io::Result<Option<Talk>>);
 
 /// The files that are being written.
 #[derive(Default)]
 pub struct Writer {
-    running: Vec<(PathBuf, JoinHandle<io::Result<()>>)>,
+    running: Vec<(PathBuf, JoinHandle<io::Result<Option<Talk>>>)>,
 }
 
 impl Writer {
-    pub fn start(&mut self, Draft { path, content }: Draft, replace: bool) -> io::Result<()> {
+    pub fn start(&mut self, Draft { path, content, talk }: Draft, replace: bool) -> io::Result<()> {
         if self.running.iter().any(|(other, _)| *other == path) {
             return Err(io::Error::other("it is still being written"));
         }
         let target = files::resolved(&path);
-        let write = move || files::write(&target, content, replace);
+        let write = move || files::write(&target, content, replace).map(|()| talk);
         self.running.push((path, Builder::new().stack_size(STACK_BYTES).spawn(write)?));
         Ok(())
     }
@@ -35,8 +32,8 @@ impl Writer {
         !self.running.is_empty()
     }
 
-    /// A file that is done, and whether that went well. With `waits`, it waits for one.
-    pub fn finished(&mut self, waits: bool) -> Option<(PathBuf, io::Result<()>)> {
+    /// A file that is done. With `waits`, it waits for one.
+    pub fn finished(&mut self, waits: bool) -> Option<Finished> {
         let index = self.running.iter().position(|(_, thread)| waits || thread.is_finished())?;
         let (path, thread) = self.running.remove(index);
         Some((path, thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))))

@@ -6,7 +6,7 @@ use crate::report::export::{self, latex};
 use crate::report::{Narration, lap_rows, lap_verdict, method_rows};
 use crate::session::exploration::Replica;
 use crate::session::{
-    Content, Export, FileKind, Outcome, Request, Session, ShownZone, View, refuse,
+    Content, Draft, Export, FileKind, Outcome, Request, Session, ShownZone, Talk, View, refuse,
 };
 
 /// The most steps that are traced between two keys.
@@ -49,7 +49,8 @@ impl Session {
             let (recorder, scene) = (self.recorder.clone(), self.scene());
             Box::new(move |out| text(recorder.finish(&replica.grow()?, epoch, scene))(out))
         };
-        self.activity.request = Some(Request::Write { path, content });
+        let talk = Some(Talk { pages: self.recorder.pages(), typed: self.typed });
+        self.activity.request = Some(Request::Write(Draft { path, content, talk }));
     }
 
     pub(super) fn export(&mut self, format: Export, path: PathBuf) -> Outcome {
@@ -97,7 +98,7 @@ impl Session {
                 _ => return refuse("open the table of methods first, with M"),
             },
         };
-        self.activity.request = Some(Request::Write { path, content });
+        self.activity.request = Some(Request::Write(Draft { path, content, talk: None }));
         Ok(())
     }
 }

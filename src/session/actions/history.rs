@@ -61,7 +61,8 @@ impl Session {
     }
 
     /// Returns the exploration that it replaces.
-    fn switch_to(&mut self, next: Exploration) -> Exploration {
+    fn switch_to(&mut self, mut next: Exploration) -> Exploration {
+        next.graph.control = self.now.graph.control.clone();
         self.leave_runs();
         (self.activity.job, self.file.change) = (None, None);
         self.queries.waiting.clear();

@@ -32,6 +32,10 @@ impl Session {
         if !matches!(command, Command::Back | Command::Help) {
             self.end_walk("")?;
         }
+        if self.has_unsaved_talk() && self.drops_recording(&command) {
+            self.notices.open(Overlay::Discard(Box::new(command)));
+            return Ok(());
+        }
         let selected = self.now.selected;
         match command {
             Command::Move(motion) => self.move_cursor(motion)?,
@@ -157,12 +161,16 @@ impl Session {
             Command::Script(path) => self.read(FileKind::Script, path),
             Command::Export(format, path) => self.export(format, path)?,
             Command::Replace => match self.notices.overlay.take() {
-                Some(Overlay::Replace(_)) => self.activity.request = Some(Request::Replace),
+                Some(Overlay::Replace(..)) => self.activity.request = Some(Request::Replace),
                 _ => return refuse("no file is waiting to be replaced"),
             },
+            Command::Discard => self.discard()?,
             Command::Tour(number) => self.tour(number.wrapping_sub(1))?,
             Command::Title(text) => self.add_title(&text),
-            Command::Say(text) => self.add_page(&text),
+            Command::Say(text) => {
+                self.typed += 1;
+                self.add_page(&text);
+            }
             Command::Page(way) => self.turn_page(way)?,
             Command::Help if self.notices.overlay == Some(Overlay::Help) => {
                 self.notices.overlay = None
@@ -175,7 +183,7 @@ impl Session {
 
     pub(super) fn back(&mut self) {
         if let Some(overlay) = self.notices.overlay.take() {
-            if let Overlay::Replace(path) = overlay {
+            if let Overlay::Replace(path, _) = overlay {
                 self.say(format!("{} stays as it was.", path.display()));
             }
         } else if self.progress().is_some() || self.is_playing() {

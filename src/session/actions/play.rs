@@ -5,7 +5,7 @@ use std::time::Instant;
 use crate::report::counted;
 use crate::session::scripts::{Caption, Cue, Kind, Origin, Player, Recorder};
 use crate::session::{
-    Command, Exploration, Flags, Outcome, Overlay, Script, Session, TOURS, Way, refuse,
+    Command, Exploration, Flags, Outcome, Overlay, Script, Session, TOURS, Talk, Way, refuse,
 };
 use crate::solve::Question;
 use crate::syntax::{Diagnostic, Source};
@@ -16,7 +16,7 @@ impl Session {
         let (model, carried) = (&self.now.model, script.carried_model());
         flags.model |= model.path.is_some() && carried.is_some_and(|it| it.name() == model.name());
         self.notices.overlay.take_if(|overlay| *overlay == Overlay::Picker);
-        self.recorder = Recorder::default();
+        (self.recorder, self.saved) = (Recorder::default(), self.typed);
         self.start_player(script, Kind::File, flags);
     }
 
@@ -53,7 +53,8 @@ impl Session {
     }
 
     pub(in crate::session) fn can_play(&self) -> bool {
-        let is_asking = matches!(self.notices.overlay, Some(Overlay::Replace(_)));
+        let is_asking =
+            matches!(self.notices.overlay, Some(Overlay::Replace(..) | Overlay::Discard(_)));
         let activity = &self.activity;
         let waits = activity.job.is_some() || activity.request.is_some() || activity.is_writing;
         // A script may export the table of methods.
@@ -64,8 +65,8 @@ impl Session {
 
     /// A script moves from the selection, so a user who moved that would derail it.
     pub(in crate::session) fn may_interrupt(&self, command: &Command) -> bool {
-        use Command::{Back, Enter, Help, Move, Page, Quit, Reload, Replace};
-        matches!(command, Back | Help | Page(_) | Quit | Reload | Replace)
+        use Command::{Back, Discard, Enter, Help, Move, Page, Quit, Reload, Replace};
+        matches!(command, Back | Discard | Help | Page(_) | Quit | Reload | Replace)
             || (self.notices.overlay.is_some() && matches!(command, Move(_) | Enter))
     }
 
@@ -186,7 +187,46 @@ impl Session {
         Ok(())
     }
 
+    /// Whether the user has typed a caption or a title that is in no file.
+    pub fn has_unsaved_talk(&self) -> bool {
+        self.typed > self.saved
+    }
+
+    /// Whether a command ends the session or starts a new recording.
+    pub(super) fn drops_recording(&self, command: &Command) -> bool {
+        let talk = self.player.as_ref().filter(|player| player.kind == Kind::File);
+        match command {
+            Command::Quit | Command::Script(_) => true,
+            Command::Page(way) => talk.is_some_and(|player| player.starts_over(*way)),
+            _ => false,
+        }
+    }
+
+    /// Carries out the command that was held back for the sake of the recording.
+    pub(super) fn discard(&mut self) -> Outcome {
+        let Some(Overlay::Discard(command)) = self.notices.overlay.take() else {
+            return refuse("no captions are waiting to be discarded");
+        };
+        // A script that cannot be read leaves the recording as it is, so it still counts as unsaved.
+        let saved = std::mem::replace(&mut self.saved, self.typed);
+        let keeps = matches!(*command, Command::Script(_));
+        let outcome = self.execute(*command);
+        if keeps {
+            self.saved = saved;
+        }
+        outcome
+    }
+
+    /// Takes note that a script has been written. A command that waited for that goes ahead.
+    pub fn note_saved(&mut self, talk: Talk) {
+        self.saved = self.saved.max(talk.typed);
+        if !self.has_unsaved_talk() && matches!(self.notices.overlay, Some(Overlay::Discard(_))) {
+            self.apply(Command::Discard);
+        }
+    }
+
     pub(super) fn add_title(&mut self, text: &str) {
+        self.typed += u64::from(!self.is_playing());
         self.recorder.title(text);
         self.say("The next pages of the script have this title.");
     }

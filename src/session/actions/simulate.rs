@@ -2,12 +2,11 @@
 
 use std::time::Instant;
 
-use crate::model::Network;
 use crate::report::counted;
 use crate::semantics::{Dice, Time, TimedStep};
 use crate::session::exploration::{ExplainedRun, firings_name, same_name};
 use crate::session::views::Walk;
-use crate::session::{Outcome, Session, Simulation, View, refuse};
+use crate::session::{Exploration, Outcome, Session, Simulation, View, refuse};
 use crate::syntax::{Diagnostic, printable};
 
 impl Session {
@@ -17,20 +16,18 @@ impl Session {
         self.detail.simulation_mut().map_or_else(|| refuse("there is no simulation"), Ok)
     }
 
-    /// Changes the simulation, and takes the graph along. After an error both are as they were.
-    fn steer(&mut self, change: impl FnOnce(&Network, &mut Simulation) -> Outcome) -> Outcome {
+    /// Changes the simulation, and takes the graph along. After an error the simulation is as it was.
+    fn steer(
+        &mut self,
+        change: impl FnOnce(&mut Exploration, &mut Simulation) -> Outcome,
+    ) -> Outcome {
         let mut next = self.simulate()?.clone();
-        change(self.now.network(), &mut next)?;
-        self.settle_simulation(next)
-    }
-
-    fn settle_simulation(&mut self, mut next: Simulation) -> Outcome {
-        next.look_around(self.now.network())?;
-        let taken = next.taken();
-        let nodes = self.graft(&taken)?;
-        next.node =
-            nodes.get(taken.steps.iter().filter(|it| !it.firings.is_empty()).count()).copied();
-        next.nodes = nodes;
+        self.edit(|now| {
+            change(now, &mut next)?;
+            next.look_around(now.network())?;
+            now.select(next.nodes.last().copied().unwrap_or(now.selected));
+            Ok(())
+        })?;
         self.detail.item = next.offer_ahead().unwrap_or(0);
         self.detail.keep_for(&self.now);
         self.detail.simulation_mut().into_iter().zip([next]).for_each(|(old, new)| *old = new);
@@ -51,7 +48,7 @@ impl Session {
     }
 
     pub(super) fn wait(&mut self, delay: Time) -> Outcome {
-        self.steer(|network, it| it.take(network, TimedStep { delay, firings: Vec::new() }))
+        self.steer(|now, it| it.take(now, TimedStep { delay, firings: Vec::new() }))
     }
 
     /// Takes the offer with this index after the chosen delay. Without offers, it only waits.
@@ -59,37 +56,37 @@ impl Session {
         if self.detail.item != offer {
             self.simulate()?.choose(offer);
         }
-        self.steer(|network, it| {
+        self.steer(|now, it| {
             let firings = match it.offers.get(offer) {
                 Some(offer) => offer.firings.clone(),
                 None if it.offers.is_empty() && it.delay > Time::default() => Vec::new(),
                 None if it.offers.is_empty() => return refuse("no step is possible: u goes back"),
                 None => return refuse(format!("there is no step {}", offer.saturating_add(1))),
             };
-            it.take(network, TimedStep { delay: it.delay, firings })
+            it.take(now, TimedStep { delay: it.delay, firings })
         })
     }
 
     /// Waits, and takes the step with this name.
     pub(super) fn take(&mut self, delay: Time, name: &str) -> Outcome {
-        self.steer(|network, it| {
+        self.steer(|now, it| {
             let names: Vec<_> =
-                it.offers.iter().map(|it| firings_name(network, &it.firings)).collect();
+                it.offers.iter().map(|it| firings_name(now.network(), &it.firings)).collect();
             let Some(offer) = names.iter().position(|it| same_name(it, name)) else {
                 let error = Diagnostic::error(format!("no step `{}` is possible", printable(name)));
                 return Err(error.suggest(name, names.iter().map(|it| &**it)));
             };
-            it.take(network, TimedStep { delay, firings: it.offers[offer].firings.clone() })
+            it.take(now, TimedStep { delay, firings: it.offers[offer].firings.clone() })
         })
     }
 
     pub(super) fn step_back(&mut self) -> Outcome {
-        self.steer(|network, it| it.step_back(network))
+        self.steer(|now, it| it.step_back(now.network()))
     }
 
     pub(super) fn step_again(&mut self) -> Outcome {
-        self.steer(|network, it| match it.ahead().cloned() {
-            Some(step) => it.take(network, step),
+        self.steer(|now, it| match it.ahead().cloned() {
+            Some(step) => it.take(now, step),
             None => refuse("no step lies ahead: Space takes a random one"),
         })
     }
@@ -114,30 +111,34 @@ impl Session {
 
     /// Goes on with the simulation's walk, if it is on one.
     pub(in crate::session) fn walk_on(&mut self, deadline: Instant) -> Outcome {
-        while let Some(simulation) = self.detail.simulation_mut().filter(|it| it.walk.is_some()) {
-            match simulation.walk_on(&self.now, &self.probes) {
-                Ok(Some(ending)) => return self.end_walk(&ending),
-                Ok(None) if Instant::now() < deadline => {}
-                Ok(None) => break,
-                Err(error) => return self.end_walk("").and(Err(error)),
+        let Some(simulation) = self.detail.simulation().filter(|it| it.walk.is_some()) else {
+            return Ok(());
+        };
+        let (mut next, probes) = (simulation.clone(), std::mem::take(&mut self.probes));
+        let ending = self.edit(|now| {
+            loop {
+                let ending = next.walk_on(now, &probes)?;
+                if ending.is_some() || Instant::now() >= deadline {
+                    return Ok(ending);
+                }
             }
+        });
+        self.probes = probes;
+        self.detail.simulation_mut().into_iter().zip([next]).for_each(|(old, new)| *old = new);
+        match ending {
+            Ok(ending) => ending.map_or(Ok(()), |ending| self.end_walk(&ending)),
+            Err(error) => self.end_walk("").and(Err(error)),
         }
-        Ok(())
     }
 
     /// Ends the walk where it stands, and says so with this end of a sentence.
     pub(super) fn end_walk(&mut self, ending: &str) -> Outcome {
         let Some(simulation) = self.detail.simulation_mut() else { return Ok(()) };
         let Some(walk) = simulation.walk.take() else { return Ok(()) };
-        let mut next = simulation.clone();
         let noun = if walk.is_random { "random step" } else { "step" };
         self.say(format!("Took {}{ending}.", counted(walk.taken as u64, noun)));
         // The walk may have led to a state whose own steps fail. It then ends one step short.
-        let outcome = next.look_around(self.now.network());
-        if outcome.is_err() {
-            next.step_back(self.now.network())?;
-        }
-        self.settle_simulation(next).and(outcome)
+        self.steer(|_, _| Ok(())).or_else(|error| self.step_back().and(Err(error)))
     }
 
     pub(super) fn watch(&mut self, text: Option<String>) -> Outcome {

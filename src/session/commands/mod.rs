@@ -190,6 +190,7 @@ pub enum Command {
     Script(PathBuf),
     Export(Export, PathBuf),
     Replace,
+    Discard,
     Tour(usize),
     Title(String),
     Say(String),

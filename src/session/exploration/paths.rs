@@ -6,8 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::Exploration;
 use crate::explore::NodeId;
+use crate::semantics::Failure;
 use crate::session::Way;
-use crate::solve::{Follower, Reached, Stuckness, Truth};
+use crate::solve::{Error, Follower, Reached, Stuckness, Truth};
 
 /// What is known of the paths. An undo voids it.
 #[derive(Default)]
@@ -36,7 +37,10 @@ impl Exploration {
     /// Works out whether a node is stuck. A step that fails is reported when the user takes it.
     pub(in crate::session) fn examine(&mut self, node: NodeId) -> Stuckness {
         let follower = self.paths.follower.get_or_insert_with(|| self.graph.follower());
-        self.graph.stuckness(follower, node).unwrap_or(Stuckness::Nowhere)
+        match self.graph.stuckness(follower, node) {
+            Err(Error::Search(Failure::Stopped(_))) => Stuckness::Perhaps,
+            stuckness => stuckness.unwrap_or(Stuckness::Nowhere),
+        }
     }
 
     /// Whether a node is stuck, if it has been near the selection.

@@ -118,14 +118,19 @@ impl Player {
         self.has_strayed |= !matches!(command, Command::Page(_) | Command::Back | Command::Help);
     }
 
-    /// Heads for a neighbouring page. Returns whether it starts over from [`Self::origin`]: the
-    /// lines ahead rely on those behind.
+    /// Whether turning the page starts over from [`Self::origin`]: the lines ahead rely on those
+    /// behind.
+    pub fn starts_over(&self, way: Way) -> bool {
+        self.has_strayed || way == Way::Previous
+    }
+
+    /// Heads for a neighbouring page. Returns whether it starts over.
     pub fn turn(&mut self, way: Way) -> bool {
         self.wanted = if way == Way::Next { self.wanted + 1 } else { self.wanted.max(2) - 1 };
-        let starts_over = std::mem::take(&mut self.has_strayed) || way == Way::Previous;
+        let starts_over = self.starts_over(way);
         if starts_over {
             (self.next, self.page, self.lost, self.is_on_origin) = (0, 0, 0, true);
-            (self.missed, self.title) = (None, None);
+            (self.missed, self.title, self.has_strayed) = (None, None, false);
         }
         starts_over
     }
@@ -166,8 +171,7 @@ impl Player {
             (_, Some(title)) => title.clone(),
             (_, None) => self.script.source.name().into(),
         };
-        let lines = self.script.lines.iter();
-        let pages = lines.filter(|line| matches!(line.command, Command::Say(_))).count();
+        let pages = self.script.pages();
         self.page += 1;
         self.caption = Some(Caption { title, text: text.into(), page: self.page, pages });
         Cue::Page(text.into())

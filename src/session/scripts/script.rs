@@ -90,6 +90,11 @@ impl Script {
         Self::parse(Source::new("the exploration", &text))
     }
 
+    /// The number of its captions.
+    pub fn pages(&self) -> usize {
+        self.lines.iter().filter(|line| matches!(line.command, Command::Say(_))).count()
+    }
+
     /// The line that opens a model before anything is explored.
     pub(super) fn opening(&self) -> Option<&Line> {
         let first = self.lines.iter().find(|line| !matches!(line.command, Command::Title(_)));

@@ -1,5 +1,7 @@
 //! A run with concrete clock values that the user steers, and that the graph follows.
 
+use std::sync::Arc;
+
 use super::moment::{Checkpoints, Moment, objecting};
 use super::probes::Probes;
 use crate::explore::{NodeId, Status};
@@ -50,13 +52,13 @@ impl Simulation {
             let node = shown.node_after(shown.position).or(shown.nodes.last().copied());
             shown.position <= LONGEST && node == Some(now.selected)
         });
-        let (run, position, node) = match shown {
-            Some(shown) => ((*shown.run).clone(), shown.position, shown.node_after(shown.position)),
+        let (run, position, nodes) = match shown {
+            Some(shown) => ((*shown.run).clone(), shown.position, shown.nodes.clone()),
             None => {
                 let mut run = now.run_to_selected()?;
                 run.steps.pop_if(|step| step.firings.is_empty());
                 let length = run.steps.len();
-                (run, length, Some(now.selected))
+                (run, length, now.graph.path(now.selected))
             }
         };
         let (network, mut checkpoints) = (now.network(), Checkpoints::default());
@@ -68,14 +70,23 @@ impl Simulation {
             delays,
             offers: Vec::new(),
             delay: Time::default(),
-            node,
-            nodes: Vec::new(),
+            node: None,
+            nodes,
             is_own: false,
             walk: None,
             dice: Dice::new(0),
             checkpoints,
         };
+        simulation.locate();
         simulation.look_around(network).map(|()| simulation)
+    }
+
+    /// Drops the nodes that lie ahead, and finds the one that the state lies in.
+    fn locate(&mut self) {
+        let taken = &self.run.steps[..self.moment.position];
+        let fired = taken.iter().filter(|step| !step.firings.is_empty()).count();
+        self.nodes.truncate(fired + 1);
+        self.node = self.nodes.get(fired).copied();
     }
 
     fn seek(known: &mut Checkpoints, network: &Network, run: &Run, to: usize) -> Outcome<Moment> {
@@ -147,8 +158,9 @@ impl Simulation {
         self.delay = next.unwrap_or(self.delay);
     }
 
-    /// Takes a step. Unless it is the one that lay ahead, the run now ends with it.
-    pub(in crate::session) fn take(&mut self, network: &Network, step: TimedStep) -> Outcome {
+    /// Takes a step, also in the graph, as part of its open edit. Unless the step is the one that
+    /// lay ahead, the run now ends with it. After an error the simulation is as it was.
+    pub(in crate::session) fn take(&mut self, now: &mut Exploration, step: TimedStep) -> Outcome {
         if self.moment.position >= LONGEST {
             let limit = counted(LONGEST as u64, "step");
             return refuse(format!("a simulation has a limit of {limit}"));
@@ -157,14 +169,28 @@ impl Simulation {
             (ahead.delay, ahead.firings.len()) == (step.delay, step.firings.len())
                 && ahead.firings.iter().all(|firing| step.firings.contains(firing))
         });
-        let run = (!is_ahead).then(|| self.taken());
-        self.moment.take(network, &step)?;
-        if let Some(mut run) = run {
-            self.checkpoints.forget_after(run.steps.len());
-            run.steps.push(step);
-            (self.run, self.is_own) = (run, true);
+        let mut moment = self.moment.clone();
+        moment.take(now.network(), &step)?;
+        if let Some(node) = self.node.filter(|_| !step.firings.is_empty()) {
+            now.expand(node)?;
+            let starts = is_ahead && moment.position == self.run.measured_from;
+            let mut clocks = moment.before.clocks().to_vec();
+            let next = now.graph.follow_timed(node, &step, starts, &mut clocks);
+            self.node = next.map_err(|error| now.explain(error))?;
+            self.nodes.extend(self.node);
         }
+        if !is_ahead {
+            self.branch_off(step);
+        }
+        self.moment = moment;
         Ok(())
+    }
+
+    /// Puts a step in the place of all that lie ahead.
+    fn branch_off(&mut self, step: TimedStep) {
+        self.checkpoints.forget_after(self.moment.position);
+        (self.run, self.is_own) = (self.taken(), true);
+        self.run.steps.push(step);
     }
 
     /// Takes the last step back. It then lies ahead.
@@ -173,16 +199,18 @@ impl Simulation {
             return refuse("the simulation is at its start");
         };
         self.moment = Self::seek(&mut self.checkpoints, network, &self.run, position)?;
+        self.locate();
         Ok(())
     }
 
     /// Takes the next step of the walk. If that was the last, it says why, as the end of a sentence.
     pub(in crate::session) fn walk_on(
         &mut self,
-        now: &Exploration,
+        now: &mut Exploration,
         probes: &Probes,
     ) -> Outcome<Option<String>> {
-        let (network, objecting) = (now.network(), objecting(now.network()));
+        let network = &*Arc::clone(&now.model.network);
+        let objecting = objecting(network);
         let Some(walk) = self.walk.filter(|walk| walk.taken < walk.most) else {
             return Ok(Some(String::new()));
         };
@@ -197,8 +225,8 @@ impl Simulation {
         };
         let hit = probes.first_hit(network, &self.moment.state, &step)?;
         match hit.as_ref().and_then(|hit| hit.during) {
-            Some(delay) => self.pause(network, step, delay)?,
-            None => self.take(network, step)?,
+            Some(delay) => self.pause(now, step, delay)?,
+            None => self.take(now, step)?,
         }
         self.walk = Some(Walk { taken: walk.taken + 1, ..walk });
         if let Some(hit) = hit {
@@ -213,11 +241,10 @@ impl Simulation {
     }
 
     /// Waits for a part of a step's delay, and leaves the rest of the step ahead.
-    fn pause(&mut self, network: &Network, step: TimedStep, delay: Time) -> Outcome {
+    fn pause(&mut self, now: &mut Exploration, step: TimedStep, delay: Time) -> Outcome {
         let position = self.moment.position;
         if self.ahead() != Some(&step) {
-            (self.run, self.is_own) = (self.taken(), true);
-            self.run.steps.push(step);
+            self.branch_off(step);
         }
         let wait = TimedStep { delay, firings: Vec::new() };
         if self.run.steps[position] != wait {
@@ -228,6 +255,6 @@ impl Simulation {
             self.is_own = true;
         }
         self.checkpoints.forget_after(position);
-        self.take(network, wait)
+        self.take(now, wait)
     }
 }

@@ -5,7 +5,6 @@ use std::borrow::Borrow;
 use super::ZoneGraph;
 use crate::dbm::{Matrix, Origin, Star, Zone};
 use crate::explore::{Evidence, NodeId, Reading, Status, Stuck, Trail, Witness, reading};
-use crate::limits::Control;
 use crate::model::{ClockId, End, Formula, Machine, Network};
 use crate::paper::Method;
 use crate::semantics::{Disabled, Failure, Product, Rules, Run, Scratch, Setup, State, can_hold};
@@ -88,12 +87,7 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
     }
 
     /// The path to a node, to be made concrete under these rules.
-    fn witness<'a>(
-        &'a self,
-        node: NodeId,
-        rules: &'a Rules,
-        control: &'a Control,
-    ) -> Result<Witness<'a>, Unsupported> {
+    fn witness<'a>(&'a self, node: NodeId, rules: &'a Rules) -> Result<Witness<'a>, Unsupported> {
         if self.is_only_safe() {
             return Err(Unsupported::SafeGraph);
         }
@@ -101,7 +95,11 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
         let steps = nodes[1..].iter().map(|&it| self.step(it).cloned());
         let steps = steps.collect::<Option<_>>().ok_or(Unsupported::PastLeap)?;
         let path = Trail::to(&self.graph.passed, node).with_steps(self.initial(nodes[0]), steps);
-        Ok(Witness { path, product: Product { network: self.network(), rules }, control })
+        Ok(Witness {
+            path,
+            product: Product { network: self.network(), rules },
+            control: &self.control,
+        })
     }
 
     /// A node's state after all the waiting that it allows.
@@ -118,14 +116,14 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
 
     /// Why edges are disabled in a node, and which of its clock values are stuck.
     pub fn obstacles(&self, node: NodeId) -> Result<Obstacles, Error> {
-        let (state, control) = (self.state_ahead(node)?, &Control::default());
+        let state = self.state_ahead(node)?;
         if state.discrete.arrived {
             return Ok(Obstacles { disabled: Vec::new(), stuck: None, complete: true });
         }
         // Extrapolation adds values that may be stuck though no real one is, so follow the path.
         let is_near = self.depth(node) <= LONGEST_REPLAY;
-        let Some(Ok(witness)) = is_near.then(|| self.witness(node, &self.rules, control)) else {
-            let disabled = self.product().disabled(&state, &mut Scratch::new(control))?;
+        let Some(Ok(witness)) = is_near.then(|| self.witness(node, &self.rules)) else {
+            let disabled = self.product().disabled(&state, &mut Scratch::new(&self.control))?;
             return Ok(Obstacles { disabled, stuck: None, complete: false });
         };
         let mut real = witness.along(&witness.path.steps)?;
@@ -142,7 +140,7 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
         if self.is_only_safe() {
             return self.real_run_to(node);
         }
-        Ok(self.witness(node, &self.rules, &Control::default())?.example(None)?.run)
+        Ok(self.witness(node, &self.rules)?.example(None)?.run)
     }
 
     /// The fastest or slowest run to a node, or the cause if δ is unbounded there. Under a method
@@ -151,8 +149,7 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
         if !self.state(node)?.discrete.running {
             return Err(Unsupported::NotStarted.into());
         }
-        let control = Control::default();
-        let witness = self.witness(node, &self.rules, &control)?;
+        let witness = self.witness(node, &self.rules)?;
         let entry = match self.method() {
             Method::Exact => reading(&self.graph.passed.zone(node), end),
             _ => reading(&witness.along(&witness.path.steps)?.state.zone, end),
@@ -174,8 +171,7 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
         match (&matcher.rules, possible.map_err(Failure::from)?) {
             // The graph's zones know nothing of the formula's constants, so only the path can tell.
             (Some(rules), true) => {
-                let control = Control::default();
-                let witness = self.witness(node, rules, &control)?;
+                let witness = self.witness(node, rules)?;
                 Ok(!witness
                     .along(&witness.path.steps)?
                     .satisfying(Some(&matcher.formula))?
@@ -191,7 +187,7 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
         formula: &Formula,
         end: End,
     ) -> Result<Option<Star>, Error> {
-        let (mut scratch, mut best) = (Scratch::new(&Control::default()), None);
+        let (mut scratch, mut best) = (Scratch::new(&self.control), None);
         for node in (0..self.len() as u32).map(NodeId) {
             let parts = match self.status(node) {
                 Status::Covered => continue,

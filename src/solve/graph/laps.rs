@@ -4,7 +4,6 @@ use std::borrow::Borrow;
 
 use super::ZoneGraph;
 use crate::explore::{NodeId, Pump, grown};
-use crate::limits::Control;
 use crate::model::Network;
 use crate::solve::Error;
 
@@ -65,7 +64,7 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
             return Ok(LapVerdict::StandsStill);
         }
         let system = self.graph.strategy.system(self.product());
-        let pump = Pump { system: &*system, passed, control: &Control::default() };
+        let pump = Pump { system: &*system, passed, control: &self.control };
         if let Some((growing, parent)) = grown(old.row, &passed.zone(node)).zip(self.parent(node))
             && pump.survivors(before, (parent, passed.ordinal(node)), growing)?[0]
         {

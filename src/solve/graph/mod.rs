@@ -28,7 +28,7 @@ use crate::model::{End, Network};
 use crate::paper::{Extrapolation, Method};
 use crate::semantics::{
     Evaluator, Failure, Halt, Initial, Product, Rules, Run, Scratch, Setup, State, Step, Time,
-    finish,
+    TimedStep, finish,
 };
 
 /// The methods other than `exact` close whole matrices, in cubic time.
@@ -52,6 +52,8 @@ pub struct ZoneGraph<N = Arc<Network>> {
     method: Method,
     extrapolation: Extrapolation,
     graph: Graph,
+    /// Cancelling it ends whatever work on the graph is under way, with an error.
+    pub control: Control,
 }
 
 impl<N: Borrow<Network>> ZoneGraph<N> {
@@ -83,8 +85,9 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
         let strategy = method.strategy(extrapolation, &mut setup);
         let rules = Rules::new(network.borrow(), setup);
         let product = Product { network: network.borrow(), rules: &rules };
-        let graph = Graph::new(strategy, product, &Control::default())?;
-        Ok(Self { network, rules, method, extrapolation, graph })
+        let control = Control::default();
+        let graph = Graph::new(strategy, product, &control)?;
+        Ok(Self { network, rules, method, extrapolation, graph, control })
     }
 
     fn product(&self) -> Product<'_> {
@@ -227,20 +230,21 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
     /// so does the whole graph after an error.
     pub fn expand(&mut self, node: NodeId) -> Result<(), Error> {
         let product = Product { network: self.network.borrow(), rules: &self.rules };
-        Ok(self.graph.expand(&mut self.graph.expander(product, &Control::default()), node)?)
+        Ok(self.graph.expand(&mut self.graph.expander(product, &self.control), node)?)
     }
 
     /// Treats an open node as the search does: under `exact` it becomes covered if newer nodes
     /// cover every part, and otherwise it is expanded.
     pub fn visit(&mut self, node: NodeId) -> Result<(), Error> {
         let product = Product { network: self.network.borrow(), rules: &self.rules };
-        Ok(self.graph.visit(&mut self.graph.expander(product, &Control::default()), node)?)
+        Ok(self.graph.visit(&mut self.graph.expander(product, &self.control), node)?)
     }
 
     /// Visits open nodes in the method's order until the search ends or `go_on` says no. It is
     /// asked before each visit.
     pub fn search(&mut self, go_on: impl FnMut(&Progress) -> bool) -> Result<(), Error> {
-        self.search_under(&Control::default(), go_on).map(drop)
+        let stop = self.search_under(&self.control.clone(), go_on)?;
+        stop.map_or(Ok(()), |stop| Err(Failure::Stopped(stop).into()))
     }
 
     /// Searches until the end or a limit, which it returns. With `wcet_only`, a WCET of ∞ ends it.
@@ -281,37 +285,50 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
             .find(|&root| self.initial(root) == start)
             .or_else(|| self.roots().find(by_locations));
         let mut nodes: Vec<NodeId> = root.into_iter().collect();
-        let mut scratch = Scratch::new(&Control::default());
         let mut clocks = vec![Time::default(); self.network.borrow().clocks.len()];
         for (position, timed) in run.steps.iter().enumerate() {
-            clocks.iter_mut().for_each(|value| *value += timed.delay);
-            for stopped in nodes.last().into_iter().flat_map(|&node| self.stopped(node)) {
-                clocks[stopped.clock.index()] -= timed.delay;
-            }
-            let Some(&node) = nodes.last().filter(|_| !timed.firings.is_empty()) else { continue };
-            self.expand(node)?;
-            let starts = delayed && position + 1 == run.measured_from;
-            let (system, mut children) =
-                (self.graph.strategy.system(self.product()), self.children(node));
-            let found = system.successors(&self.state(node)?, &mut scratch, &mut |successor| {
-                let (child, taken) = (children.next(), successor.transition);
-                if (taken.firings, taken.starts) != (&timed.firings, starts)
-                    || !taken.guard.iter().all(|atom| atom.holds_at(&clocks))
-                {
-                    return Ok(());
-                }
-                for set in successor.assignments {
-                    let from = set.source.map_or(Time::default(), |source| clocks[source.index()]);
-                    clocks[set.clock.index()] = from + i128::from(set.value);
-                }
-                nodes.extend(child);
-                Err(Halt::Enough)
-            });
-            if !finish(found)? {
-                break;
+            let Some(&node) = nodes.last() else { break };
+            match self.follow_timed(node, timed, position + 1 == run.measured_from, &mut clocks)? {
+                Some(next) => nodes.extend(Some(next).filter(|&next| next != node)),
+                None => break,
             }
         }
         Ok(nodes)
+    }
+
+    /// The node that one step of a concrete run leads to, from these clock values in `node`. It
+    /// updates them. With `starts`, δ starts with this step unless it runs already.
+    pub fn follow_timed(
+        &mut self,
+        node: NodeId,
+        timed: &TimedStep,
+        starts: bool,
+        clocks: &mut [Time],
+    ) -> Result<Option<NodeId>, Error> {
+        clocks.iter_mut().for_each(|value| *value += timed.delay);
+        self.stopped(node).iter().for_each(|it| clocks[it.clock.index()] -= timed.delay);
+        if timed.firings.is_empty() {
+            return Ok(Some(node));
+        }
+        self.expand(node)?;
+        let (state, system) = (self.state(node)?, self.graph.strategy.system(self.product()));
+        let (starts, mut children) = (starts && !state.discrete.running, self.children(node));
+        let mut next = None;
+        finish(system.successors(&state, &mut Scratch::new(&self.control), &mut |successor| {
+            let (child, taken) = (children.next(), successor.transition);
+            if (taken.firings, taken.starts) != (&timed.firings, starts)
+                || !taken.guard.iter().all(|atom| atom.holds_at(clocks))
+            {
+                return Ok(());
+            }
+            for set in successor.assignments {
+                let from = set.source.map_or(Time::default(), |source| clocks[source.index()]);
+                clocks[set.clock.index()] = from + i128::from(set.value);
+            }
+            next = child;
+            Err(Halt::Enough)
+        }))?;
+        Ok(next)
     }
 
     /// The present extent of the graph, to come back to.

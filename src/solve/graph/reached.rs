@@ -7,7 +7,6 @@ use rustc_hash::FxHashMap;
 use super::{Truth, ZoneGraph};
 use crate::dbm::{LuBounds, Matrix, Origin, Star};
 use crate::explore::{NodeId, Status};
-use crate::limits::Control;
 use crate::model::{ClockId, Formula, Network};
 use crate::paper::Method;
 use crate::semantics::{Failure, Product, Rules, Scratch, State, ZoneSystem};
@@ -84,7 +83,7 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
 
     /// Whether a run to this node can get stuck there. It cannot at a goal.
     pub fn stuckness(&self, follower: &mut Follower, node: NodeId) -> Result<Stuckness, Error> {
-        let mut scratch = Scratch::new(&Control::default());
+        let mut scratch = Scratch::new(&self.control);
         let mut holds = |product: Product, state: &State<i64>, holds| {
             product.holds_somewhere(state, &Formula::Deadlock { holds }, &mut scratch)
         };
@@ -131,7 +130,7 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
             }
         }
         let (system, mut scratch) =
-            (ZoneSystem(Product { network, rules }), Scratch::new(&Control::default()));
+            (ZoneSystem(Product { network, rules }), Scratch::new(&self.control));
         let (mut state, mut touched) = match known.get(&top) {
             Some(found) => found.clone(),
             None if system.begin(&self.initial(top), &mut scratch.target)? => {

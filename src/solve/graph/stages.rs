@@ -5,7 +5,6 @@ use std::borrow::Borrow;
 use super::ZoneGraph;
 use crate::dbm::Matrix;
 use crate::explore::NodeId;
-use crate::limits::Control;
 use crate::model::{ClockSet, Network};
 use crate::semantics::{Atom, Discrete, Granularity, Product, Rules, Scratch, Stage, State};
 use crate::solve::Error;
@@ -32,7 +31,7 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
         setup.granularity = setup.granularity.max(Granularity::PerLocation);
         let product =
             Product { network: self.network(), rules: &Rules::new(self.network(), setup) };
-        let mut scratch = Scratch::new(&Control::default());
+        let mut scratch = Scratch::new(&self.control);
         let discrete = Discrete { cells: self.cells(parent), ..Discrete::default() };
         let mut from = State { discrete, zone: self.full_zone(parent) };
         product.complete(&mut from.discrete, &mut scratch.target.evaluator)?;

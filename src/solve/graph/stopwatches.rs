@@ -159,8 +159,9 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
         }
         let rules = Rules::new(network.borrow(), question.setup(Parts::BOTH));
         let product = Product { network: network.borrow(), rules: &rules };
-        let graph = Graph::new(Box::new(Safe), product, &Control::default())?;
-        Ok(Self { network, rules, method, extrapolation, graph })
+        let control = Control::default();
+        let graph = Graph::new(Box::new(Safe), product, &control)?;
+        Ok(Self { network, rules, method, extrapolation, graph, control })
     }
 
     /// Whether its zones may hold values that no run has.
@@ -177,19 +178,19 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
         self.is_only_safe().then(stopped).flatten().unwrap_or_default()
     }
 
-    fn exact_system<'a>(&'a self, rules: &'a Rules, control: &'a Control) -> System<'a> {
+    fn exact_system<'a>(&'a self, rules: &'a Rules) -> System<'a> {
         System {
             product: Product { network: self.network(), rules },
             observed: &[],
             timed: true,
-            control,
+            control: &self.control,
         }
     }
 
     /// What runs along the path to a node really reach.
     pub fn truth(&self, follower: &mut Follower, node: NodeId) -> Result<Truth, Error> {
-        let (known, control) = (&mut follower.polyhedra, Control::default());
-        let system = self.exact_system(&follower.rules, &control);
+        let known = &mut follower.polyhedra;
+        let system = self.exact_system(&follower.rules);
         let lineage = self.graph.passed.lineage(node).take_while(|it| !known.contains_key(it));
         let mut below: Vec<_> = lineage.take(MOST_STEPS + 1).collect();
         if below.len() > MOST_STEPS {
@@ -225,9 +226,8 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
         if matches!(self.truth(&mut follower, node)?, Truth::Unknown) {
             return Err(Unsupported::LongPath.into());
         }
-        let (control, steps) = (Control::default(), path.iter().filter_map(|&it| self.step(it)));
-        let run =
-            ExactSet::run(self.exact_system(&self.rules, &control), self.initial(path[0]), steps)?;
+        let steps = path.iter().filter_map(|&it| self.step(it));
+        let run = ExactSet::run(self.exact_system(&self.rules), self.initial(path[0]), steps)?;
         Ok(run.ok_or(Unsupported::SpuriousPath)?)
     }
 }

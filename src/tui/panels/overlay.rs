@@ -15,7 +15,8 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
         Overlay::Help => "Keys and commands",
         Overlay::Picker => "zonescope",
         Overlay::Error { .. } => "Error",
-        Overlay::Replace(_) => "Replace the file?",
+        Overlay::Replace(..) => "Replace the file?",
+        Overlay::Discard(_) => "Discard the talk?",
     };
     let inside = canvas.frame(area, title, true);
     canvas.viewport.extent.page = usize::from(inside.height).saturating_sub(1).max(1);
@@ -24,12 +25,17 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
         Overlay::Picker => return picker(canvas, session, inside),
         Overlay::Help => help(&mut page),
         Overlay::Error { text, .. } => notice(&mut page, text, inside.width.into()),
-        Overlay::Replace(path) => {
+        Overlay::Replace(path, loss) => {
             page.text(
                 &format!(" {} exists. y replaces it, and n keeps it.", path.display()),
                 Tone::Plain,
             );
+            loss.iter().for_each(|loss| page.text(&format!(" {loss}"), Tone::Strong));
         }
+        Overlay::Discard(_) => page.text(
+            " Your captions are not saved. s saves them, y discards them, and n goes back.",
+            Tone::Plain,
+        ),
     }
     canvas.viewport.extent.overlay = canvas.scroll(inside, &page, session.notices.line);
 }

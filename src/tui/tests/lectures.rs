@@ -244,3 +244,26 @@ fn the_lecture_shows_what_it_speaks_of_and_its_picture_is_current() {
     let picture = svg::animation("Why a search for the WCET may never end", &screens[10..16], 5, 3);
     manual::keep_current("assets/lecture.svg", &picture);
 }
+
+#[test]
+fn a_talk_that_is_not_saved_is_discarded_only_after_a_yes() {
+    use crate::tui::app::Flow;
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("talk.zs").display().to_string();
+    let mut user = User::on_file("models/retry.xml");
+    user.command("say One").command("open tasks.xml").command("say Two");
+    for keys in ["q", "Ctrl-C", "q q"] {
+        assert_eq!(user.press(keys).sees("Discard the talk?").press("n").app.take_flow(), Flow::Go);
+    }
+    user.command("script absent.zs").sees("Discard the talk?").press("y").sees("absent.zs");
+    user.command(&format!("save {path}/absent/talk.zs")).sees("cannot write");
+    user.press("q").sees("Discard the talk?").press("s").write(&path).press("Enter");
+    assert_eq!(user.app.take_flow(), Flow::Quit);
+
+    // The captions of a script that is playing are in its file, but one that is added is not.
+    let mut user = User::on_file("models/retry.xml");
+    assert_eq!(user.command(&format!("script {path}")).press("q").app.take_flow(), Flow::Quit);
+    user.command(&format!("save {path}")).sees("It has 2 pages, and the new script has 1.");
+    user.press("n").command("say Between").press("Enter").sees("Discard the talk?");
+    assert_eq!(user.press("y").sees("Two").press("q").app.take_flow(), Flow::Quit);
+}

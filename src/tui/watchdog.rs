@@ -1,0 +1,63 @@
+//! Keeps the keys alive while one piece of work takes long, such as a node with millions of
+//! successors. The session cannot cut that into slices.
+
+use std::collections::VecDeque;
+use std::io;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::thread;
+use std::time::Duration;
+
+use crossterm::event::{self, Event};
+
+use super::terminal::Terminal;
+use super::{PULSE, keys};
+use crate::limits::Control;
+
+/// How long work may take before the user is told of it.
+const PATIENCE: Duration = Duration::from_millis(250);
+
+/// Does the work, and returns whether it was slow too. If it is, a second thread says so and reads
+/// the keys: Esc, Ctrl-C and `q` cancel it through `control`, and the others wait in `typed_ahead`.
+/// With `may_exit`, `q` ends the process at once, since not all work can be cancelled.
+pub fn watch<T>(
+    terminal: &mut Terminal,
+    (control, may_exit): (&Control, bool),
+    typed_ahead: &mut VecDeque<Event>,
+    work: impl FnOnce() -> T,
+) -> io::Result<(T, bool)> {
+    let (working, done) = channel::<()>();
+    let listen = move || {
+        let lasts = |time| done.recv_timeout(time) == Err(RecvTimeoutError::Timeout);
+        if !lasts(PATIENCE) {
+            return Ok(false);
+        }
+        terminal.announce(" Working. Esc cancels.")?;
+        while lasts(Duration::ZERO) {
+            if !event::poll(PULSE / 10)? {
+                continue;
+            }
+            let event = event::read()?;
+            match event.as_key_press_event().map(keys::name).as_deref() {
+                Some("Esc" | "Ctrl-C") => control.cancel(),
+                // After other keys, it may be a letter of a command.
+                Some("q") if typed_ahead.is_empty() => {
+                    if may_exit {
+                        super::terminal::restore();
+                        std::process::exit(0);
+                    }
+                    control.cancel();
+                    typed_ahead.push_back(event);
+                }
+                _ => typed_ahead.extend(Some(event).filter(|it| !it.is_mouse())),
+            }
+        }
+        Ok(true)
+    };
+    thread::scope(|scope| {
+        let listener = thread::Builder::new().spawn_scoped(scope, listen)?;
+        let result = work();
+        drop(working);
+        let was_slow: io::Result<bool> = listener.join().expect("a panic ends the process");
+        Ok((result, was_slow?))
+    })
+}
