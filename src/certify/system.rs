@@ -72,8 +72,8 @@ impl<'a> System<'a> {
                 rest /= process.initial.len();
             }
             let Some(invariant) = self.labels.invariant(&cells)? else { continue };
-            let zero = Zone::zero((0..network.clocks.len() as u32).map(clock));
-            let Some(zone) = zero.within(invariant.iter().copied()) else { continue };
+            let values = (0..).map(clock).zip(network.clocks.iter().map(|it| it.initial.into()));
+            let Some(zone) = Zone::point(values).within(invariant.iter().copied()) else { continue };
             let start = Successor { parts: Vec::new(), cells: cells.clone(), zone };
             if self.from.is_none() || self.holds(self.from, &cells)? {
                 self.wait(Self::started(&start), &invariant, &mut found)?;

@@ -70,10 +70,11 @@ pub struct Zone {
 }
 
 impl Zone {
-    /// All of these clocks at 0.
-    pub fn zero(clocks: impl Iterator<Item = Clock>) -> Self {
-        let clocks: Vec<_> = [ZERO].into_iter().chain(clocks).collect();
-        Self { bounds: vec![AT_MOST_ZERO; clocks.len().pow(2)], clocks }
+    /// The one point at which these clocks have these values.
+    pub fn point(values: impl Iterator<Item = (Clock, i64)>) -> Self {
+        let (clocks, values): (Vec<_>, Vec<_>) = [(ZERO, 0)].into_iter().chain(values).unzip();
+        let row = |plus| values.iter().map(move |minus| bound(plus - minus, false));
+        Self { bounds: values.iter().flat_map(row).collect(), clocks }
     }
 
     /// The same set with every bound as tight as the others imply, unless it is empty.

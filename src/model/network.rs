@@ -95,10 +95,13 @@ pub struct Cell {
     pub initial: i32,
 }
 
-/// A clock, named as a query would name it: `x`, `P(1).x`, `c[2]`.
+/// One clock of the network.
 #[derive(Clone, Debug)]
 pub struct Clock {
+    /// As a query would name it: `x`, `P(1).x`, `c[2]`.
     pub name: String,
+    /// Its value at time 0. Never negative.
+    pub initial: i32,
 }
 
 /// A channel, or a TChecker event.

@@ -138,6 +138,7 @@ impl Object {
     pub fn place(self, space: Space) -> Place {
         let root = match self.root {
             Root::State if space != Space::Cells => Root::Identity,
+            Root::Reference(slot) => Root::Reference(slot + space as u32),
             root => root,
         };
         let indices =

@@ -130,7 +130,8 @@ impl Product<'_> {
         }
     }
 
-    /// Makes `into` an initial state. `false` if there is none for any clock values.
+    /// Makes `into` an initial state. `false` if there is none for any clock values. The
+    /// evaluator's effects then set each clock that does not start at 0.
     pub fn begin(
         &self,
         initial: &Initial,
@@ -138,7 +139,9 @@ impl Product<'_> {
         into: &mut Discrete,
     ) -> Result<bool, Failure> {
         evaluator.control().check()?;
-        evaluator.effects = Effects::default();
+        let clocks = (0..).map(ClockId).zip(&self.network.clocks).filter(|it| it.1.initial != 0);
+        let clocks = clocks.map(|(clock, it)| ClockSet { clock, source: None, value: it.initial });
+        evaluator.effects = Effects { writes: Vec::new(), clocks: clocks.collect() };
         let cells = &mut into.cells;
         cells.clear();
         cells.extend(initial.locations.iter().map(|location| location.0 as i32));
@@ -221,7 +224,7 @@ impl Product<'_> {
         target().map_err(|failure| failure.after(|| vec![transition.step()]))
     }
 
-    /// The value that δ has when the last transition starts it.
+    /// The value that δ has when the last transition, or the initial state, starts it.
     pub fn start_value(&self, evaluator: &Evaluator) -> i64 {
         match self.rules.setup.start {
             Start::Assigned(clock) => evaluator.value_of(clock).1,

@@ -437,7 +437,8 @@ fn precision(network: &Network, global: &[LuBounds], setup: &Setup) -> Precision
     let constants = global.iter().map(|lu| i64::from(lu.symmetric().lower));
     let (sum, most) = constants.fold((0, 0), |(sum, most), c| (sum + c.max(0), c.max(most)));
     let updates = || network.processes.iter().flat_map(|p| &p.edges).map(|edge| &edge.update);
-    let assigned = updates().map(|update| i64::from(update.ceiling)).max().unwrap_or(0).max(0);
+    let initial = network.clocks.iter().map(|clock| clock.initial);
+    let assigned = i64::from(updates().map(|it| it.ceiling).chain(initial).fold(0, i32::max));
     let mut largest = sum + 4 * most + 4 * assigned;
     if setup.tests_deadlock {
         // Cutting out the values that are not stuck can put a longer edge on every clock.

@@ -51,8 +51,12 @@ impl ZoneSystem<'_> {
             return Ok(false);
         }
         *zone = Zone::zero(discrete.clocks.dim(), self.0.rules.setup.parts);
-        if !initial.starts {
-            zone.forget_delta();
+        for (index, clock) in (1..).zip(discrete.clocks.ids()) {
+            zone.shift(index, self.0.network.clocks[clock.index()].initial.into());
+        }
+        match initial.starts {
+            true => zone.start_delta(self.0.start_value(&into.evaluator)),
+            false => zone.forget_delta(),
         }
         Ok(discrete.meets(zone, &discrete.invariant))
     }

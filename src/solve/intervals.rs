@@ -83,8 +83,8 @@ impl Asker<'_> {
         }
         let updates =
             self.network.processes.iter().flat_map(|it| &it.edges).map(|edge| &edge.update);
-        let mut horizon =
-            updates.filter(|it| it.may_set.contains(&clock)).map(|it| it.ceiling).fold(1, i32::max);
+        let set_to = updates.filter(|it| it.may_set.contains(&clock)).map(|it| it.ceiling);
+        let mut horizon = set_to.fold(self.network.clocks[clock.index()].initial.max(1), i32::max);
         loop {
             let Values { mut intervals, idles } = self.search(item, horizon)?;
             // Above all that it is set to, a clock grows through every value.

@@ -176,7 +176,9 @@ impl<'a> Agenda<'a> {
                             model::Quantity::Integer(expr) => (Quantity::Integer(expr, *end), None),
                             model::Quantity::Clock(clock) => (
                                 Quantity::Elapsed(*end),
-                                Some(*clock).filter(|&it| agenda.is_assigned(it)),
+                                Some(*clock).filter(|&it| {
+ agenda.is_assigned(it) || network.clocks[it.index()].initial != 0
+}),
                             ),
                         };
                         agenda.add(index, among.clone(), quantity, restarts);
@@ -378,9 +380,14 @@ impl<'a> Agenda<'a> {
             wanted,
             control,
         )?;
-        // Clocks that are never assigned are all equal.
+        // A clock that is never assigned is δ plus its initial value.
         let claim = claims.bcet.or(claims.wcet);
-        Ok(Verdict::Values(items.iter().filter_map(|_| claim.clone()).collect()))
+        let value = |item: &Item| {
+            let model::Quantity::Clock(clock) = item.quantity else { return None };
+            let bound = claim.as_ref()?.bound.shifted(self.network.clocks[clock.index()].initial);
+            Some(Measured { bound, evidence: None })
+        };
+        Ok(Verdict::Values(items.iter().filter_map(value).collect()))
     }
 }
 

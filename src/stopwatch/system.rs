@@ -194,10 +194,10 @@ impl System<'_> {
     }
 
     fn beginning(&self, state: &Discrete) -> Vec<Operation> {
-        let clocks = (0..self.product.network.clocks.len() as u32).map(ClockId);
-        let axes = clocks.filter_map(|clock| self.home(state, clock));
-        let axes = (state.running && self.timed).then_some(DELTA).into_iter().chain(axes);
-        axes.map(|axis| Operation::Define(axis, constant(0))).collect()
+        let clocks = (0..).map(ClockId).zip(&self.product.network.clocks);
+        let axes = clocks.filter_map(|(clock, it)| Some((self.home(state, clock)?, it.initial)));
+        let axes = (state.running && self.timed).then_some((DELTA, 0)).into_iter().chain(axes);
+        axes.map(|(axis, value)| Operation::Define(axis, constant(value.into()))).collect()
     }
 
     /// Takes a clock out of the guards' sight.

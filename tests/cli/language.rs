@@ -111,3 +111,64 @@ fn polyhedra_take_differences_of_stopped_and_copied_clocks() {
     ask("A<> P.end", &stopped).exits(0);
     ask("E<> P.b && deadlock", &model("s' == 0 && x < s", "x = 0")).exits(0);
 }
+
+/// The answers to these queries, which are asked together.
+fn answers(flags: &str, model: &str, queries: &[&str]) -> Vec<String> {
+    let mut command = command(&format!("verify - --json {flags}"));
+    let outcome = feed(command.args(queries.iter().flat_map(|query| ["-q", query])), model);
+    assert!(outcome.status < 2, "{}", outcome.stderr);
+    let answer = |it: &Value| match it["values"].get(0) {
+        Some(value) => spelt(value),
+        None => it["holds"].to_string(),
+    };
+    outcome.json()["results"].as_array().unwrap().iter().map(answer).collect()
+}
+
+#[test]
+fn a_clock_starts_at_its_initialiser_in_every_engine() {
+    let model = |rest: &str| {
+        format!(
+            "const int LAG = 3; clock x = 2 * LAG, y[2] = {{1, 40000}};
+            process P() {{ state a {{x <= 10 {rest}}}, end; urgent end; init a;
+                trans a -> end {{ guard y[0] > 2; }}; }} system P;"
+        )
+    };
+    for rest in ["", "&& x - y[0] == 5", "&& y[1]' == 0", "&& y[1] - x > 7 && y[1]' == 0"] {
+        let report = piped("bounds - --witness --json", model(rest)).exits(0).json();
+        assert_eq!([spelt(&report["bcet"]), spelt(&report["wcet"])], ["~1", "4"], "{rest}");
+        let queries = ["inf: x", "sup{P.end}: y[0]", "A[] y[1] >= 40000", "A<> P.end"];
+        assert_eq!(answers("--witness", &model(rest), &queries), ["6", "5", "true", "true"]);
+    }
+    assert_eq!(answers("--method paper", &model(""), &["sup{P.end}: x"]), ["10"]);
+    feed(command("verify - -q").arg("bounds: y[1]"), model("")).prints("[40000, 40004]");
+    piped("check -", model("&& x < 6")).exits(0);
+    assert!(piped("check -", model("&& x < 6")).stderr.contains("false at time 0"));
+    piped("check -", "clock x = -1; process P() { state a; init a; } system P;").refuses("`-1`");
+}
+
+#[test]
+fn a_long_cycle_starts_from_the_initial_value_of_its_slow_clock() {
+    let model = "clock x = 1, s = 123456; process P() { state a {x <= 3 && s <= 90000000}, end; init a;
+        trans a -> a { guard x == 3; assign x = 0; }, a -> end { guard s >= 80000000 && x == 0; }; } system P;";
+    let report = piped("bounds - --witness --json", model).exits(0).json();
+    assert_eq!([spelt(&report["bcet"]), spelt(&report["latest"])], ["79876544", "89876543"]);
+}
+
+#[test]
+fn a_struct_with_a_clock_is_passed_by_reference() {
+    let model = |parameter: &str| {
+        format!(
+            "typedef struct {{ int[0,9] span; clock age[2]; chan ring; }} alarm_t; alarm_t all[3]; int[0,3] next = 1;
+            int span(const alarm_t &a) {{ return a.span; }}
+            void set(int by, alarm_t {parameter}) {{ a.age[1] = 1; a.span = span(a) + by; }}
+            void renew(alarm_t &each[3]) {{ set(3, each[next++]); set(4, each[next - 1]); }}
+            process P() {{ state a {{all[0].age[0] <= 2}}, b {{all[1].age[1] <= span(all[1])}}, end; init a; trans
+                a -> b {{ assign renew(all); }}, b -> end {{ guard all[1].age[1] > 3 && next == 2; }}; }} system P;"
+        )
+    };
+    let report = piped("bounds - --witness --json", model("&a")).exits(0).json();
+    assert_eq!([spelt(&report["bcet"]), spelt(&report["wcet"])], ["~2", "8"]);
+    let others = "A[] all[2].age[1] == all[1].age[0] && all[2].span == 0";
+    assert_eq!(answers("", &model("&a"), &[others]), ["true"]);
+    piped("check -", model("a")).refuses("must be a reference");
+}

@@ -46,6 +46,8 @@ pub struct Net {
     /// The size of the array `x`. Its clocks come first.
     pub shared: usize,
     pub clocks: usize,
+    /// The initial value of a clock whose index in `x`, or whose process's `p`, is even, and odd.
+    pub initial: [i64; 2],
     /// Whether it, or a formula about it, may compare two clocks. It then copies none.
     pub diagonals: bool,
     pub templates: Vec<Template>,
@@ -302,6 +304,12 @@ impl Update {
 }
 
 impl Net {
+    /// The value of a clock at time 0.
+    pub fn initial_value(&self, clock: usize) -> i64 {
+        let owner = self.processes.iter().find(|it| it.own_clock == Some(clock));
+        self.initial[owner.map_or(clock, |it| it.argument as usize) % 2]
+    }
+
     pub fn template(&self, process: usize) -> &Template {
         &self.templates[self.processes[process].template]
     }

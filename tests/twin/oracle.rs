@@ -120,10 +120,9 @@ impl<'a> Oracle<'a> {
                 value.map_or(json!({"kind": "unreachable"}), |value| finite(value.into(), true))
             }
             &Query::Clock { sup, ref among, clock } => {
-                let mut starts = self.initial();
                 let assigned = self.after(whole, |_, step| step.assigns[clock]);
-                starts
-                    .extend(assigned.into_iter().map(|state| (state, state.clocks[clock] / UNIT)));
+                let starts = self.rules.initial().into_iter().chain(assigned);
+                let starts: Vec<_> = starts.map(|it| (it, it.clocks[clock] / UNIT)).collect();
                 let keeps = |step: &Step| !step.assigns[clock];
                 self.extreme(
                     &Graph::explore(self.rules.net, &starts, true, |_| false, keeps),

@@ -50,14 +50,16 @@ impl<'a> Concretiser<'a> {
         if !ZoneSystem(product).begin(initial, &mut scratch.target)? {
             return Err(Failure::Internal);
         }
+        let at_start = |offset: i64| Anchor { stamp: 0, offset };
+        let delta = at_start(product.start_value(&scratch.target.evaluator));
         Ok(Self {
             product,
             state: scratch.target.state.clone(),
             scratch,
             meter: control.meter(),
             schedule: Schedule { stamps: 1, gaps: Vec::new() },
-            anchors: vec![Anchor::default(); product.network.clocks.len()],
-            delta: Anchor::default(),
+            anchors: product.network.clocks.iter().map(|it| at_start(it.initial.into())).collect(),
+            delta,
             initial: initial.locations.clone(),
             fired: Vec::new(),
             renamings: Vec::new(),
@@ -253,7 +255,7 @@ impl<'a> Concretiser<'a> {
         let mut terms: Vec<Term> = terms.collect();
         if self.delta.offset != 0 {
             terms.push(Term {
-                step: self.measured_from - 1,
+                step: self.measured_from.saturating_sub(1),
                 process: None,
                 invariant: false,
                 span: None,

@@ -98,8 +98,9 @@ impl Leg {
     /// The step that has just made this target.
     pub fn new(product: Product, step: Step, guard: &[Atom], target: &Target<i64>) -> Arc<Self> {
         let (evaluator, discrete) = (&target.evaluator, &target.state.discrete);
+        let starts = step.starts || step.firings.is_empty() && discrete.running;
         Arc::new(Self {
-            starts: step.starts.then(|| product.start_value(evaluator)),
+            starts: starts.then(|| product.start_value(evaluator)),
             step,
             guard: guard.to_vec(),
             sets: evaluator.effects.clocks.clone(),

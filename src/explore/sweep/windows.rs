@@ -161,8 +161,10 @@ impl<'a> Slicer<'a> {
             if self.system.begin(&initial, &mut self.scratch.target)? {
                 let state = self.scratch.target.state.clone();
                 let leg = Leg::new(self.system.0, Step::default(), &[], &self.scratch.target);
-                let windows =
-                    self.widths.iter().map(|&(clock, width)| Window { clock, base: 0, width });
+                let windows = self.widths.iter().map(|&(clock, width)| {
+                    let value = self.system.0.network.clocks[clock.index()].initial;
+                    Window { clock, base: (value - value % width).into(), width }
+                });
                 let slice = settle(state, windows.collect(), &mut self.buffers);
                 found.extend(slice.map(|slice| (Some(leg), slice)));
             }

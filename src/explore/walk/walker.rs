@@ -147,7 +147,8 @@ impl<'a> Walker<'a> {
 
     /// Goes to an initial state. `false` if there is none.
     pub fn begin(&mut self, initial: &Initial) -> Result<bool, Failure> {
-        self.clocks = Clocks { now: 0, zeros: vec![0; self.product.network.clocks.len()] };
+        let zeros = self.product.network.clocks.iter().map(|it| -Ticks::from(it.initial) * UNIT);
+        self.clocks = Clocks { now: 0, zeros: zeros.collect() };
         let exists = self.product.begin(initial, &mut self.evaluator, &mut self.state)?
             && !self.clocks.reaching(&self.state.invariant, Delays::ZERO).is_empty();
         if exists { self.look_round().map(|()| true) } else { Ok(false) }

@@ -119,7 +119,7 @@ impl Tracer<'_> {
             .iter()
             .filter(|it| function.footprint.references.contains(&it.slot));
         if !function.footprint.clocks.is_empty()
-            || written.any(|it| it.ty.space() == Some(Space::Clocks))
+            || written.any(|it| it.space == Space::Clocks)
         {
             self.forbid(
                 Some(trail.clone()),

@@ -104,7 +104,7 @@ impl Builder<'_> {
     }
 
     pub(super) fn constant(&mut self, name: &Name, ty: Type, cells: Cells) -> Lowered<Symbol> {
-        let Cells { values: cells, marked } = cells;
+        let Cells { values: cells, marked, .. } = cells;
         if ty.space() != Some(Space::Cells) {
             return self.fail(name.span, "clocks and channels cannot be constant");
         }
@@ -149,7 +149,7 @@ impl Builder<'_> {
         cells: Cells,
         meta: bool,
     ) -> Lowered<Symbol> {
-        let Cells { values: cells, marked } = cells;
+        let Cells { values: cells, marked, clocks } = cells;
         let (offset, span) = (self.make_room(&ty, name.span)?, name.span);
         let full_name = match &self.owner {
             Some(process) => format!("{process}.{}", name.text),
@@ -166,7 +166,10 @@ impl Builder<'_> {
                     Shape::Channel { urgent, broadcast } => {
                         self.channels.push(Channel { name, broadcast, urgent, priority: 0, span })
                     }
-                    _ => self.clocks.push(Clock { name }),
+                    _ => {
+let initial = clocks.get(position as usize).copied().unwrap_or(0);
+self.clocks.push(Clock { name, initial })
+}
                 }
             }
         }

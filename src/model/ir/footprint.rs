@@ -7,7 +7,6 @@ use rustc_hash::FxHashSet;
 
 use super::{Argument, Call, Function, Kind, Node, Place, Root};
 use crate::model::trail::Trail;
-use crate::model::types::Space;
 
 /// A coarse summary that takes linear time to find.
 #[derive(Clone, Debug, Default)]
@@ -161,7 +160,7 @@ impl Footprint {
             else {
                 continue;
             };
-            let length = parameter.ty.cells() + parameter.ty.size()[Space::Clocks];
+            let length = parameter.ty.size()[parameter.space];
             match &value.kind {
                 Kind::Address(place) => self.write(place, length),
                 Kind::Constant(clock) => self.clocks.insert(*clock as u32..*clock as u32 + length),

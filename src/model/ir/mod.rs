@@ -17,7 +17,7 @@ pub use labels::{EdgeLabels, Invariant, Labels, Role};
 use super::Relation;
 use super::interval::Interval;
 use super::trail::Trail;
-use super::types::Type;
+use super::types::{Space, Type};
 use crate::syntax::Span;
 use crate::syntax::ast::{Operator, Quantifier};
 
@@ -99,7 +99,8 @@ pub enum Root {
     Local,
     /// Identifier 0 of the clocks or the channels.
     Identity,
-    /// The reference parameter in this slot.
+    /// The reference parameter in this slot. An object's clocks and channels are referred to by
+    /// the two slots after it.
     Reference(u32),
     /// An address that is computed, and only read from.
     Pointer(Box<Node>),
@@ -226,11 +227,12 @@ pub struct Function {
     pub footprint: Footprint,
 }
 
-/// A parameter of a [`Function`].
+/// A parameter of a [`Function`]. A reference to a struct is one for each space that it has.
 #[derive(Debug)]
 pub struct Parameter {
     pub name: Arc<str>,
     pub ty: Type,
+    pub space: Space,
     pub slot: u32,
     pub reference: bool,
     pub constant: bool,

@@ -12,7 +12,7 @@ pub fn no_initial_state(network: &Network) -> Option<Diagnostic> {
         let mut broken = Vec::new();
         for start in &process.initial {
             let location = &process.locations[start.index()];
-            let conjunct = broken_at_zero(&location.invariant, &state, &mut machine).ok()?;
+            let conjunct = broken_at_zero(network, &location.invariant, &state, &mut machine).ok()?;
             broken.extend(conjunct.map(|conjunct| (location, conjunct)));
         }
         if let Some((location, conjunct)) = broken.first()
@@ -29,13 +29,15 @@ pub fn no_initial_state(network: &Network) -> Option<Diagnostic> {
     None
 }
 
-/// The first conjunct that fails in `state` while all clocks are 0.
+/// The first conjunct that fails in `state` while the clocks have their initial values.
 fn broken_at_zero<'a>(
+    network: &Network,
     invariant: &'a [Conjunct],
     state: &[i32],
     machine: &mut Machine,
 ) -> Result<Option<&'a Conjunct>, Fault> {
     let mut value = |expr| machine.value(expr, state, &[]);
+    let initial = |clock: i32| network.clocks[clock as usize].initial;
     for conjunct in invariant {
         let holds = match &conjunct.kind {
             ConjunctKind::Test(test) => value(test)? != 0,
@@ -45,9 +47,13 @@ fn broken_at_zero<'a>(
             {
                 true
             }
-            ConjunctKind::Clock { bound: ClockBound { relation, limit, .. }, .. }
-            | ConjunctKind::Difference { difference: Difference { relation, limit, .. }, .. } => {
-                relation.admits(0.cmp(&value(limit)?))
+            ConjunctKind::Clock { bound: ClockBound { clock, relation, limit, .. }, .. } => {
+                relation.admits(initial(value(&clock.id)?).cmp(&value(limit)?))
+            }
+            ConjunctKind::Difference { difference, .. } => {
+                let Difference { plus, minus, relation, limit, .. } = difference;
+                let difference = initial(value(&plus.id)?) - initial(value(&minus.id)?);
+                relation.admits(difference.cmp(&value(limit)?))
             }
         };
         if !holds {

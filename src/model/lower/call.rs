@@ -1,7 +1,7 @@
 //! Functions and calls to them.
 
 use super::assign::converted;
-use super::{Lowered, Lowerer, Reported, Value};
+use super::{Lowered, Lowerer, Value};
 use crate::model::interval::Interval;
 use crate::model::ir::{
     Argument, Call, Footprint, Function, Kind, Node, Parameter, Place, Root, Subject,
@@ -38,7 +38,7 @@ impl Lowerer<'_> {
         self.function = Some((function.name.text.clone(), result.clone()));
         let parameters: Lowered<Vec<_>> =
             function.parameters.iter().map(|p| self.parameter(p)).collect();
-        let parameters = parameters?;
+        let parameters = parameters?.into_iter().flatten().collect();
         let mut body = self.statements(&function.body)?;
         if result.is_some() && !super::statement::all_return(&function.body) {
             return self.blame(function.name.span, "can reach its end without returning a value");
@@ -62,24 +62,26 @@ impl Lowerer<'_> {
         })
     }
 
-    fn parameter(&mut self, parameter: &ast::Parameter) -> Lowered<Parameter> {
+    fn parameter(&mut self, parameter: &ast::Parameter) -> Lowered<Vec<Parameter>> {
         let (ty, constant) = self.resolve(&parameter.base, &parameter.dimensions)?;
-        let Some(space) = ty.space() else {
-            return self.fail(
-                parameter.name.span,
-                "a struct that mixes integers, clocks and channels cannot be passed to a function",
-            );
-        };
-        let reference = parameter.reference && !ty.is_real() || space != Space::Cells;
-        let slot =
-            self.allocate(if reference { 1 } else { ty.cells().max(1) }, parameter.name.span)?;
+        let name = &parameter.name;
+        if ty.space().is_none() && !parameter.reference {
+            let what = "mixes integers, clocks or channels, so it must be a reference: write `&`";
+            return self.blame(name.span, what);
+        }
+        let reference = parameter.reference && !ty.is_real() || ty.space() != Some(Space::Cells);
+        let is_used = |&it: &Space| ty.size()[it] > 0 || ty.space() == Some(it);
+        let spaces: Vec<_> = Space::ALL.into_iter().filter(is_used).collect();
+        let slots = if reference { spaces[spaces.len() - 1] as u32 + 1 } else { ty.cells().max(1) };
+        let first = self.allocate(slots, name.span)?;
         let (root, offset) =
-            if reference { (Root::Reference(slot), 0) } else { (Root::Local, slot) };
-        self.bind(
-            &parameter.name,
-            Symbol::Object(Object::new(ty.clone(), root, Size::cells(offset), !constant)),
-        );
-        Ok(Parameter { name: parameter.name.text.clone(), ty, slot, reference, constant })
+            if reference { (Root::Reference(first), 0) } else { (Root::Local, first) };
+        self.bind(name, Symbol::Object(Object::new(ty.clone(), root, Size::cells(offset), !constant)));
+        let part = |space| {
+            let (name, ty, slot) = (name.text.clone(), ty.clone(), first + space as u32);
+            Parameter { name, ty, space, slot, reference, constant }
+        };
+        Ok(spaces.into_iter().map(part).collect())
     }
 
     pub(super) fn call(&mut self, name: &Name, arguments: &[Expr], span: Span) -> Lowered<Value> {
@@ -118,21 +120,24 @@ impl Lowerer<'_> {
 
     pub(super) fn apply(&mut self, number: u32, arguments: &[Expr], span: Span) -> Lowered<Value> {
         let function = &self.tables.functions[number as usize];
-        if arguments.len() != function.parameters.len() {
-            let wanted = arguments_text(function.parameters.len());
+        let declared: Vec<_> = function.parameters.chunk_by(|a, b| a.name == b.name).collect();
+        if arguments.len() != declared.len() {
+            let wanted = arguments_text(declared.len());
             return self.fail(
                 span,
                 format!("`{}` takes {wanted}, not {}", function.name, arguments.len()),
             );
         }
         let floor = self.top;
-        let passed: Vec<_> = function
-            .parameters
-            .iter()
-            .zip(arguments)
-            .map(|(p, a)| Ok((p.slot, self.argument(p, a)?)))
+        let passed: Vec<_> = (declared.into_iter().zip(arguments))
+            .map(|(parts, expr)| match parts {
+                [parameter] if parameter.space == Space::Cells => {
+                    Ok(vec![(parameter.slot, self.argument(parameter, expr)?)])
+                }
+                _ => self.references(parts, expr),
+            })
             .collect();
-        let mut arguments = passed.into_iter().collect::<Result<Vec<_>, Reported>>()?;
+        let mut arguments = passed.into_iter().collect::<Lowered<Vec<_>>>()?.concat();
         let mut result = None;
         if let Some(ty) =
             function.result.as_ref().filter(|ty| ty.range().is_none() && !ty.is_real())
@@ -206,13 +211,35 @@ impl Lowerer<'_> {
                 None => Argument::Block(self.block(value, ty, subject, span)?),
             });
         }
-        let space = ty.space().ok_or(Reported)?;
-        let place = if parameter.constant && space == Space::Cells {
+        let place = if parameter.constant {
             self.addressable(value, ty, span)?
         } else {
-            self.referent(value, &parameter.name, ty, span)?.place(space)
+            self.referent(value, &parameter.name, ty, span)?.place(Space::Cells)
         };
         Ok(Argument::Value(Node::address(place)))
+    }
+
+    /// The arguments for an object with clocks or channels: its address in each space.
+    fn references(&mut self, parts: &[Parameter], expr: &Expr) -> Lowered<Vec<(u32, Argument)>> {
+        let (mut value, Parameter { name, ty, constant, .. }) = (self.value(expr)?, &parts[0]);
+        if let Value::Object(object) = &mut value {
+            object.writable |= *constant;
+        }
+        let mut first = self.referent(value, name, ty, expr.span)?;
+        let mut later = first.clone();
+        // An index with a side effect runs once, for the first address.
+        if parts.len() > 1 && first.indices.iter().any(|(index, _)| index.value.assigns) {
+            for ((index, _), (again, _)) in first.indices.iter_mut().zip(&mut later.indices) {
+                let slot = self.allocate(1, expr.span)?;
+                let held = Node::load(Place::fixed(Root::Local, slot), index.value.range);
+                index.value = Node::store(slot, std::mem::replace(&mut again.value, held));
+            }
+        }
+        let objects = std::iter::once(first).chain(std::iter::repeat(later));
+        let address = |(part, object): (&Parameter, Object)| {
+            (part.slot, Argument::Value(Node::address(object.place(part.space))))
+        };
+        Ok(parts.iter().zip(objects).map(address).collect())
     }
 
     /// The object for a reference parameter that is not constant.

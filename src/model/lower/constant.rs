@@ -16,11 +16,13 @@ pub struct Cells {
     pub values: Vec<i32>,
     /// The offset of each one that overflowed or is unknown.
     pub marked: Vec<(u32, Trail)>,
+    /// The initial values of its clocks. Empty if it has no initialiser.
+    pub clocks: Vec<i32>,
 }
 
 impl From<Vec<i32>> for Cells {
     fn from(values: Vec<i32>) -> Self {
-        Self { values, marked: Vec::new() }
+        Self { values, ..Self::default() }
     }
 }
 

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Cells, Lowered, Lowerer, Reported, Value};
 use crate::model::interval::Interval;
-use crate::model::ir::{Node, Place, Root, Subject};
+use crate::model::ir::{Kind, Node, Place, Root, Subject};
 use crate::model::tables::Symbol;
 use crate::model::types::{Field, Flavour, Shape, Size, Space, Type};
 use crate::syntax::ast::{
@@ -12,8 +12,8 @@ use crate::syntax::ast::{
 };
 use crate::syntax::{MAX_NESTING, Span};
 
-/// Takes the expression for the part of an object that has this type and cell offset.
-type Fill<'f, L> = dyn FnMut(&mut L, &Type, u32, &Expr) -> Lowered<()> + 'f;
+/// Takes the expression for the part of an object that has this type and offset.
+type Fill<'f, L> = dyn FnMut(&mut L, &Type, Size, &Expr) -> Lowered<()> + 'f;
 
 /// A resolved type and whether it is constant, unless it has an error.
 pub type Base = Lowered<(Type, bool)>;
@@ -175,11 +175,11 @@ impl Lowerer<'_> {
         if self.is_empty(&binder.over)? { Ok(None) } else { self.range_of(&binder.over).map(Some) }
     }
 
-    /// Matches an initialiser with the parts of `ty`, whose cells start at `offset`.
+    /// Matches an initialiser with the parts of `ty`, which starts at `offset`.
     pub(super) fn initialise(
         &mut self,
         ty: &Type,
-        offset: u32,
+        offset: Size,
         initialiser: &Initialiser,
         fill: &mut Fill<Self>,
     ) -> Lowered<()> {
@@ -187,7 +187,7 @@ impl Lowerer<'_> {
             Initialiser::Value(expr) => return fill(self, ty, offset, expr),
             Initialiser::Each(expr) => {
                 return (0..ty.cells()).try_for_each(|cell| {
-                    fill(self, ty.leaf(Space::Cells, cell, None), offset + cell, expr)
+                    fill(self, ty.leaf(Space::Cells, cell, None), offset.plus(Size::cells(cell)), expr)
                 });
             }
             Initialiser::List(items, span) => (items, *span),
@@ -207,7 +207,8 @@ impl Lowerer<'_> {
                 (0..).zip(items).try_for_each(|(position, (field, item))| match field {
                     Some(field) => self.fail(field.span, "an array has no fields"),
                     None => {
-                        self.initialise(element, offset + position * element.cells(), item, fill)
+                        let offset = offset.plus(element.size().times(position));
+self.initialise(element, offset, item, fill)
                     }
                 })
             }
@@ -232,7 +233,7 @@ impl Lowerer<'_> {
                         return self
                             .fail(span, format!("the field `{}` is given twice", field.name));
                     }
-                    self.initialise(&field.ty, offset + field.offset[Space::Cells], item, fill)?;
+                    self.initialise(&field.ty, offset.plus(field.offset), item, fill)?;
                     next += 1;
                 }
                 match given.iter().position(|given| !given) {
@@ -247,42 +248,31 @@ impl Lowerer<'_> {
         }
     }
 
-    /// The first values of the cells of a variable or a constant outside any function.
+    /// The initial values of a variable, a clock or a constant outside any function.
     pub fn initial_cells(
         &mut self,
         name: &Name,
         ty: &Type,
         initialiser: &Initialiser,
     ) -> Lowered<Cells> {
-        let mut cells = Cells::from(vec![0; ty.cells() as usize]);
-        self.initialise(ty, 0, initialiser, &mut |this, part, offset, expr| {
-            if part.space() != Some(Space::Cells) {
-                let is_zero = match expr.kind {
-                    ExprKind::Decimal => this.source.excerpt(expr.span).parse() == Ok(0.0),
-                    _ => {
-                        this.integer(expr)
-                            .and_then(|it| this.fold(&it, 0, expr.span))?
-                            .as_constant()
-                            == Some(0)
-                    }
-                };
-                return match part.shape() {
-                    Shape::Clock if is_zero => Ok(()),
-                    _ => {
-                        let error = this.error(
-                            expr.span,
-                            "a non-zero clock initialiser is not supported, and a channel has none",
-                        );
-                        this.reject(
-                            error.collective().help(
-                                "set the clock on an edge out of a committed initial location",
-                            ),
-                        )
-                    }
-                };
+        let [values, clocks, _] = ty.size().0;
+        let (values, clocks) = (vec![0; values as usize], vec![0; clocks as usize]);
+        let mut cells = Cells { values, clocks, marked: Vec::new() };
+        self.initialise(ty, Size::default(), initialiser, &mut |this, part, offset, expr| {
+            match part.shape() {
+                _ if part.space() == Some(Space::Cells) => {}
+                Shape::Clock => {
+                    cells.clocks[offset[Space::Clocks] as usize] = this.initial_time(expr)?;
+                    return Ok(());
+                }
+                Shape::Channel { .. } => return this.fail(expr.span, "a channel has no value"),
+                _ => {
+                    let what = format!("cannot initialise {}: write a list in braces", part.noun());
+                    return this.blame(expr.span, &what);
+                }
             }
-            let value = this.value(expr)?;
-            let Cells { values, marked } = this.constant_cells(value, part, expr.span)?;
+            let (value, offset) = (this.value(expr)?, offset[Space::Cells]);
+            let Cells { values, marked, .. } = this.constant_cells(value, part, expr.span)?;
             for (cell, value) in (offset..).zip(values) {
                 cells.values[cell as usize] =
                     this.fitted(&name.text, ty, cell, value, expr.span)?;
@@ -291,6 +281,26 @@ impl Lowerer<'_> {
             Ok(())
         })?;
         Ok(cells)
+    }
+
+    /// The value that a clock's initialiser gives it. A whole number may be written as `2.0`.
+    fn initial_time(&mut self, expr: &Expr) -> Lowered<i32> {
+        let value = match expr.kind {
+            ExprKind::Decimal => {
+                let value = self.source.excerpt(expr.span).parse::<f64>().ok();
+                value.filter(|&it| it == f64::from(it as i32)).map(|it| it as i32)
+            }
+            _ => match self.integer(expr).and_then(|it| self.fold(&it, 0, expr.span))? {
+                Node { kind: Kind::Wrapped(_, trail) | Kind::Unknown(trail), .. } => {
+                    return self.reject(trail.refusal(self.source, expr.span, "this initialiser"));
+                }
+                node => node.as_constant(),
+            },
+        };
+        match value {
+            Some(value @ 0..) => Ok(value),
+            _ => self.blame(expr.span, "cannot start a clock, which needs an integer of 0 or more"),
+        }
     }
 
     /// The cells of a constant value with the shape of `ty`, whatever its ranges.

@@ -184,9 +184,9 @@ impl Lowerer<'_> {
             }
             None => steps.push(Node::statement(Kind::Reset(slot, ty.clone()))),
             Some(initialiser) => {
-                self.initialise(&ty, 0, initialiser, &mut |this, part, offset, expr| {
+                self.initialise(&ty, Size::cells(slot), initialiser, &mut |this, part, offset, expr| {
                     let target =
-                        Object::new(part.clone(), Root::Local, Size::cells(slot + offset), true);
+                        Object::new(part.clone(), Root::Local, offset, true);
                     let value = (this.value(expr)?, expr.span);
                     let stored =
                         this.store(target, value, Subject::Variable(name.span), expr.span)?;

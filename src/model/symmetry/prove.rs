@@ -81,6 +81,13 @@ impl Proof {
                 demand(a.initial == b.initial && kinds(a) == kinds(b), Reason::Invariant, span)?;
             }
         }
+        for entry in &action.entries[Space::Clocks as usize] {
+            let image = action.image(permutation, Space::Clocks, entry.address);
+            let [a, b] = [entry.address, image].map(|it| network.clocks[it as usize].initial);
+            let item = items.all[Space::Clocks as usize][entry.address as usize].as_ref();
+            let span = item.map_or_else(Span::default, |item| item.declaration);
+            demand(a == b, Reason::InitialValue, span)?;
+        }
         for entry in &action.entries[Space::Channels as usize] {
             let image = action.image(permutation, Space::Channels, entry.address);
             let [a, b] = [entry.address, image].map(|it| &network.channels[it as usize]);

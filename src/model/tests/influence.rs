@@ -79,7 +79,7 @@ fn what_steers_is_refused() {
         ("struct { int p; double q; } s, t;", "guard s == t;", "this guard"),
         ("const int N = fint(2.5); int b[N];", "", "this constant"),
         ("int[1,9] m = fint(random(5));", "guard m > 1;", "this guard"),
-        ("clock y = 0.0, z = 0.5;", "", "non-zero clock initialiser"),
+        ("clock y = 0.0, z = 0.5;", "", "cannot start a clock"),
         ("", "assign n = x;", "clocks used as numbers"),
     ] {
         refused(&model(declarations, labels), words);

@@ -48,7 +48,7 @@ fn doubled_least(guard: &[Atom], clock: ClockId) -> i64 {
 }
 
 impl Diagonals {
-    /// Appends the hidden cells to those of an initial state, where every difference is 0.
+    /// Appends the hidden cells to those of an initial state.
     pub(in crate::semantics) fn begin(
         &self,
         evaluator: &mut Evaluator,
@@ -56,8 +56,10 @@ impl Diagonals {
     ) -> Result<(), Failure> {
         self.failure.clone().map_or(Ok(()), Err)?;
         self.mark_live(cells, &mut evaluator.live);
-        let places = self.tracked.iter().zip(&evaluator.live);
-        cells.extend(places.map(|(it, &live)| if live { it.place(0) } else { 0 }));
+        let doubled = |clock| 2 * evaluator.value_of(clock).1;
+        let place = |it: &Tracked| it.place(doubled(it.comparison.plus) - doubled(it.comparison.minus));
+        let tracked = self.tracked.iter().zip(&evaluator.live);
+        cells.extend(tracked.map(|(it, &live)| if live { place(it) } else { 0 }));
         Ok(())
     }
 

@@ -47,7 +47,7 @@ impl Simulator {
         }
         let state = Self {
             cells,
-            clocks: vec![Time::zero(); network.clocks.len()],
+            clocks: network.clocks.iter().map(|it| Time::from(i128::from(it.initial))).collect(),
             now: Time::zero(),
             has_urgent_channels: network.channels.iter().any(|channel| channel.urgent),
             has_priorities: network.channels.iter().any(|c| c.priority != network.default_priority)

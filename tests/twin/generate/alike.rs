@@ -59,6 +59,7 @@ fn network(dice: &mut Dice, slips: usize) -> Net {
         table: std::array::from_fn(|_| if dice.chance(4 * slips) { 1 - entry } else { entry }),
         shared,
         clocks: shared + if own { count } else { 0 },
+        initial: dice.pick(&[[0, 0], [0, 0], [0, 0], [1, 1], [1, 1], [0, (slips > 0).into()]]),
         diagonals: false,
         templates: Vec::new(),
         processes,

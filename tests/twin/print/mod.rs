@@ -81,6 +81,8 @@ impl Net {
         };
         let order = format!("chan priority {};\n", join([level(0), level(1)], " < "));
         let (first, count) = (self.ids.start, self.ids.clone().count());
+        let initial = (0..self.shared).map(|it| (self.initial_value(it) * self.scale).to_string());
+        let initial = join(initial, ", ");
         format!(
             "typedef int[{first},{}] id_t; typedef int[0,{}] value_t;\n\
              const int K[id_t] = {{{}}}; value_t n0, n1; int g; value_t w[id_t];{}\n\
@@ -90,7 +92,7 @@ impl Net {
             join(self.table[..count].iter().map(i64::to_string), ", "),
             flag(
                 self.shared > 0,
-                &format!(" clock x[int[{first},{}]];", first + self.shared as i64 - 1)
+                &format!(" clock x[int[{first},{}]] = {{{initial}}};", first + self.shared as i64 - 1)
             ),
             flag(self.priorities != [0; 6], &order)
         )
@@ -140,12 +142,13 @@ impl Net {
         let invariants = template.locations.iter().map(|it| pen.conjunction(&it.invariant));
         let (invariants, edges) = (invariants.collect(), template.edges.iter().map(edge).collect());
         let timed = self.processes.iter().any(|it| it.template == id && it.own_clock.is_some());
+        let [even, odd] = self.initial.map(|value| value * self.scale);
         let references = format!(", value_t &r{}", flag(self.shared > 0, ", clock &z"));
         Labels {
             parameters: format!("const id_t p{}", flag(!template.open, &references)),
             declarations: format!(
                 "  value_t m;{}\n{}",
-                flag(timed, " clock y;"),
+                flag(timed, &format!(" clock y = p % 2 == 0 ? {even} : {odd};")),
                 functions.borrow().concat()
             ),
             invariants,
