@@ -73,7 +73,9 @@ impl<'a> System<'a> {
             }
             let Some(invariant) = self.labels.invariant(&cells)? else { continue };
             let values = (0..).map(clock).zip(network.clocks.iter().map(|it| it.initial.into()));
-            let Some(zone) = Zone::point(values).within(invariant.iter().copied()) else { continue };
+            let Some(zone) = Zone::point(values).within(invariant.iter().copied()) else {
+                continue;
+            };
             let start = Successor { parts: Vec::new(), cells: cells.clone(), zone };
             if self.from.is_none() || self.holds(self.from, &cells)? {
                 self.wait(Self::started(&start), &invariant, &mut found)?;

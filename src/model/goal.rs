@@ -185,7 +185,10 @@ impl Checker<'_> {
                 );
                 self.compiler.frame = self.lowerer.frame;
                 match self.compiler.difference(&bound) {
-                    Some(difference) => Formula::Difference(difference),
+                    Some(mut it) => {
+                        it.limit = it.limit.with_tree(bound.limit, self.lowerer.frame);
+                        Formula::Difference(it)
+                    }
                     None => {
                         let (mut compiled, slots) =
                             (self.compiler.bound(&bound), self.lowerer.frame);

@@ -13,20 +13,28 @@ pub enum Undefined {
 }
 
 /// Applies an operator. Arithmetic wraps at 32 bits and division truncates.
-#[inline(always)]
 pub fn apply(operator: Operator, a: i32, b: i32) -> Result<i32, Undefined> {
+    overflowing(operator, a, b).map(|result| result.0)
+}
+
+/// The same value, and whether it wrapped.
+#[inline(always)]
+pub fn overflowing(operator: Operator, a: i32, b: i32) -> Result<(i32, bool), Undefined> {
     use Operator::*;
-    Ok(match operator {
+    let value = match operator {
         Divide | Remainder if b == 0 => return Err(Undefined::DivisionByZero),
         ShiftLeft | ShiftRight if b < 0 => return Err(Undefined::NegativeShift(b)),
         Power if b < 0 => return Err(Undefined::NegativeExponent(b)),
-        Power => a.wrapping_pow(b as u32),
-        Multiply => a.wrapping_mul(b),
-        Divide => a.wrapping_div(b),
+        Power => return Ok(a.overflowing_pow(b as u32)),
+        Multiply => return Ok(a.overflowing_mul(b)),
+        Divide => return Ok(a.overflowing_div(b)),
+        Add => return Ok(a.overflowing_add(b)),
+        Subtract => return Ok(a.overflowing_sub(b)),
+        ShiftLeft => {
+            let value = a.wrapping_shl(b as u32);
+            return Ok((value, i64::from(a) << b.min(32) != i64::from(value)));
+        }
         Remainder => a.wrapping_rem(b),
-        Add => a.wrapping_add(b),
-        Subtract => a.wrapping_sub(b),
-        ShiftLeft => a.wrapping_shl(b as u32),
         ShiftRight => a.wrapping_shr(b as u32),
         Minimum => a.min(b),
         Maximum => a.max(b),
@@ -43,21 +51,14 @@ pub fn apply(operator: Operator, a: i32, b: i32) -> Result<i32, Undefined> {
         Or => (a != 0 || b != 0).into(),
         Xor => ((a != 0) != (b != 0)).into(),
         Imply => (a == 0 || b != 0).into(),
-    })
+    };
+    Ok((value, false))
 }
 
-/// Whether [`apply`] wraps for these operands.
-pub fn overflows(operator: Operator, a: i32, b: i32) -> bool {
-    use Operator::*;
-    match operator {
-        Add => a.checked_add(b).is_none(),
-        Subtract => a.checked_sub(b).is_none(),
-        Multiply => a.checked_mul(b).is_none(),
-        Divide => (a, b) == (i32::MIN, -1),
-        Power if b > 0 => a.checked_pow(b as u32).is_none(),
-        ShiftLeft if b > 0 => i32::try_from(i64::from(a) << b.min(32)).is_err(),
-        _ => false,
-    }
+/// Whether an operand that overflowed spoils the result. A comparison or a mask is taken to mean
+/// the wrapped value.
+pub fn keeps_magnitude(operator: Operator) -> bool {
+    opposite(operator).is_none() && operator != Operator::BitAnd
 }
 
 /// The integers from `low` to `high`, both included. Never empty.

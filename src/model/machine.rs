@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::code::{MAX_STEPS, Routine, Window};
+use super::code::{Routine, Window};
 use super::symmetry::Tree;
-use super::{ClockId, Fault, Outline, trace};
+use super::{ClockId, Fault, Outline, Timed, trace};
 
 /// A compiled integer expression without side effects. Cheap to clone, `Send` and `Sync`.
 #[derive(Clone, Debug)]
@@ -107,7 +107,7 @@ impl Machine {
                 }
                 Ok(window.contains(state[*cell as usize]).into())
             }
-            Form::Code(routine) => routine.evaluate(&mut self.stack, state, select, MAX_STEPS),
+            Form::Code(routine) => routine.evaluate(&mut self.stack, state, select),
         }
     }
 
@@ -120,9 +120,21 @@ impl Machine {
         select: &[i32],
         effects: &mut Effects,
     ) -> Result<(), Fault> {
+        self.run_for(None, update, (state, effects), select)
+    }
+
+    /// The same for a query whose limits make more variables flow into clocks.
+    #[inline]
+    pub fn run_for(
+        &mut self,
+        timed: Option<&Timed>,
+        update: &Update,
+        (state, effects): (&mut [i32], &mut Effects),
+        select: &[i32],
+    ) -> Result<(), Fault> {
         let Action { cells, clocks, code } = &update.action;
         if let Some(routine) = code {
-            return routine.perform(&mut self.stack, state, select, effects);
+            return routine.perform(&mut self.stack, (state, effects), select, timed);
         }
         for &(cell, value) in cells {
             effects.store(state, cell, value);

@@ -22,6 +22,7 @@ mod names;
 mod network;
 mod outline;
 mod rates;
+mod receivers;
 mod symmetry;
 mod tables;
 #[cfg(test)]
@@ -33,6 +34,7 @@ mod types;
 pub use analysis::{Projection, Projector};
 pub use fault::Fault;
 pub use formula::*;
+pub use influence::Timed;
 pub use instantiate::{Loaded, load};
 pub use lint::lint;
 pub use machine::*;

@@ -1,14 +1,16 @@
 //! What the names of a model stand for.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::influence::Timed;
 use super::interval::Interval;
 use super::ir::{Function, Index, Labels, Place, Root};
 use super::symmetry::Symmetry;
-use super::trail::{Cause, Holder, Marks, Trail};
+use super::trail::{Area, Marks, Trail};
 use super::types::{Size, Space, Type};
 use crate::syntax::{Span, with_deep_stack};
 
@@ -32,10 +34,16 @@ pub struct Tables {
     pub lowered: Vec<Labels>,
     /// Found when it is first asked for.
     pub symmetry: OnceLock<Symmetry>,
+    /// By process, whether it receives broadcasts independently. Found when it is first asked for.
+    pub independent: OnceLock<Vec<bool>>,
     /// What depends on a double or on a clock's value, and is therefore not computed.
     pub unknown: Marks,
-    /// What may hold the value of a constant that overflows.
-    pub overflowed: Marks,
+    /// The cells that start with the value of a constant that overflows.
+    pub overflowed: BTreeMap<(Area, u32), Trail>,
+    /// Whether some constant overflows.
+    pub wraps: bool,
+    /// The variables that may flow into a clock.
+    pub timed: Arc<Timed>,
 }
 
 impl Drop for Tables {
@@ -51,13 +59,6 @@ impl Drop for Tables {
 }
 
 impl Tables {
-    /// Records that something starts with a value that is unknown, or that overflowed.
-    pub fn mark(&mut self, holder: Holder, trail: Trail) {
-        let marks =
-            if trail.cause() == Cause::Overflow { &mut self.overflowed } else { &mut self.unknown };
-        marks.insert(holder, trail);
-    }
-
     /// The range that a variable cell is declared with.
     pub fn declared(&self, cell: u32) -> Interval {
         let variable = self.owner(cell);
@@ -86,6 +87,13 @@ pub struct Variable {
     pub first: u32,
     pub meta: bool,
     pub span: Span,
+}
+
+impl Variable {
+    /// Its variable cells.
+    pub fn cells(&self) -> Range<u32> {
+        self.first..self.first + self.ty.cells()
+    }
 }
 
 /// The names of the model or of one process.

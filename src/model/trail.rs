@@ -31,15 +31,26 @@ struct Places {
 pub enum Holder {
     /// A whole variable, by its first cell.
     Variable(u32),
-    /// A cell of the table of constants.
-    Constant(u32),
     /// A slot of a unit. For a reference parameter it stands for what is referred to.
     Slot(u32, u32),
     /// The result of a function.
     Result(u32),
 }
 
-/// The holders that such values reach, each with the first way found.
+/// What the offset of a cell counts from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Area {
+    /// The variables.
+    State,
+    /// The constant arrays and structs.
+    Table,
+    /// The slots of a label or a function.
+    Local,
+    /// What the parameter in this slot refers to.
+    Reference(u32),
+}
+
+/// The holders that unknown values reach, each with the first way found.
 pub type Marks = BTreeMap<Holder, Trail>;
 
 impl Trail {
@@ -90,6 +101,14 @@ impl Trail {
             way.insert(way.len() - 1, "...".into());
         }
         error.note(format!("by way of {} -> {what}", way.join(" -> "))).collective()
+    }
+
+    /// The error for an overflow in a model that is too large to tell where its value goes.
+    pub fn unfollowed(&self) -> Diagnostic {
+        let (source, span) = &self.0.passed[0];
+        Diagnostic::error(format!("{} overflows 32 bits", source.quote(*span)))
+            .at(source, *span)
+            .note("the model is too large to show that the value reaches no clock")
     }
 
     /// The warning for an origin that does no harm.

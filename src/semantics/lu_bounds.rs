@@ -38,7 +38,7 @@ impl ClockBounds {
             network.processes.iter().map(|it| direct_reads(network, it, setup)).collect();
         for ((id, process), reads) in (0..).map(ProcessId).zip(&network.processes).zip(&mut reads) {
             for edge in &process.edges {
-                for (clock, lu) in diagonals.reads(id, edge) {
+                for (clock, lu) in diagonals.reads(id, edge, setup.largest_assigned(edge)) {
                     reads.entry(clock).or_default().push((edge.source.index(), lu));
                 }
             }

@@ -4,28 +4,31 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::atom::subtract;
-use super::transitions::{Enumerator, Scene};
+use super::atom::{subtract, tighten};
+use super::transitions::{Enumerator, Scene, Share};
 use super::{
-    Atom, Discrete, Evaluator, Failure, Firing, Flow, Limit, Product, Transition, is_satisfiable,
+    Atom, Discrete, Evaluator, Failure, Firing, Flow, Halt, Limit, Product, Transition, finish,
+    is_satisfiable,
 };
 use crate::limits::{Control, Meter};
+use crate::model::ProcessId;
+
+/// Up to this many pieces of a transition are numbered consecutively.
+const FEW_PIECES: usize = 64;
 
 /// The channel's priority, and then the highest among the processes that take part.
 type Level = (u32, u32);
 
-/// The most pieces of a transition that are numbered by counting. Each priority can double them, so
-/// past this only those that the zone meets are built, and each is numbered by its bounds.
-const MOST_COUNTED: usize = 64;
+type Meets<'a> = &'a dyn Fn(&[Atom]) -> bool;
 
 /// The transitions of one state. All must be known before any can be said to be free.
 pub(super) struct Priorities {
+    /// A broadcast is listed once, with its sender alone.
     listed: Vec<Listed>,
     firings: Vec<Firing>,
     atoms: Vec<Atom>,
-    evaluator: Evaluator,
-    target: Discrete,
     meter: Meter,
+    blockers: Blockers,
 }
 
 /// A transition whose firings and guard are kept apart.
@@ -34,6 +37,8 @@ struct Listed {
     firings: Range<usize>,
     guard: Range<usize>,
     rest: Transition<'static>,
+    /// Whether the caller's clock values meet its guard.
+    is_met: bool,
 }
 
 impl Listed {
@@ -47,87 +52,81 @@ impl Product<'_> {
     pub(super) fn level(&self, transition: &Transition) -> Level {
         let network = self.network;
         let channel = transition.channel.map(|it| network.channels[it.index()].priority);
-        let processes = transition.firings.iter().map(|it| &network.processes[it.process.index()]);
-        let process = processes.map(|process| process.priority).max();
+        let process = transition.firings.iter().map(|it| self.priority(it.process)).max();
         (channel.unwrap_or(network.default_priority), process.unwrap_or(0))
+    }
+
+    fn priority(&self, process: ProcessId) -> u32 {
+        self.network.processes[process.index()].priority
     }
 }
 
 impl Priorities {
-    pub fn new(control: &Control) -> Self {
-        Self {
-            listed: Vec::new(),
-            firings: Vec::new(),
-            atoms: Vec::new(),
-            evaluator: Evaluator::new(control),
-            target: Discrete::default(),
-            meter: control.meter(),
-        }
+    /// See [`super::Listing::unnumbered`] for `numbered`.
+    pub fn new(control: &Control, numbered: bool) -> Self {
+        let (listed, firings, atoms, holes, target) = Default::default();
+        let (evaluator, meter) = (Evaluator::new(control), control.meter());
+        let blockers = Blockers { holes, numbered, evaluator, target, meter, bytes: 0 };
+        Self { listed, firings, atoms, meter: control.meter(), blockers }
     }
 
-    /// Shows the pieces of each transition that none of a higher priority blocks.
+    /// Shows the pieces of each transition that none of a higher priority blocks. `invariant` is
+    /// that of the state.
     pub fn apply(
         &mut self,
         scene: Scene,
+        invariant: &[Atom],
         enumerator: &mut Enumerator,
         emit: &mut dyn FnMut(&Transition) -> Flow,
     ) -> Flow {
-        self.list(scene, enumerator)?;
-        let blockers = self.blockers(&scene)?;
-        'transitions: for listed in &self.listed {
-            let whole = listed.within(&self.firings, &self.atoms);
-            let (mut pieces, mut is_pruned) = (vec![whole.guard.to_vec()], false);
-            for (_, hole) in blockers.iter().take_while(|blocker| blocker.0 > listed.level) {
-                pieces = subtract(pieces, hole, self.meter.control())?;
-                is_pruned |= pieces.len() > MOST_COUNTED;
-                pieces.retain(|it| !is_pruned || (scene.meets)(it));
-                if pieces.is_empty() {
-                    continue 'transitions;
-                }
+        // The pieces must not depend on the zone, so no rival is pruned.
+        let unpruned = Scene { prune: false, ..scene };
+        self.list(unpruned, enumerator)?;
+        let Self { listed, firings, atoms, blockers, .. } = self;
+        let met = || listed.iter().filter(|it| it.is_met);
+        let Some(lowest) = met().map(|it| it.level).min() else { return Ok(()) };
+
+        blockers.holes.clear();
+        blockers.bytes = 0;
+        for listed in listed.iter().filter(|it| it.level.0 >= lowest.0) {
+            let (rival, mut level) = (listed.within(firings, atoms), listed.level);
+            if scene.is_broadcast(&rival) {
+                level.1 = enumerator.find_receivers(&unpruned, &rival)?;
             }
-            for (count, guard) in (0u64..).zip(&pieces).filter(|(_, it)| (scene.meets)(it)) {
-                let count = if is_pruned { fingerprint(guard) } else { count };
-                let piece = whole.piece.wrapping_add(count.wrapping_mul(whole.pieces));
-                emit(&Transition { guard, piece, ..whole })?;
+            if level <= lowest {
+                continue;
+            } else if !blockers.numbered && !listed.is_met {
+                // Its guard alone will tell the clock values from where it is possible.
+                blockers.add(level, rival.guard.to_vec())?;
+            } else if scene.is_broadcast(&rival) {
+                blockers.add_broadcast(unpruned, (&rival, level), invariant, enumerator)?;
+            } else if let Some(hole) = blockers.possible(&scene, &rival)? {
+                blockers.add(level, hole)?;
             }
         }
-        Ok(())
-    }
+        // The most important come first, as they are the likeliest to leave nothing.
+        blockers.holes.sort_by_key(|hole| Reverse(hole.0));
+        blockers.holes.dedup();
 
-    /// Like [`Self::apply`], but only the pieces that the clock values meet are ever built. They
-    /// are not numbered, since they depend on those values. With dozens of priorities that saves
-    /// exponentially many.
-    pub fn apply_pruned(
-        &mut self,
-        scene: Scene,
-        enumerator: &mut Enumerator,
-        emit: &mut dyn FnMut(&Transition) -> Flow,
-    ) -> Flow {
-        self.list(scene, enumerator)?;
-        let Self { listed, firings, atoms, evaluator, target, meter } = self;
-        let mut holes = vec![None; listed.len()];
-        for own in listed.iter().filter(|it| (scene.meets)(&atoms[it.guard.clone()])) {
-            let whole = own.within(firings, atoms);
-            let mut pieces = vec![whole.guard.to_vec()];
-            for (rival, hole) in listed.iter().zip(&mut holes).filter(|it| it.0.level > own.level) {
-                let rival = rival.within(firings, atoms);
-                for mut piece in std::mem::take(&mut pieces) {
-                    meter.control().check()?;
-                    if separate(&mut piece, rival.guard, scene.meets) {
-                        pieces.push(piece);
-                        continue;
-                    }
-                    if hole.is_none() {
-                        *hole = Some(blocked_by(&scene, &rival, evaluator, target)?);
-                    }
-                    match hole.as_ref().and_then(Option::as_ref) {
-                        Some(hole) => cut_out(piece, hole, scene.meets, &mut pieces),
-                        None => pieces.push(piece),
-                    }
-                    Limit::Transitions.check(pieces.len())?;
-                }
+        let mut show = |whole: &Transition| {
+            for (number, guard) in
+                blockers.pieces(whole.guard, scene.product.level(whole), scene.meets)?
+            {
+                let piece = whole.piece.wrapping_add(number.wrapping_mul(whole.pieces));
+                emit(&Transition { guard: &guard, piece, ..*whole })?;
             }
-            pieces.iter().try_for_each(|guard| emit(&Transition { guard, ..whole }))?;
+            Ok(())
+        };
+        for listed in met() {
+            let whole = listed.within(firings, atoms);
+            if !scene.is_broadcast(&whole) {
+                show(&whole)?;
+                continue;
+            }
+            let highest = (listed.level.0, enumerator.find_receivers(&scene, &whole)?);
+            if !blockers.pieces(whole.guard, highest, scene.meets)?.is_empty() {
+                enumerator.broadcast(&scene, whole.channel, &mut show)?;
+            }
         }
         Ok(())
     }
@@ -137,14 +136,14 @@ impl Priorities {
         listed.clear();
         firings.clear();
         atoms.clear();
-        // The pieces must not depend on the zone, so nothing is pruned before they are cut.
-        enumerator.enumerate(&Scene { prune: false, ..scene }, &mut |it| {
+        enumerator.enumerate(&Scene { receivers: false, ..scene }, &mut |it| {
             let Transition { channel, piece, pieces, .. } = *it;
             listed.push(Listed {
                 level: scene.product.level(it),
                 firings: firings.len()..firings.len() + it.firings.len(),
                 guard: atoms.len()..atoms.len() + it.guard.len(),
                 rest: Transition { channel, piece, pieces, ..Transition::default() },
+                is_met: (scene.meets)(it.guard),
             });
             firings.extend_from_slice(it.firings);
             atoms.extend_from_slice(it.guard);
@@ -153,71 +152,202 @@ impl Priorities {
             Ok(meter.hold(2 * (lists + size_of_val(&listed[..])))?)
         })
     }
+}
 
-    /// Where each transition above the lowest level is possible. The most important come first,
-    /// as they are the likeliest to leave nothing.
-    fn blockers(&mut self, scene: &Scene) -> Result<Vec<(Level, Vec<Atom>)>, Failure> {
-        let lowest = self.listed.iter().map(|it| it.level).min();
-        let mut blockers = Vec::new();
-        for listed in self.listed.iter().filter(|it| Some(it.level) > lowest) {
-            let transition = listed.within(&self.firings, &self.atoms);
-            let hole = blocked_by(scene, &transition, &mut self.evaluator, &mut self.target)?;
-            blockers.extend(hole.map(|hole| (listed.level, hole)));
+/// The boxes in which transitions are possible, and so block less important ones.
+struct Blockers {
+    holes: Vec<(Level, Vec<Atom>)>,
+    numbered: bool,
+    evaluator: Evaluator,
+    target: Discrete,
+    meter: Meter,
+    bytes: usize,
+}
+
+impl Blockers {
+    fn add(&mut self, level: Level, hole: Vec<Atom>) -> Result<(), Failure> {
+        self.bytes += 2 * (size_of_val(&hole[..]) + size_of::<(Level, Vec<Atom>)>());
+        self.holes.push((level, hole));
+        Limit::Transitions.check(self.holes.len())?;
+        Ok(self.meter.hold(self.bytes)?)
+    }
+
+    /// The box in which a transition is possible.
+    fn possible(
+        &mut self,
+        scene: &Scene,
+        transition: &Transition,
+    ) -> Result<Option<Vec<Atom>>, Failure> {
+        let (Self { evaluator, target, .. }, mut atoms) = (self, Vec::new());
+        match scene.product.enabling(scene.cells, transition, evaluator, target, &mut atoms) {
+            Ok(false) => return Ok(None),
+            Ok(true) => {}
+            // A transition whose update fails does block. The error is raised if it is taken.
+            Err(Failure::Fault(_)) => transition.guard.clone_into(&mut atoms),
+            Err(failure) => return Err(failure),
         }
-        blockers.sort_by_key(|blocker| Reverse(blocker.0));
-        blockers.dedup();
-        Ok(blockers)
+        Ok(is_satisfiable(&atoms).then_some(atoms))
+    }
+
+    /// The box in which a part of a broadcast passes its guard, and then the invariants of these
+    /// processes.
+    fn possible_for(
+        &mut self,
+        scene: &Scene,
+        part: &Transition,
+        processes: &[ProcessId],
+    ) -> Result<Option<Vec<Atom>>, Failure> {
+        let (Self { evaluator, target, meter, .. }, mut after) = (self, Vec::new());
+        scene.product.update(scene.cells, part, evaluator, &mut target.cells)?;
+        for check in
+            processes.iter().flat_map(|&it| &scene.product.rules.place(it, &target.cells).invariant)
+        {
+            if !check.apply(
+                &mut evaluator.machine,
+                meter.control(),
+                &target.cells,
+                &[],
+                &mut after,
+            )? {
+                return Ok(None);
+            }
+        }
+        let mut atoms = part.guard.to_vec();
+        let holds = after.iter().all(|atom| atom.add_before(&evaluator.effects.clocks, &mut atoms));
+        Ok((holds && is_satisfiable(&atoms)).then_some(atoms))
+    }
+
+    /// Adds where a broadcast is possible. The enumerator has just found its receivers, with which
+    /// its level is at most `highest`.
+    fn add_broadcast(
+        &mut self,
+        scene: Scene,
+        (sender, highest): (&Transition, Level),
+        invariant: &[Atom],
+        enumerator: &mut Enumerator,
+    ) -> Result<(), Failure> {
+        let (product, own) = (scene.product, sender.firings[0].process);
+        // Where it matters whether a receiver takes part, it must always do so.
+        let apart = enumerator.set_apart(|process, is_sure| {
+            let matters =
+                product.priority(process) > product.priority(own) || scene.place(process).committed;
+            (is_sure || !matters) && product.network.receives_independently(process)
+        });
+        let before = self.holes.len();
+        match self.add_combinations(scene, (sender, highest), invariant, &apart, enumerator) {
+            // An update may fail only because those of other receivers have not run.
+            Err(Failure::Fault(_)) => {
+                self.holes.truncate(before);
+                enumerator.find_receivers(&scene, sender)?;
+                self.add_combinations(scene, (sender, highest), invariant, &[], enumerator)
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// Lists the combinations of the receivers that the enumerator still has. Each is possible
+    /// where every receiver that is set `apart` has some choice that keeps its own invariant.
+    fn add_combinations(
+        &mut self,
+        scene: Scene,
+        (sender, highest): (&Transition, Level),
+        invariant: &[Atom],
+        apart: &[(ProcessId, Vec<Share>)],
+        enumerator: &mut Enumerator,
+    ) -> Result<(), Failure> {
+        let (product, mut impossible) = (scene.product, Vec::new());
+        for (process, shares) in apart {
+            let mut rest = vec![Vec::new()];
+            for (firing, guard) in shares {
+                let firings = &[sender.firings, firing.as_slice()].concat();
+                let part = Transition { firings, guard, ..*sender };
+                if let Some(atoms) = self.possible_for(&scene, &part, &[*process])? {
+                    rest = subtract(rest, &atoms, self.meter.control())?;
+                }
+            }
+            impossible.append(&mut rest);
+        }
+        impossible.iter_mut().for_each(|atoms| tighten(atoms, 0));
+
+        let processes = (0..product.network.processes.len() as u32).map(ProcessId);
+        let is_listed = |process: &_| apart.binary_search_by_key(process, |it| it.0).is_err();
+        let listed: Vec<_> = processes.filter(is_listed).collect();
+        let sure = || apart.iter().filter(|it| it.1.iter().all(|share| share.0.is_some()));
+        let least = (highest.0, sure().map(|it| product.priority(it.0)).max().unwrap_or(0));
+        let scene = Scene { commit: !sure().any(|it| scene.place(it.0).committed), ..scene };
+        let flow = enumerator.broadcast(&scene, sender.channel, &mut |part| {
+            let hole = match apart {
+                [] => self.possible(&scene, part)?,
+                _ => self.possible_for(&scene, part, &listed)?,
+            };
+            let Some(hole) = hole else { return Ok(()) };
+            let (level, control) = (product.level(part).max(least), self.meter.control());
+            let rest = subtract(vec![[sender.guard, invariant].concat()], &hole, control)?;
+            let holes =
+                impossible.iter().try_fold(vec![hole], |all, it| subtract(all, it, control))?;
+            holes.into_iter().try_for_each(|hole| self.add(level, hole))?;
+            // No further combination can block more.
+            if level == highest && rest.is_empty() { Err(Halt::Enough) } else { Ok(()) }
+        });
+        finish(flow).map(drop)
+    }
+
+    /// The pieces of a guard that nothing above its level blocks, and that the clock values meet.
+    /// Only those are built, since dozens of levels make exponentially many. A piece's number does
+    /// not depend on the clock values.
+    fn pieces(
+        &self,
+        guard: &[Atom],
+        level: Level,
+        meets: Meets,
+    ) -> Result<Vec<(u64, Vec<Atom>)>, Failure> {
+        let control = self.meter.control();
+        let mut holes = self.holes.iter().take_while(|it| it.0 > level).map(|it| &it.1);
+        let mut first = vec![guard.to_vec()];
+        while self.numbered
+            && (1..=FEW_PIECES).contains(&first.len())
+            && let Some(hole) = holes.next()
+        {
+            first = subtract(first, hole, control)?;
+        }
+        // With an odd radix, a number that wraps still depends on every digit.
+        let mut radix = first.len() as u64 | 1;
+        let mut pieces: Vec<_> = (0u64..).zip(first).filter(|it| meets(&it.1)).collect();
+        for hole in holes {
+            for (number, piece) in std::mem::take(&mut pieces) {
+                control.check()?;
+                if self.numbered {
+                    let parts = (0u64..).zip(subtract(vec![piece], hole, control)?);
+                    pieces.extend(parts.filter(|it| meets(&it.1)).map(|(digit, part)| {
+                        (number.wrapping_add(digit.wrapping_mul(radix)), part)
+                    }));
+                } else {
+                    cut_out(piece, hole, meets, |part| pieces.push((0, part)));
+                }
+                Limit::Transitions.check(pieces.len())?;
+            }
+            radix = radix.wrapping_mul(hole.len() as u64 | 1);
+        }
+        Ok(pieces)
     }
 }
 
-/// A number for a box (FNV-1a). Saved scripts hold it, so it must not change between releases.
-fn fingerprint(atoms: &[Atom]) -> u64 {
-    let words = atoms.iter().flat_map(|it| [it.clock.0, it.relation as u32, it.value as u32]);
-    words.fold(0xcbf2_9ce4_8422_2325, |hash, it| {
-        (hash ^ u64::from(it)).wrapping_mul(0x100_0000_01b3)
-    })
-}
-
-/// The box in which a transition is possible, and so blocks less important ones.
-fn blocked_by(
-    scene: &Scene,
-    transition: &Transition,
-    evaluator: &mut Evaluator,
-    target: &mut Discrete,
-) -> Result<Option<Vec<Atom>>, Failure> {
-    let mut atoms = Vec::new();
-    match scene.product.enabling(scene.cells, transition, evaluator, target, &mut atoms) {
-        Ok(false) => return Ok(None),
-        Ok(true) => {}
-        // A transition whose update fails does block. The error is raised if it is taken.
-        Err(Failure::Fault(_)) => transition.guard.clone_into(&mut atoms),
-        Err(failure) => return Err(failure),
-    }
-    Ok(is_satisfiable(&atoms).then_some(atoms))
-}
-
-type Meets<'a> = &'a dyn Fn(&[Atom]) -> bool;
-
-/// If the clock values in a piece all fail one atom of the hole, adds its negation to the piece.
-fn separate(piece: &mut Vec<Atom>, hole: &[Atom], meets: Meets) -> bool {
-    hole.iter().any(|&atom| {
+/// Shows the parts of a piece that are outside the hole, and that the clock values meet. If these
+/// all fail one atom of the hole, there is one part.
+fn cut_out(mut piece: Vec<Atom>, hole: &[Atom], meets: Meets, mut show: impl FnMut(Vec<Atom>)) {
+    for &atom in hole {
         piece.push(atom);
-        let fails = !meets(piece);
+        let fails = !meets(&piece);
         piece.pop();
-        piece.extend(fails.then(|| atom.negated()));
-        fails
-    })
-}
-
-/// Adds the parts of a piece that are outside the hole, and that the clock values meet.
-fn cut_out(mut piece: Vec<Atom>, hole: &[Atom], meets: Meets, rest: &mut Vec<Vec<Atom>>) {
-    if separate(&mut piece, hole, meets) {
-        return rest.push(piece);
+        if fails {
+            piece.push(atom.negated());
+            return show(piece);
+        }
     }
     for &atom in hole {
         let outside = [&piece[..], &[atom.negated()]].concat();
         if meets(&outside) {
-            rest.push(outside);
+            show(outside);
             piece.push(atom);
         }
     }

@@ -184,14 +184,10 @@ impl Product<'_> {
         } else {
             emit
         };
-        let scene = Scene { product: *self, cells: &from.cells, meets, prune: true, commit: true };
+        let scene = Scene::new(*self, &from.cells, meets);
         if self.rules.has_priorities {
-            let priorities =
-                priorities.get_or_insert_with(|| Box::new(Priorities::new(enumerator.control())));
-            match numbered {
-                true => priorities.apply(scene, enumerator, emit),
-                false => priorities.apply_pruned(scene, enumerator, emit),
-            }
+            let new = || Box::new(Priorities::new(enumerator.control(), *numbered));
+            priorities.get_or_insert_with(new).apply(scene, &from.invariant, enumerator, emit)
         } else {
             enumerator.enumerate(&scene, emit)
         }
@@ -266,7 +262,8 @@ impl Product<'_> {
             let (process, edge) = (firing.process.index(), firing.edge.index());
             let edge = &self.network.processes[process].edges[edge];
             edge.bind(firing.choice, select);
-            let run = machine.run(&edge.update, into, select, effects);
+            let run =
+                machine.run_for(Some(&self.rules.timed), &edge.update, (into, effects), select);
             run.map_err(|fault| Failure::from(fault).on(firing))?;
             let before = std::mem::replace(&mut into[process], edge.target.0 as i32);
             effects.writes.push((process as u32, before));
@@ -303,7 +300,7 @@ impl Product<'_> {
         cells: &[i32],
         evaluator: &mut Evaluator,
     ) -> Result<Option<Firing>, Failure> {
-        let scene = Scene { product: *self, cells, meets: &|_| true, prune: false, commit: false };
+        let scene = Scene { prune: false, commit: false, ..Scene::new(*self, cells, &|_| true) };
         evaluator.urgency.urgent_sender(&scene)
     }
 

@@ -95,7 +95,7 @@ impl Product<'_> {
         // List the transitions again without the rules that refuse them, to see which rule it was.
         // If those are too many, or fail, the reasons are less precise.
         let (mut furthest, mut budget) = (FxHashMap::<Firing, Refusal>::default(), 0..100_000);
-        let scene = Scene { product: *self, cells, meets: &meets, prune: false, commit: false };
+        let scene = Scene { prune: false, commit: false, ..Scene::new(*self, cells, &meets) };
         let listed = listing.enumerator.enumerate(&scene, &mut |it| {
             for &firing in it.firings.iter().filter(|it| !fired.contains(&(it.process, it.edge))) {
                 let refusal = self.refusal_of(state, it, firing, &top, target);

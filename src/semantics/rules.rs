@@ -7,13 +7,14 @@ use rustc_hash::FxHashMap;
 
 use super::diagonal::{Diagonals, plain};
 use super::digest::Digests;
-use super::lu_bounds::{ClockBounds, Local};
+use super::lu_bounds::{ClockBounds, Local, of_bound};
+use super::setup::QUERY;
 use super::{Atom, Failure, Granularity, Refinement, Setup};
 use crate::dbm::LuBounds;
 use crate::limits::Control;
 use crate::model::{
     ChannelId, ClockBound, ClockId, Conjunct, ConjunctKind, Difference, EdgeId, Expr, Machine,
-    Network, Pick, ProcessId, Sync,
+    Network, Pick, ProcessId, Sync, Timed,
 };
 use crate::syntax::Span;
 
@@ -180,6 +181,8 @@ pub struct Rules {
     /// Bounds that hold in every state.
     pub(super) standing: Local,
     pub(super) diagonals: Arc<Diagonals>,
+    /// The variables that flow into the clocks of the model and of the query.
+    pub(super) timed: Arc<Timed>,
     pub(super) has_priorities: bool,
     pub(super) has_urgent_channels: bool,
     /// Whether some location is committed, or has an edge that receives.
@@ -201,6 +204,14 @@ impl Rules {
                 || network.processes.windows(2).any(|pair| pair[0].priority != pair[1].priority);
         // A priority blocks a step where another's guard and target invariants hold.
         setup.two_sided |= has_priorities;
+        let mut assumes_limits = false;
+        for bound in &setup.varying {
+            let most = setup.largest_limit(bound, QUERY);
+            assumes_limits |= most < bound.ceiling;
+            setup.asked.extend(of_bound(bound, most, true));
+        }
+        let limits = setup.varying.iter().map(|it| &it.limit);
+        let timed = network.timed_for(limits.chain(setup.differences.iter().map(|it| &it.limit)));
         if setup.two_sided {
             setup.asked.iter_mut().for_each(|(_, lu)| *lu = lu.symmetric());
         }
@@ -226,7 +237,8 @@ impl Rules {
         let mut rules = Self {
             precision: precision(network, &global, &setup),
             has_copies: edges.any(|edge| !edge.update.copies.is_empty()),
-            assumes_limits: false,
+            assumes_limits,
+            timed,
             setup,
             places: Vec::new(),
             digests: Digests::default(),
@@ -266,6 +278,20 @@ impl Rules {
     /// limits of diagonal constraints are learnt too.
     pub fn assumes_limits(&self) -> bool {
         self.assumes_limits || self.has_diagonals()
+    }
+
+    /// A clock bound of the query in a discrete state.
+    pub fn asked_atom(
+        &self,
+        bound: &ClockBound,
+        machine: &mut Machine,
+        cells: &[i32],
+    ) -> Result<Atom, Failure> {
+        let atom = Atom::evaluate(bound, Atom::ASKED, machine, cells, &[])?;
+        match atom.value.min(bound.ceiling) > self.setup.largest_limit(bound, QUERY) {
+            true => Err(Refinement::Limit(QUERY, atom.value).into()),
+            false => Ok(atom),
+        }
     }
 
     /// Whether some edge copies a clock into another.

@@ -52,7 +52,7 @@ impl Product<'_> {
             }
             Formula::Clock(bound) => {
                 let machine = &mut scratch.target.evaluator.machine;
-                let atom = Atom::evaluate(bound, Atom::ASKED, machine, &state.cells, &[])?;
+                let atom = self.rules.asked_atom(bound, machine, &state.cells)?;
                 zones
                     .retain_mut(|it| atom.settled().unwrap_or_else(|| state.restrict(it, &[atom])));
             }
@@ -135,7 +135,7 @@ pub fn boxes(
     Ok(match formula {
         Formula::Test { expr, holds } => all_if((machine.value(expr, cells, &[])? != 0) == *holds),
         Formula::Clock(bound) => {
-            let atom = Atom::evaluate(bound, Atom::ASKED, machine, cells, &[])?;
+            let atom = rules.asked_atom(bound, machine, cells)?;
             atom.settled().map_or_else(|| vec![vec![atom]], all_if)
         }
         Formula::Difference(it) if rules.setup.plain_differences => {

@@ -7,11 +7,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::diagonal::Comparison;
 use super::lu_bounds;
 use crate::dbm::{LuBounds, Parts};
-use crate::model::{ClockBound, ClockId, Difference, Expr, Formula, Group};
+use crate::model::{ClockBound, ClockId, Difference, Edge, Expr, Formula, Group};
 use crate::syntax::Span;
 
 /// A varying limit that the analysis of the model keeps below this is not worth learning.
 const SMALL_LIMIT: i32 = 64;
+
+/// Stands for the query's conjuncts, whose varying limits are learnt together.
+pub(super) const QUERY: Span = Span { start: u32::MAX, end: u32::MAX };
 
 /// After this many refinements of one kind, the next applies to the whole model.
 const MOST_ROUNDS: u32 = 32;
@@ -26,6 +29,10 @@ pub struct Setup {
     pub start: Start,
     /// The clock constants of the query. They count in every location.
     pub asked: Vec<(ClockId, LuBounds)>,
+    /// The clock bounds of the query whose limits vary. They count in every location too.
+    pub varying: Vec<ClockBound>,
+    /// Whether those limits are taken at their largest, as the search will not evaluate them.
+    pub unlearnt_query: bool,
     /// The clocks whose upper bounds the query reads off the zones.
     pub watches: Vec<Watch>,
     /// The diagonal constraints of the query. They matter in every state.
@@ -88,7 +95,8 @@ pub enum Granularity {
 /// all processes of one template learn together.
 #[derive(Clone, Debug)]
 pub enum Refinement {
-    /// The limit in this conjunct has taken this value, which is more than was assumed.
+    /// The limit in this conjunct, or what this edge sets a clock to, has taken a value that is
+    /// more than was assumed.
     Limit(Span, i32),
     /// The limit of this diagonal constraint has taken a value that its hidden cell does not know.
     Difference(Comparison, i32),
@@ -121,6 +129,7 @@ impl Setup {
     pub fn observe(&mut self, formula: &Formula) {
         match formula {
             Formula::Test { .. } => {}
+            Formula::Clock(it) if it.limit.as_constant().is_none() => self.varying.push(it.clone()),
             Formula::Clock(it) => self.asked.extend(lu_bounds::of_bound(it, it.ceiling, true)),
             Formula::Difference(it) if self.on_exact_zones => {
                 let clocks = it.plus.among.clone().chain(it.minus.among.clone());
@@ -173,12 +182,22 @@ impl Setup {
 
     /// The largest value that the bound's limit is assumed to take.
     pub(super) fn largest_limit(&self, bound: &ClockBound, conjunct: Span) -> i32 {
+        bound.limit.as_constant().unwrap_or_else(|| self.assumed(bound.ceiling, conjunct))
+    }
+
+    /// The largest value that an edge is assumed to give to a clock of a diagonal constraint.
+    pub(super) fn largest_assigned(&self, edge: &Edge) -> i32 {
+        self.assumed(edge.update.ceiling, edge.span).max(0)
+    }
+
+    fn assumed(&self, ceiling: i32, span: Span) -> i32 {
         match &self.learnt {
-            Some(learnt) if bound.ceiling > SMALL_LIMIT && bound.limit.as_constant().is_none() => {
-                let seen = learnt.limits.get(&conjunct).copied().unwrap_or(0);
-                seen.max(learnt.least_limit).min(bound.ceiling)
+            _ if span == QUERY && (self.unlearnt_query || self.on_exact_zones) => ceiling,
+            Some(learnt) if ceiling > SMALL_LIMIT => {
+                let seen = learnt.limits.get(&span).copied().unwrap_or(0);
+                seen.max(learnt.least_limit).min(ceiling)
             }
-            _ => bound.ceiling,
+            _ => ceiling,
         }
     }
 }

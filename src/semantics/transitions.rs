@@ -22,16 +22,31 @@ pub(super) struct Scene<'a> {
     pub prune: bool,
     /// Leaves out transitions without a committed process, if there is one.
     pub commit: bool,
+    /// If not set, a broadcast is shown once, with its sender alone.
+    pub receivers: bool,
 }
 
+/// A receiver's part in a broadcast: its edge, unless it stays out, and the box for that.
+pub(super) type Share = (Option<Firing>, Vec<Atom>);
+
 impl<'a> Scene<'a> {
+    /// For all the transitions that these clock values can take, but for priorities.
+    #[inline]
+    pub fn new(product: Product<'a>, cells: &'a [i32], meets: &'a dyn Fn(&[Atom]) -> bool) -> Self {
+        Self { product, cells, meets, prune: true, commit: true, receivers: true }
+    }
+
+    pub fn is_broadcast(&self, transition: &Transition) -> bool {
+        transition.channel.is_some_and(|it| self.product.network.channels[it.index()].broadcast)
+    }
+
     #[inline]
     fn places(&self) -> impl Iterator<Item = (ProcessId, &'a Place)> {
         (0..).map(ProcessId).zip(self.product.rules.current(self.cells))
     }
 
     #[inline]
-    fn place(&self, process: ProcessId) -> &'a Place {
+    pub fn place(&self, process: ProcessId) -> &'a Place {
         self.product.rules.place(process, self.cells)
     }
 
@@ -110,12 +125,26 @@ impl Enumerator {
 
     /// Shows the transitions by leading process, then by edge.
     pub fn enumerate(&mut self, scene: &Scene, emit: Emit) -> Flow {
+        self.split(scene, emit, |this, emit| this.unsplit(scene, emit))
+    }
+
+    /// Shows the transitions of `list`, cut into the pieces that diagonal constraints need.
+    #[inline]
+    fn split(
+        &mut self,
+        scene: &Scene,
+        emit: Emit,
+        list: impl FnOnce(&mut Self, Emit) -> Flow,
+    ) -> Flow {
         if !scene.product.rules.has_diagonals() {
-            return self.unsplit(scene, emit);
+            return list(self, emit);
         }
         let mut splitter =
             self.splitter.take().unwrap_or_else(|| Box::new(Splitter::new(self.control())));
-        let flow = self.unsplit(scene, &mut |whole| splitter.split(scene, whole, emit));
+        let flow = list(self, &mut |whole| match !scene.receivers && scene.is_broadcast(whole) {
+            true => emit(whole),
+            false => splitter.split(scene, whole, emit),
+        });
         self.splitter = Some(splitter);
         flow
     }
@@ -268,6 +297,66 @@ impl Enumerator {
     }
 
     fn send(&mut self, scene: &Scene, process: ProcessId, sender: Offer, emit: Emit) -> Flow {
+        let channel = Some(ChannelId(sender.channel));
+        if !scene.receivers && scene.product.network.channels[sender.channel as usize].broadcast {
+            let (firings, guard) = (sender.firing.as_slice(), &self.atoms[sender.guard]);
+            return emit(&Transition {
+                firings,
+                guard,
+                channel,
+                pieces: 1,
+                ..Transition::default()
+            });
+        }
+        self.fill_slots(scene, process, sender)?;
+        self.combine(scene, channel, emit)
+    }
+
+    /// Prepares [`Self::broadcast`] for a sender that the last enumeration showed alone. Gives the
+    /// highest priority among the processes that may take part.
+    pub fn find_receivers(&mut self, scene: &Scene, sender: &Transition) -> Result<u32, Failure> {
+        let (firing, channel) = (sender.firings[0], sender.channel.ok_or(Failure::Internal)?.0);
+        let guard = self.atoms.len()..self.atoms.len() + sender.guard.len();
+        self.atoms.extend_from_slice(sender.guard);
+        let offer = Offer { firing: Some(firing), guard, channel, piece: (0, 1) };
+        self.fill_slots(scene, firing.process, offer)?;
+        let processes = self.options.iter().filter_map(|it| Some(it.firing?.process.index()));
+        Ok(processes.map(|it| scene.product.network.processes[it].priority).fold(0, u32::max))
+    }
+
+    /// Takes out of the broadcast the receivers that have a choice and that pass the test, which is
+    /// also told whether they always take part. Gives them in order.
+    pub fn set_apart(
+        &mut self,
+        test: impl Fn(ProcessId, bool) -> bool,
+    ) -> Vec<(ProcessId, Vec<Share>)> {
+        let mut apart = Vec::new();
+        self.slots.retain(|slot| {
+            let options = &self.options[slot.clone()];
+            let is_sure = options.iter().all(|it| it.firing.is_some());
+            let process = options[0].firing.map(|it| it.process);
+            let process = process.filter(|&it| options.len() > 1 && test(it, is_sure));
+            let shares =
+                options.iter().map(|it| (it.firing, self.atoms[it.guard.clone()].to_vec()));
+            apart.extend(process.map(|process| (process, shares.collect())));
+            process.is_none()
+        });
+        apart
+    }
+
+    /// Shows each combination of the receivers that were found last.
+    pub fn broadcast(&mut self, scene: &Scene, channel: Option<ChannelId>, emit: Emit) -> Flow {
+        self.split(scene, emit, |this, emit| this.combine(scene, channel, emit))
+    }
+
+    /// Makes a slot for the sender, and one for its partner or for each receiver of its broadcast.
+    #[inline(always)]
+    fn fill_slots(
+        &mut self,
+        scene: &Scene,
+        process: ProcessId,
+        sender: Offer,
+    ) -> Result<(), Failure> {
         let channel = ChannelId(sender.channel);
         self.options.clear();
         self.slots.clear();
@@ -287,7 +376,7 @@ impl Enumerator {
         } else {
             self.slots.push(1..end);
         }
-        self.combine(scene, Some(channel), emit)
+        Ok(())
     }
 
     /// Appends to `options` every other process's offer to receive on the channel.
@@ -366,6 +455,9 @@ impl Enumerator {
     /// Shows a transition for each way to pick one option from every slot. A pick that the clock
     /// values cannot meet is dropped with all its continuations, which keeps large broadcasts cheap.
     fn combine(&mut self, scene: &Scene, channel: Option<ChannelId>, emit: Emit) -> Flow {
+        if self.leaves_out_committed(scene, self.options.iter().filter_map(|it| it.firing)) {
+            return Ok(());
+        }
         self.picks.clear();
         self.guard.clear();
         let mut next = self.slots[0].start;
@@ -389,11 +481,17 @@ impl Enumerator {
         }
     }
 
+    /// Whether a committed process must take part, and none of these edges has one.
+    #[inline]
+    fn leaves_out_committed(&self, scene: &Scene, mut edges: impl Iterator<Item = Firing>) -> bool {
+        self.committed && scene.commit && !edges.any(|it| scene.place(it.process).committed)
+    }
+
     fn show_picks(&mut self, scene: &Scene, channel: Option<ChannelId>, emit: Emit) -> Flow {
         let picked = || self.picks.iter().map(|&pick| &self.options[pick]);
         self.firings.clear();
         self.firings.extend(picked().filter_map(|offer| offer.firing));
-        if self.committed && !self.firings.iter().any(|it| scene.place(it.process).committed) {
+        if self.leaves_out_committed(scene, self.firings.iter().copied()) {
             return Ok(());
         }
         let (piece, pieces) = picked().fold((0u64, 1u64), |(piece, pieces), offer| {

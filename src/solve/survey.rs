@@ -61,6 +61,7 @@ pub(super) fn stats(network: &Network, control: &Control) -> Result<Stats, Failu
 /// The setup with the values that its varying limits really take, if a short search finds them
 /// all. It is for a graph that cannot start again when a larger one appears.
 pub(super) fn with_limits_seen(network: &Network, setup: Setup) -> Setup {
+    let setup = Setup { unlearnt_query: true, ..setup };
     let control = &Control::new(Limits { max_states: Some(20_000), ..Limits::default() });
     let learnt = refining(network, Setup { parts: Parts::NONE, ..setup.clone() }, |it| {
         let search = || at_width!(it.rules.precision(), count(it, control));

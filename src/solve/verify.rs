@@ -124,7 +124,7 @@ impl Needs {
             parts,
             restarts,
             asked: setup.asked,
-            alone: (!setup.differences.is_empty()).then_some(query),
+            alone: (setup.differences.len() + setup.varying.len() > 0).then_some(query),
             tests_deadlock: setup.tests_deadlock,
             two_sided,
         }
@@ -177,8 +177,9 @@ impl<'a> Agenda<'a> {
                             model::Quantity::Clock(clock) => (
                                 Quantity::Elapsed(*end),
                                 Some(*clock).filter(|&it| {
- agenda.is_assigned(it) || network.clocks[it.index()].initial != 0
-}),
+                                    agenda.is_assigned(it)
+                                        || network.clocks[it.index()].initial != 0
+                                }),
                             ),
                         };
                         agenda.add(index, among.clone(), quantity, restarts);

@@ -7,7 +7,7 @@ use super::system::{Scratch, System};
 use super::valuations::Valuations;
 use crate::model::Formula;
 use crate::polyhedra::{Axis, Inequality, Polyhedron, Row};
-use crate::semantics::{Atom, Discrete, Failure, Halt, Limit, boxes, finish};
+use crate::semantics::{Discrete, Failure, Halt, Limit, boxes, finish};
 
 /// A convex part of a set, with the inequalities that cut it out.
 #[derive(Clone)]
@@ -87,7 +87,7 @@ impl System<'_> {
             }
             Formula::Clock(bound) => {
                 let machine = &mut scratch.evaluator.machine;
-                let atom = Atom::evaluate(bound, Atom::ASKED, machine, &state.cells, &[])?;
+                let atom = self.product.rules.asked_atom(bound, machine, &state.cells)?;
                 match atom.settled() {
                     Some(holds) => parts.retain(|_| holds),
                     None => {

@@ -119,7 +119,7 @@ fn answers(flags: &str, model: &str, queries: &[&str]) -> Vec<String> {
     assert!(outcome.status < 2, "{}", outcome.stderr);
     let answer = |it: &Value| match it["values"].get(0) {
         Some(value) => spelt(value),
-        None => it["holds"].to_string(),
+        None => it["satisfied"].to_string(),
     };
     outcome.json()["results"].as_array().unwrap().iter().map(answer).collect()
 }
@@ -171,4 +171,96 @@ fn a_struct_with_a_clock_is_passed_by_reference() {
     let others = "A[] all[2].age[1] == all[1].age[0] && all[2].span == 0";
     assert_eq!(answers("", &model("&a"), &[others]), ["true"]);
     piped("check -", model("a")).refuses("must be a reference");
+}
+
+#[test]
+fn an_overflow_is_an_error_for_a_rate_and_for_the_query_whose_limit_it_reaches() {
+    let model = |invariant: &str| {
+        format!(
+            "clock x; int32_t step = 65536, late; process P() {{ state a, b {{{invariant}}}; init a;
+                trans a -> b {{ assign late = step * step; }}; }} system P;"
+        )
+    };
+    let ask = |query, invariant| feed(command("verify - -q").arg(query), model(invariant));
+    ask("A[] late == 0", "true").exits(0);
+    ask("A[] x >= late", "true").refuses("`step * step` overflows");
+    ask("A[] x - x >= late", "true").refuses("`step * step` overflows");
+    ask("A[] late == 0", "x' == late").refuses("`step * step` overflows");
+    ask("A[] late == 0", "x' == step << 16").refuses("`step << 16` overflows");
+}
+
+#[test]
+fn varying_limits_of_queries_and_values_of_diagonal_clocks_are_learnt() {
+    // The analysis cannot bound `n`, which only time keeps small.
+    let model = |guard: &str| {
+        format!(
+            "clock x, y, z; int n; process P() {{ state a {{x <= 1}}; init a; trans
+                a -> a {{ guard x == 1; assign x = 0; }},
+                a -> a {{ guard x == 1 && y <= 3; assign x = 0, n++; }},
+                a -> a {{ guard {guard}; assign z = n; }}; }} system P;"
+        )
+    };
+    piped("stats - --max-states 2000", model("y - z <= 2")).exits(0);
+    let queries =
+        ["A[] y >= n", "A[] z + 1 >= n", "E<> y > 2 * n + 9", "y < n --> false", "A<> y > n + 4"];
+    let found = answers("--max-states 2000", &model("true"), &queries);
+    assert_eq!(found, ["true", "true", "true", "true", "false"]);
+}
+
+#[test]
+fn a_broadcast_outranks_a_step_without_its_combinations_being_listed() {
+    let model = |states: &str, edges: &str| {
+        format!(
+            "broadcast chan all; chan priority default < all; clock x; int heard;
+            process Boss() {{ state a {{x <= 9}}, own, told; urgent own; init a;
+                trans a -> own {{ }}, a -> told {{ guard x >= 2; sync all!; }}; }}
+            process Hand(const int[1,40] i) {{ clock y; state a, {states}; init a; trans {edges}; }}
+            system Boss, Hand;"
+        )
+    };
+    let both =
+        "a -> b { sync all?; assign heard++; }, a -> c { sync all?; assign y = 0, heard++; }";
+    // The times at which `Boss` can take its less important edge, and one at which it cannot.
+    for (states, edges, free, blocked) in [
+        ("b, c {y <= 1}", both, "x > 1", Some(9)),
+        ("b {y <= 3}, c {x <= 45 - i}", both, "x > 5", Some(5)),
+        ("b {i < 40}, c {i < 40}", both, "x == 2", None),
+        ("b {heard >= 0}, c {heard >= 0}", both, "x > 1", Some(2)),
+    ] {
+        let (model, query) = (model(states, edges), format!("E<> Boss.own && {free}"));
+        assert_eq!(answers("--witness --max-states 1000", &model, &[&query]), ["true"], "{states}");
+        if let Some(delay) = blocked {
+            let run = json!([{"delay": delay, "edges": [{"process": "Boss", "index": 0}]}]);
+            replayed("outranked", &model, &run).exits(1);
+        }
+    }
+}
+
+#[test]
+fn dozens_of_priority_levels_cut_a_step_only_where_its_zone_is() {
+    let tasks = || (1..=40).map(|i| format!("T{i}"));
+    let instances: String = (1..).zip(tasks()).map(|(i, it)| format!("{it} = T({i});")).collect();
+    let model = format!(
+        "process T(const int i) {{ clock x; state a {{x <= 3 * i}}, end; init a;
+            trans a -> end {{ guard x == 3 * i; }}; }} {instances} system {};",
+        tasks().collect::<Vec<_>>().join(" < ")
+    );
+    let report = piped("bounds - --goal T40.end --witness --json", model).exits(0).json();
+    assert_eq!([spelt(&report["bcet"]), spelt(&report["wcet"])], ["120", "120"]);
+}
+
+#[test]
+fn symmetry_hides_neither_an_initial_value_nor_an_overflow() {
+    let model = |clock: &str, limit: &str| {
+        format!(
+            "process P(const int[0,2] i) {{ clock {clock}; int32_t v = 2000000000; state a, b; init a;
+                trans a -> a {{ guard v > 2000000000; assign v++; }}, a -> b {{ guard x <= {limit}; }}; }}
+            system P;"
+        )
+    };
+    let late = "E<> forall (i : int[0,2]) P(i).b";
+    assert_eq!(answers("--witness", &model("x = 3", "3"), &[late]), ["true"]);
+    assert_eq!(answers("--witness", &model("x = 2 * i", "3"), &[late]), ["false"]);
+    let wraps = model("x", "v + i * 100000000 - i * 100000000");
+    piped("stats -", wraps).refuses("overflows");
 }

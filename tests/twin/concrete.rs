@@ -48,7 +48,8 @@ impl Part {
 impl Rules<'_> {
     pub fn initial(&self) -> Vec<State> {
         let mut start = State::default();
-        (0..self.net.clocks).for_each(|it| start.clocks[it] = self.net.initial_value(it) * self.unit);
+        (0..self.net.clocks)
+            .for_each(|it| start.clocks[it] = self.net.initial_value(it) * self.unit);
         let mut states = vec![start];
         for (id, process) in self.net.automata().enumerate() {
             let starts = (0..process.locations.len()).filter(|&at| process.locations[at].initial);

@@ -5,13 +5,11 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::env::{Env, Known};
-use crate::model::interval::{Interval, overflows};
+use crate::model::interval::Interval;
 use crate::model::ir::{
     Assign, Block, Kind, Link, Node, Place, Root, SetClock, exact_sum, limit_range,
 };
 use crate::model::tables::Tables;
-use crate::model::trail::Trail;
-use crate::syntax::ast::Operator;
 
 /// Why a node has no value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,16 +54,6 @@ pub struct Observed {
     pub clocks: FxHashSet<u32>,
     pub copies: FxHashSet<(u32, u32)>,
     pub ceiling: i32,
-    /// The first arithmetic on single values that wrapped.
-    pub overflow: Option<Overflow>,
-}
-
-/// Where a value wrapped.
-pub enum Overflow {
-    /// In a constant that the label reads.
-    Earlier(Trail),
-    /// In the label or in a function that it calls.
-    Here,
 }
 
 /// The label or function that is running.
@@ -129,9 +117,7 @@ impl<'a> Interpreter<'a> {
 
     fn step(&mut self, node: &Node) -> Flow<Interval> {
         Ok(match &node.kind {
-            Kind::Constant(_) | Kind::Unknown(_) | Kind::At { .. } => node.range,
-            Kind::Wrapped(_, trail) => {
-                self.observed.overflow.get_or_insert_with(|| Overflow::Earlier(trail.clone()));
+            Kind::Constant(_) | Kind::Wrapped(..) | Kind::Unknown(_) | Kind::At { .. } => {
                 node.range
             }
             Kind::Select(index) => self.env.stack[*index as usize],
@@ -200,15 +186,8 @@ impl<'a> Interpreter<'a> {
         let first = self.value(first)?;
         links.iter().try_fold(first, |left, link| {
             let right = self.value(&link.operand)?;
-            Ok(self.operate(left, link.operator, right))
+            Ok(left.apply(link.operator, right))
         })
-    }
-
-    fn operate(&mut self, left: Interval, operator: Operator, right: Interval) -> Interval {
-        if left.single().zip(right.single()).is_some_and(|(a, b)| overflows(operator, a, b)) {
-            self.observed.overflow.get_or_insert(Overflow::Here);
-        }
-        left.apply(operator, right)
     }
 
     /// Everything that a place may be. Never empty.
@@ -313,7 +292,7 @@ impl<'a> Interpreter<'a> {
         let mut old = new;
         if let Some(operator) = assign.operator {
             old = self.read(&targets, 0).meet(range).ok_or(Stop::Dead)?;
-            new = self.operate(old, operator, new);
+            new = old.apply(operator, new);
         }
         let new = if assign.to_bool { new.truth() } else { new.meet(range).ok_or(Stop::Dead)? };
         self.write(&targets, 0, new);

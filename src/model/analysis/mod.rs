@@ -19,7 +19,6 @@ use super::tables::Tables;
 use super::{ClockId, Update};
 use crate::syntax::Span;
 use interpret::Interpreter;
-pub use interpret::Overflow;
 pub use projection::{Projection, Projector};
 use solve::{Solver, Visited};
 
@@ -54,14 +53,6 @@ pub fn analyse(tables: &Tables, initial: &[i32], clocks: usize, labels: &mut [La
         }
     }
     Findings { cells, updates, stale_meta }
-}
-
-/// Whether computing a node that reads no state overflows, as far as `work` steps tell.
-pub fn overflow_in(tables: &Tables, node: &Node, frame: u32, work: i64) -> Option<Overflow> {
-    let mut interpreter = Interpreter::new(tables, &|_| Interval::ANY, work);
-    // What was seen before the work ran out did happen.
-    let _ = interpreter.begin(&[], frame).and_then(|()| interpreter.value(node));
-    interpreter.observed.overflow
 }
 
 /// Narrows the ranges of nodes to the values that they have in reachable states.

@@ -39,7 +39,7 @@ impl<'a> Compiler<'a> {
 
     fn routine(&mut self, node: &Node, has_value: bool) -> Routine {
         let unit = self.emitter.label(node, self.frame, has_value);
-        let routine = Routine { program: self.program.clone(), entry: unit.entry };
+        let routine = Routine { program: self.program.clone(), entry: unit.entry, is_time: false };
         self.origins.push((unit.entry, self.origin));
         self.labels.push(unit);
         routine
@@ -56,6 +56,15 @@ impl<'a> Compiler<'a> {
             },
         };
         Expr(form, None, None)
+    }
+
+    /// A clock's limit or rate, which must not have overflowed.
+    pub fn time(&mut self, node: &Node) -> Expr {
+        let mut expr = self.expression(node);
+        if let Form::Code(routine) = &mut expr.0 {
+            routine.is_time = true;
+        }
+        expr
     }
 
     /// The cell and the window, if the node is 1 for a cell within a window and 0 otherwise.
@@ -92,7 +101,7 @@ impl<'a> Compiler<'a> {
         ClockBound {
             clock: self.pick(&bound.clock),
             relation: bound.relation,
-            limit: self.expression(&bound.limit),
+            limit: self.time(&bound.limit),
             ceiling: bound.limit.range.high,
         }
     }

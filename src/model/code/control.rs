@@ -242,7 +242,7 @@ impl Emitter<'_> {
             None => self.effect(&over.body),
             Some(Quantifier::Sum) => {
                 let b = self.operand(&over.body);
-                self.ops.push(Op::Add { to: result, a: result, b });
+                self.fallible(Op::Add { to: result, a: result, b }, over.span, None);
             }
             Some(_) => self.branch(&over.body, exists, end),
         }

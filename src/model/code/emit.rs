@@ -110,7 +110,7 @@ impl<'a> Emitter<'a> {
         self.reserve(1)
     }
 
-    /// Emits an instruction that can fault.
+    /// Emits an instruction that can fault or overflow.
     pub fn fallible(&mut self, op: Op, span: Span, subject: Option<&Subject>) {
         let Body { in_function, call, .. } = self.body;
         self.sites.push(Site {
@@ -222,19 +222,14 @@ impl<'a> Emitter<'a> {
         let top = self.top;
         let op = match (operator, operand.as_constant()) {
             (Operator::Add, Some(value)) => Op::AddConstant { to, a, value },
-            (Operator::Subtract, Some(value)) => {
-                Op::AddConstant { to, a, value: value.wrapping_neg() }
+            (Operator::Subtract, Some(value)) if value != i32::MIN => {
+                Op::AddConstant { to, a, value: -value }
             }
             (_, Some(value)) => Op::BinaryConstant { operator, to, a, value },
             (Operator::Add, None) => Op::Add { to, a, b: self.operand(operand) },
             (_, None) => Op::Binary { operator, to, a, b: self.operand(operand) },
         };
-        use Operator::{Divide, Power, Remainder, ShiftLeft, ShiftRight};
-        if matches!(operator, Divide | Remainder | ShiftLeft | ShiftRight | Power) {
-            self.fallible(op, span, None);
-        } else {
-            self.ops.push(op);
-        }
+        self.fallible(op, span, None);
         self.top = top;
     }
 

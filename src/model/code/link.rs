@@ -54,7 +54,8 @@ impl Emitter<'_> {
     pub fn into_program(self, stack: usize, model: &Source, labels: &Source) -> Program {
         let Self { ops, sites, types, tables, .. } = self;
         let (constants, model, labels) = (tables.constants.clone(), model.clone(), labels.clone());
-        Program { ops, constants, types, stack, sites, origins: Vec::new(), model, labels }
+        let (origins, timed) = (Vec::new(), tables.timed.clone());
+        Program { ops, constants, types, stack, sites, origins, timed, model, labels }
     }
 }
 
@@ -69,7 +70,8 @@ pub struct Folder {
 }
 
 impl Folder {
-    /// The value of a node with `frame` slots, unless it takes more than `steps`.
+    /// The value of a node with `frame` slots and whether it overflowed, unless it takes more than
+    /// `steps`.
     pub fn value(
         &mut self,
         tables: &Tables,
@@ -77,7 +79,7 @@ impl Folder {
         node: &Node,
         frame: u32,
         steps: i64,
-    ) -> Result<i32, Fault> {
+    ) -> Result<(i32, bool), Fault> {
         let mut emitter = Emitter::new(tables);
         (emitter.ops, emitter.sites, emitter.types) =
             (take(&mut self.ops), take(&mut self.sites), take(&mut self.types));

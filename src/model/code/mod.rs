@@ -10,6 +10,7 @@ mod link;
 mod memory;
 mod note;
 mod run;
+mod taint;
 mod trap;
 
 use std::fmt;
@@ -19,6 +20,7 @@ pub use compiler::Compiler;
 pub use link::Folder;
 
 use super::fault::Origin;
+use super::influence::Timed;
 use super::interval::Interval;
 use super::ir::{Failure, Subject};
 use super::types::Type;
@@ -260,7 +262,7 @@ enum Op {
     Fail(Failure),
 }
 
-/// What to point at when an instruction faults.
+/// What to point at when an instruction faults or overflows.
 #[derive(Debug)]
 struct Site {
     op: u32,
@@ -290,6 +292,7 @@ struct Program {
     sites: Vec<Site>,
     /// The first instruction of each routine.
     origins: Vec<(u32, Origin)>,
+    timed: Arc<Timed>,
     model: Source,
     labels: Source,
 }
@@ -299,6 +302,8 @@ struct Program {
 pub struct Routine {
     program: Arc<OnceLock<Program>>,
     entry: u32,
+    /// Whether its value goes to a clock, as a limit or a rate.
+    is_time: bool,
 }
 
 impl fmt::Debug for Routine {

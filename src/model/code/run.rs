@@ -2,84 +2,157 @@
 
 use super::memory::{State, block, copy, write};
 use super::note::note;
-use super::trap::Trap;
+use super::taint::Taint;
+use super::trap::{Position, Trap};
 use super::{MAX_STEPS, Op, Program, Routine, tag};
-use crate::model::interval::apply;
+use crate::model::interval::overflowing;
 use crate::model::types::Type;
-use crate::model::{ClockId, ClockSet, Effects, Fault, trace};
+use crate::model::{ClockId, ClockSet, Effects, Fault, Timed, trace};
+
+/// What a run does about overflows.
+enum Overflows<'a> {
+    Wrap,
+    /// It ends at the first, with the error `None`.
+    Stop,
+    Follow(&'a mut Taint),
+}
 
 impl Routine {
-    /// The value of an expression, unless it takes more than `steps`.
+    /// The value of an expression.
     pub fn evaluate(
         &self,
         stack: &mut Vec<i32>,
         state: &[i32],
         select: &[i32],
-        steps: i64,
     ) -> Result<i32, Fault> {
-        self.start(stack, state, select, steps)
+        let (program, entry) = (self.program(stack), self.entry);
+        start(program, entry, stack, state, select, self.is_time).or_else(|fault| {
+            fault.map_or(Ok(()), Err)?;
+            let (value, taint) = program.follow(entry, stack, state, select, MAX_STEPS)?;
+            taint.result.map_or(Ok(value), |at| Err(program.fault(Trap::Overflow, entry, at)))
+        })
     }
 
-    /// Runs an update.
+    /// Runs an update. Without `timed`, the model alone says which variables flow into clocks.
     pub fn perform(
         &self,
         stack: &mut Vec<i32>,
-        state: &mut [i32],
+        (state, effects): (&mut [i32], &mut Effects),
         select: &[i32],
-        effects: &mut Effects,
+        timed: Option<&Timed>,
     ) -> Result<(), Fault> {
-        self.start(stack, (state, effects), select, MAX_STEPS).map(drop)
+        let (program, entry) = (self.program(stack), self.entry);
+        let timed = timed.unwrap_or(&program.timed);
+        let (writes, clocks) = (effects.writes.len(), effects.clocks.len());
+        match start(
+            program,
+            entry,
+            stack,
+            (&mut *state, &mut *effects),
+            select,
+            timed.has_arithmetic,
+        ) {
+            Ok(_) => return Ok(()),
+            Err(Some(fault)) => return Err(fault),
+            Err(None) => {}
+        }
+        effects.writes.drain(writes..).rev().for_each(|(cell, old)| state[cell as usize] = old);
+        effects.clocks.truncate(clocks);
+        let (_, taint) = program.follow(entry, stack, (state, effects), select, MAX_STEPS)?;
+        let stored = taint.cells().filter(|it| timed.contains(it.0)).map(|it| it.1).min();
+        taint.clock.or(stored).map_or(Ok(()), |at| Err(program.fault(Trap::Overflow, entry, at)))
     }
 
+    /// Its program, for which the stack is made large enough.
     #[inline(always)]
-    fn start(
-        &self,
-        stack: &mut Vec<i32>,
-        state: impl State,
-        select: &[i32],
-        steps: i64,
-    ) -> Result<i32, Fault> {
+    fn program(&self, stack: &mut Vec<i32>) -> &Program {
         let program =
             self.program.get().expect("no routine is handed out before its compiler finishes");
         if stack.len() < program.stack {
             stack.resize(program.stack, 0);
         }
-        if trace::is_on() {
-            return run_traced(program, self.entry, stack, state, select, steps);
-        }
-        run::<false>(program, self.entry, stack, state, select, steps)
+        program
     }
+}
+
+#[inline(always)]
+fn start(
+    program: &Program,
+    entry: u32,
+    stack: &mut [i32],
+    state: impl State,
+    select: &[i32],
+    is_watched: bool,
+) -> Result<i32, Option<Fault>> {
+    let overflows = if is_watched { Overflows::Stop } else { Overflows::Wrap };
+    if trace::is_on() {
+        return run_observed(program, entry, stack, state, select, MAX_STEPS, overflows);
+    }
+    run::<false>(program, entry, stack, state, select, MAX_STEPS, overflows)
 }
 
 #[cold]
 #[inline(never)]
-fn run_traced(
+fn run_observed(
     program: &Program,
     entry: u32,
     stack: &mut [i32],
     state: impl State,
     select: &[i32],
     steps: i64,
-) -> Result<i32, Fault> {
-    run::<true>(program, entry, stack, state, select, steps)
+    overflows: Overflows,
+) -> Result<i32, Option<Fault>> {
+    run::<true>(program, entry, stack, state, select, steps, overflows)
 }
 
 impl Program {
-    /// The value of the code at `entry`, which reads no state.
-    pub(super) fn evaluate(&self, entry: u32, steps: i64) -> Result<i32, Fault> {
-        run::<false>(self, entry, &mut vec![0; self.stack], &[][..], &[], steps)
+    /// The value of the code at `entry`, which reads no state, and whether it overflowed.
+    pub(super) fn evaluate(&self, entry: u32, steps: i64) -> Result<(i32, bool), Fault> {
+        let (stack, state) = (&mut vec![0; self.stack], &[][..]);
+        match run::<false>(self, entry, stack, state, &[], steps, Overflows::Stop) {
+            Ok(value) => Ok((value, false)),
+            Err(Some(fault)) => Err(fault),
+            Err(None) => {
+                self.follow(entry, stack, state, &[], steps).map(|it| (it.0, it.1.result.is_some()))
+            }
+        }
+    }
+
+    /// Runs code again after an overflow, to see where the wrapped values go.
+    #[cold]
+    fn follow(
+        &self,
+        entry: u32,
+        stack: &mut [i32],
+        state: impl State,
+        select: &[i32],
+        steps: i64,
+    ) -> Result<(i32, Taint), Fault> {
+        let mut taint = Taint::default();
+        match run_observed(self, entry, stack, state, select, steps, Overflows::Follow(&mut taint))
+        {
+            Ok(value) => Ok((value, taint)),
+            Err(fault) => {
+                let mut fault = fault.expect("a run that follows overflows does not stop at one");
+                taint.misfit.into_iter().for_each(|overflow| self.blame(&mut fault, overflow));
+                Err(fault)
+            }
+        }
     }
 }
 
+/// Only an `OBSERVED` run adds to a [`trace`], or follows overflows.
 #[inline(always)]
-fn run<const TRACED: bool>(
+fn run<const OBSERVED: bool>(
     program: &Program,
     entry: u32,
     stack: &mut [i32],
     mut state: impl State,
     select: &[i32],
     mut steps: i64,
-) -> Result<i32, Fault> {
+    mut overflows: Overflows,
+) -> Result<i32, Option<Fault>> {
+    let is_traced = OBSERVED && trace::is_on();
     let (ops, table) = (program.ops.as_slice(), program.constants.as_slice());
     let mut next = entry as usize;
     let mut frame = 0;
@@ -98,6 +171,15 @@ fn run<const TRACED: bool>(
             if $operand >= tag::HELD { register!($operand - tag::HELD) as u32 } else { $operand }
         };
     }
+    macro_rules! set {
+        ($to:expr, $result:expr) => {{
+            let (value, wrapped) = $result;
+            if wrapped && matches!(overflows, Overflows::Stop) {
+                return Err(None);
+            }
+            register!($to) = value;
+        }};
+    }
     macro_rules! jump_if {
         ($condition:expr, $jump:expr) => {
             if $condition {
@@ -109,8 +191,11 @@ fn run<const TRACED: bool>(
         let op = &ops[next];
         next += 1;
         steps -= 1;
-        if TRACED {
+        if is_traced {
             note(*op, program, state.cells(), stack, frame);
+        }
+        if let (true, Overflows::Follow(taint)) = (OBSERVED, &mut overflows) {
+            taint.follow(program, next - 1, stack, frame);
         }
         match *op {
             Op::Constant { to, value } => register!(to) = value,
@@ -135,17 +220,17 @@ fn run<const TRACED: bool>(
             Op::LocalAddress { to, slot } => {
                 register!(to) = (tag::STACK + frame as u32).wrapping_add(slot) as i32
             }
-            Op::Add { to, a, b } => register!(to) = register!(a).wrapping_add(register!(b)),
-            Op::AddConstant { to, a, value } => register!(to) = register!(a).wrapping_add(value),
+            Op::Add { to, a, b } => set!(to, register!(a).overflowing_add(register!(b))),
+            Op::AddConstant { to, a, value } => set!(to, register!(a).overflowing_add(value)),
             Op::Binary { operator, to, a, b } => {
-                match apply(operator, register!(a), register!(b)) {
-                    Ok(value) => register!(to) = value,
+                match overflowing(operator, register!(a), register!(b)) {
+                    Ok(result) => set!(to, result),
                     Err(why) => break Trap::Undefined(why),
                 }
             }
             Op::BinaryConstant { operator, to, a, value } => {
-                match apply(operator, register!(a), value) {
-                    Ok(value) => register!(to) = value,
+                match overflowing(operator, register!(a), value) {
+                    Ok(result) => set!(to, result),
                     Err(why) => break Trap::Undefined(why),
                 }
             }
@@ -222,7 +307,7 @@ fn run<const TRACED: bool>(
             Op::Fail(failure) => break Trap::Failed(failure),
         }
     };
-    Err(program.fault(trap, entry, next - 1, frame, stack))
+    Err(Some(program.fault(trap, entry, Position::of(next - 1, frame, stack))))
 }
 
 #[cold]

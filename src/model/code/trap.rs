@@ -15,8 +15,29 @@ pub enum Trap {
     PartOutside(i32, Interval, String),
     Undefined(Undefined),
     Limit(i64),
+    /// Its value wrapped, and then went to a clock or to a variable that can flow into one.
+    Overflow,
     Steps,
     Failed(Failure),
+}
+
+/// An instruction, and the call in the label that it runs for, or itself if it is in the label.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Position {
+    op: usize,
+    outermost: usize,
+}
+
+impl Position {
+    /// That of instruction `op`, which is running in this frame.
+    pub fn of(op: usize, mut frame: usize, stack: &[i32]) -> Self {
+        let mut outermost = op;
+        while frame > 0 {
+            outermost = stack[frame - 2] as usize - 1;
+            frame = stack[frame - 1] as usize;
+        }
+        Self { op, outermost }
+    }
 }
 
 impl Trap {
@@ -43,8 +64,10 @@ impl Trap {
                 format!("the exponent {exponent} in {text} is negative")
             }
             Self::Limit(value) => {
-                format!("the clock constant {value} in {text} is above the limit of {}", i32::MAX)
+                let most = i32::MAX;
+                format!("the clock constant {value} in {text} overflows: the limit is {most}")
             }
+            Self::Overflow => format!("{text} overflows 32 bits, and its value can reach a clock"),
             Self::Steps => format!("{text} did not end within the limit of 100,000,000 steps"),
             Self::Failed(Failure::Assertion) => format!("the assertion {text} is false"),
             Self::Failed(Failure::NoSuchProcess) => {
@@ -80,29 +103,25 @@ fn outside(value: i32, range: Interval, path: &str, site: &Site, source: &Source
 }
 
 impl Program {
-    fn site(&self, op: usize) -> (&Site, &Source) {
-        let site = &self.sites[self.sites.partition_point(|site| (site.op as usize) < op)];
-        (site, if site.in_function { &self.model } else { &self.labels })
+    pub(super) fn site(&self, op: usize) -> Option<(&Site, &Source)> {
+        let site = &self.sites[self.sites.binary_search_by_key(&op, |it| it.op as usize).ok()?];
+        Some((site, if site.in_function { &self.model } else { &self.labels }))
     }
 
-    /// The fault for a trap at instruction `op` of the routine that starts at `entry`.
+    /// Adds to the fault for a value out of range that it comes from an overflow.
+    pub(super) fn blame(&self, fault: &mut Fault, overflow: Position) {
+        if let Some((site, source)) = self.site(overflow.op) {
+            fault.0.message += &format!(", as {} overflows 32 bits", source.quote(site.span));
+        }
+    }
+
+    /// The fault for a trap in the routine that starts at `entry`.
     #[cold]
     #[inline(never)]
-    pub(super) fn fault(
-        &self,
-        trap: Trap,
-        entry: u32,
-        op: usize,
-        mut frame: usize,
-        stack: &[i32],
-    ) -> Fault {
-        let (site, source) = self.site(op);
-        let mut outermost = op;
-        while frame > 0 {
-            outermost = stack[frame - 2] as usize - 1;
-            frame = stack[frame - 1] as usize;
-        }
-        let call = self.site(outermost).0.call.map(|span| (self.labels.clone(), span));
+    pub(super) fn fault(&self, trap: Trap, entry: u32, at: Position) -> Fault {
+        let site = |op| self.site(op).expect("an instruction that can trap has a site");
+        let call = site(at.outermost).0.call.map(|span| (self.labels.clone(), span));
+        let (site, source) = site(at.op);
         let origin = self.origins.iter().find(|origin| origin.0 == entry);
         Fault(Box::new(Details {
             message: trap.message(site, source),

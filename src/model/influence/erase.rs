@@ -1,18 +1,16 @@
-//! Removes what depends on a value that is not computed, and keeps the side effects that do not.
+//! Removes what depends on a value that is not computed, and keeps the side effects and the
+//! run-time errors that do not.
 //!
 //! A mark is never taken back, so each change to a tree is final.
 
 use std::mem::replace;
 
-use super::tracer::{Tracer, Use};
-use crate::model::ir::{Argument, Call, Kind, Node};
+use super::tracer::Tracer;
+use crate::model::ir::{Argument, Call, Failure, Kind, Node, Place};
 use crate::model::trail::{Holder, Trail};
 use crate::model::types::Space;
-use crate::syntax::Span;
 
-fn clock_set(span: Span) -> Use {
-    Use { what: "this assignment to a clock", span, is_time: true }
-}
+const CLOCK_SET: &str = "this assignment to a clock";
 
 impl Tracer<'_> {
     /// Gives the trail of the node's value if that is unknown.
@@ -49,7 +47,7 @@ impl Tracer<'_> {
                 None
             }
             Kind::Call(call) => {
-                let trails = self.arguments(call, |it, node| it.erase(node));
+                let trails = self.arguments(call);
                 match trails.iter().flatten().next().filter(|_| self.is_pure(call)) {
                     Some(trail) => {
                         self.written_through(call, trail);
@@ -64,9 +62,9 @@ impl Tracer<'_> {
 
     /// A node whose operands are all evaluated.
     fn operation(&mut self, node: &mut Node) -> Option<Trail> {
-        let children = node.children_mut().into_iter();
-        let operand = children.fold(None, |found, child| found.or(self.erase(child)));
-        let trail = operand.or_else(|| match &node.kind {
+        let operands: Vec<_> = node.children_mut().into_iter().map(|it| self.erase(it)).collect();
+        let known = operands.iter().take_while(|trail| trail.is_none()).count();
+        let trail = operands.into_iter().flatten().next().or_else(|| match &node.kind {
             Kind::Assign(it) => self.read(&it.target, 1),
             Kind::Transfer(it) => self.reads(node).or(self.read(&it.target, it.source.ty.cells())),
             Kind::SetClock(it) => {
@@ -76,9 +74,28 @@ impl Tracer<'_> {
         })?;
         self.assigned(node, &trail);
         if let Kind::SetClock(set) = &node.kind {
-            self.forbid(Some(trail.clone()), clock_set(set.span));
+            self.forbid(Some(&trail), CLOCK_SET, set.span);
+        }
+        match &mut node.kind {
+            // The operators before the first unknown operand are still computed.
+            Kind::Chain(_, links) if known > 1 => {
+                let rest = links.split_off(known - 1).into_iter().map(|link| link.operand);
+                *node = Node::unknown(trail.clone()).after([taken(node)].into_iter().chain(rest));
+                return Some(trail);
+            }
+            Kind::Load(place) => self.check_indices(place),
+            Kind::Assign(assign) => self.check_indices(&mut assign.target),
+            _ => {}
         }
         strip(node, trail)
+    }
+
+    /// Moves the check of each index into its node, which outlives the place.
+    fn check_indices(&mut self, place: &mut Place) {
+        for index in &mut place.indices {
+            index.value = taken(&mut index.value).checked(index.check.clone());
+            self.erase(&mut index.value);
+        }
     }
 
     /// Enters a function, and removes the arguments that it will not use. An index in one of them
@@ -102,7 +119,10 @@ impl Tracer<'_> {
     fn under(&mut self, control: Option<&Trail>, node: &mut Node) -> Option<Trail> {
         let Some(trail) = control else { return self.erase(node) };
         node.walk(&mut |node| match &node.kind {
-            Kind::SetClock(set) => self.forbid(Some(trail.clone()), clock_set(set.span)),
+            Kind::SetClock(set) => self.forbid(Some(trail), CLOCK_SET, set.span),
+            Kind::Fail(Failure::Assertion, span) => {
+                self.forbid(Some(trail), "this `assert`", *span)
+            }
             Kind::Call(call) => self.may_be_called(call, trail),
             Kind::Return(_) => drop(self.escaped.get_or_insert_with(|| trail.clone())),
             _ => self.assigned(node, trail),
@@ -118,13 +138,10 @@ impl Tracer<'_> {
             .parameters
             .iter()
             .filter(|it| function.footprint.references.contains(&it.slot));
-        if !function.footprint.clocks.is_empty()
-            || written.any(|it| it.space == Space::Clocks)
-        {
-            self.forbid(
-                Some(trail.clone()),
-                Use { what: "this call, which sets a clock", span: call.span, is_time: true },
-            );
+        if !function.footprint.clocks.is_empty() || written.any(|it| it.space == Space::Clocks) {
+            self.forbid(Some(trail), "this call, which sets a clock", call.span);
+        } else if function.footprint.asserts {
+            self.forbid(Some(trail), "this call, which has an `assert`", call.span);
         }
         self.written_through(call, trail);
         let trail = trail.through(self.source, call.span);
@@ -141,7 +158,7 @@ fn taken(node: &mut Node) -> Node {
     replace(node, Node::constant(0))
 }
 
-/// Replaces a node by the side effects of its operands.
+/// Replaces a node by the side effects and the faults of its operands.
 fn strip(node: &mut Node, trail: Trail) -> Option<Trail> {
     let effects: Vec<_> = node.children_mut().into_iter().map(taken).collect();
     *node = Node::unknown(trail.clone()).after(effects);

@@ -1,20 +1,30 @@
 //! Follows values that must not be relied on through assignments and calls.
 //!
 //! A value that is not computed, such as a double, must steer nothing: `erase` removes all that
-//! depends on it. A constant that overflows must not reach a clock: `overflow` follows it. Both mark
-//! the holders that are reached, whatever the order of the code, until no more are.
+//! depends on it. An overflow must not reach a clock: `overflow` finds what does.
 
 mod erase;
 mod overflow;
 mod tracer;
 
 use std::mem::{replace, take};
+use std::sync::Arc;
 
-use self::tracer::{Flow, Tracer, Use, Visit};
+use self::overflow::Slice;
+pub use self::overflow::{Timed, overflow_in};
+use self::tracer::{Flow, Tracer};
 use super::ir::{Bound, EdgeLabels, Footprint, Kind, Labels, Node, Role, Term};
 use super::tables::Tables;
 use super::trail::{Holder, Marks, Trail};
-use crate::syntax::{Report, Source, Span};
+use super::{Expr, Network};
+use crate::syntax::{Report, Source, Span, with_deep_stack};
+
+/// A place where a value decides what the model does.
+#[derive(Clone, Copy)]
+struct Use {
+    what: &'static str,
+    span: Span,
+}
 
 /// Runs both analyses on a model, and reports what they forbid. Gives a value that is not computed,
 /// if there is one.
@@ -25,32 +35,33 @@ pub fn trace(
     report: &mut Report,
 ) -> Option<Trail> {
     let mut units = Vec::new();
-    for Labels { invariants, edges } in labels {
+    for Labels { invariants, edges } in labels.iter_mut() {
         units.extend(invariants.iter_mut().map(|it| Label::Invariant(&mut it.terms)));
         units.extend(edges.iter_mut().map(Label::Edge));
     }
-    let (mut unknown, mut wraps) = (None, !tables.overflowed.is_empty());
+    let (mut unknown, mut wrapped) = (None, tables.overflowed.values().next().cloned());
     let mut notice = |node: &Node| match &node.kind {
         Kind::Unknown(trail) => drop(unknown.get_or_insert_with(|| trail.clone())),
-        Kind::Wrapped(..) => wraps = true,
+        Kind::Wrapped(_, trail) => drop(wrapped.get_or_insert_with(|| trail.clone())),
         _ => {}
     };
     tables.functions.iter().for_each(|function| function.body.walk(&mut notice));
     units.iter_mut().for_each(|label| label.each_root(&mut |root, _| root.walk(&mut notice)));
     if unknown.is_some() || !tables.unknown.is_empty() {
-        let marks = take(&mut tables.unknown);
-        tables.unknown =
-            spread(tables, &mut units, marks, |it, node| it.erase(node), source, report);
+        tables.unknown = erase_all(tables, &mut units, source, report);
         for number in 0..tables.functions.len() {
             tables.functions[number].footprint =
                 Footprint::of(&tables.functions[number].body, &tables.functions);
         }
     }
-    if wraps {
-        let marks = take(&mut tables.overflowed);
-        tables.overflowed =
-            spread(tables, &mut units, marks, |it, node| it.carry(node), source, report);
+    tables.wraps = wrapped.is_some();
+    let slice = Slice::new(tables, &[], labels);
+    match (&slice.overflow, wrapped) {
+        (Some((trail, Use { what, span })), _) => report.add(trail.refusal(source, *span, what)),
+        (None, Some(trail)) if !slice.is_complete() => report.add(trail.unfollowed()),
+        _ => {}
     }
+    tables.timed = Arc::new(slice.timed());
     unknown
 }
 
@@ -62,16 +73,30 @@ pub fn check(
     (source, span): (&Source, Span),
     report: &mut Report,
 ) {
-    let visits: [(_, Visit); 2] = [
-        (&tables.unknown, |it, node| it.erase(node)),
-        (&tables.overflowed, |it, node| it.carry(node)),
-    ];
-    for (marks, visit) in visits {
-        let mut flow = Flow { marks: marks.clone(), ..Flow::default() };
-        let mut tracer =
-            Tracer { tables, source, report, flow: &mut flow, unit: u32::MAX, escaped: None };
-        let trail = visit(&mut tracer, node);
-        tracer.forbid(trail, Use { what: "this formula", span, is_time });
+    let usage = Use { what: "this formula", span };
+    let mut flow = Flow { marks: tables.unknown.clone(), ..Flow::default() };
+    let mut tracer =
+        Tracer { tables, source, report, flow: &mut flow, unit: u32::MAX, escaped: None };
+    let mut trail = tracer.erase(node);
+    if is_time && (tables.wraps || Footprint::of(node, &tables.functions).wraps) {
+        let slice = Slice::new(tables, &[(node, usage)], &tables.lowered);
+        trail = trail.or(slice.overflow.map(|found| found.0));
+    }
+    tracer.forbid(trail.as_ref(), usage.what, span);
+}
+
+impl Network {
+    /// The variables that may flow into its clocks, or into these limits of a query.
+    pub fn timed_for<'a>(&self, limits: impl Iterator<Item = &'a Expr>) -> Arc<Timed> {
+        let usage = Use { what: "this formula", span: Span::default() };
+        let nodes = limits.filter(|it| it.as_constant().is_none()).filter_map(Expr::node);
+        let limits: Vec<_> = nodes.map(|node| (node, usage)).collect();
+        if limits.is_empty() {
+            return self.tables.timed.clone();
+        }
+        with_deep_stack(|| {
+            Arc::new(Slice::new(&self.tables, &limits, &self.tables.lowered).timed())
+        })
     }
 }
 
@@ -91,60 +116,50 @@ impl Label<'_> {
                 if let Role::Send(channel) | Role::Receive(channel) = &mut edge.role {
                     visit(
                         channel,
-                        Some(Use {
-                            what: "this synchronisation",
-                            span: edge.sync_span,
-                            is_time: false,
-                        }),
+                        Some(Use { what: "this synchronisation", span: edge.sync_span }),
                     );
                 }
                 (&mut edge.guard[..], "this guard")
             }
         };
         for (term, span) in terms {
-            let mut steers =
-                |node: &mut Node, is_time| visit(node, Some(Use { what, span: *span, is_time }));
+            let steers = |node: &mut Node| visit(node, Some(Use { what, span: *span }));
             match term {
-                Term::Test(test) => steers(test, false),
+                Term::Test(test) => [test].into_iter().for_each(steers),
                 Term::Clock { when, bound: Bound { clock, minus, limit, .. } } => {
-                    when.iter_mut()
-                        .chain([clock])
-                        .chain(minus)
-                        .for_each(|node| steers(node, false));
-                    steers(limit, true);
+                    when.iter_mut().chain([clock]).chain(minus).chain([limit]).for_each(steers);
                 }
                 Term::Rate { when, clock, value } => {
-                    when.iter_mut().chain([clock, value]).for_each(|node| steers(node, false));
+                    when.iter_mut().chain([clock, value]).for_each(steers);
                 }
             }
         }
     }
 }
 
-/// Visits the functions and then the labels, which are numbered in that order, until nothing changes.
-fn spread(
+/// Erases in the functions and then the labels, which are numbered in that order, until no more
+/// holders are marked.
+fn erase_all(
     tables: &mut Tables,
     labels: &mut [Label],
-    marks: Marks,
-    visit: Visit,
     source: &Source,
     report: &mut Report,
 ) -> Marks {
     let functions = tables.functions.len();
     let waiting = (0..(functions + labels.len()) as u32).collect();
-    let mut flow = Flow { marks, waiting, ..Flow::default() };
+    let mut flow = Flow { marks: take(&mut tables.unknown), waiting, ..Flow::default() };
     while let Some(unit) = flow.waiting.pop_first() {
         let function = tables.functions.get_mut(unit as usize);
         let body = function.map(|function| replace(&mut function.body, Node::constant(0)));
         let mut tracer = Tracer { tables, source, report, flow: &mut flow, unit, escaped: None };
         let Some(mut body) = body else {
             labels[unit as usize - functions].each_root(&mut |node, usage| {
-                let trail = visit(&mut tracer, node);
-                usage.into_iter().for_each(|usage| tracer.forbid(trail.clone(), usage));
+                let trail = tracer.erase(node);
+                usage.into_iter().for_each(|it| tracer.forbid(trail.as_ref(), it.what, it.span));
             });
             continue;
         };
-        if let Some(trail) = visit(&mut tracer, &mut body).or(tracer.escaped.take()) {
+        if let Some(trail) = tracer.erase(&mut body).or(tracer.escaped.take()) {
             tracer.mark(Holder::Result(unit), &trail);
         }
         tables.functions[unit as usize].body = body;

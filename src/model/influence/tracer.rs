@@ -1,4 +1,4 @@
-//! What both analyses do at places and calls: read marks, and set them.
+//! What erasing does at places and calls: it reads marks, and sets them.
 
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
@@ -7,20 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::ir::{Argument, Call, Function, Kind, Node, Place, Root};
 use crate::model::tables::Tables;
-use crate::model::trail::{Cause, Holder, Marks, Trail};
+use crate::model::trail::{Holder, Marks, Trail};
 use crate::syntax::{Report, Source, Span};
-
-/// One of the analyses. Gives the trail of the node's value, if it has one.
-pub type Visit = fn(&mut Tracer, &mut Node) -> Option<Trail>;
-
-/// How a value decides what the model does.
-#[derive(Clone, Copy)]
-pub struct Use {
-    pub what: &'static str,
-    pub span: Span,
-    /// Whether it is compared with a clock or given to one.
-    pub is_time: bool,
-}
 
 /// The marks so far, and the units that must be visited again.
 #[derive(Default)]
@@ -43,10 +31,9 @@ pub struct Tracer<'a> {
 }
 
 impl Tracer<'_> {
-    pub fn forbid(&mut self, trail: Option<Trail>, Use { what, span, is_time }: Use) {
-        if let Some(trail) = trail.filter(|trail| is_time || trail.cause() != Cause::Overflow) {
-            self.report.add(trail.refusal(self.source, span, what));
-        }
+    /// Reports it if an unknown value has this use.
+    pub fn forbid(&mut self, trail: Option<&Trail>, what: &str, span: Span) {
+        trail.into_iter().for_each(|it| self.report.add(it.refusal(self.source, span, what)));
     }
 
     pub fn mark(&mut self, holder: Holder, trail: &Trail) {
@@ -70,10 +57,9 @@ impl Tracer<'_> {
                 let variable = Holder::Variable(self.tables.owner(place.offset).first);
                 (variable, variable)
             }
-            Root::Table => (Holder::Constant(ends().0), Holder::Constant(ends().1)),
             Root::Local => (Holder::Slot(self.unit, ends().0), Holder::Slot(self.unit, ends().1)),
             Root::Reference(slot) => (Holder::Slot(self.unit, slot), Holder::Slot(self.unit, slot)),
-            Root::Identity | Root::Pointer(_) => return None,
+            Root::Table | Root::Identity | Root::Pointer(_) => return None,
         };
         Some(first..=last)
     }
@@ -121,18 +107,17 @@ impl Tracer<'_> {
     }
 
     /// Visits the arguments of a call, and gives the trail of each.
-    pub fn arguments(&mut self, call: &mut Call, visit: Visit) -> Vec<Option<Trail>> {
+    pub fn arguments(&mut self, call: &mut Call) -> Vec<Option<Trail>> {
         let function = &self.tables.functions[call.function as usize];
         self.flow.readers.entry(Holder::Result(call.function)).or_default().insert(self.unit);
         let trail = |(position, (_, argument)): (usize, &mut (u32, Argument))| {
             let place = match argument {
                 Argument::Value(Node { kind: Kind::Address(place), .. }) => &mut **place,
-                Argument::Value(value) => return visit(self, value),
+                Argument::Value(value) => return self.erase(value),
                 Argument::Block(block) => &mut block.place,
             };
-            let found =
-                place.children_mut().fold(None, |found, child| found.or(visit(self, child)));
-            found.or_else(|| self.read(place, cells_of(function, position)))
+            let found = place.children_mut().fold(None, |found, child| found.or(self.erase(child)));
+            found.or_else(|| self.read(place, function.cells_of(position)))
         };
         call.arguments.iter_mut().enumerate().map(trail).collect()
     }
@@ -142,7 +127,7 @@ impl Tracer<'_> {
     pub fn enter(&mut self, call: &Call, trails: &[Option<Trail>]) -> Option<Trail> {
         let function = &self.tables.functions[call.function as usize];
         for (position, ((slot, argument), trail)) in call.arguments.iter().zip(trails).enumerate() {
-            let cells = cells_of(function, position);
+            let cells = function.cells_of(position);
             let slots = if matches!(argument, Argument::Block(_)) { cells } else { 1 };
             if let Some(trail) = trail.as_ref().map(|trail| trail.through(self.source, call.span)) {
                 (*slot..slot + slots)
@@ -164,7 +149,8 @@ impl Tracer<'_> {
     /// that one use of a helper such as `max` does not spoil the others.
     pub fn is_pure(&self, call: &Call) -> bool {
         let Function { footprint, parameters, .. } = &self.tables.functions[call.function as usize];
-        footprint.cells.is_empty()
+        !footprint.asserts
+            && footprint.cells.is_empty()
             && footprint.clocks.is_empty()
             && !parameters.iter().any(|it| footprint.references.contains(&it.slot))
     }
@@ -176,14 +162,8 @@ impl Tracer<'_> {
             if let Argument::Value(Node { kind: Kind::Address(place), .. }) = argument
                 && function.footprint.references.contains(slot)
             {
-                self.write(place, cells_of(function, position), trail, call.span);
+                self.write(place, function.cells_of(position), trail, call.span);
             }
         }
     }
-}
-
-/// The size of an argument. The one after the parameters is the place for a struct result.
-fn cells_of(function: &Function, position: usize) -> u32 {
-    let ty = function.parameters.get(position).map(|it| &it.ty).or(function.result.as_ref());
-    ty.map_or(1, |ty| ty.cells().max(1))
 }

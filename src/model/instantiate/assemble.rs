@@ -116,12 +116,7 @@ fn rates(compiler: &mut Compiler, terms: &[(Term, Span)]) -> Vec<Rate> {
     let rate = |(term, span): &(Term, Span)| {
         let Term::Rate { when, clock, value } = term else { return None };
         let when = when.as_ref().map(|when| compiler.expression(when));
-        Some(Rate {
-            when,
-            clock: compiler.pick(clock),
-            value: compiler.expression(value),
-            span: *span,
-        })
+        Some(Rate { when, clock: compiler.pick(clock), value: compiler.time(value), span: *span })
     };
     let mut seen = FxHashSet::default();
     terms

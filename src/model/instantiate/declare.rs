@@ -6,7 +6,7 @@ use super::Builder;
 use crate::model::ir::Root;
 use crate::model::lower::{Base, Cells, Lowered};
 use crate::model::tables::{Entry, Object, Symbol, Variable};
-use crate::model::trail::{Cause, Holder};
+use crate::model::trail::{Area, Cause, Holder};
 use crate::model::types::{Shape, Size, Space, Type};
 use crate::model::{Channel, Clock};
 use crate::syntax::Span;
@@ -121,10 +121,8 @@ impl Builder<'_> {
                 let error = trail.refusal(self.source, name.span, "this constant");
                 return self.lowerer().reject(error);
             }
-            self.tables.mark(
-                Holder::Constant(first as u32 + offset),
-                trail.through(self.source, name.span),
-            );
+            let trail = trail.through(self.source, name.span);
+            self.tables.overflowed.insert((Area::Table, first as u32 + offset), trail);
         }
         Arc::make_mut(&mut self.tables.constants).extend(cells);
         Ok(Symbol::Object(Object::new(ty, Root::Table, Size::cells(first as u32), false)))
@@ -167,9 +165,9 @@ impl Builder<'_> {
                         self.channels.push(Channel { name, broadcast, urgent, priority: 0, span })
                     }
                     _ => {
-let initial = clocks.get(position as usize).copied().unwrap_or(0);
-self.clocks.push(Clock { name, initial })
-}
+                        let initial = clocks.get(position as usize).copied().unwrap_or(0);
+                        self.clocks.push(Clock { name, initial })
+                    }
                 }
             }
         }
@@ -183,8 +181,14 @@ self.clocks.push(Clock { name, initial })
                 span,
             });
             self.initial.extend(cells);
-            for (_, trail) in marked {
-                self.tables.mark(Holder::Variable(first), trail.through(self.source, span));
+            for (offset, trail) in marked {
+                let trail = trail.through(self.source, span);
+                match trail.cause() {
+                    Cause::Overflow => {
+                        self.tables.overflowed.insert((Area::State, first + offset), trail)
+                    }
+                    _ => self.tables.unknown.insert(Holder::Variable(first), trail),
+                };
             }
         }
         Ok(Symbol::Object(Object::new(ty, Root::State, offset, true)))

@@ -182,8 +182,10 @@ impl<'a> Builder<'a> {
         names.iter_mut().skip(8).for_each(|name| *name = "...".into());
         self.report.add(match names.is_empty() {
             true => warning,
-            false => warning
-                .note(format!("so are the variables that depend on them: {}", names.join(", "))),
+            false => warning.note(format!(
+                "so are the variables that depend on them, and their ranges: {}",
+                names.join(", ")
+            )),
         });
     }
 

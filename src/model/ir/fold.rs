@@ -37,9 +37,15 @@ impl Node {
         Self::new(Kind::Unknown(trail), Interval::ANY)
     }
 
-    /// Runs those of `nodes` that assign something, and then this one.
+    /// Runs `nodes` for their effects and their faults, and then this one.
     pub fn after(self, nodes: impl IntoIterator<Item = Self>) -> Self {
-        Self::sequence(nodes.into_iter().filter(|node| node.assigns).chain([self]).collect())
+        let is_inert = |node: &Self| match &node.kind {
+            Kind::Load(place) | Kind::Address(place) => {
+                place.indices.is_empty() && !matches!(place.root, Root::Pointer(_))
+            }
+            kind => matches!(kind, Kind::Constant(_) | Kind::Unknown(_) | Kind::Select(_)),
+        };
+        Self::sequence(nodes.into_iter().filter(|node| !is_inert(node)).chain([self]).collect())
     }
 
     pub fn as_constant(&self) -> Option<i32> {
@@ -195,10 +201,18 @@ impl Node {
 
     /// The exact sum of the terms, each subtracted if its flag is set.
     pub fn limit(terms: Vec<(bool, Self)>, span: Span) -> Self {
-        let (low, high) =
-            exact_sum(terms.iter().map(|(subtracted, term)| (*subtracted, term.range)));
-        if i32::try_from(low).is_ok() && i32::try_from(high).is_ok() {
-            // Partial sums may wrap, but a total that fits comes out right.
+        let (mut low, mut high, mut fits) = (0, 0, true);
+        for (subtracted, term) in &terms {
+            let (least, most) = exact_sum([(*subtracted, term.range)]);
+            (low, high) = (low + least, high + most);
+            fits &= i32::try_from(low).is_ok() && i32::try_from(high).is_ok();
+        }
+        if let (true, Ok(sum)) =
+            (terms.iter().all(|it| it.1.as_constant().is_some()), low.try_into())
+        {
+            return Self::constant(sum);
+        }
+        if fits {
             return terms.into_iter().fold(Self::constant(0), |sum, (subtracted, term)| {
                 sum.binary(if subtracted { Operator::Subtract } else { Operator::Add }, term, span)
             });

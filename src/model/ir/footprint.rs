@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::{Argument, Call, Function, Kind, Node, Place, Root};
+use super::{Argument, Call, Failure, Function, Kind, Node, Place, Root};
 use crate::model::trail::Trail;
 
 /// A coarse summary that takes linear time to find.
@@ -15,6 +15,10 @@ pub struct Footprint {
     pub reads_state: bool,
     /// Some value in it that is not computed.
     pub unknown: Option<Trail>,
+    /// Whether it has a constant that overflowed.
+    pub wraps: bool,
+    /// Whether it has an `assert`.
+    pub asserts: bool,
     /// The variable cells that it may write.
     pub cells: Ranges,
     /// The clocks that it may set.
@@ -40,7 +44,7 @@ pub struct Ranges(Vec<Range<u32>>);
 impl Ranges {
     const MOST: usize = 256;
 
-    fn insert(&mut self, mut new: Range<u32>) {
+    pub fn insert(&mut self, mut new: Range<u32>) {
         let first = self.0.partition_point(|range| range.end < new.start);
         let after = self.0.partition_point(|range| range.start <= new.end);
         if first < after {
@@ -68,6 +72,11 @@ impl Ranges {
     pub fn meets(&self, numbers: Range<u32>) -> bool {
         let next = self.0.get(self.0.partition_point(|range| range.end <= numbers.start));
         next.is_some_and(|range| range.start < numbers.end)
+    }
+
+    /// Whether the two have a member in common.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        self.0.iter().any(|range| other.meets(range.clone()))
     }
 
     /// The members that `subset` lacks.
@@ -117,6 +126,8 @@ impl Footprint {
         match &node.kind {
             Kind::Select(_) | Kind::At { .. } => self.reads_state = true,
             Kind::Unknown(trail) => drop(self.unknown.get_or_insert_with(|| trail.clone())),
+            Kind::Wrapped(..) => self.wraps = true,
+            Kind::Fail(Failure::Assertion, _) => self.asserts = true,
             Kind::Assign(assign) => self.write(&assign.target, 1),
             Kind::Transfer(transfer) => self.write(&transfer.target, transfer.source.ty.cells()),
             Kind::SetClock(set) => {
@@ -147,6 +158,8 @@ impl Footprint {
     fn call(&mut self, call: &Call, function: &Function) {
         let callee = &function.footprint;
         self.reads_state |= callee.reads_state;
+        self.wraps |= callee.wraps;
+        self.asserts |= callee.asserts;
         self.unknown = self.unknown.take().or_else(|| callee.unknown.clone());
         self.cells.include(&callee.cells);
         self.clocks.include(&callee.clocks);

@@ -255,6 +255,14 @@ pub enum Term {
     Rate { when: Option<Node>, clock: Node, value: Node },
 }
 
+impl Function {
+    /// The size of an argument. The one after the parameters is the place for a struct result.
+    pub fn cells_of(&self, position: usize) -> u32 {
+        let ty = self.parameters.get(position).map(|it| &it.ty).or(self.result.as_ref());
+        ty.map_or(1, |ty| ty.cells().max(1))
+    }
+}
+
 impl Bound {
     /// The nodes for its one or two clocks.
     pub fn clocks(&self) -> impl Iterator<Item = &Node> {

@@ -5,7 +5,8 @@ use std::iter::once;
 use super::{Argument, Kind, Node, Place, Root};
 
 impl Place {
-    fn each_child(&self, visit: &mut impl FnMut(&Node)) {
+    /// Visits the nodes that find it.
+    pub fn each_child(&self, visit: &mut impl FnMut(&Node)) {
         if let Root::Pointer(address) = &self.root {
             visit(address);
         }

@@ -12,7 +12,8 @@ pub fn no_initial_state(network: &Network) -> Option<Diagnostic> {
         let mut broken = Vec::new();
         for start in &process.initial {
             let location = &process.locations[start.index()];
-            let conjunct = broken_at_zero(network, &location.invariant, &state, &mut machine).ok()?;
+            let conjunct =
+                broken_at_zero(network, &location.invariant, &state, &mut machine).ok()?;
             broken.extend(conjunct.map(|conjunct| (location, conjunct)));
         }
         if let Some((location, conjunct)) = broken.first()

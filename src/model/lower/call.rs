@@ -76,7 +76,10 @@ impl Lowerer<'_> {
         let first = self.allocate(slots, name.span)?;
         let (root, offset) =
             if reference { (Root::Reference(first), 0) } else { (Root::Local, first) };
-        self.bind(name, Symbol::Object(Object::new(ty.clone(), root, Size::cells(offset), !constant)));
+        self.bind(
+            name,
+            Symbol::Object(Object::new(ty.clone(), root, Size::cells(offset), !constant)),
+        );
         let part = |space| {
             let (name, ty, slot) = (name.text.clone(), ty.clone(), first + space as u32);
             Parameter { name, ty, space, slot, reference, constant }
@@ -104,8 +107,8 @@ impl Lowerer<'_> {
 
     fn absolute(&mut self, argument: &Expr, span: Span) -> Lowered<Value> {
         let value = self.integer(argument)?;
-        if let Some(value) = value.as_constant() {
-            return Ok(Value::Int(Node::constant(value.wrapping_abs())));
+        if let Some(value) = value.as_constant().and_then(i32::checked_abs) {
+            return Ok(Value::Int(Node::constant(value)));
         }
         let slot = self.allocate(1, span)?;
         let held = Node::load(Place::fixed(Root::Local, slot), value.range);
@@ -173,17 +176,7 @@ impl Lowerer<'_> {
                 Value::Object(Object::new(ty, root, Size::default(), false))
             }
             (None, Some(_)) if may_fold && self.is_closed(&node, floor) => {
-                let value = self.folder.value(
-                    self.tables,
-                    [self.model, self.source],
-                    &node,
-                    self.frame,
-                    FOLDED.into(),
-                );
-                Value::Int(match value {
-                    Ok(value) => Node::folded(value, self.overflow(&node, span, FOLDED.into())),
-                    Err(_) => node,
-                })
+                Value::Int(self.compute(&node, span, FOLDED.into()).unwrap_or(node))
             }
             (None, Some(_)) => Value::Int(node),
             (None, None) => Value::Void(node),

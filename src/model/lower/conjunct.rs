@@ -79,9 +79,7 @@ impl Lowerer<'_> {
             node.each_place(|place| {
                 // A struct or an array may be read as a whole.
                 if matches!(place.root, Root::State) {
-                    let variable = self.tables.owner(place.offset);
-                    changes |=
-                        written.cells.meets(variable.first..variable.first + variable.ty.cells());
+                    changes |= written.cells.meets(self.tables.owner(place.offset).cells());
                 }
             });
         };

@@ -1,11 +1,12 @@
 //! Values that are computed while the model loads.
 
 use super::{Lowered, Lowerer, Reported};
-use crate::model::analysis::{Overflow, overflow_in};
+use crate::model::Fault;
 use crate::model::code::MAX_STEPS;
-use crate::model::interval::{apply, overflows};
+use crate::model::influence::overflow_in;
+use crate::model::interval::overflowing;
 use crate::model::ir::{Footprint, Kind, Node, Root};
-use crate::model::trail::{Cause, Holder, Trail};
+use crate::model::trail::{Area, Cause, Trail};
 use crate::model::types::Type;
 use crate::syntax::Span;
 use crate::syntax::ast::{Expr, Operator};
@@ -90,27 +91,27 @@ impl Lowerer<'_> {
         if self.report.is_full() {
             return Err(Reported);
         }
-        let sources = [self.model, self.source];
-        let value = self
-            .folder
-            .value(self.tables, sources, node, self.frame, MAX_STEPS)
-            .or_else(|fault| self.reject(fault.located()))?;
-        let overflow = self.overflow(node, span, 10_000);
-        overflow.iter().for_each(|trail| self.report.add(trail.warning()));
-        Ok(Node::folded(value, overflow))
+        let folded = self.compute(node, span, MAX_STEPS).or_else(|it| self.reject(it.located()))?;
+        if let Kind::Wrapped(_, trail) = &folded.kind {
+            self.report.add(trail.warning());
+        }
+        Ok(folded)
     }
 
-    /// The trail of an overflow in the first `work` steps of a closed node.
-    pub(super) fn overflow(&self, node: &Node, span: Span, work: i64) -> Option<Trail> {
-        Some(match overflow_in(self.tables, node, self.frame, work)? {
-            Overflow::Earlier(trail) => trail,
-            Overflow::Here => Trail::new(Cause::Overflow, self.source, span),
-        })
+    /// Runs a closed node for at most so many steps, and gives its value as a node.
+    pub(super) fn compute(&mut self, node: &Node, span: Span, steps: i64) -> Result<Node, Fault> {
+        let (tables, sources) = (self.tables, [self.model, self.source]);
+        let (value, overflowed) = self.folder.value(tables, sources, node, self.frame, steps)?;
+        let may_inherit =
+            !tables.overflowed.is_empty() || Footprint::of(node, &tables.functions).wraps;
+        let inherited = may_inherit.then(|| overflow_in(tables, node)).flatten();
+        let own = || overflowed.then(|| Trail::new(Cause::Overflow, self.source, span));
+        Ok(Node::folded(value, inherited.or_else(own)))
     }
 
     /// A cell of the table of constants.
     pub(super) fn tabled(&self, cell: u32) -> Node {
-        let overflow = self.tables.overflowed.get(&Holder::Constant(cell));
+        let overflow = self.tables.overflowed.get(&(Area::Table, cell));
         Node::folded(self.tables.constants[cell as usize], overflow.cloned())
     }
 
@@ -123,8 +124,7 @@ impl Lowerer<'_> {
         span: Span,
     ) -> Node {
         if let (Some(a), Some(b)) = (left.as_constant(), right.as_constant())
-            && overflows(operator, a, b)
-            && let Ok(value) = apply(operator, a, b)
+            && let Ok((value, true)) = overflowing(operator, a, b)
         {
             let trail = Trail::new(Cause::Overflow, self.source, span);
             self.report.add(trail.warning().note(format!("its value is {value}")));

@@ -187,7 +187,12 @@ impl Lowerer<'_> {
             Initialiser::Value(expr) => return fill(self, ty, offset, expr),
             Initialiser::Each(expr) => {
                 return (0..ty.cells()).try_for_each(|cell| {
-                    fill(self, ty.leaf(Space::Cells, cell, None), offset.plus(Size::cells(cell)), expr)
+                    fill(
+                        self,
+                        ty.leaf(Space::Cells, cell, None),
+                        offset.plus(Size::cells(cell)),
+                        expr,
+                    )
                 });
             }
             Initialiser::List(items, span) => (items, *span),
@@ -208,7 +213,7 @@ impl Lowerer<'_> {
                     Some(field) => self.fail(field.span, "an array has no fields"),
                     None => {
                         let offset = offset.plus(element.size().times(position));
-self.initialise(element, offset, item, fill)
+                        self.initialise(element, offset, item, fill)
                     }
                 })
             }

@@ -19,7 +19,8 @@ impl Value {
                     Root::Pointer(address) => Some(*address),
                     _ => None,
                 };
-                address.into_iter().chain(indices.into_iter().map(|(it, _)| it.value)).collect()
+                let indices = indices.into_iter().map(|(it, _)| it.value.checked(it.check));
+                address.into_iter().chain(indices).collect()
             }
             Self::Clocks(sum) => {
                 let clocks = sum.clocks.into_iter().map(|(_, clock)| Node::address(clock));

@@ -183,17 +183,19 @@ impl Lowerer<'_> {
                 steps.push(Node::store(slot, Node::constant(ty.default_at(0))))
             }
             None => steps.push(Node::statement(Kind::Reset(slot, ty.clone()))),
-            Some(initialiser) => {
-                self.initialise(&ty, Size::cells(slot), initialiser, &mut |this, part, offset, expr| {
-                    let target =
-                        Object::new(part.clone(), Root::Local, offset, true);
+            Some(initialiser) => self.initialise(
+                &ty,
+                Size::cells(slot),
+                initialiser,
+                &mut |this, part, offset, expr| {
+                    let target = Object::new(part.clone(), Root::Local, offset, true);
                     let value = (this.value(expr)?, expr.span);
                     let stored =
                         this.store(target, value, Subject::Variable(name.span), expr.span)?;
                     steps.push(this.as_statement(stored, expr.span)?);
                     Ok(())
-                })?
-            }
+                },
+            )?,
         }
         if let (true, Some(Initialiser::Value(_)), Some(Kind::Assign(assign))) =
             (constant && !ty.is_real(), &declarator.value, steps.last().map(|step| &step.kind))

@@ -9,7 +9,7 @@ use std::mem::{replace, take};
 use super::action::Action;
 use super::term::{FALSE, Head, Id, TRUE, Term, Terms};
 use crate::model::Network;
-use crate::model::interval::Interval;
+use crate::model::interval::{Interval, overflowing};
 use crate::model::ir::{Argument, Assign, Block, Call, Kind, Loop, Node, Over, Place, Root};
 use crate::syntax::ast::{Operator, Quantifier};
 
@@ -209,7 +209,29 @@ impl<'a> Executor<'a> {
             _ => FALSE,
         };
         self.fail_if(undefined)?;
+        let (a, b) = (self.terms.range(left), self.terms.range(right));
+        let may_overflow = match a.single().zip(b.single()) {
+            Some((a, b)) => overflowing(operator, a, b).is_ok_and(|result| result.1),
+            None => {
+                matches!(operator, Add | Subtract | Multiply | Divide | Power | ShiftLeft)
+                    && a.apply(operator, b) == Interval::ANY
+            }
+        };
+        if may_overflow {
+            let operator = self.terms.constant(operator as i32);
+            self.note_overflow(vec![operator, left, right])?;
+        }
         Ok(self.terms.operate(operator, left, right))
+    }
+
+    /// Terms wrap, so equal ones may differ in whether they overflow on the way. Where that can be
+    /// a run-time error, the operands must correspond too.
+    fn note_overflow(&mut self, operands: Vec<Id>) -> Flow<()> {
+        if !self.network.tables.timed.has_arithmetic {
+            return Ok(());
+        }
+        let overflows = self.terms.ordered(Head::Overflows, operands);
+        self.fail_if(overflows)
     }
 
     /// Runs `then` where the test holds and `otherwise` where it does not.
@@ -335,6 +357,11 @@ impl<'a> Executor<'a> {
             None | Some(Quantifier::Sum) => {
                 let parts = indices.map(|index| Ok((body(self, index)?, 1)));
                 let parts = parts.collect::<Flow<Vec<_>>>()?;
+                let hull = parts.iter().map(|it| self.terms.range(it.0)).reduce(Interval::hull);
+                let all = over.quantifier.and(hull).map(|it| it.summed(over.values.count()));
+                if all == Some(Interval::ANY) {
+                    self.note_overflow(parts.iter().map(|it| it.0).collect())?;
+                }
                 if over.quantifier.is_some() { self.terms.sum(parts) } else { FALSE }
             }
             Some(quantifier) => {

@@ -114,6 +114,10 @@ impl Expr {
         self
     }
 
+    pub(super) fn node(&self) -> Option<&Node> {
+        Some(&self.tree()?.node)
+    }
+
     fn tree(&self) -> Option<&Tree> {
         self.2.as_deref()
     }

@@ -47,8 +47,9 @@ pub enum Head {
     /// A clock and its limit.
     Bound(Relation),
     Deadlock,
-    /// A sum that does not wrap, and whether it overflows.
+    /// A sum that does not wrap.
     Limit,
+    /// Whether some arithmetic on these terms overflows.
     Overflows,
     /// A cell or a clock with its new value; or a cell's new value with the condition for it.
     Write,

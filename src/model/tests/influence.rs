@@ -1,4 +1,4 @@
-//! Doubles, hybrid clocks and constants that overflow.
+//! Doubles, hybrid clocks and overflows.
 
 use super::*;
 
@@ -80,9 +80,30 @@ fn what_steers_is_refused() {
         ("const int N = fint(2.5); int b[N];", "", "this constant"),
         ("int[1,9] m = fint(random(5));", "guard m > 1;", "this guard"),
         ("clock y = 0.0, z = 0.5;", "", "cannot start a clock"),
+        ("void f() { assert(d < 1); }", "assign f();", "a double steers this `assert`"),
+        ("void f() { if (h > 1) assert(n == 0); }", "assign f();", "this `assert`"),
+        ("void f() { if (d > 1) return; assert(n == 0); }", "assign f();", "this `assert`"),
+        ("void f(int v) { assert(v > 0); }", "assign f(fint(d));", "this `assert`"),
+        ("void f() { assert(k == 0); }", "assign f(), k = fint(d);", "this `assert`"),
+        ("void f() { assert(n == 0); }", "assign d > 1 ? f() : 0;", "has an `assert`"),
         ("", "assign n = x;", "clocks used as numbers"),
     ] {
         refused(&model(declarations, labels), words);
+    }
+}
+
+#[test]
+fn a_run_time_error_that_no_double_decides_is_kept() {
+    for (declarations, update, words) in [
+        ("int f() { assert(n > 0); return 1; }", "d = 0.5 * f()", "assertion"),
+        ("", "d = 6 / n + 0.5", "division by zero"),
+        ("", "k = fint(d) + a[n + 2]", "the index 2"),
+        ("", "e[n + 3] = 0.5", "the index 3"),
+        ("", "a[n - 1] = fint(d)", "the index -1"),
+        ("struct { int p; int[0,3] q; } s;", "s.p = fint(d), s.q = n + 4", "would become 4"),
+    ] {
+        let fault = fire(&network(&model(declarations, &format!("assign {update};")))).unwrap_err();
+        assert!(fault.message().contains(words), "{update}: {}", fault.message());
     }
 }
 
@@ -152,4 +173,69 @@ fn elsewhere_it_wraps_with_a_warning() {
     }
     assert_eq!(value("const int H = 3600 * 1000000;", "H"), -694_967_296);
     assert!(loaded(&with_edge(HOUR, "guard x >= v * S; assign v = 3600;")).warnings.is_empty());
+}
+
+const TIMER: &str = "clock x; int32_t big = 70000, limit, other, all[3]; int one = 1;
+    typedef struct { int32_t hash, wait; } S; S s[2], t;
+    int32_t times(int32_t p, int32_t q) { return p * q; }
+    void put(int32_t &to, int32_t value) { to = value; }
+    S both(int32_t hash, int32_t wait) { S made = {hash, wait}; return made; }
+    int32_t wait(S of) { return of.wait; }";
+
+/// Runs an update, and then evaluates a clock's limit.
+fn limit_after(update: &str, limit: &str) -> Result<i32, Fault> {
+    let network = network(&with_edge(TIMER, &format!("guard x >= ({limit}); assign {update};")));
+    let ConjunctKind::Clock { bound, .. } = &edge(&network).guard[0].kind else { panic!() };
+    Machine::default().value(&bound.limit, &fire(&network)?.0, &[])
+}
+
+#[test]
+fn an_overflow_that_reaches_a_clock_is_a_run_time_error() {
+    for (update, limit) in [
+        ("one = 1", "big * big"),
+        ("one = 1", "times(big, big) % 7"),
+        ("one = 1", "(big << 15) <? 5"),
+        ("one = 1", "sum (i : int[1,40]) big * 1000"),
+        ("other = -2147483647 - one", "abs(other)"),
+        ("other = 2147483647", "other + 1"),
+        ("x = big * big", "1"),
+        ("x = big * 40000", "1"),
+        ("limit = big, limit *= big", "limit"),
+        ("other = big ** 2", "(other | 1) / 2"),
+        ("one = big * big", "one"),
+        ("all[one] = times(big, big)", "all[1]"),
+        ("put(s[one].wait, big * big)", "wait(s[one])"),
+        ("limit = other, other = big * big", "limit"),
+        ("s[0] = t, t = both(1, big * big)", "(one ? s[0] : s[1]).wait"),
+    ] {
+        let fault = limit_after(update, limit).expect_err(update);
+        assert!(fault.message().contains("overflows"), "{update}: {}", fault.message());
+    }
+}
+
+#[test]
+fn any_other_overflow_wraps() {
+    for (update, limit, expected) in [
+        ("other = times(big, big), limit = times(2, one)", "limit", 2),
+        ("put(other, big * big), put(limit, one + 2)", "limit", 3),
+        ("s[one] = both(big * big, one + 3)", "wait(s[one])", 4),
+        ("all[0] = big * big, all[1] = one + 4", "all[1]", 5),
+        ("limit = big * big, limit = one + 5", "limit", 6),
+        ("other = big * big + 7", "other & 15", 7),
+        ("other = big * big", "(other > 0 ? one + 7 : 0)", 8),
+        ("one++, limit = big * big & 0, limit += one", "limit", 2),
+    ] {
+        assert_eq!(limit_after(update, limit).expect(update), expected, "{update}");
+    }
+}
+
+#[test]
+fn a_constant_overflows_however_long_it_takes_and_only_if_its_value_does() {
+    let slow = "int32_t f() { int32_t v; for (i : int[1,30000]) v += 100000; return v; }";
+    refused(
+        &with_edge(&format!("clock x; {slow} const int H = f();"), "guard x > H;"),
+        "overflows",
+    );
+    let masked = "clock x; int f(int v) { return v * 1103515245 & 15; } const int H = f(3);";
+    assert!(loaded(&with_edge(masked, "guard x > H;")).warnings.is_empty());
 }

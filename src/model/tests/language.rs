@@ -320,7 +320,6 @@ fn what_goes_beyond_timed_automata_is_refused_by_name() {
         ("clock x;", "guard 2 * x < 3;", "clocks used as numbers"),
         ("clock x; bool f() { return x > 1; }", "guard f();", "clocks used as numbers"),
         ("clock x, y;", "guard x + y <= 1;", "clocks used as numbers"),
-        ("clock x = 2;", "", "non-zero clock initialiser"),
         ("chan c;", "sync c;", "CSP"),
         ("import \"lib\" { int f(); };", "", "external"),
         ("const string S = \"s\";", "", "string"),

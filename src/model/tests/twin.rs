@@ -5,7 +5,7 @@ use proptest::prelude::*;
 
 use super::programs::Writer;
 use super::*;
-use crate::model::interval::{Interval, apply};
+use crate::model::interval::{Interval, apply, overflowing};
 use crate::syntax::ast::{
     self, Declaration, ExprKind, Initialiser, Item, Operator, Quantifier, Statement, TypeKind,
 };
@@ -32,6 +32,7 @@ struct Twin<'a> {
     names: Vec<(&'a str, Object)>,
     functions: Vec<&'a ast::Function>,
     clocks: Vec<ClockSet>,
+    overflowed: bool,
 }
 
 const INT: Interval = Interval::new(-32768, 32767);
@@ -53,6 +54,18 @@ impl<'a> Twin<'a> {
             Some(_) => return Err(Exit::Fault),
         };
         Ok(self.memory[cell].0)
+    }
+
+    fn apply(&mut self, operator: Operator, a: i32, b: i32) -> Ran<i32> {
+        let (value, wrapped) = overflowing(operator, a, b).map_err(|_| Exit::Fault)?;
+        self.overflowed |= wrapped;
+        Ok(value)
+    }
+
+    /// Whether the machine failed for an overflow, and the twin has seen one since it was last asked.
+    fn confirms_overflow<T>(&mut self, outcome: &Result<T, Fault>) -> bool {
+        std::mem::take(&mut self.overflowed)
+            && outcome.as_ref().is_err_and(|fault| fault.message().contains("can reach a clock"))
     }
 
     fn values(&self, object: Object) -> Vec<i32> {
@@ -146,9 +159,10 @@ impl<'a> Twin<'a> {
                 .try_fold(0, |_, (cell, value)| self.store(cell, value));
         }
         let value = self.value(value)?;
-        let value = operator
-            .map_or(Ok(value), |operator| apply(operator, self.memory[object.first].0, value));
-        self.store(object.first, value.map_err(|_| Exit::Fault)?)
+        let value = operator.map_or(Ok(value), |operator| {
+            self.apply(operator, self.memory[object.first].0, value)
+        })?;
+        self.store(object.first, value)
     }
 
     fn value(&mut self, expr: &'a ast::Expr) -> Ran<i32> {
@@ -159,7 +173,9 @@ impl<'a> Twin<'a> {
             }
             ExprKind::Group(inner) => self.value(inner)?,
             ExprKind::Not(inner) => (self.value(inner)? == 0).into(),
-            ExprKind::Negate(inner) => self.value(inner)?.wrapping_neg(),
+            ExprKind::Negate(inner) => {
+                self.value(inner).and_then(|it| self.apply(Operator::Subtract, 0, it))?
+            }
             ExprKind::Chain(first, links) if matches!(&links[0].operand.kind, ExprKind::Name(name) if &**name == "K") =>
             {
                 let (a, b) = (self.object(first)?, self.object(&links[0].operand)?);
@@ -172,7 +188,7 @@ impl<'a> Twin<'a> {
                     (Operator::And, false) => Ok(0),
                     (Operator::Or, true) | (Operator::Imply, false) => Ok(1),
                     (operator, _) => {
-                        apply(operator, left, self.value(&link.operand)?).map_err(|_| Exit::Fault)
+                        self.value(&link.operand).and_then(|it| self.apply(operator, left, it))
                     }
                 })?
             }
@@ -184,18 +200,24 @@ impl<'a> Twin<'a> {
             ExprKind::Step { target, by, postfix } => {
                 let cell = self.object(target)?.first;
                 let old = self.memory[cell].0;
-                let new = self.store(cell, old.wrapping_add(*by))?;
+                let new =
+                    self.apply(Operator::Add, old, *by).and_then(|it| self.store(cell, it))?;
                 if *postfix { old } else { new }
             }
             ExprKind::Call(name, arguments) if &*name.text == "abs" => {
-                self.value(&arguments[0])?.wrapping_abs()
+                let value = self.value(&arguments[0])?;
+                self.apply(Operator::Multiply, value, value.signum())?
             }
             ExprKind::Call(name, arguments) => self.call(&name.text, arguments)?,
             ExprKind::Quantified(quantifier, binder, body) => {
                 let mut result = i32::from(*quantifier == Quantifier::Forall);
                 self.each(binder, |twin| {
                     match quantifier {
-                        Quantifier::Sum => result = result.wrapping_add(twin.value(body)?),
+                        Quantifier::Sum => {
+                            result = twin
+                                .value(body)
+                                .and_then(|it| twin.apply(Operator::Add, result, it))?
+                        }
                         Quantifier::Forall => {
                             result = (result != 0 && twin.value(body)? != 0).into()
                         }
@@ -296,10 +318,14 @@ fn step<'a>(
             }
             ConjunctKind::Test(_) => {}
             ConjunctKind::Clock { bound, .. } => {
-                let [id, value] = [&bound.clock.id, &bound.limit]
-                    .map(|expr| machine.value(expr, state, &select).ok());
+                let [id, value] =
+                    [&bound.clock.id, &bound.limit].map(|expr| machine.value(expr, state, &select));
+                let id = id.ok();
                 assert_eq!(id, twin.clock(clock).ok().flatten().map(|clock| clock.0 as i32));
-                assert_eq!(value, twin.value(&limit[0].operand).ok());
+                let expected = twin.value(&limit[0].operand).ok();
+                let overflows = twin.confirms_overflow(&value);
+                let value = value.ok();
+                assert_eq!(value, expected.filter(|_| !overflows));
                 assert!(
                     id.is_none_or(|id| bound.clock.among.contains(&(id as u32)))
                         && value <= Some(bound.ceiling)
@@ -314,7 +340,8 @@ fn step<'a>(
     let (mut next, mut effects, before) = (state.clone(), Effects::default(), twin.memory.clone());
     twin.clocks.clear();
     let outcome = machine.run(&edge.update, &mut next, &select, &mut effects);
-    assert_eq!(outcome.is_ok(), twin.all(&syntax.update).is_ok(), "{outcome:?}");
+    let succeeds = twin.all(&syntax.update).is_ok();
+    assert_eq!(outcome.is_ok(), !twin.confirms_overflow(&outcome) && succeeds, "{outcome:?}");
     let mut undone = next.clone();
     effects.writes.iter().rev().for_each(|&(cell, old)| undone[cell as usize] = old);
     assert_eq!(undone, *state);

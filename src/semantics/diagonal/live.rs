@@ -46,11 +46,12 @@ impl Diagonals {
     }
 
     /// The clocks by which an edge of this process may be split, with their largest constants. They
-    /// count as a guard that can also be negated.
+    /// count as a guard that can also be negated. The edge sets no clock to more than `value`.
     pub(in crate::semantics) fn reads(
         &self,
         process: ProcessId,
         edge: &Edge,
+        value: i32,
     ) -> Vec<(ClockId, LuBounds)> {
         let mut reads = Vec::new();
         for &clock in edge.update.may_set.iter().filter(|_| !self.is_empty()) {
@@ -63,7 +64,6 @@ impl Diagonals {
                     ..
                 } = &self.tracked[number as usize];
                 let Some((least, most)) = limits.ends() else { continue };
-                let value = edge.update.ceiling.max(0);
                 let (other, most) = match clock == *plus {
                     true => (*minus, value.saturating_sub(least)),
                     false => (*plus, value.saturating_add(most)),

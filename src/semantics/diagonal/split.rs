@@ -5,7 +5,9 @@ use crate::limits::Control;
 use crate::model::{ClockId, Relation};
 use crate::semantics::atom::tighten;
 use crate::semantics::transitions::Scene;
-use crate::semantics::{Atom, Evaluator, Failure, Flow, Limit, Transition, is_satisfiable};
+use crate::semantics::{
+    Atom, Evaluator, Failure, Flow, Limit, Refinement, Transition, is_satisfiable,
+};
 
 /// A difference of which the last updates set one side.
 #[derive(Clone, Copy)]
@@ -57,7 +59,8 @@ impl Diagonals {
         self.failure.clone().map_or(Ok(()), Err)?;
         self.mark_live(cells, &mut evaluator.live);
         let doubled = |clock| 2 * evaluator.value_of(clock).1;
-        let place = |it: &Tracked| it.place(doubled(it.comparison.plus) - doubled(it.comparison.minus));
+        let place =
+            |it: &Tracked| it.place(doubled(it.comparison.plus) - doubled(it.comparison.minus));
         let tracked = self.tracked.iter().zip(&evaluator.live);
         cells.extend(tracked.map(|(it, &live)| if live { place(it) } else { 0 }));
         Ok(())
@@ -124,6 +127,7 @@ impl Splitter {
             .iter()
             .map(|it| &product.network.processes[it.process.index()].edges[it.edge.index()]);
         if edges
+            .clone()
             .flat_map(|edge| &edge.update.may_set)
             .all(|it| diagonals.by_clock[it.index()].is_empty())
         {
@@ -145,7 +149,14 @@ impl Splitter {
                 if let (Some(clock), _) =
                     evaluator.value_of(if set.clock == plus { minus } else { plus })
                 {
-                    open.push(Open { number, clock, value: evaluator.value_of(set.clock).1 });
+                    let value = evaluator.value_of(set.clock).1;
+                    for edge in edges.clone().filter(|it| it.update.may_set.contains(&set.clock)) {
+                        let value = value.min(edge.update.ceiling.into()) as i32;
+                        if value > product.rules.setup.largest_assigned(edge) {
+                            return Err(Refinement::Limit(edge.span, value).into());
+                        }
+                    }
+                    open.push(Open { number, clock, value });
                 }
             }
         }

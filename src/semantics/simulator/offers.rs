@@ -45,7 +45,8 @@ impl Judge<'_> {
     /// The steps that are allowed after some delay of `window`.
     pub(super) fn offers(&mut self, window: Delays) -> Result<Vec<Offer>, Objection> {
         let mut possible = Vec::new();
-        for (firings, _) in self.candidates(window)? {
+        let leaders = self.leaders(window)?;
+        for (firings, _) in self.candidates(leaders, window)? {
             if let Some(step) = allowed(self.examine(&firings, window))? {
                 possible.push((step.rank, Offer { firings: step.firings, windows: step.windows }));
             }
@@ -62,15 +63,27 @@ impl Judge<'_> {
         Ok(unblocked.collect())
     }
 
-    /// Every synchronisation whose guards hold together after some delay of `window`.
-    pub(super) fn candidates(&mut self, window: Delays) -> Result<Vec<Candidate>, Objection> {
-        let mut found = Vec::new();
-        let leads = |sync: &Sync| matches!(sync, Sync::Alone | Sync::Send(_));
+    /// The edges that fire alone or send, and whose guards hold after some delay of `window`.
+    pub(super) fn leaders(&mut self, window: Delays) -> Result<Vec<Ready>, Objection> {
+        let (mut leaders, leads) =
+            (Vec::new(), |it: &Sync| matches!(it, Sync::Alone | Sync::Send(_)));
         for process in self.processes() {
-            for leader in self.ready(process, window, leads)? {
-                let groups = self.led_by(leader)?.into_iter();
-                found.extend(groups.map(|group| (group.firings, leader.channel)));
-            }
+            leaders.extend(self.ready(process, window, leads)?);
+        }
+        Ok(leaders)
+    }
+
+    /// The steps of these leaders and of the vectors, whose guards hold together after some delay
+    /// of `window`.
+    pub(super) fn candidates(
+        &mut self,
+        leaders: Vec<Ready>,
+        window: Delays,
+    ) -> Result<Vec<Candidate>, Objection> {
+        let mut found = Vec::new();
+        for leader in leaders {
+            let groups = self.led_by(leader)?.into_iter();
+            found.extend(groups.map(|group| (group.firings, leader.channel)));
         }
         for vector in &self.network.vectors {
             let mut groups = vec![Offer { firings: Vec::new(), windows: vec![window] }];

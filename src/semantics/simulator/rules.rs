@@ -106,7 +106,15 @@ impl Judge<'_> {
             return Ok(());
         }
         let now = Delays::only(0.into());
-        for (firings, channel) in self.candidates(now)? {
+        let is_broadcast = |id: &ChannelId| self.network.channels[id.index()].broadcast;
+        let mut others = Vec::new();
+        for leader in self.leaders(now)? {
+            match leader.channel.filter(is_broadcast) {
+                Some(channel) => self.unrivalled_by(step, leader, channel)?,
+                None => others.push(leader),
+            }
+        }
+        for (firings, channel) in self.candidates(others, now)? {
             if self.rank(&firings, channel) > step.rank
                 && allowed(self.examine(&firings, now))?.is_some()
             {
@@ -114,6 +122,45 @@ impl Judge<'_> {
             }
         }
         Ok(())
+    }
+
+    /// The same for the combinations of one broadcast. An independent receiver changes its edge
+    /// only when its own invariant fails, so only the combinations of the others are tried.
+    fn unrivalled_by(
+        &mut self,
+        step: &Possible,
+        sender: Ready,
+        channel: ChannelId,
+    ) -> Result<(), Objection> {
+        let mut choices = Vec::new();
+        for process in self.processes().filter(|&it| it != sender.firing.process) {
+            let edges = self.receivers(process, channel, sender.window)?;
+            choices.extend((!edges.is_empty()).then_some((process, edges, 0)));
+        }
+        let is_independent = |process| self.network.receives_independently(process);
+        loop {
+            let picked = choices.iter().map(|(_, edges, pick)| edges[*pick].firing);
+            let firings: Vec<_> = [sender.firing].into_iter().chain(picked).collect();
+            if self.rank(&firings, Some(channel)) <= step.rank {
+                return Ok(());
+            }
+            let broken = match self.examine(&firings, sender.window) {
+                Ok(_) => return Err(Objection::Outranked(firings)),
+                Err(Objection::Invariant { process, .. }) => process,
+                Err(objection) => return allowed::<()>(Err(objection)).map(drop),
+            };
+            let mut relevant = choices.iter_mut().filter(|it| match is_independent(broken) {
+                true => it.0 == broken,
+                false => !is_independent(it.0),
+            });
+            // Counts up like an odometer.
+            if !relevant.any(|(_, edges, pick)| {
+                *pick = (*pick + 1) % edges.len();
+                *pick > 0
+            }) {
+                return Ok(());
+            }
+        }
     }
 
     fn rank(&self, firings: &[Firing], channel: Option<ChannelId>) -> (u32, u32) {

@@ -213,7 +213,8 @@ impl Solver<'_> {
 
 /// One set serves all the queries.
 fn query_orders(queries: &[QueryText], answers: &[Result<Answer, Error>]) -> (Header, Vec<Order>) {
-    let (mut header, mut setup) = (Header::default(), Setup::default());
+    let (mut header, mut setup) =
+        (Header::default(), Setup { unlearnt_query: true, ..Setup::default() });
     for (text, formula) in
         queries.iter().zip(answers).filter_map(|(text, it)| Some((text, invariant(it)?)))
     {

@@ -97,7 +97,11 @@ fn skeleton(dice: &mut Dice) -> Net {
         table: std::array::from_fn(|_| dice.within(0..=ceiling)),
         shared,
         clocks,
-        initial: if uppaal && dice.chance(30) { [0; 2].map(|_| dice.within(0..=2)) } else { [0; 2] },
+        initial: if uppaal && dice.chance(30) {
+            [0; 2].map(|_| dice.within(0..=2))
+        } else {
+            [0; 2]
+        },
         diagonals: false,
         templates: (0..=templates[count - 1]).map(empty).collect(),
         processes,

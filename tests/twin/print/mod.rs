@@ -92,7 +92,10 @@ impl Net {
             join(self.table[..count].iter().map(i64::to_string), ", "),
             flag(
                 self.shared > 0,
-                &format!(" clock x[int[{first},{}]] = {{{initial}}};", first + self.shared as i64 - 1)
+                &format!(
+                    " clock x[int[{first},{}]] = {{{initial}}};",
+                    first + self.shared as i64 - 1
+                )
             ),
             flag(self.priorities != [0; 6], &order)
         )

@@ -1,0 +1,146 @@
+//! Which receivers of a broadcast have no bearing on each other's invariants.
+//!
+//! A broadcast is possible if some combination of its receivers' edges keeps every invariant. For
+//! an *independent* receiver that can be decided on its own, so that no combinations are listed.
+
+use super::ir::{Footprint, Kind, Labels, Node, Ranges, Root, Term};
+use super::tables::Tables;
+use super::types::Space;
+use super::{Network, Process, ProcessId, Sync};
+use crate::syntax::with_deep_stack;
+
+/// The clocks and cells that some code uses. Cells are numbered after the most clocks of a model.
+#[derive(Clone, Default)]
+struct Access {
+    /// Read or written.
+    used: Ranges,
+    written: Ranges,
+}
+
+impl Access {
+    /// `functions` has the access of each function that the node may call.
+    fn of(node: &Node, tables: &Tables, functions: &[Self]) -> Self {
+        let (mut access, clocks) = (Self::default(), Space::Clocks.limit().0);
+        node.walk(&mut |node| {
+            if let Kind::Call(call) = &node.kind {
+                access.used.include(&functions[call.function as usize].used);
+            }
+            node.each_place(|place| {
+                let cells = match (&place.root, &node.kind) {
+                    (Root::State, Kind::Load(_) | Kind::Assign(_)) => place.extent(1),
+                    (Root::State, _) => tables.owner(place.offset).cells(),
+                    _ => return,
+                };
+                access.used.insert(clocks + cells.start..clocks + cells.end);
+            });
+        });
+        let footprint = Footprint::of(node, &tables.functions);
+        access.written = footprint.clocks;
+        for cells in footprint.cells.stretches() {
+            access.written.insert(clocks + cells.start..clocks + cells.end);
+        }
+        access.used.include(&footprint.sources);
+        access.used.include(&access.written);
+        access
+    }
+
+    fn include(&mut self, other: &Self) {
+        self.used.include(&other.used);
+        self.written.include(&other.written);
+    }
+
+    fn conflicts(&self, other: &Self) -> bool {
+        self.written.overlaps(&other.used) || other.written.overlaps(&self.used)
+    }
+}
+
+impl Network {
+    /// Whether the process's invariant after a broadcast depends only on the sender and on its own
+    /// edge, and no other invariant depends on that edge.
+    pub fn receives_independently(&self, process: ProcessId) -> bool {
+        self.tables.independent.get_or_init(|| with_deep_stack(|| self.independent()))
+            [process.index()]
+    }
+
+    fn independent(&self) -> Vec<bool> {
+        let (tables, mut functions) = (&self.tables, Vec::new());
+        for function in &tables.functions {
+            functions.push(Access::of(&function.body, tables, &functions));
+        }
+        let access = |node: &Node| Access::of(node, tables, &functions);
+
+        // By process: its invariants, and the statements of its receiving edges that they, or those
+        // of another process, depend on.
+        let mut relevant: Vec<_> = tables.lowered.iter().map(|it| invariants(it, access)).collect();
+        let (mut all, mut statements) = (Access::default(), Vec::new());
+        for (index, (process, labels)) in self.processes.iter().zip(&tables.lowered).enumerate() {
+            all.include(&relevant[index]);
+            statements.extend(self.statements(process, labels).map(|it| (index, access(it))));
+        }
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            statements.retain(|(process, statement)| {
+                let matters = statement.written.overlaps(&all.used);
+                if matters {
+                    all.include(statement);
+                    relevant[*process].include(statement);
+                    changed = true;
+                }
+                !matters
+            });
+        }
+
+        // A diagonal constraint is decided by cutting the whole step into pieces.
+        let is_diagonal =
+            |it: &(Term, _)| matches!(&it.0, Term::Clock { bound, .. } if bound.minus.is_some());
+        let has_diagonal =
+            |it: &Labels| it.invariants.iter().flat_map(|it| &it.terms).any(is_diagonal);
+        let mut independent: Vec<_> = tables.lowered.iter().map(|it| !has_diagonal(it)).collect();
+        let mut compare = |order: &mut dyn Iterator<Item = usize>| {
+            let mut others = Access::default();
+            for process in order {
+                independent[process] &= !relevant[process].conflicts(&others);
+                others.include(&relevant[process]);
+            }
+        };
+        compare(&mut (0..relevant.len()));
+        compare(&mut (0..relevant.len()).rev());
+        independent
+    }
+
+    /// The statements of the updates with which a process may receive a broadcast. Those that may
+    /// share a local count as one.
+    fn statements<'a>(
+        &'a self,
+        process: &'a Process,
+        labels: &'a Labels,
+    ) -> impl Iterator<Item = &'a Node> {
+        let receiving = process.edges.iter().zip(&labels.edges).filter(|(edge, _)| {
+            matches!(&edge.sync, Sync::Receive(it)
+                if it.among.clone().any(|id| self.channels[id as usize].broadcast))
+        });
+        receiving.flat_map(|(_, labels)| match labels.frame {
+            0 => labels.update.steps(),
+            _ => std::slice::from_ref(&labels.update),
+        })
+    }
+}
+
+/// What the invariants of a process read.
+fn invariants(labels: &Labels, access: impl Fn(&Node) -> Access) -> Access {
+    let mut read = Access::default();
+    for (term, _) in labels.invariants.iter().flat_map(|it| &it.terms) {
+        match term {
+            Term::Test(test) => read.include(&access(test)),
+            Term::Clock { when, bound } => {
+                let nodes = when.iter().chain(bound.clocks()).chain([&bound.limit]);
+                nodes.for_each(|node| read.include(&access(node)));
+                for clock in bound.clocks() {
+                    read.used.insert(clock.range.low as u32..clock.range.high as u32 + 1);
+                }
+            }
+            Term::Rate { .. } => {}
+        }
+    }
+    read
+}
