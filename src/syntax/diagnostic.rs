@@ -34,6 +34,17 @@ impl Diagnostic {
         Self::new(false, message.into())
     }
 
+    /// For a label or an attribute whose `name` has no meaning where it stands. If it is one of the
+    /// `known` names or a slip for one, that is an error: passing over it could drop a guard.
+    pub(super) fn ignored(what: &str, name: &str, known: &[&str]) -> Self {
+        match closest(name, known.iter().copied()) {
+            _ if known.contains(&name) => Self::error(format!("{what} `{name}` cannot stand here")),
+            Some(other) => Self::error(format!("{what} `{name}` is unknown"))
+                .help(format!("did you mean `{other}`?")),
+            None => Self::warning(format!("{what} `{name}` is ignored")),
+        }
+    }
+
     fn new(is_error: bool, message: String) -> Self {
         let message = tidy(&message);
         Self(Box::new(Details {

@@ -158,7 +158,7 @@ impl Reader<'_> {
                     .invariant
                     .extend(self.parser(label).whole(Parser::conditions).into_iter().flatten());
             } else {
-                self.ignore(kind, label, &["invariant"]);
+                self.ignore(kind, label);
             }
         }
         location
@@ -202,22 +202,20 @@ impl Reader<'_> {
                 "assignment" => {
                     self.parser(label).whole(|parser| parser.assignment(&mut edge));
                 }
-                _ => {
-                    self.ignore(kind, label, &["select", "guard", "synchronisation", "assignment"])
-                }
+                _ => self.ignore(kind, label),
             }
         }
         template.edges.push(edge);
     }
 
-    /// Passes over a label. A misspelt kind would silently drop a guard, so that draws a warning.
-    fn ignore(&mut self, kind: &str, label: &Element, known: &[&str]) {
+    fn ignore(&mut self, kind: &str, label: &Element) {
         if !matches!(kind, "comments" | "comment" | "exponentialrate" | "probability")
             && !kind.starts_with("testcode")
         {
-            let warning = Diagnostic::warning(format!("a label of kind `{kind}` is ignored here"));
-            self.report
-                .add(warning.at(self.source, label.span).suggest(kind, known.iter().copied()));
+            let known = ["invariant", "select", "guard", "synchronisation", "assignment"];
+            self.report.add(
+                Diagnostic::ignored("the label kind", kind, &known).at(self.source, label.span),
+            );
         }
     }
 }

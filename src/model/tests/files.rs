@@ -112,7 +112,9 @@ fn broken_xml_is_explained() {
     refused(&XML.replace("system L;", " "), "no `system` line");
     refused(&XML.replace("<committed/>", "<committed/><urgent/>"), "both urgent and committed");
     refused("<html></html>", "not a UPPAAL model");
-    warned(&XML.replace("\"synchronisation\"", "\"synchronization\""), "is ignored");
+    refused(&XML.replace("\"synchronisation\"", "\"synchronization\""), "is unknown");
+    refused(&XML.replace("\"invariant\"", "\"guard\""), "`guard` cannot stand here");
+    warned(&XML.replace("\"comments\"", "\"remark\""), "`remark` is ignored");
 }
 
 #[test]

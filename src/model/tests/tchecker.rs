@@ -79,7 +79,9 @@ fn flags_count_by_presence_and_values_may_span_lines() {
 
 #[test]
 fn mistakes_are_named() {
-    warned(&with_attributes("provide: n > 0"), "`provide` is ignored");
+    warned(&with_attributes("colour: red"), "`colour` is ignored");
+    refused(&with_attributes("provide: n > 0"), "`provide` is unknown");
+    refused(&with_attributes("invariant: n > 0"), "`invariant` cannot stand here");
     warned("system:s\nprocess:P\nlocation:P:a", "no initial location");
     refused(&with_attributes("provided:"), "needs a condition");
     refused(&with_attributes("provided"), "in pairs");

@@ -133,7 +133,7 @@ impl<'a> Reader<'a> {
             _ => return Err(self.malformed(keyword, line.span)),
         }
         for &(key, _) in &line.attributes {
-            self.ignore(key, &[]);
+            self.ignore(key);
         }
         Ok(())
     }
@@ -203,7 +203,7 @@ impl<'a> Reader<'a> {
                         value.split(',').into_iter().filter(|label| !label.text.is_empty());
                     location.labels.extend(labels.map(|label| label.text.into()));
                 }
-                _ => self.ignore(key, &["initial", "urgent", "committed", "invariant", "labels"]),
+                _ => self.ignore(key),
             }
         }
         let template = &mut self.templates[process];
@@ -228,7 +228,7 @@ impl<'a> Reader<'a> {
                     edge.update.extend(parser.whole(Parser::sequence).into_iter().flatten());
                     edge.update_span = Some(edge.update_span.unwrap_or(value.span).to(value.span));
                 }
-                _ => self.ignore(key, &["provided", "do"]),
+                _ => self.ignore(key),
             }
         }
         self.templates[process].edges.push(edge);
@@ -261,8 +261,9 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn ignore(&mut self, key: Field, known: &[&str]) {
-        let warning = Diagnostic::warning(format!("the attribute `{}` is ignored", key.text));
-        self.report.add(warning.at(self.source, key.span).suggest(key.text, known.iter().copied()));
+    fn ignore(&mut self, key: Field) {
+        let known = ["initial", "urgent", "committed", "invariant", "labels", "provided", "do"];
+        self.report
+            .add(Diagnostic::ignored("the attribute", key.text, &known).at(self.source, key.span));
     }
 }
