@@ -13,8 +13,8 @@ use super::{Atom, Failure, Granularity, Refinement, Setup};
 use crate::dbm::LuBounds;
 use crate::limits::Control;
 use crate::model::{
-    ChannelId, ClockBound, ClockId, Conjunct, ConjunctKind, Difference, EdgeId, Expr, Machine,
-    Network, Pick, ProcessId, Sync, Timed,
+    ChannelId, ClockBound, ClockId, Conjunct, ConjunctKind, Difference, EdgeId, Expr, LocationId,
+    Machine, Network, Pick, ProcessId, Sync, Timed,
 };
 use crate::syntax::Span;
 
@@ -307,6 +307,12 @@ impl Rules {
     /// The largest constants that the clock is compared with anywhere. A watch's horizon is none.
     pub fn constants(&self, clock: ClockId) -> LuBounds {
         self.unwatched[clock.index()]
+    }
+
+    /// The bounds that a clock has at least, wherever the process is in this location.
+    pub fn local_bounds(&self, process: ProcessId, at: LocationId, clock: ClockId) -> LuBounds {
+        let mut bounds = self.places[process.index()][at.index()].bounds.iter();
+        bounds.find(|it| it.0 == clock).map_or(LuBounds::NONE, |it| it.1)
     }
 
     /// The clocks whose values can still matter in this state, in ascending order.

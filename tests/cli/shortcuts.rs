@@ -99,3 +99,15 @@ fn the_guide_adds_no_waits_that_overlap_and_keeps_strictness() {
     assert_eq!(guided(&edges("x > 2"), ""), "~8");
     assert_eq!(guided(&edges("x > 3"), ""), "9");
 }
+
+#[test]
+fn the_guide_counts_no_limit_that_subsumption_does_not_know() {
+    // The second way into `b` is later but has the older clock, which only a limit of 300 shows.
+    let model = "clock x, y; int wait = 300; int[0,2500] k;
+        process P() { state s, a, b, c, end; init s; trans
+            s -> a { select i : int[0,2500]; assign k = i, wait = 301; },
+            a -> b { guard y >= 40; assign x = 0; }, a -> b { guard y >= 41; }, b -> c { },
+            c -> end { guard x > wait; }, a -> end { guard y >= 330; }; }
+        system P;";
+    assert_eq!(spelt(&piped("bounds - --only bcet --json", model).json()["bcet"]), "~301");
+}

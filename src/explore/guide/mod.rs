@@ -82,6 +82,7 @@ impl Guide {
             return None;
         }
         let mut planner = Planner {
+            product,
             network,
             projector: Projector::new(network)?,
             scopes: Vec::new(),
@@ -137,6 +138,7 @@ impl Guide {
 
 /// Makes an [`Estimate`] of an outline. What it cannot afford may hold at once.
 struct Planner<'a> {
+    product: Product<'a>,
     network: &'a Network,
     projector: Projector<'a>,
     scopes: Vec<Scope>,
@@ -166,7 +168,7 @@ impl Planner<'_> {
     fn scope(&mut self, process: ProcessId) -> Option<usize> {
         *self.numbers.entry(process).or_insert_with(|| {
             let projection = self.projector.project(process)?;
-            self.scopes.push(Scope::new(self.network, process, projection));
+            self.scopes.push(Scope::new(self.product, process, projection));
             Some(self.scopes.len() - 1)
         })
     }

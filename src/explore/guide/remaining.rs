@@ -12,12 +12,16 @@
 //! reset it to 0, which only makes the wait longer. A clock that another process may set to more, or
 //! that is ever copied into, is left out. By induction on the length of a path, any table that is no
 //! stronger than these rules make it holds for every path, so the iteration must run to its end.
+//!
+//! No `c` counts for more than the clock's L in the move's source. Subsumption tells clock values
+//! apart only up to L, which for a varying limit is what the search has seen so far. With a larger
+//! `c`, a node could get a later bound than a node that it has subsumed.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::dbm::{Star, Width};
-use crate::model::{ClockId, Demand, EdgeId, Network, ProcessId, Projection};
-use crate::semantics::State;
+use crate::model::{ClockId, Demand, EdgeId, ProcessId, Projection};
+use crate::semantics::{Product, State};
 
 /// The limit on `0 − R` where the task cannot be done.
 pub const NEVER: Star = Star::LEAST;
@@ -47,7 +51,7 @@ struct Use {
 }
 
 impl Scope {
-    pub fn new(network: &Network, id: ProcessId, projection: Projection) -> Self {
+    pub fn new(Product { network, rules }: Product, id: ProcessId, projection: Projection) -> Self {
         let mut jumpy = FxHashSet::default();
         for (index, process) in network.processes.iter().enumerate() {
             for update in process.edges.iter().map(|edge| &edge.update) {
@@ -63,10 +67,13 @@ impl Scope {
         clocks.dedup();
         clocks.truncate(MOST_CLOCKS);
         let uses = projection.moves.iter().flat_map(|step| {
-            let update = &network.processes[id.index()].edges[step.edge.index()].update;
-            clocks.iter().map(|clock| {
+            let edge = &network.processes[id.index()].edges[step.edge.index()];
+            let update = &edge.update;
+            clocks.iter().map(move |clock| {
+                let known = rules.local_bounds(id, edge.source, *clock).lower;
                 let floors = step.floors.iter().filter(|floor| floor.0 == *clock);
-                let floors = floors.map(|it| Star::new(-i64::from(it.2), it.1.is_strict()));
+                let floors =
+                    floors.map(|it| Star::new(-i64::from(it.2.min(known)), it.1.is_strict()));
                 let ceiling =
                     if update.may_set.contains(clock) { update.ceiling.max(0) } else { 0 };
                 Use {
