@@ -8,9 +8,8 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
 use super::flags::{DesignArgs, EvidenceArgs, PictureArgs};
-use super::memory;
 use super::watch::MONITOR;
-use crate::limits::Limits;
+use crate::limits::{Ceiling, Limits};
 use crate::paper::{Extrapolation, Method};
 use crate::solve::{Options, Which};
 
@@ -285,7 +284,7 @@ pub struct LimitArgs {
     /// Stop searching after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
-    /// Stop a search that takes this much memory [default: most of what is free]
+    /// Stop when the searches together hold this much memory [default: most of what is free]
     #[arg(long, value_name = "MB")]
     pub max_memory: Option<u64>,
     /// The threads that one search uses; no answer depends on it [default: one for each core]
@@ -300,11 +299,12 @@ impl LimitArgs {
     /// The limits, with the machine's own where the user gave none.
     pub fn limits(&self) -> Limits {
         let given = self.max_memory.map(|megabytes| megabytes.saturating_mul(1 << 20));
-        let max_memory = given.or_else(memory::budget);
+        let ceiling = Ceiling::of_process(given);
         Limits {
             max_states: self.max_states,
             timeout: self.timeout,
-            max_memory,
+            max_memory: ceiling.resident,
+            ceiling: Some(ceiling),
             threads: self.threads,
             no_symmetry: self.no_symmetry,
         }

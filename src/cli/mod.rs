@@ -11,7 +11,6 @@ mod flags;
 mod graph;
 mod input;
 mod manual;
-mod memory;
 mod output;
 mod replay;
 mod stats;

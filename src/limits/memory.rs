@@ -1,17 +1,71 @@
-//! How much memory a search may take before the system would end the process.
+//! The memory of the whole process, as Linux counts it, and the caps that the system sets on it.
 
 use std::fs::read_to_string;
 use std::path::Path;
+use std::sync::OnceLock;
 
-/// The default for `--max-memory` in bytes, where the system tells.
-pub(super) fn budget() -> Option<u64> {
-    let read = |path| read_to_string(path).unwrap_or_default();
-    let free = number_after(&read("/proc/meminfo"), "MemAvailable:").map(|kib| kib << 10);
-    let physical = free.into_iter().chain(group_limit(&read("/proc/self/cgroup"))).min();
-    // A growing table briefly has its old and its new addresses, and stacks take some too.
-    let addresses = number_after(&read("/proc/self/limits"), "Max address space");
-    let shares = [(physical, 80), (addresses, 45)];
-    shares.into_iter().filter_map(|(bytes, percent)| Some(bytes? / 100 * percent)).min()
+use crate::syntax::STACK_BYTES;
+
+/// A search may always grow by this much, since it cannot free what was held before it.
+const LEAST_GROWTH: u64 = 1 << 20;
+
+/// The addresses that a thread takes: its stack, and the arena that the allocator reserves for it.
+const THREAD_BYTES: u64 = STACK_BYTES as u64 + (64 << 20);
+
+/// What the process may take, in bytes. It is for a program that does nothing but search.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Ceiling {
+    /// The most that may be resident, beyond `before`.
+    pub resident: Option<u64>,
+    /// What was resident before any search.
+    before: u64,
+    /// The caps on its address space and on its data. An allocation past one aborts the process.
+    caps: [Option<u64>; 2],
+}
+
+impl Ceiling {
+    /// The system's caps, with this limit on resident memory or else most of what is free.
+    pub fn of_process(resident: Option<u64>) -> Self {
+        let free = || {
+            let free = kibibytes(&read("/proc/meminfo"), "MemAvailable:").into_iter();
+            free.chain(group_limit(&read("/proc/self/cgroup"))).min().map(|bytes| bytes / 5 * 4)
+        };
+        let limits = read("/proc/self/limits");
+        let caps = ["Max address space", "Max data size"].map(|it| number_after(&limits, it));
+        Self { resident: resident.or_else(free), before: usage()[0], caps }
+    }
+
+    /// The threads that leave most of each cap to the search. Each may run beside one more.
+    pub(super) fn threads(&self) -> usize {
+        let cap = self.caps.into_iter().flatten().min();
+        cap.map_or(usize::MAX, |cap| (cap / (6 * THREAD_BYTES)).max(1) as usize)
+    }
+
+    /// Whether the process has no room for a search to go on. `first` is what was resident when
+    /// that search was first looked at, and is set by the first call.
+    pub(super) fn is_reached(&self, first: &OnceLock<u64>) -> bool {
+        let [resident, addresses, data] = usage();
+        // All tables can double before the next look, and a hash table then has both its sizes.
+        let is_tight =
+            |(cap, used): (Option<u64>, u64)| cap.is_some_and(|it| used + 2 * resident > it);
+        let has_grown = resident > first.get_or_init(|| resident) + LEAST_GROWTH;
+        has_grown && self.resident.is_some_and(|most| resident.saturating_sub(self.before) > most)
+            || self.caps.into_iter().zip([addresses, data]).any(is_tight)
+    }
+}
+
+/// The resident memory of the process without its code, its address space, and its data.
+fn usage() -> [u64; 3] {
+    let status = read("/proc/self/status");
+    ["RssAnon:", "VmSize:", "VmData:"].map(|label| kibibytes(&status, label).unwrap_or(0))
+}
+
+fn read(path: &str) -> String {
+    read_to_string(path).unwrap_or_default()
+}
+
+fn kibibytes(text: &str, label: &str) -> Option<u64> {
+    number_after(text, label).map(|kibibytes| kibibytes << 10)
 }
 
 /// The tightest memory limit on the process's control groups and those above them.

@@ -1,8 +1,10 @@
-//! What a search may use, and how it learns that it must stop. Of other layers it knows only the
-//! size of a thread's stack, and what can keep a search from jumping.
+//! What a search may use, and how it learns that it must stop.
 //!
 //! Every loop whose length the model decides calls [`Control::check`], which reads two flags.
-//! Whoever holds memory in proportion to the model's state space tells a [`Meter`].
+//! Whoever holds memory in proportion to the model's state space tells a [`Meter`], which adds up
+//! these estimates, and as they grow compares what the process really holds with its [`Ceiling`].
+
+mod memory;
 
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -13,6 +15,7 @@ use std::time::Duration;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+pub use self::memory::Ceiling;
 use crate::model::Obstacle;
 use crate::syntax::STACK_BYTES;
 
@@ -25,6 +28,8 @@ pub struct Limits {
     pub timeout: Option<Duration>,
     /// In bytes, for all searches that share a [`Control`].
     pub max_memory: Option<u64>,
+    /// For the whole process, with all its searches.
+    pub ceiling: Option<Ceiling>,
     /// The threads that one search may use. The default is one for each core.
     pub threads: Option<NonZeroUsize>,
     /// Whether it must store every state, and not one for all that differ only in the names of
@@ -95,6 +100,7 @@ struct Shared {
     halt: OnceLock<Stop>,
     zones: AtomicU64,
     bytes: AtomicU64,
+    first_resident: OnceLock<u64>,
     growth: Mutex<Option<Growth>>,
     obstacle: OnceLock<Obstacle>,
     threads: OnceLock<usize>,
@@ -201,10 +207,11 @@ impl Control {
     pub fn threads(&self) -> usize {
         const MOST: usize = 256;
         *self.shared.threads.get_or_init(|| {
-            let threads = self.shared.limits.threads;
+            let Limits { threads, ceiling, .. } = self.shared.limits;
+            let most = ceiling.map_or(MOST, |ceiling| ceiling.threads().min(MOST));
             threads
                 .or_else(|| thread::available_parallelism().ok())
-                .map_or(1, |it| it.get().min(MOST))
+                .map_or(1, |it| it.get().min(most))
         })
     }
 
@@ -235,6 +242,8 @@ impl Meter {
     const MOST_ZONES: u64 = 1_000_000_000;
     /// Smaller changes in memory are not worth a write that other threads see.
     const GRAIN: u64 = 32 << 10;
+    /// The process is measured whenever the estimates pass a multiple of this.
+    const MEASURED_EVERY: u64 = 512 << 10;
 
     /// The control that it reports to.
     #[inline]
@@ -246,17 +255,19 @@ impl Meter {
     #[inline]
     pub fn hold(&mut self, bytes: usize) -> Result<(), Stop> {
         self.control.check()?;
-        let (bytes, shared) = (bytes as u64, &self.control.shared);
-        if bytes.abs_diff(self.bytes) < Self::GRAIN {
-            return Ok(());
-        }
+        let is_news = (bytes as u64).abs_diff(self.bytes) >= Self::GRAIN;
+        if is_news { self.report(bytes as u64) } else { Ok(()) }
+    }
+
+    fn report(&mut self, bytes: u64) -> Result<(), Stop> {
+        let Shared { limits, bytes: total, first_resident, .. } = &*self.control.shared;
         let change = bytes.wrapping_sub(std::mem::replace(&mut self.bytes, bytes));
-        let total = shared.bytes.fetch_add(change, Relaxed).wrapping_add(change);
-        if shared.limits.max_memory.is_some_and(|most| total > most) {
-            Err(Stop::MaxMemory)
-        } else {
-            Ok(())
-        }
+        let before = total.fetch_add(change, Relaxed);
+        let after = before.wrapping_add(change);
+        let is_due = after / Self::MEASURED_EVERY > before / Self::MEASURED_EVERY;
+        let is_full = limits.max_memory.is_some_and(|most| after > most)
+            || is_due && limits.ceiling.is_some_and(|it| it.is_reached(first_resident));
+        if is_full { Err(Stop::MaxMemory) } else { Ok(()) }
     }
 
     /// Says that this many zones are stored now, and checks their limit.

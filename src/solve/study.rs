@@ -16,6 +16,7 @@ const BRIEF: Limits = Limits {
     max_states: Some(1_000_000),
     timeout: Some(Duration::from_secs(5)),
     max_memory: Some(128 << 20),
+    ceiling: None,
     no_symmetry: false,
     threads: Some(NonZeroUsize::MIN),
 };

@@ -1,5 +1,7 @@
 //! Limits hold inside one state's expansion too, and ordinary models have no cliffs.
 
+use std::process::Stdio;
+
 use serde_json::Value;
 
 use super::{Outcome, command, feed};
@@ -115,4 +117,21 @@ fn coming_to_rest_in_the_goal_is_no_deadlock() {
         (found["deadlocks"].as_array().unwrap().len(), &found["ends_in"]),
         (0, &"P.end".into())
     );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_cap_on_addresses_or_data_cuts_a_search_off_and_does_not_abort_it() {
+    // A debug build has stacks of 256 MB.
+    for cap in ["-v 520000", "-d 300000"] {
+        let script =
+            format!("ulimit {cap} && exec \"$0\" bounds - --json --goal P.end --only wcet,latest");
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_zonescope")]);
+        shell.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        assert_eq!(
+            feed(&mut shell, super::ENDLESS).exits(3).json()["latest"]["reason"],
+            "max-memory"
+        );
+    }
 }

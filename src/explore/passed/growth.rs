@@ -10,6 +10,9 @@ use crate::semantics::{Evaluator, Product};
 /// How many cells or entries are read in all, which must be quick.
 const MOST_READS: usize = 2_000_000;
 
+/// The largest sample. It is taken when memory may have run out.
+const MOST_NODES: usize = 30_000;
+
 /// Fewer values or ranges than this explain nothing.
 const LEAST_VARIETY: usize = 16;
 
@@ -18,7 +21,8 @@ impl<W: Width> Passed<W> {
     /// the states. Otherwise the variable with the most values. The counts come from a sample.
     pub fn growth(&self, product: Product) -> Option<Growth> {
         let size = self.codec.cells() + product.rules.read_clocks().len();
-        let stride = (self.id_limit() * size).div_ceil(MOST_READS).max(1);
+        let stride = (self.id_limit() * size).div_ceil(MOST_READS);
+        let stride = stride.max(self.id_limit().div_ceil(MOST_NODES)).max(1);
         let sample = self.shards.iter().flat_map(|shard| {
             (0..shard.nodes.len()).rev().step_by(stride).map(|node| shard.id(node))
         });
