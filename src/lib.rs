@@ -29,8 +29,8 @@
 //! let model = Model::from_bytes("job.xta", text)?;
 //!
 //! let bounds = model.bounds(&Question::new().goal("P.done"))?;
-//! assert_eq!(bounds.bcet, Bound::Finite { value: 3, attained: false });
-//! assert_eq!(bounds.wcet, Bound::Finite { value: 7, attained: true });
+//! assert_eq!(bounds.bcet, Bound::Finite { value: 3.into(), attained: false });
+//! assert_eq!(bounds.wcet, Bound::Finite { value: 7.into(), attained: true });
 //!
 //! let mut explorer = model.explorer(&Question::new().goal("P.done"))?;
 //! assert_eq!(explorer.bcet().bound, Bound::Unreachable);
@@ -58,11 +58,13 @@ mod polyhedra;
 
 mod semantics;
 
+mod engine;
+
 mod explore;
 
 mod paper;
 
-mod stopwatch;
+mod hybrid;
 
 mod solve;
 

@@ -86,7 +86,9 @@ fn load(processes: &[Process]) -> i64 {
 
 fn scaled(bound: Bound, scale: i64) -> Bound {
     match bound {
-        Bound::Finite { value, attained } => Bound::Finite { value: value * scale, attained },
+        Bound::Finite { value, attained } => {
+            Bound::Finite { value: (value.numerator() as i64 * scale).into(), attained }
+        }
         other => other,
     }
 }

@@ -2,13 +2,15 @@
 
 use std::fmt;
 
-use super::{Bound, Error, ErrorKind, Model, Question, Run, Time};
-use crate::explore::{self, Evidence, Measured};
+use super::{Error, Model, Question, Run, Time};
+use crate::engine::{self, Evidence, Measured};
 use crate::limits::Stop;
 use crate::model::End;
 use crate::report::bound_text;
 use crate::solve::{Measurement, Timing, Which};
-use crate::syntax::Diagnostic;
+
+/// The infimum or supremum of a time or an integer. A whole value is written `Time::from(3)`.
+pub type Bound = engine::Bound<Time>;
 
 /// The exact times to a goal.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,7 +29,7 @@ pub struct Bounds {
 /// One infimum or supremum, with its evidence. It displays as `5`, `< 7/2` or `unbounded`.
 #[derive(Clone, Debug)]
 pub struct Extremum {
-    bound: explore::Bound,
+    bound: engine::Bound,
     end: End,
     run: Option<Run>,
 }
@@ -38,26 +40,25 @@ impl Extremum {
             Evidence::Run { run, .. } | Evidence::Idle(run) | Evidence::Cycle { run, .. } => {
                 Some(run)
             }
-            Evidence::Repeats { run, .. } => Some(run),
             Evidence::Cycles(lassos) => lassos.into_iter().next(),
             Evidence::CutOff(_) => None,
         });
         Self { bound: measured.bound, end, run: run.map(|run| Run::new(model, run)) }
     }
 
-    /// What kind of bound it is. `None` for a finite value that is not whole.
-    pub fn bound(&self) -> Option<Bound> {
-        Bound::whole(self.bound, self.end)
+    /// What kind of bound it is.
+    pub fn bound(&self) -> Bound {
+        self.bound.map(Time)
     }
 
     /// The exact value, if there is a finite one.
     pub fn value(&self) -> Option<Time> {
-        if let explore::Bound::Finite { value, .. } = self.bound { Some(Time(value)) } else { None }
+        if let engine::Bound::Finite { value, .. } = self.bound { Some(Time(value)) } else { None }
     }
 
     /// Whether some run has that value. Otherwise runs only approach it, or there is none.
     pub fn is_attained(&self) -> bool {
-        matches!(self.bound, explore::Bound::Finite { attained: true, .. })
+        matches!(self.bound, engine::Bound::Finite { attained: true, .. })
     }
 
     /// What cut off the search, if anything did.
@@ -67,17 +68,13 @@ impl Extremum {
 
     /// If the search was cut off: the most extreme value that runs were seen to have or approach.
     pub fn so_far(&self) -> Option<Time> {
-        if let explore::Bound::Unknown { so_far, .. } = self.bound {
-            so_far.map(Time)
-        } else {
-            None
-        }
+        if let engine::Bound::Unknown { so_far, .. } = self.bound { so_far.map(Time) } else { None }
     }
 
     /// A value that no run passes. That is the exact value, or with stopwatches perhaps a wider
     /// one that a search had proved when it was cut off.
     pub fn safe(&self) -> Option<Time> {
-        if let explore::Bound::Unknown { safe, .. } = self.bound {
+        if let engine::Bound::Unknown { safe, .. } = self.bound {
             safe.map(Time)
         } else {
             self.value()
@@ -104,23 +101,13 @@ fn take(timing: &mut Timing, which: Which) -> Measured {
 
 impl Model {
     /// Searches for all three bounds. One that a limit cuts off is [`Bound::Unknown`].
-    ///
-    /// A bound that stopwatches make a fraction is an error here. [`Self::bound`] gives it.
     pub fn bounds(&self, question: &Question) -> Result<Bounds, Error> {
         let question = question.clone().witness(false);
         let (goal, measurement) = question.measurement(&self.network)?;
         let measurement = Measurement { wanted: Which::ALL.into(), ..measurement };
         let mut timing = self.ask(&question, |solver| solver.bounds(&measurement))?;
-        let [bcet, wcet, latest] = Which::ALL.map(|which| {
-            let bound = take(&mut timing, which).bound;
-            Bound::whole(bound, which.end()).ok_or_else(|| {
-                let (name, value) = (which.name(), bound_text(bound, which.end()));
-                let error =
-                    Diagnostic::error(format!("`{name}` is {value}, which `Bounds` cannot hold"));
-                Error::one(ErrorKind::Refused, error.help("`Model::bound` gives fractions"))
-            })
-        });
-        Ok(Bounds { goal, bcet: bcet?, wcet: wcet?, latest: latest? })
+        let [bcet, wcet, latest] = Which::ALL.map(|which| take(&mut timing, which).bound.map(Time));
+        Ok(Bounds { goal, bcet, wcet, latest })
     }
 
     /// Searches for one bound, which is often much quicker than for all three.

@@ -4,7 +4,6 @@ use std::fmt;
 
 use super::{Bound, Error, Model, Question};
 use crate::explore::NodeId;
-use crate::model::End;
 use crate::report::{conjunction, describe};
 use crate::solve::{Live, ZoneGraph};
 use crate::syntax::with_deep_stack;
@@ -71,7 +70,7 @@ impl fmt::Display for Zone {
 }
 
 fn estimate(live: Live) -> Estimate {
-    let bound = Bound::whole(live.bound, End::Sup).expect("a zone has whole bounds");
+    let bound = live.bound.map(super::Time);
     Estimate { bound, proved: live.settled, node: live.node.map(Node) }
 }
 

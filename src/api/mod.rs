@@ -1,7 +1,6 @@
 //! The library's public surface. It asks everything through `solve`, and keeps the engine's types
 //! out of its own, so that those can change.
 
-mod bound;
 mod bounds;
 mod deadline;
 mod error;
@@ -11,8 +10,7 @@ mod queries;
 mod question;
 mod run;
 
-pub use bound::Bound;
-pub use bounds::{Bounds, Extremum};
+pub use bounds::{Bound, Bounds, Extremum};
 pub use deadline::Deadline;
 pub use error::{Error, ErrorKind};
 pub use explorer::{Constraint, Estimate, Explorer, Node, Zone};

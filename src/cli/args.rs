@@ -9,7 +9,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
 use super::flags::{DesignArgs, EvidenceArgs, PictureArgs};
 use super::watch::MONITOR;
-use crate::limits::{Ceiling, Limits};
+use crate::limits::{Ceiling, Limits, Setting, Shortcut, Tuning};
 use crate::paper::{Extrapolation, Method};
 use crate::solve::{Options, Which};
 
@@ -109,6 +109,9 @@ pub struct BoundsArgs {
     /// Let runs that take steps for ever in bounded time pass the deadline
     #[arg(long, requires = "deadline")]
     pub allow_zeno: bool,
+    /// Show which shortcuts each search took, what they cost, and why others did not apply
+    #[arg(long, conflicts_with = "csv")]
+    pub explain: bool,
     /// Print the report as JSON
     #[arg(long)]
     pub json: bool,
@@ -141,6 +144,9 @@ pub struct VerifyArgs {
     pub witness: bool,
     #[command(flatten)]
     pub method: MethodArgs,
+    /// Show which shortcuts each search took, what they cost, and why others did not apply
+    #[arg(long, conflicts_with = "csv")]
+    pub explain: bool,
     /// Print the report as JSON
     #[arg(long)]
     pub json: bool,
@@ -159,6 +165,9 @@ pub struct CheckArgs {
     /// Also search for dead locations, edges and channels, deadlocks and zero-time cycles
     #[arg(long)]
     pub explore: bool,
+    /// Show which shortcuts each search took, what they cost, and why others did not apply
+    #[arg(long, requires = "explore")]
+    pub explain: bool,
     /// Print the report as JSON
     #[arg(long)]
     pub json: bool,
@@ -170,6 +179,9 @@ pub struct CheckArgs {
 pub struct StatsArgs {
     #[command(flatten)]
     pub model: ModelArgs,
+    /// Show which shortcuts each search took, what they cost, and why others did not apply
+    #[arg(long)]
+    pub explain: bool,
     /// Print the report as JSON
     #[arg(long)]
     pub json: bool,
@@ -293,6 +305,9 @@ pub struct LimitArgs {
     /// Do not merge states that differ only in the names of interchangeable processes
     #[arg(long)]
     pub no_symmetry: bool,
+    /// For tests: the shortcuts to force on, and with `no-` those to turn off
+    #[arg(long, hide = true, default_value = "")]
+    pub tune: Tuning,
 }
 
 impl LimitArgs {
@@ -306,7 +321,10 @@ impl LimitArgs {
             max_memory: ceiling.resident,
             ceiling: Some(ceiling),
             threads: self.threads,
-            no_symmetry: self.no_symmetry,
+            tuning: match self.no_symmetry {
+                true => self.tune.with(Shortcut::Symmetry, Setting::Off),
+                false => self.tune,
+            },
         }
     }
 

@@ -26,7 +26,7 @@ pub(super) fn run(args: &BoundsArgs, out: &mut Output) -> Result<Status, Failure
     let (network, set) = (Arc::clone(&opened.network), args.model.constants.set.clone());
     let study = &Study { network, set, ask: Ask::Bounds(request), options };
     let (design, witness, json) = (&args.design, args.witness, args.json);
-    Command { opened, study, design, witness, json }.run(out)
+    Command { opened, study, design, witness, json, explain: args.explain }.run(out)
 }
 
 /// Refuses flags that lack a deadline, or that the method cannot serve.

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::args::CheckArgs;
 use super::input::Opened;
 use super::output::{Output, diagnose};
-use super::watch::watch;
+use super::watch::{explained, watch};
 use super::{Failure, input};
 use crate::model::{self, Network};
 use crate::report::{Object, counted, error_diagnostic, messages, survey, symmetry};
@@ -41,6 +41,7 @@ pub(super) fn run(args: &CheckArgs, out: &mut Output) -> Result<Status, Failure>
     let search = || watch(network, || Solver::new(network, &args.limits.options()).survey());
     let survey = args.explore.then(search).transpose();
     let survey = survey.map_err(|error| error_diagnostic(network, &error))?;
+    let searches = explained(args.explain, network, &[]);
     if args.json {
         let object = Object::default().with("format", network.source.format().name());
         let mut object = sizes(network)
@@ -53,9 +54,10 @@ pub(super) fn run(args: &CheckArgs, out: &mut Output) -> Result<Status, Failure>
         if let Some(survey) = &survey {
             object = object.with_object("explore", survey::json(network, survey));
         }
-        out.json(&provenance.stamp(object));
+        out.json(&provenance.stamp(searches.add_to(object)));
     } else if let Some(survey) = &survey {
         out.page(survey::page(network, survey));
+        out.page(searches.page());
     }
     Ok(Status::unless(survey.and_then(|survey| survey.stats.stopped)))
 }

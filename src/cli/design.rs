@@ -8,12 +8,12 @@ use super::files::Kind;
 use super::flags::DesignArgs;
 use super::input::{self, Opened};
 use super::output::{Output, aside, diagnose};
-use super::watch::{interject, show_effort, watch};
+use super::watch::{explained, interject, show_effort, watch};
 use crate::explore::Bound;
 use crate::report::design::table::{Row, Table};
 use crate::report::design::trial::{Report, diagnostics, errors};
 use crate::report::design::{boundary, junit, sensitivity};
-use crate::report::{Object, Page, certificate, error_diagnostic, messages};
+use crate::report::{Object, Page, certificate, error_diagnostic, messages, plan};
 use crate::solve::{
     Answer, Axis, Certificate, Direction, Error, Findings, Solver, Status, Study, Trial,
     Uncertified,
@@ -27,21 +27,30 @@ pub(super) struct Command<'a> {
     pub design: &'a DesignArgs,
     pub witness: bool,
     pub json: bool,
+    pub explain: bool,
 }
 
 impl<'a> Command<'a> {
     pub fn run(&self, out: &mut Output) -> Result<Status, Failure> {
         let DesignArgs { vary, maximize, minimize, .. } = self.design;
-        match (maximize, minimize) {
+        let status = match (maximize, minimize) {
             (Some(axis), _) => self.boundary(axis, Direction::Maximize, out),
             (_, Some(axis)) => self.boundary(axis, Direction::Minimize, out),
             _ if !vary.is_empty() => self.tabulate(vary, out),
             _ => self.answer(out),
+        };
+        if !self.json {
+            out.page(self.searches().page());
         }
+        status
     }
 
     fn report(&self) -> Report<'a> {
         Report { study: self.study, witness: self.witness }
+    }
+
+    fn searches(&self) -> plan::Report<'a> {
+        explained(self.explain, &self.study.network, self.study.queries())
     }
 
     fn failure(&self, error: Error) -> Failure {
@@ -49,7 +58,8 @@ impl<'a> Command<'a> {
     }
 
     fn print_json(&self, object: Object, out: &mut Output) {
-        let object = object.with("warnings", messages(&self.opened.warnings));
+        let object =
+            self.searches().add_to(object).with("warnings", messages(&self.opened.warnings));
         out.json(&self.opened.provenance.stamp(object));
     }
 

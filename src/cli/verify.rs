@@ -22,7 +22,7 @@ pub(super) fn run(args: &VerifyArgs, out: &mut Output) -> Result<Status, Failure
     let (network, set) = (Arc::clone(&opened.network), args.model.constants.set.clone());
     let study = &Study { network, set, ask, options };
     let (design, witness, json) = (&args.design, args.witness, args.json);
-    Command { opened, study, design, witness, json }.run(out)
+    Command { opened, study, design, witness, json, explain: args.explain }.run(out)
 }
 
 fn queries(network: &Network, args: &VerifyArgs) -> Result<Vec<QueryText>, Diagnostic> {

@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::output::{Output, aside, diagnose};
-use crate::model::Network;
-use crate::report::{counted, growth_diagnostic, obstacle_diagnostic};
+use crate::model::{Network, QueryText};
+use crate::report::{counted, growth_diagnostic, obstacle_diagnostic, plan};
 use crate::solve::Monitor;
 
 /// Watches every search of this process. Ctrl-C also ends those that have yet to start.
@@ -69,6 +69,16 @@ pub(super) fn watch<T>(network: &Network, search: impl FnOnce() -> T) -> T {
     MONITOR.growth().iter().for_each(|&growth| diagnose(&growth_diagnostic(network, growth)));
     MONITOR.obstacle().iter().for_each(|&it| diagnose(&obstacle_diagnostic(network, it)));
     result
+}
+
+/// The searches so far for `--explain`, or none if that is not wanted.
+pub(super) fn explained<'a>(
+    wanted: bool,
+    network: &'a Network,
+    queries: &'a [QueryText],
+) -> plan::Report<'a> {
+    let searches = if wanted { MONITOR.explanations() } else { Vec::new() };
+    plan::Report { network, queries, searches }
 }
 
 /// Prints a result while the search goes on, with the progress line out of the way.

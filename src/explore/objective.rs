@@ -1,66 +1,23 @@
 //! Objectives: reachability, and the extremes of δ and of integers. One search serves any number.
+//!
+//! A state's *reading* is an entry, and a larger one is more extreme. It is `≤ 0` for a presence,
+//! `≤ value` or `≤ −value` for an integer, and as [`reading`] gives it for a time. δ stands in for a
+//! clock: it starts at the outset or at any assignment, and is read until the next one.
 
+use super::accelerator::Accelerators;
 use super::evidence::{Concretiser, Path, Trail};
-use super::guide::Guide;
+use super::liveness::Lasso;
 use super::passed::{NodeId, Subsumption};
 use super::search::{Observer, Search, Visit};
-use super::sweep::{Sweeper, Swept};
-use super::walk::{Walk, Walks};
+use super::sweep::name_obstacle;
+use super::walk::Walk;
 use crate::dbm::{Star, Width, Zone};
-use crate::limits::{Control, Stop};
-use crate::model::{End, Expr, Formula};
+use crate::engine::{Among, Bound, Objective, Plan, Quantity};
+use crate::limits::Stop;
+use crate::model::{End, Formula};
 use crate::semantics::{
-    Failure, Flow, Halt, Product, Refinement, Scratch, State, TransitionSystem,
+    Failure, Flow, Halt, Limit, Product, Refinement, Scratch, State, TransitionSystem,
 };
-
-/// The states that count. δ runs in all of them.
-#[derive(Clone, Copy)]
-pub enum Among<'a> {
-    All,
-    Goals,
-    Satisfying(&'a Formula),
-}
-
-impl<'a> Among<'a> {
-    /// The formula that a state must satisfy, if there is one.
-    pub fn formula(self) -> Option<&'a Formula> {
-        if let Self::Satisfying(formula) = self { Some(formula) } else { None }
-    }
-}
-
-/// What is read in a state, as an entry. A larger entry is more extreme.
-#[derive(Clone, Copy)]
-pub enum Quantity<'a> {
-    /// `≤ 0` in every state, so that the first one found is as good as any.
-    Presence,
-    /// `≤ value` for a supremum, and `≤ −value` for an infimum.
-    Integer(&'a Expr, End),
-    /// As [`reading`] gives it. The zones carry the row for a supremum, the column for an infimum.
-    Elapsed(End),
-}
-
-/// To find the largest reading of a quantity among some states.
-#[derive(Clone, Copy)]
-pub struct Objective<'a> {
-    pub among: Among<'a>,
-    pub quantity: Quantity<'a>,
-    /// A reading of at least this settles it.
-    pub enough: Star,
-    /// Whether the search may end once the others are settled, whatever it has found for this one.
-    pub incidental: bool,
-}
-
-impl<'a> Objective<'a> {
-    /// To find a state that satisfies the formula.
-    pub fn reach(formula: &'a Formula) -> Self {
-        Self { enough: Star::ZERO, ..Self::extreme(Quantity::Presence, Among::Satisfying(formula)) }
-    }
-
-    /// To find the exact extreme.
-    pub fn extreme(quantity: Quantity<'a>, among: Among<'a>) -> Self {
-        Self { among, quantity, enough: Star::INFINITE, incidental: false }
-    }
-}
 
 /// What a search found for one [`Objective`].
 #[derive(Clone, Debug, Default)]
@@ -81,40 +38,63 @@ pub fn reading<W: Width>(zone: &Zone<W>, end: End) -> Star {
     if end == End::Sup { zone.row()[0] } else { zone.column()[0] }
 }
 
-/// Pursues all objectives in one search. Returns what it found for each, and the zones that it
-/// stored. A run-time error in the model spoils only those that were not settled before it.
+/// δ never gets past its limit, so a later deadline is as good as that.
+pub(super) fn clamped(limit: i64) -> i64 {
+    limit.clamp(-1, Limit::ElapsedTime.value() as i64)
+}
+
+/// The least reading that settles an objective.
+pub(super) fn enough(objective: &Objective) -> Star {
+    match objective.quantity {
+        Quantity::Presence => Star::ZERO,
+        Quantity::Later(limit) => Star::below(clamped(limit) + 1).max(Star::ZERO),
+        _ => Star::INFINITE,
+    }
+}
+
+/// The limit on `0 − δ` that a node must be above to improve on the best reading.
+pub(super) fn horizon(objective: &Objective, best: Option<Star>) -> Star {
+    best.filter(|_| objective.is_timed() && objective.end == End::Inf).unwrap_or(Star::LEAST)
+}
+
+impl Extremum {
+    /// For the best reading of a search, with its node.
+    pub(super) fn at<W: Width>(
+        best: Option<(Star, NodeId)>,
+        search: &Search<W>,
+        stopped: Option<Stop>,
+    ) -> Self {
+        let trail = best.map(|(_, node)| Trail::to(&search.passed, node)).unwrap_or_default();
+        Self { best: best.map(|best| best.0), trail, walk: None, stopped }
+    }
+
+    /// What it says of its objective.
+    pub fn bound(&self, objective: &Objective) -> Bound {
+        match objective.is_existential() {
+            true => Bound::existence(self.best >= Some(enough(objective)), self.stopped),
+            false => Bound::from_entry(self.best, objective.end).unless(self.stopped),
+        }
+    }
+}
+
+/// Pursues the plan's objectives in one search. A run-time error in the model spoils only those
+/// that were not settled before it.
 pub fn optimise<W: Width>(
     system: &dyn TransitionSystem<W>,
-    objectives: &[Objective],
-    control: &Control,
-) -> Result<(Vec<Result<Extremum, Failure>>, u64), Failure> {
-    let mut search = Search::new(system, Subsumption::needed_by(system.product()), control);
-    let pursue = |&objective| Pursuit { objective, best: None, walk: None, failure: None };
-    let mut pursuits = Pursuits { system, all: objectives.iter().map(pursue).collect() };
-    let (mut sweeper, mut swept) = (Sweeper::new(system.product(), control), None);
-    let flow = pursuits.drive(&mut search, &mut sweeper, control).map(|it| swept = it);
-    let outcome = search.conclude(flow);
-    if let Ok(Some(_)) = outcome {
-        sweeper.give_up();
-    }
-    let zones = search.stored() as u64 + swept.as_ref().map_or(0, |swept| swept.zones);
-    let mut swept = swept.into_iter().flat_map(|swept| swept.extrema);
-    if let Err(coarse @ Failure::Coarse(_)) = outcome {
-        return Err(coarse);
-    }
-    let extrema = pursuits.all.into_iter().map(|pursuit| {
-        if pursuit.is_open()
-            && let Some(extremum) = swept.next()
-        {
-            return extremum;
+    plan: &Plan,
+) -> Result<Vec<Result<Extremum, Failure>>, Failure> {
+    let mut search = Search::planned(system, Subsumption::needed_by(system.product()), plan);
+    let mut pursuits = Pursuits::new(system, plan);
+    let mut accelerators = Accelerators::new(system.product(), plan);
+    let mut drive = || {
+        while search.advance(accelerators.due(), &mut pursuits)? {
+            pursuits.accelerate(&mut search, &mut accelerators)?;
+            pursuits.go_on()?;
         }
-        let stopped = if pursuit.is_open() { outcome.clone()? } else { None };
-        let trail = pursuit.best.and_then(|(_, node)| Some(Trail::to(&search.passed, node?)));
-        let (best, trail) = (pursuit.best.map(|best| best.0), trail.unwrap_or_default());
-        let extremum = Extremum { best, trail, walk: pursuit.walk, stopped };
-        pursuit.failure.map_or(Ok(extremum), Err)
-    });
-    Ok((extrema.collect(), zones))
+        Ok(())
+    };
+    let flow = drive();
+    pursuits.conclude(&search, flow)
 }
 
 impl Subsumption {
@@ -127,17 +107,16 @@ impl Subsumption {
 
 struct Pursuit<'a> {
     objective: Objective<'a>,
-    /// With its node, unless `walk` found it.
-    best: Option<(Star, Option<NodeId>)>,
-    walk: Option<Walk>,
-    /// A run-time error in the objective itself.
-    failure: Option<Failure>,
+    enough: Star,
+    best: Option<(Star, NodeId)>,
+    /// What an accelerator found for it, or a run-time error in the objective itself.
+    settled: Option<Result<Extremum, Failure>>,
 }
 
 impl Pursuit<'_> {
     #[inline]
     fn is_open(&self) -> bool {
-        self.failure.is_none() && self.best.is_none_or(|(best, _)| best < self.objective.enough)
+        self.settled.is_none() && self.best.is_none_or(|(best, _)| best < self.enough)
     }
 
     /// The state's reading, if it is the best so far.
@@ -149,75 +128,85 @@ impl Pursuit<'_> {
         scratch: &mut Scratch<W>,
     ) -> Result<Option<Star>, Failure> {
         let improves = |entry: &Star| self.best.is_none_or(|(best, _)| *entry > best);
-        let Objective { among, quantity, .. } = self.objective;
+        let Objective { among, quantity, end, .. } = self.objective;
+        let is_timed = self.objective.is_timed();
         let entry = match (among, quantity) {
-            (_, Quantity::Elapsed(end)) if !improves(&reading(&state.zone, end)) => None,
-            (Among::Goals, _) if !state.discrete.arrived => None,
-            (Among::Satisfying(formula), Quantity::Elapsed(end)) => {
+            _ if is_timed && !improves(&reading(&state.zone, end)) => None,
+            _ if !among.admits(state.discrete.arrived) => None,
+            (Among::Satisfying(formula), _) if is_timed => {
                 product.satisfy(state, formula, scratch)?.iter().map(|it| reading(it, end)).max()
             }
             (Among::Satisfying(it), _) if !product.holds_somewhere(state, it, scratch)? => None,
-            (_, Quantity::Elapsed(end)) => Some(reading(&state.zone, end)),
             (_, Quantity::Presence) => Some(Star::ZERO),
-            (_, Quantity::Integer(expr, end)) => {
+            (_, Quantity::Integer(expr)) => {
                 let machine = &mut scratch.target.evaluator.machine;
                 let value = i64::from(machine.value(expr, &state.discrete.cells, &[])?);
                 Some(Star::at_most(if end == End::Sup { value } else { -value }))
             }
+            _ => Some(reading(&state.zone, end)),
         };
         Ok(entry.filter(improves))
     }
 }
 
-struct Pursuits<'a, W: Width> {
+/// The observer that keeps the best reading for each objective of a plan.
+pub(super) struct Pursuits<'a, W: Width> {
     system: &'a dyn TransitionSystem<W>,
+    plan: &'a Plan<'a>,
     all: Vec<Pursuit<'a>>,
 }
 
-impl<W: Width> Pursuits<'_, W> {
-    /// Runs the search. Once it proves to be large it gets a guide, and takes turns with walks
-    /// and with the sweep. Gives what a sweep found for the open objectives, if it ended first.
-    fn drive(
-        &mut self,
-        search: &mut Search<W>,
-        sweeper: &mut Sweeper,
-        control: &Control,
-    ) -> Result<Option<Swept>, Halt> {
-        let product = self.system.product();
-        let mut guide_due =
-            if product.rules.setup.parts.column { Guide::due() } else { usize::MAX };
-        let mut walks = Walks::new(product, control);
-        while search.advance(walks.due().min(guide_due).min(sweeper.next_look()), self)? {
-            if search.stored() >= guide_due {
-                search.expansion.guide =
-                    Guide::new(product, self.all.iter().map(|it| &it.objective));
-                guide_due = usize::MAX;
-            }
-            if search.stored() >= sweeper.next_look() {
-                let open = self.all.iter().filter(|it| it.is_open()).map(|it| it.objective);
-                if let Some(swept) = sweeper.look(search, &open.collect::<Vec<_>>())? {
-                    return Ok(Some(swept));
-                }
-            }
-            if search.stored() < walks.due() {
-                continue;
-            }
-            let open = self.all.iter_mut().filter(|it| it.is_open());
-            let (formulas, sought): (Vec<_>, Vec<_>) = open
-                .filter(|it| matches!(it.objective.quantity, Quantity::Presence))
-                .filter_map(|it| Some((it.objective.among.formula()?, it)))
-                .unzip();
-            for (pursuit, walk) in sought.into_iter().zip(walks.turn(search.stored(), &formulas)?) {
-                (pursuit.best, pursuit.walk) = (walk.as_ref().map(|_| (Star::ZERO, None)), walk);
-            }
-            self.go_on()?;
-        }
-        Ok(None)
+impl<'a, W: Width> Pursuits<'a, W> {
+    pub fn new(system: &'a dyn TransitionSystem<W>, plan: &'a Plan<'a>) -> Self {
+        let pursue = |&objective| Pursuit {
+            objective,
+            enough: enough(&objective),
+            best: None,
+            settled: None,
+        };
+        Self { system, plan, all: plan.task.objectives.iter().map(pursue).collect() }
     }
 
+    /// Gives a turn to an accelerator that is due. Returns what that says of endless paths.
+    pub fn accelerate(
+        &mut self,
+        search: &mut Search<W>,
+        accelerators: &mut Accelerators<W>,
+    ) -> Result<Option<Option<Lasso>>, Failure> {
+        let open: Vec<_> = self.all.iter_mut().filter(|it| it.is_open()).collect();
+        let objectives: Vec<_> = open.iter().map(|it| it.objective).collect();
+        let turn = accelerators.turn(search, &objectives)?;
+        open.into_iter().zip(turn.extrema).for_each(|(pursuit, found)| pursuit.settled = found);
+        Ok(turn.lasso)
+    }
+
+    /// Whether some objective is still worth a search.
+    pub fn is_open(&self) -> bool {
+        self.all.iter().any(|it| it.is_open() && !it.objective.is_incidental)
+    }
+
+    /// A search for paths goes on, whatever becomes of its objectives.
     fn go_on(&self) -> Flow {
-        let goes_on = self.all.iter().any(|it| it.is_open() && !it.objective.incidental);
-        if goes_on { Ok(()) } else { Err(Halt::Enough) }
+        if self.is_open() || self.plan.task.paths.is_some() { Ok(()) } else { Err(Halt::Enough) }
+    }
+
+    /// What was found for each objective, in a search that ended in this way.
+    pub fn conclude(
+        self,
+        search: &Search<W>,
+        flow: Flow,
+    ) -> Result<Vec<Result<Extremum, Failure>>, Failure> {
+        let outcome = search.conclude(flow);
+        match outcome {
+            Err(coarse @ Failure::Coarse(_)) => return Err(coarse),
+            Ok(Some(_)) => name_obstacle(search, self.system.product(), self.plan),
+            _ => {}
+        }
+        let extremum = |pursuit: Pursuit| {
+            let stopped = if pursuit.is_open() { outcome.clone()? } else { None };
+            pursuit.settled.unwrap_or_else(|| Ok(Extremum::at(pursuit.best, search, stopped)))
+        };
+        Ok(self.all.into_iter().map(extremum).collect())
     }
 }
 
@@ -240,22 +229,19 @@ impl<W: Width> Observer<W> for Pursuits<'_, W> {
                     if let Some(formula) = pursuit.objective.among.formula() {
                         visit.confirm(system, formula, scratch)?;
                     }
-                    pursuit.best = Some((entry, Some(visit.node)));
+                    pursuit.best = Some((entry, visit.node));
                 }
                 Err(failure @ (Failure::Stopped(_) | Failure::Coarse(_))) => {
                     return Err(failure.into());
                 }
-                Err(failure) => pursuit.failure = Some((visit.trail)().blame(failure, system)),
+                Err(failure) => pursuit.settled = Some(Err((visit.trail)().blame(failure, system))),
             }
         }
         self.go_on()
     }
 
     fn horizon(&self) -> Star {
-        let horizon = |pursuit: &Pursuit| match (pursuit.objective.quantity, pursuit.best) {
-            (Quantity::Elapsed(End::Inf), Some((best, _))) => best,
-            _ => Star::LEAST,
-        };
+        let horizon = |pursuit: &Pursuit| horizon(&pursuit.objective, pursuit.best.map(|it| it.0));
         self.all.iter().filter(|it| it.is_open()).map(horizon).min().unwrap_or(Star::LEAST)
     }
 }

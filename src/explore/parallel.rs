@@ -15,6 +15,7 @@ use super::evidence::Trail;
 use super::passed::{Candidate, NodeId, Passed};
 use super::search::{Expansion, Fate, Job, Observer, Search, Visit, Worker};
 use crate::dbm::Width;
+use crate::limits::Setting;
 use crate::semantics::{Flow, Halt};
 
 /// A smaller round is done before the threads have met.
@@ -140,9 +141,10 @@ fn slices(round: &[Job], threads: usize) -> impl Iterator<Item = (usize, &[Job])
 impl<W: Width> Search<'_, W> {
     /// Whether it pays to share this many nodes among threads.
     #[inline]
-    pub(super) fn is_worth_sharing(&self, nodes: usize, forced: bool) -> bool {
+    pub(super) fn is_worth_sharing(&self, nodes: usize) -> bool {
         let is_large = nodes >= LEAST_ROUND && self.stored() >= LEAST_STORED;
-        (forced || is_large) && self.expansion.control.helpers().is_some()
+        let pays = self.threads == Setting::Forced || self.threads == Setting::Auto && is_large;
+        pays && self.expansion.control.helpers().is_some()
     }
 
     /// For each node of a batch, a newer one that subsumes it.
@@ -162,7 +164,7 @@ impl<W: Width> Search<'_, W> {
         round: &[Job],
         observer: &mut dyn Observer<W>,
     ) -> Result<bool, Halt> {
-        let Self { expansion, passed, frontier, workers, .. } = self;
+        let Self { expansion, passed, frontier, workers, shared, .. } = self;
         let Some(helpers) = expansion.control.helpers() else { return Ok(false) };
         let threads = expansion.control.threads();
         workers.resize_with(threads, || Worker::new(&expansion.control));
@@ -177,6 +179,7 @@ impl<W: Width> Search<'_, W> {
             return Ok(false);
         }
 
+        *shared += round.len() as u64;
         let (mut lanes, mut own) = (Vec::new(), None);
         for Worker { source, probe, harvest, .. } in workers {
             own.get_or_insert((source, probe));

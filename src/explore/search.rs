@@ -11,7 +11,8 @@ use super::passed::{Candidate, Loaded, NodeId, Passed, Subsumption};
 use super::pump::Pump;
 use super::waiting::Waiting;
 use crate::dbm::{Parts, Star, Width};
-use crate::limits::{Control, Meter, Stop, is_forced};
+use crate::engine::Plan;
+use crate::limits::{Control, Meter, Setting, Shortcut, Stop};
 use crate::semantics::{
     Discrete, Failure, Flow, Halt, Limit, Scratch, State, Successor, TransitionSystem, finish,
 };
@@ -70,6 +71,10 @@ pub struct Search<'a, W: Width> {
     /// The first is the calling thread's.
     pub(super) workers: Vec<Worker<W>>,
     begun: bool,
+    plan: Option<&'a Plan<'a>>,
+    pub(super) threads: Setting,
+    /// The nodes that have been expanded on several threads.
+    pub(super) shared: u64,
 }
 
 /// A node that is to be expanded, with its distance from the start.
@@ -91,6 +96,8 @@ pub(super) struct Frontier {
     waiting: Waiting,
     meter: Meter,
     stored: usize,
+    /// The nodes that the guide has given a later key than their own time.
+    delayed: u64,
     newest: Option<NodeId>,
     /// From a tracked node to each tracked successor, or to the node that subsumed it.
     pub edges: Vec<(NodeId, NodeId)>,
@@ -118,6 +125,7 @@ pub(super) struct Fate {
     tracked_parent: Option<NodeId>,
     tracked: bool,
     is_large: bool,
+    is_delayed: bool,
     /// Whether the observer wants it.
     pub wanted: bool,
 }
@@ -162,10 +170,33 @@ impl<'a, W: Width> Search<'a, W> {
                 tracked: None,
             },
             passed: Passed::new(product, subsumption, control.threads()),
-            frontier: Frontier { waiting, meter, stored: 0, newest: None, edges, entries },
+            frontier: Frontier {
+                waiting,
+                meter,
+                stored: 0,
+                delayed: 0,
+                newest: None,
+                edges,
+                entries,
+            },
             workers: vec![Worker::new(control)],
             begun: false,
+            plan: None,
+            threads: Setting::Auto,
+            shared: 0,
         }
+    }
+
+    /// The search of a plan, which learns at the end what it did.
+    pub fn planned(
+        system: &'a dyn TransitionSystem<W>,
+        subsumption: Subsumption,
+        plan: &'a Plan<'a>,
+    ) -> Self {
+        let mut search = Self::new(system, subsumption, plan.control);
+        // Batches are the same with one thread, so that a report does not depend on their number.
+        (search.plan, search.threads) = (Some(plan), plan.control.tuning().get(Shortcut::Threads));
+        search
     }
 
     /// Makes it keep the edges between the states that pass this test.
@@ -179,9 +210,8 @@ impl<'a, W: Width> Search<'a, W> {
     }
 
     /// The node that was last put on the waiting list, in which a sweep looks for a long cycle.
-    /// A system that is not exact has none, as no sweep may answer for it.
     pub fn newest(&self) -> Option<NodeId> {
-        self.frontier.newest.filter(|_| self.expansion.system.is_exact())
+        self.frontier.newest
     }
 
     /// Searches until no node waits, the observer has enough, or a limit is reached, which it
@@ -194,6 +224,15 @@ impl<'a, W: Width> Search<'a, W> {
     /// The limit that ended the search in this way, if one did.
     pub fn conclude(&self, flow: Flow) -> Result<Option<Stop>, Failure> {
         let Expansion { system, control, .. } = &self.expansion;
+        if let Some(plan) = self.plan {
+            let sorters = self.workers.iter().filter_map(|it| it.scratch.target.sorter.as_ref());
+            plan.count(self.stored());
+            plan.tally(Shortcut::Symmetry, |it| {
+                it.acts += sorters.map(|it| it.renamed()).sum::<u64>()
+            });
+            plan.tally(Shortcut::Threads, |it| it.acts += self.shared);
+            plan.tally(Shortcut::Heuristic, |it| it.acts += self.frontier.delayed);
+        }
         match finish(flow) {
             Err(Failure::Stopped(stop)) => {
                 self.passed
@@ -211,14 +250,14 @@ impl<'a, W: Width> Search<'a, W> {
         if !std::mem::replace(&mut self.begun, true) {
             self.expand(None, observer)?;
         }
-        let (mut batch, forced) = (Vec::new(), is_forced("threads"));
+        let mut batch = Vec::new();
         while self.stored() < nodes {
-            if !self.take_batch(&mut batch, observer.horizon(), forced) {
+            if !self.take_batch(&mut batch, observer.horizon()) {
                 return Ok(false);
             }
             let rounds = batch.len().div_ceil(SHARE * self.expansion.control.threads()).max(1);
             for round in batch.chunks(batch.len().div_ceil(rounds).max(1)) {
-                if !self.is_worth_sharing(round.len(), forced)
+                if !self.is_worth_sharing(round.len())
                     || !self.expand_in_parallel(round, observer)?
                 {
                     round.iter().try_for_each(|&job| self.expand(Some(job), observer))?;
@@ -230,10 +269,10 @@ impl<'a, W: Width> Search<'a, W> {
 
     /// `false` if no node waits before the horizon.
     #[inline]
-    fn take_batch(&mut self, batch: &mut Vec<Job>, horizon: Star, forced: bool) -> bool {
+    fn take_batch(&mut self, batch: &mut Vec<Job>, horizon: Star) -> bool {
         let waiting = &mut self.frontier.waiting;
         let size = match (waiting.len(), waiting.front()) {
-            (all, _) if forced => all,
+            (all, _) if self.threads == Setting::Forced => all,
             (all @ ..LEAST_FOR_BATCHES, _) => all.min(1),
             (_, (preferred, true)) => preferred,
             (all, (front, false)) => front.max(all / BATCH_SHARE),
@@ -241,7 +280,7 @@ impl<'a, W: Width> Search<'a, W> {
         batch.clear();
         batch.extend(std::iter::from_fn(|| waiting.pop(horizon)).take(size.min(LARGEST_BATCH)));
         let any = !batch.is_empty();
-        let is_shared = self.is_worth_sharing(batch.len() / EXCUSES_PER_EXPANSION, forced);
+        let is_shared = self.is_worth_sharing(batch.len() / EXCUSES_PER_EXPANSION);
         let mut known = is_shared.then(|| self.overtakers_in_parallel(batch).into_iter());
         batch.retain(|job| {
             let newer =
@@ -315,6 +354,7 @@ impl<W: Width> Expansion<'_, W> {
             tracked_parent: parent.filter(|_| origin.tracked),
             tracked: self.tracked.is_some_and(|test| test(&successor.state.discrete)),
             is_large: false,
+            is_delayed: false,
             wanted: false,
         })
     }
@@ -344,6 +384,7 @@ impl<W: Width> Expansion<'_, W> {
         let distance =
             origin.job.map_or(0, |job| job.1) + self.lengths.of(successor.transition.firings);
         fate.rank = (!discrete.arrived).then_some((key, distance));
+        fate.is_delayed = zone.column().first().is_some_and(|&earliest| key < earliest);
         fate.is_large = new.bytes() > 4096;
         Ok(())
     }
@@ -362,6 +403,7 @@ impl Frontier {
         if let Some((key, distance)) = new.rank {
             self.waiting.push(key, node, distance);
         }
+        self.delayed += u64::from(new.is_delayed);
         self.edges.extend(new.edge(node));
         self.entries.extend((new.tracked && new.tracked_parent.is_none()).then_some(node));
         self.meter.count(self.stored)?;

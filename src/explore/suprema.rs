@@ -8,9 +8,12 @@ use std::hash::{BuildHasher, Hash, Hasher};
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::{Extremum, Loaded, NodeId, Observer, Search, Subsumption, Sweeper, Trail, Visit};
+use super::objective::Extremum;
+use super::sweep::is_in_long_cycle;
+use super::{Loaded, NodeId, Observer, Search, Subsumption, Visit};
 use crate::dbm::{Star, Width};
-use crate::limits::{Control, Stop};
+use crate::engine::{Plan, Reason};
+use crate::limits::{Control, Shortcut, Stop};
 use crate::semantics::{
     Evaluator, Failure, Flow, Halt, Product, Scratch, State, TransitionSystem, Watch,
 };
@@ -18,20 +21,21 @@ use crate::semantics::{
 /// A search with fewer nodes is not worth giving up.
 const FIRST_LOOK: usize = 512;
 
-/// For each watch of the setup, the supremum of its clock where its formula holds. `None` for one
-/// that needs a search of its own.
+/// For each watch of the setup, the supremum of its clock where its formula holds. One that needs a
+/// search of its own is [`Stop::Undecided`].
 pub fn suprema<W: Width>(
     system: &dyn TransitionSystem<W>,
-    control: &Control,
-) -> Result<Vec<Option<Extremum>>, Failure> {
+    plan: &Plan,
+) -> Result<Vec<Result<Extremum, Failure>>, Failure> {
     let product = system.product();
     let watches = &product.rules.setup.watches;
-    let mut search = Search::new(system, Subsumption::Simulation, control);
+    let mut search = Search::planned(system, Subsumption::Simulation, plan);
     let mut readings = Readings { product, watches, best: vec![None; watches.len()] };
+    let could_sweep = plan.reason(Shortcut::Sweep) == Some(Reason::SharedSuprema);
     let mut drive = || {
         while search.advance(FIRST_LOOK.max(2 * search.stored()), &mut readings)? {
-            if Sweeper::new(product, control).is_in_long_cycle(&search)?
-                || is_multiplied(&search, product, control)?
+            if could_sweep && is_in_long_cycle(&search, product)?
+                || is_multiplied(&search, product, plan.control)?
             {
                 return Err(Halt::Enough);
             }
@@ -39,22 +43,19 @@ pub fn suprema<W: Width>(
         Ok(())
     };
     let stopped = match drive() {
-        Ok(()) => None,
-        Err(Halt::Failed(coarse @ Failure::Coarse(_))) => return Err(coarse),
-        flow @ Err(Halt::Failed(Failure::Stopped(Stop::Timeout | Stop::Interrupted))) => {
-            search.conclude(flow)?
-        }
+        flow @ (Ok(())
+        | Err(Halt::Failed(
+            Failure::Coarse(_) | Failure::Stopped(Stop::Timeout | Stop::Interrupted),
+        ))) => search.conclude(flow)?,
         // A search for one clock may need less room, or end before a run-time error.
-        Err(_) => return Ok(vec![None; watches.len()]),
+        Err(_) => search.conclude(Ok(()))?.or(Some(Stop::Undecided)),
     };
-    let extremum = |best: &Option<(Star, NodeId)>| match *best {
-        Some((entry, _)) if !entry.is_finite() => None,
-        best => Some(Extremum {
-            best: best.map(|best| best.0),
-            trail: best.map(|best| Trail::to(&search.passed, best.1)).unwrap_or_default(),
-            walk: None,
-            stopped,
-        }),
+    let extremum = |&best: &Option<(Star, NodeId)>| {
+        if best.is_some_and(|(entry, _)| !entry.is_finite()) {
+            return Ok(Extremum::at(None, &search, Some(Stop::Undecided)));
+        }
+        plan.tally(Shortcut::SharedSuprema, |it| it.answers += u64::from(stopped.is_none()));
+        Ok(Extremum::at(best, &search, stopped))
     };
     Ok(readings.best.iter().map(extremum).collect())
 }

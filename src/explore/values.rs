@@ -1,76 +1,25 @@
 //! Collects all the values that an integer or a clock takes in some states.
 
-use std::collections::BTreeMap;
-
-use super::{Bound, Observer, Search, Subsumption, Visit};
-use crate::dbm::{Star, Width, Zone};
-use crate::limits::Control;
-use crate::model::{End, Formula, Quantity};
+use super::{Observer, Search, Subsumption, Visit};
+use crate::dbm::{Width, Zone};
+use crate::engine::{ANYWHERE, Objective, Plan, Quantity, Runs, Values};
+use crate::model::Formula;
 use crate::semantics::{Failure, Flow, Product, Scratch, State, ZoneSystem};
 
-/// A set of integers as its longest runs. A clock's value is doubled, and an odd number stands for
-/// all the values between two integers.
-#[derive(Clone, Debug, Default)]
-pub struct Runs(BTreeMap<i64, i64>);
-
-impl Runs {
-    fn covers(&self, (low, high): (i64, i64)) -> bool {
-        self.0.range(..=low).next_back().is_some_and(|(_, &end)| high <= end)
-    }
-
-    /// Adds the numbers from `low` to `high`.
-    pub fn insert(&mut self, (mut low, mut high): (i64, i64)) {
-        while let Some((&start, &end)) = self.0.range(..=high.saturating_add(1)).next_back()
-            && end >= low - 1
-        {
-            self.0.remove(&start);
-            (low, high) = (low.min(start), high.max(end));
-        }
-        self.0.insert(low, high);
-    }
-
-    /// The runs as intervals of integers.
-    pub fn of_integers(&self) -> Vec<[Bound; 2]> {
-        self.intervals(2)
-    }
-
-    /// Times `scale`, the numbers are doubled values.
-    fn intervals(&self, scale: i64) -> Vec<[Bound; 2]> {
-        let end = |number: i64, end| {
-            let entry = Star::new((number * scale + 1).div_euclid(2), number * scale % 2 != 0);
-            Bound::from_entry(Some(entry), end)
-        };
-        self.0.iter().map(|(&low, &high)| [end(-low, End::Inf), end(high, End::Sup)]).collect()
-    }
-}
-
-/// The values that a quantity takes.
-pub struct Values {
-    /// In ascending order. For a clock, only up to the horizon.
-    pub intervals: Vec<[Bound; 2]>,
-    /// If the clock can grow for ever by waiting among the states that count: whether it can from a
-    /// value up to the horizon.
-    pub idles: Option<bool>,
-}
-
-/// The values of a quantity where the formula holds. A clock's L and U must be at least `horizon` in
-/// every state, so that extrapolation keeps its values up to there exact.
-pub fn values<W: Width>(
-    product: Product,
-    among: &Formula,
-    quantity: &Quantity,
-    horizon: i32,
-    control: &Control,
-) -> Result<Values, Failure> {
-    let system = ZoneSystem(product);
+/// The values of the plan's one objective. A clock's L and U must be at least `horizon` in every
+/// state, so that extrapolation keeps its values up to there exact.
+pub fn values<W: Width>(product: Product, plan: &Plan, horizon: i32) -> Result<Values, Failure> {
+    let (system, Objective { among, quantity, .. }) =
+        (ZoneSystem(product), plan.task.objectives[0]);
+    let among = among.formula().unwrap_or(&ANYWHERE);
     let mut collector =
         Collector { product, among, quantity, horizon, runs: Runs::default(), idles_from: None };
     let stopped =
-        Search::<W>::new(&system, Subsumption::Simulation, control).run(&mut collector)?;
+        Search::<W>::planned(&system, Subsumption::Simulation, plan).run(&mut collector)?;
     stopped.map_or(Ok(()), Err)?;
     let intervals = match quantity {
-        Quantity::Integer(_) => collector.runs.of_integers(),
-        Quantity::Clock(_) => collector.runs.intervals(1),
+        Quantity::Clock(_) => collector.runs.of_clock(),
+        _ => collector.runs.of_integers(),
     };
     Ok(Values { intervals, idles: collector.idles_from.map(|it| it <= 2 * i64::from(horizon)) })
 }
@@ -78,7 +27,7 @@ pub fn values<W: Width>(
 struct Collector<'a> {
     product: Product<'a>,
     among: &'a Formula,
-    quantity: &'a Quantity,
+    quantity: Quantity<'a>,
     horizon: i32,
     runs: Runs,
     /// The least value of the clock in a state that can wait for ever among the states that count.
@@ -104,12 +53,13 @@ impl Collector<'_> {
                 vec![((value.into(), value.into()), false)]
             }
             Quantity::Clock(clock) => {
-                let index = state.discrete.clocks.index(*clock).ok_or(Failure::Internal)?;
+                let index = state.discrete.clocks.index(clock).ok_or(Failure::Internal)?;
                 parts
                     .iter()
                     .map(|part| self.stretch(part, index, state.discrete.can_idle()))
                     .collect()
             }
+            _ => return Err(Failure::Internal),
         };
         stretches.retain(|&((low, high), idles)| {
             low <= high && !self.runs.covers((low, high))

@@ -5,6 +5,7 @@
 //! these estimates, and as they grow compares what the process really holds with its [`Ceiling`].
 
 mod memory;
+mod tuning;
 
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -16,6 +17,7 @@ use std::time::Duration;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 pub use self::memory::Ceiling;
+pub use self::tuning::{Setting, Shortcut, Tuning};
 use crate::model::Obstacle;
 use crate::syntax::STACK_BYTES;
 
@@ -32,9 +34,8 @@ pub struct Limits {
     pub ceiling: Option<Ceiling>,
     /// The threads that one search may use. The default is one for each core.
     pub threads: Option<NonZeroUsize>,
-    /// Whether it must store every state, and not one for all that differ only in the names of
-    /// interchangeable processes.
-    pub no_symmetry: bool,
+    /// The shortcuts that it may take.
+    pub tuning: Tuning,
 }
 
 /// Why a search ended before its answer.
@@ -67,14 +68,6 @@ impl Stop {
             Self::Undecided => "undecided",
         }
     }
-}
-
-/// Whether tests ask for this shortcut to be taken even where it does not pay. `ZONESCOPE_FORCE`
-/// lists the names, with commas between them. No answer may depend on it.
-pub fn is_forced(shortcut: &str) -> bool {
-    static NAMES: OnceLock<String> = OnceLock::new();
-    let names = NAMES.get_or_init(|| std::env::var("ZONESCOPE_FORCE").unwrap_or_default());
-    names.split(',').any(|name| name == shortcut)
 }
 
 /// What multiplied the states of a search that was cut off.
@@ -198,9 +191,9 @@ impl Control {
         self.shared.obstacle.get_or_init(|| obstacle);
     }
 
-    /// Whether a search may use the symmetry of its network.
-    pub fn allows_symmetry(&self) -> bool {
-        !self.shared.limits.no_symmetry
+    /// The shortcuts that a search may take.
+    pub fn tuning(&self) -> Tuning {
+        self.shared.limits.tuning
     }
 
     /// How many threads one search may use.

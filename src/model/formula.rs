@@ -132,22 +132,6 @@ pub enum Query {
     Bounds { among: Formula, items: Vec<Item> },
 }
 
-impl Query {
-    /// Its one or two state formulas.
-    pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
-        let (first, second) = match self {
-            Self::LeadsTo(p, q) => (p, Some(q)),
-            Self::Possibly(p)
-            | Self::Invariantly(p)
-            | Self::PotentiallyAlways(p)
-            | Self::Eventually(p)
-            | Self::Extreme { among: p, .. }
-            | Self::Bounds { among: p, .. } => (p, None),
-        };
-        std::iter::once(first).chain(second)
-    }
-}
-
 /// Which extreme a query asks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum End {

@@ -73,11 +73,30 @@ impl Network {
         })
     }
 
+    /// The update of each edge.
+    pub fn updates(&self) -> impl Iterator<Item = &Update> {
+        self.processes.iter().flat_map(|it| &it.edges).map(|edge| &edge.update)
+    }
+
+    /// Whether some edge may assign the clock.
+    pub fn assigns(&self, clock: ClockId) -> bool {
+        self.updates().any(|update| update.may_set.contains(&clock))
+    }
+
+    /// Whether the clock always equals the time since the outset.
+    pub fn is_global_time(&self, clock: ClockId) -> bool {
+        self.clocks[clock.index()].initial == 0 && !self.assigns(clock)
+    }
+
+    /// Each clock that an edge may copy another into, with that other.
+    pub fn copies(&self) -> impl Iterator<Item = (ClockId, ClockId)> {
+        self.updates().flat_map(|update| &update.copies).copied()
+    }
+
     /// Whether some edge may copy a clock into one that these constraints have.
     pub fn copies_into<'a>(&self, differences: impl Iterator<Item = &'a Difference>) -> bool {
         let mut is_target = vec![false; self.clocks.len()];
-        let updates = self.processes.iter().flat_map(|it| &it.edges).map(|edge| &edge.update);
-        updates.flat_map(|it| &it.copies).for_each(|copy| is_target[copy.0.index()] = true);
+        self.copies().for_each(|(target, _)| is_target[target.index()] = true);
         let mut clocks =
             differences.flat_map(|it| it.plus.among.clone().chain(it.minus.among.clone()));
         clocks.any(|clock| is_target[clock as usize])

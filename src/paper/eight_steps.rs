@@ -28,10 +28,6 @@ impl TransitionSystem<i64> for EightSteps<'_> {
         self.product
     }
 
-    fn is_exact(&self) -> bool {
-        false
-    }
-
     fn initial(&self, scratch: &mut Scratch<i64>, emit: Emit<i64>) -> Flow {
         for initial in self.product.initials()? {
             if ZoneSystem(self.product).begin(&initial, &mut scratch.target)? {

@@ -16,7 +16,7 @@ pub(super) fn json<'a>(json: Json<'a>, gate: &'a Gate) -> Object<'a> {
         .with("spins", facts.spins)
         .with_some("reason", facts.stopped.map(Stop::name))
         .with_some("stuck", facts.stuck.as_ref().map(|stuck| json.stuck(stuck)));
-    facts.run.iter().fold(object, |object, run| json.run_or_lasso(object, run))
+    facts.run.iter().fold(object, |object, run| json.run(object, run))
 }
 
 pub(super) fn write(network: &Network, gate: &Gate, page: &mut Page) {

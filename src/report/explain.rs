@@ -28,7 +28,6 @@ pub fn evidence_lines(network: &Network, evidence: &Evidence, most: usize) -> Ve
             }
             lines
         }
-        Evidence::Repeats { run, .. } => timeline(network, run, most),
         Evidence::Cycles(lassos) => {
             let mut lines = vec!["The run is too long to list. It repeats these cycles:".into()];
             for lasso in lassos {

@@ -94,10 +94,6 @@ fn unsupported_text(network: &Network, unsupported: Unsupported) -> String {
         Unsupported::TooManyClocks(most) => {
             format!("methods other than exact have a limit of {most} clocks")
         }
-        Unsupported::CopiedClock(clock) => format!(
-            "`sup` and `inf` are not supported on `{}`, since a clock is copied into it",
-            network.clocks[clock.index()].name
-        ),
         Unsupported::Stopwatches(method) => {
             format!(
                 "the `{}` method does not support stopwatches; they need `exact`",

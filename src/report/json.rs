@@ -1,7 +1,5 @@
 //! Answers as JSON.
 
-use std::borrow::Cow;
-
 use serde::{Serialize, Serializer};
 use serde_json::value::{RawValue, to_raw_value};
 use serde_json::{Value, json};
@@ -123,54 +121,20 @@ impl<'a> Json<'a> {
             }
             Some(Evidence::Cycles(lassos)) => object
                 .with_list("cycles", lassos.iter().map(|run| self.run(Object::default(), run))),
-            Some(Evidence::Repeats { run, lassos }) => {
-                let lassos = lassos.iter().map(|run| self.run(Object::default(), run));
-                self.long_run(object.with_list("cycles", lassos), run)
-            }
             Some(Evidence::Idle(run)) => object.with_object("cause", self.run(kind("idle"), run)),
             Some(Evidence::Cycle { run, lap }) => object
                 .with_object("cause", self.run(kind("cycle").with("lap", lap.to_string()), run)),
         }
     }
 
-    /// Adds `run`, and `from_step` and `loop_from` where they apply. For a run with repeats it adds
-    /// `cycles` and `long_run` instead.
+    /// Adds `run`, and `from_step` and `loop_from` where they apply. They count a repeat as one item.
     pub fn run(self, object: Object<'a>, run: &'a Run) -> Object<'a> {
-        match run.first_lasso() {
-            None => self.listed(object, Cow::Borrowed(run)),
-            Some(lasso) => {
-                let cycle = self.listed(Object::default(), Cow::Owned(lasso));
-                self.long_run(object.with_list("cycles", [cycle]), run)
-            }
-        }
-    }
-
-    /// Like [`Self::run`], but a run with repeats has its first lasso as `run`.
-    pub fn run_or_lasso(self, object: Object<'a>, run: &'a Run) -> Object<'a> {
-        match run.first_lasso() {
-            None => self.listed(object, Cow::Borrowed(run)),
-            Some(lasso) => self.long_run(self.listed(object, Cow::Owned(lasso)), run),
-        }
-    }
-
-    fn listed(self, object: Object<'a>, run: Cow<'a, Run>) -> Object<'a> {
-        let (from_step, loop_from) = (run.measured_from, run.loop_from);
-        object
-            .and("run", Member::Run(RunJson { network: self.network, run }))
-            .with_some("from_step", Some(from_step).filter(|&step| self.from || step > 0))
-            .with_some("loop_from", loop_from)
-    }
-
-    fn long_run(self, object: Object<'a>, run: &'a Run) -> Object<'a> {
         let item = |step: usize| run.parts_among(0..step).len();
         let from_step = Some(run.measured_from).filter(|&step| self.from || step > 0);
         object
-            .and(
-                "long_run",
-                Member::Run(RunJson { network: self.network, run: Cow::Borrowed(run) }),
-            )
-            .with_some("long_from_step", from_step.map(item))
-            .with_some("long_loop_from", run.loop_from.map(item))
+            .and("run", Member::Run(RunJson { network: self.network, run }))
+            .with_some("from_step", from_step.map(item))
+            .with_some("loop_from", run.loop_from.map(item))
     }
 
     /// Adds the run of an example, and how it ends.
@@ -233,5 +197,5 @@ pub fn messages<'a>(diagnostics: impl IntoIterator<Item = &'a Diagnostic>) -> Va
 
 /// A run on its own, as `replay` reads it. Fails if the simulator refuses the run.
 pub fn run_file_text(network: &Network, run: &Run) -> serde_json::Result<String> {
-    serde_json::to_string(&RunJson { network, run: Cow::Borrowed(run) })
+    serde_json::to_string(&RunJson { network, run })
 }

@@ -15,6 +15,12 @@ pub fn measure_name(network: &Network, measure: Measure) -> String {
 
 /// Says what kept a search that was cut off from jumping.
 pub fn obstacle_diagnostic(network: &Network, obstacle: Obstacle) -> Diagnostic {
+    let (text, help) = obstacle_text(network, obstacle);
+    Diagnostic::warning(format!("the search {text}")).help(help)
+}
+
+/// What a search could not do and why, and what would help.
+pub(super) fn obstacle_text(network: &Network, obstacle: Obstacle) -> (String, &'static str) {
     let name = |measure| format!("`{}`", measure_name(network, measure));
     let (measure, reason, help) = match obstacle {
         Obstacle::NoPeriod(it) => (
@@ -38,7 +44,5 @@ pub fn obstacle_diagnostic(network: &Network, obstacle: Obstacle) -> Diagnostic 
             "such a model is searched lap by lap",
         ),
     };
-    let message =
-        format!("the search could not jump over the long cycle of {}: {reason}", name(measure));
-    Diagnostic::warning(message).help(help)
+    (format!("could not jump over the long cycle of {}: {reason}", name(measure)), help)
 }

@@ -22,6 +22,7 @@ mod obstacles;
 mod page;
 mod pick;
 pub mod picture;
+pub mod plan;
 mod provenance;
 pub mod replay;
 mod run_file;

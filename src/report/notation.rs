@@ -1,9 +1,9 @@
 //! Steps and zones as a reader would write them.
 
 use crate::dbm::{Matrix, Star};
+use crate::hybrid::HalfSpace;
 use crate::model::{Network, Relation, Sync};
 use crate::semantics::{Atom, Firing};
-use crate::stopwatch::HalfSpace;
 
 /// A bound on a clock: `P.x ≤ 5`.
 pub fn atom_text(network: &Network, atom: Atom) -> String {

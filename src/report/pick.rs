@@ -71,7 +71,8 @@ pub fn pick_run<'a>(
     }
 }
 
-/// The first run in a JSON value. A whole run with repeats goes before the lasso beside it.
+/// The first run in a JSON value. A saved report may have a run with repeats as `long_run`, which
+/// goes before the lasso beside it.
 fn first_run(value: &str, depth: usize) -> Option<Picked<'_>> {
     let depth = depth.checked_sub(1)?;
     let Ok(members) = members(value) else {

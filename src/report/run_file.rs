@@ -1,7 +1,6 @@
 //! Runs as JSON, written and read. Users keep these files, so whatever was written once must
 //! always be read.
 
-use std::borrow::Cow;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
@@ -105,7 +104,7 @@ fn listing<'a>(
 /// A run, with the state after each step.
 pub(super) struct RunJson<'a> {
     pub network: &'a Network,
-    pub run: Cow<'a, Run>,
+    pub run: &'a Run,
 }
 
 impl Serialize for RunJson<'_> {

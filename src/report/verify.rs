@@ -149,7 +149,7 @@ fn expected_json(expectation: &Expectation) -> Value {
 
 /// `[0, 3] (5, 7]` for each item of a `bounds` query, with commas between the items.
 pub fn intervals_text(items: &[Vec<Interval>]) -> String {
-    let end = |bound, [closed, open]: [char; 2]| match bound {
+    let end = |bound: Bound, [closed, open]: [char; 2]| match bound {
         Bound::Finite { value, attained } => {
             (value.to_string(), if attained { closed } else { open })
         }

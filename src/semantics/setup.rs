@@ -110,6 +110,8 @@ pub struct Learnt {
     limits: FxHashMap<Span, i32>,
     /// What is assumed of every varying limit.
     least_limit: i32,
+    /// Whether limits are learnt that the analysis keeps small.
+    of_small_limits: bool,
     limit_rounds: u32,
     differences: FxHashMap<Comparison, BTreeSet<i32>>,
     two_sided: FxHashSet<Span>,
@@ -120,6 +122,11 @@ impl Learnt {
     /// Nothing yet, but that every varying limit may be this large.
     pub fn assuming(least_limit: i32) -> Self {
         Self { least_limit, ..Self::default() }
+    }
+
+    /// Nothing yet, for a test that learns every varying limit, however small its range.
+    pub fn of_small_limits_too() -> Self {
+        Self { of_small_limits: true, ..Self::default() }
     }
 }
 
@@ -193,7 +200,7 @@ impl Setup {
     fn assumed(&self, ceiling: i32, span: Span) -> i32 {
         match &self.learnt {
             _ if span == QUERY && (self.unlearnt_query || self.on_exact_zones) => ceiling,
-            Some(learnt) if ceiling > SMALL_LIMIT => {
+            Some(learnt) if ceiling > SMALL_LIMIT || learnt.of_small_limits => {
                 let seen = learnt.limits.get(&span).copied().unwrap_or(0);
                 seen.max(learnt.least_limit).min(ceiling)
             }

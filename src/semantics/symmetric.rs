@@ -98,6 +98,7 @@ pub struct Sorter<W: Width> {
     ranking: Ranking,
     keys: Vec<u64>,
     renamed: Renamed<W>,
+    count: u64,
 }
 
 struct Renamed<W: Width> {
@@ -112,7 +113,7 @@ struct Renamed<W: Width> {
 impl<W: Width> Default for Sorter<W> {
     fn default() -> Self {
         let (cells, places, bounds, origins, zone, ranking, keys) = Default::default();
-        Self { ranking, keys, renamed: Renamed { cells, places, bounds, origins, zone } }
+        Self { ranking, keys, count: 0, renamed: Renamed { cells, places, bounds, origins, zone } }
     }
 }
 
@@ -124,7 +125,7 @@ impl<W: Width> Sorter<W> {
         if successor.transition.firings.is_empty() {
             return None;
         }
-        let Self { ranking, keys, renamed } = self;
+        let Self { ranking, keys, renamed, count } = self;
         let State { discrete, zone } = &*successor.state;
         group.rank(&discrete.cells, ranking);
         if ranking.has_ties() {
@@ -138,7 +139,13 @@ impl<W: Width> Sorter<W> {
         }
         let permutation = Some(ranking.permutation()).filter(|it| !it.is_identity())?;
         renamed.apply(group, permutation, successor.state);
+        *count += 1;
         Some(permutation)
+    }
+
+    /// How many successors it has renamed.
+    pub fn renamed(&self) -> u64 {
+        self.count
     }
 
     /// Renames a state. Its invariant's atoms keep the origins that they had.

@@ -20,11 +20,6 @@ pub trait TransitionSystem<W: Width>: Sync {
     /// Shows each successor of a state.
     fn successors(&self, from: &State<W>, scratch: &mut Scratch<W>, emit: Emit<W>) -> Flow;
 
-    /// Whether its bounds are those of the network, so that another exact search may stand in.
-    fn is_exact(&self) -> bool {
-        true
-    }
-
     /// Whether a step can give one clock the value of another.
     fn copies_clocks(&self) -> bool {
         self.product().rules.has_copies()

@@ -1,16 +1,10 @@
 //! Takes each run through the simulator before it counts as evidence.
 
-use std::time::{Duration, Instant};
-
-use super::Error;
-use super::monitor::Budget;
-use crate::explore::{Bound, Evidence, Measured};
-use crate::limits::Stop;
+use super::{Error, Gate};
+use crate::engine::{Bound, Evidence, Measured};
+use crate::limits::{Control, Stop};
 use crate::model::{End, Network, Predicate};
 use crate::semantics::{Failure, Objection, Run, RunTimeError, Time, Walk};
-
-/// A search that used up its time may still have found a run, which gets this long to pass.
-const GRACE: Duration = Duration::from_millis(250);
 
 /// How a run fails to show what it was built to show.
 #[derive(Clone, Debug)]
@@ -59,14 +53,13 @@ impl Length {
 /// Checks the runs of one answer. A run that the limits leave no time for is dropped.
 pub(super) struct Audit<'a> {
     network: &'a Network,
-    budget: &'a Budget<'a>,
-    started: Instant,
+    control: Control,
     stopped: Option<Stop>,
 }
 
 impl<'a> Audit<'a> {
-    pub fn new(network: &'a Network, budget: &'a Budget<'a>) -> Self {
-        Self { network, budget, started: Instant::now(), stopped: None }
+    pub fn new(network: &'a Network, control: &Control) -> Self {
+        Self { network, control: control.with_grace(), stopped: None }
     }
 
     /// The limit for which a run was dropped, if one was.
@@ -94,9 +87,7 @@ impl<'a> Audit<'a> {
         for (steps, goal) in stretches {
             goal.map_or(Ok(()), |goal| walk.look_for(goal)).map_err(refused(walk.taken()))?;
             for part in run.parts_among(steps) {
-                if let Err(stop) = self.budget.control().check()
-                    && self.started.elapsed() > GRACE
-                {
+                if let Err(stop) = self.control.check() {
                     self.stopped = Some(stop);
                     return Ok(false);
                 }
@@ -129,6 +120,25 @@ impl<'a> Audit<'a> {
         Ok(kept)
     }
 
+    /// Checks the run of a deadline. One that is late and has no cycle must outlast the limit.
+    pub fn gate(
+        &mut self,
+        Gate { limit, facts }: &mut Gate,
+        goal: Option<&Predicate>,
+    ) -> Result<(), Error> {
+        let Some(run) = &facts.run else { return Ok(()) };
+        let promise = match (facts.met, run.loop_from) {
+            (Some(false), None) => {
+                Promise { goal, arrives: false, lasts: Some(Length::Exceeds(limit.time)) }
+            }
+            _ => Promise::default(),
+        };
+        if !self.passes(run, promise)? {
+            (facts.run, facts.stuck) = (None, None);
+        }
+        Ok(())
+    }
+
     /// Checks the evidence of a bound. The promise is that of a run which meets the bound.
     pub fn measured(&mut self, measured: &mut Measured, promise: Promise) -> Result<(), Error> {
         let passes = match &measured.evidence {
@@ -142,9 +152,6 @@ impl<'a> Audit<'a> {
                 // The cause may lie before the measurement, where the goal ends nothing.
                 self.passes(run, Promise::default())?
             }
-            Some(Evidence::Repeats { run, lassos }) => {
-                self.passes(run, promise)? && self.keep(lassos, |run| run)?.len() == lassos.len()
-            }
             Some(Evidence::Cycles(lassos)) => self.keep(lassos, |run| run)?.len() == lassos.len(),
         };
         measured.evidence.take_if(|_| !passes);
@@ -155,10 +162,8 @@ impl<'a> Audit<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::limits::Limits;
     use crate::model::{self, EdgeId, LocationId, ProcessId};
     use crate::semantics::{Firing, TimedStep};
-    use crate::solve::Monitor;
     use crate::syntax::Source;
 
     fn network() -> Network {
@@ -180,11 +185,11 @@ mod tests {
 
     #[test]
     fn a_run_that_does_not_show_its_bound_is_an_error_of_ours() {
-        let (network, monitor) = (network(), Monitor::new());
-        let (goal, budget) = (network.predicate("goal", "P.b"), monitor.budget(Limits::default()));
+        let (network, control) = (network(), Control::default());
+        let goal = network.predicate("goal", "P.b");
         let five = Length::Meets(Bound::Finite { value: 5.into(), attained: true }, End::Sup);
         let promise = Promise { goal: goal.as_ref().ok(), arrives: true, lasts: Some(five) };
-        let audit = |steps| Audit::new(&network, &budget).passes(&run(steps), promise);
+        let audit = |steps| Audit::new(&network, &control).passes(&run(steps), promise);
         assert!(matches!(audit(&[(5, true)]), Ok(true)));
         assert!(matches!(audit(&[(2, true)]), Err(Error::Unsound(Flaw::Refused { step: 0, .. }))));
         assert!(matches!(audit(&[(4, true)]), Err(Error::Unsound(Flaw::Duration(_)))));
@@ -194,11 +199,9 @@ mod tests {
 
     #[test]
     fn a_run_that_there_is_no_time_to_check_is_not_evidence() {
-        let (network, monitor) = (network(), Monitor::new());
-        let budget = monitor.budget(Limits::default());
-        monitor.cancel();
-        let mut audit =
-            Audit { started: Instant::now() - 2 * GRACE, ..Audit::new(&network, &budget) };
+        let (network, control) = (network(), Control::default());
+        let mut audit = Audit::new(&network, &control);
+        control.cancel();
         assert!(audit.keep([run(&[(5, true)])], |run| run).unwrap().is_empty());
         assert_eq!(audit.stopped(), Some(Stop::Interrupted));
     }

@@ -1,8 +1,10 @@
 //! What the methods other than `exact` claim, run to their end or to a limit.
 
-use super::{Bounds, Error, Question, Unsupported, Wanted, ZoneGraph};
+use super::bounds::Bounds;
+use super::{Error, Question, Which, ZoneGraph};
 use crate::dbm::Parts;
-use crate::explore::{Among, Bound, Measured, Objective, Quantity, optimise};
+use crate::engine::{Among, Bound, Measured, Objective, Plan, Quantity, Task};
+use crate::explore::optimise;
 use crate::limits::Control;
 use crate::model::{End, Formula, Network};
 use crate::paper::{EightSteps, Method};
@@ -13,12 +15,10 @@ pub(super) fn claim(
     network: &Network,
     question: &Question,
     among: Option<&Formula>,
-    mut wanted: Wanted,
+    wanted: &[Which],
     control: &Control,
 ) -> Result<Bounds, Error> {
-    if wanted.deadline.is_some() {
-        return Err(Unsupported::Deadline.into());
-    }
+    let [mut bcet, wcet] = [Which::Bcet, Which::Wcet].map(|which| wanted.contains(&which));
     let setup = |parts| {
         let mut setup = question.setup(parts);
         among.into_iter().for_each(|formula| setup.observe(formula));
@@ -29,25 +29,24 @@ pub(super) fn claim(
     let mut answer = Bounds::default();
     if let Some(abstraction) = question.method.abstraction(question.extrapolation)
         && question.method == Method::Paper
-        && std::mem::take(&mut wanted.bcet)
+        && std::mem::take(&mut bcet)
     {
         // The paper gives no algorithm for the BCET: search its zones earliest first.
         let mut setup = setup(Parts::COLUMN);
         question.extrapolation.prepare(&mut setup);
         let product = Product { network, rules: &Rules::new(network, setup) };
         let among = among.map_or(Among::Goals, Among::Satisfying);
-        let objective = Objective::extreme(Quantity::Elapsed(End::Inf), among);
-        let (mut found, zones) =
-            optimise(&EightSteps { product, abstraction }, &[objective], control)?;
-        let found = found.remove(0)?;
-        let bound = Bound::from_entry(found.best, End::Inf).unless(found.stopped);
-        (answer.bcet, answer.zones) = (Some(Measured { bound, evidence: None }), zones);
+        let task = Task::of(vec![Objective::extreme(End::Inf, Quantity::Elapsed, among)]);
+        let plan = Plan::plain(network, &task, control);
+        let found = optimise(&EightSteps { product, abstraction }, &plan)?.remove(0)?;
+        answer.bcet = Some(Measured { bound: found.bound(&task.objectives[0]), evidence: None });
+        answer.zones = plan.account().nodes;
     }
-    if !wanted.bcet && !wanted.wcet {
+    if !bcet && !wcet {
         return Ok(answer);
     }
 
-    let stopped = graph.complete(control, !wanted.bcet && among.is_none())?;
+    let stopped = graph.complete(control, !bcet && among.is_none())?;
     let read = |end: End| {
         let bound = match among {
             Some(formula) => Bound::from_entry(graph.extreme_among(formula, end)?, end),
@@ -56,8 +55,8 @@ pub(super) fn claim(
         };
         Ok::<_, Error>(Measured { bound: bound.unless(stopped), evidence: None })
     };
-    answer.bcet = wanted.bcet.then(|| read(End::Inf)).transpose()?.or(answer.bcet);
-    answer.wcet = wanted.wcet.then(|| read(End::Sup)).transpose()?;
+    answer.bcet = bcet.then(|| read(End::Inf)).transpose()?.or(answer.bcet);
+    answer.wcet = wcet.then(|| read(End::Sup)).transpose()?;
     answer.zones += graph.len() as u64;
     Ok(answer)
 }

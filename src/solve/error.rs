@@ -46,8 +46,6 @@ pub enum Unsupported {
     Deadline,
     /// A method other than `exact` with more than this many clocks.
     TooManyClocks(usize),
-    /// `sup` or `inf` of a clock into which another is copied.
-    CopiedClock(ClockId),
     /// This method with a network that stops clocks.
     Stopwatches(Method),
     /// The zone graph of a network that stops clocks.

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::Explanation;
 use crate::limits::{Control, Growth, Limits};
 use crate::model::Obstacle;
 
@@ -23,6 +24,7 @@ struct Searches {
     zones: u64,
     growth: Option<Growth>,
     obstacle: Option<Obstacle>,
+    explanations: Vec<Explanation>,
 }
 
 impl Monitor {
@@ -62,6 +64,25 @@ impl Monitor {
     /// What kept the last search that was cut off in a long cycle from jumping over it.
     pub(crate) fn obstacle(&self) -> Option<Obstacle> {
         self.searches().obstacle
+    }
+
+    /// The searches that have ended.
+    pub(crate) fn explanations(&self) -> Vec<Explanation> {
+        let mut all = self.searches().explanations.clone();
+        all.sort_by(|a, b| a.purpose.cmp(&b.purpose));
+        all
+    }
+
+    /// Adds to those. Searches with one purpose and the same decisions count as one.
+    pub(super) fn note(&self, new: Explanation) {
+        let known = &mut self.searches().explanations;
+        match known
+            .iter_mut()
+            .find(|it| it.purpose == new.purpose && it.account.is_like(&new.account))
+        {
+            Some(known) => known.account.add(&new.account),
+            None => known.push(new),
+        }
     }
 
     fn searches(&self) -> MutexGuard<'_, Searches> {

@@ -1,10 +1,9 @@
 //! A list of queries.
 
 use super::audit::{Audit, Promise};
-use super::intervals::intervals;
-use super::verify::Agenda;
+use super::verify::{Agenda, refutation};
 use super::{Error, Solver, Status, Verdict};
-use crate::explore::Evidence;
+use crate::engine::Evidence;
 use crate::limits::Stop;
 use crate::model::{Query, QueryText};
 
@@ -48,8 +47,9 @@ impl Solver<'_> {
     /// A bad query does not stop the others, and each search has the limits to itself.
     pub fn verify(self, queries: &[QueryText], mut each: impl FnMut(usize, Result<Answer, Error>)) {
         let read: Vec<_> = queries.iter().map(|text| self.network.query(text)).collect();
-        let readable: Vec<_> = read.iter().map(|query| query.as_ref().ok()).collect();
-        let mut agenda = Agenda::new(self.network, self.options, &readable);
+        let readable: Vec<_> =
+            read.iter().map(|it| it.as_ref().ok().map(|it| (it.clone(), refutation(it)))).collect();
+        let mut agenda = Agenda::new(self, &readable);
         for (index, query) in read.iter().enumerate() {
             each(
                 index,
@@ -63,13 +63,8 @@ impl Solver<'_> {
 
     fn answer(self, agenda: &mut Agenda, index: usize, query: Query) -> Result<Answer, Error> {
         let (network, budget) = (self.network, self.budget());
-        let (mut verdict, unbuilt) = match &query {
-            Query::Bounds { among, items } => {
-                (intervals(network, self.options, among, items, budget.control())?, None)
-            }
-            _ => agenda.answer(index, budget.control())?,
-        };
-        let mut audit = Audit::new(network, &budget);
+        let (mut verdict, unbuilt) = agenda.answer(index, budget.control())?;
+        let mut audit = Audit::new(network, budget.control());
         match &mut verdict {
             Verdict::Holds { example, .. } => {
                 *example = audit.keep(example.take(), |example| &example.run)?.pop();

@@ -2,7 +2,8 @@
 
 use super::audit::Audit;
 use super::monitor::Budget;
-use super::{Error, Monitor, Question, Stats, Survey, ZoneGraph, survey};
+use super::{Error, Monitor, Purpose, Question, ZoneGraph};
+use crate::engine::{Examples, Paths, Stats, Survey, Task, Usage};
 use crate::limits::{Limits, Stop};
 use crate::model::{Network, Predicate};
 use crate::paper::{Extrapolation, Method};
@@ -29,10 +30,6 @@ impl Options {
     pub fn question(&self, goal: Option<&Predicate>, from: Option<&Predicate>) -> Question {
         let Self { method, extrapolation, .. } = *self;
         Question { goal: goal.cloned(), from: from.cloned(), method, extrapolation }
-    }
-
-    pub(super) fn wants_evidence(&self) -> bool {
-        self.evidence && self.is_exact()
     }
 }
 
@@ -79,14 +76,20 @@ impl<'a> Solver<'a> {
 
     /// Counts the reachable states.
     pub fn stats(self) -> Result<Stats, Error> {
-        Ok(survey::stats(self.network, self.budget().control())?)
+        let task = (Purpose::Stats, &Task::default());
+        Ok(self.search(task, self.budget().control(), |engine, plan| engine.stats(plan))?)
     }
 
     /// Finds what is never reached or used, the deadlocks, and the cycles that take no time.
     pub fn survey(self) -> Result<Survey, Error> {
         let budget = self.budget();
-        let mut survey = survey::survey(self.network, budget.control())?;
-        let mut audit = Audit::new(self.network, &budget);
+        let (usage, mut examples) = (Usage::new(self.network), Examples::new(self.network));
+        let task = Task { paths: Some(Paths::Instant), ..Task::default() };
+        let stats = self.search((Purpose::Survey, &task), budget.control(), |engine, plan| {
+            engine.survey(plan, &usage, &mut examples)
+        })?;
+        let mut survey = usage.survey(stats, examples);
+        let mut audit = Audit::new(self.network, budget.control());
         survey.deadlocks = audit.keep(survey.deadlocks, |example| &example.run)?;
         survey.zeno = audit.keep(survey.zeno, |run| run)?;
         survey.stats.stopped = survey.stats.stopped.or(audit.stopped());

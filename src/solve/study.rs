@@ -11,17 +11,8 @@ use crate::paper::Method;
 /// The zones after which a search that need not end is taken not to.
 pub const PATIENCE: u64 = 100_000;
 
-/// What each search may use when all methods are tried.
-const BRIEF: Limits = Limits {
-    max_states: Some(1_000_000),
-    timeout: Some(Duration::from_secs(5)),
-    max_memory: Some(128 << 20),
-    ceiling: None,
-    no_symmetry: false,
-    threads: Some(NonZeroUsize::MIN),
-};
-
-/// The zones of such a search under a method that need not end.
+/// When all methods are tried: the zones of each search, and of one that need not end.
+const BRIEF_ZONES: u64 = 1_000_000;
 const BRIEF_PATIENCE: u64 = 2_000;
 
 /// Whether a method's search can go on for ever.
@@ -32,11 +23,8 @@ pub fn may_diverge(method: Method) -> bool {
 /// Whether the methods other than `exact` answer a query: `sup` or `inf` of clocks that are never
 /// assigned.
 pub fn has_rivals(network: &Network, query: &Query) -> bool {
-    let edges = || network.processes.iter().flat_map(|process| &process.edges);
-    let is_timer = |item: &Item| match item.quantity {
-        Quantity::Clock(clock) => !edges().any(|edge| edge.update.may_set.contains(&clock)),
-        Quantity::Integer(_) => false,
-    };
+    let is_timer =
+        |item: &Item| matches!(item.quantity, Quantity::Clock(it) if !network.assigns(it));
     matches!(query, Query::Extreme { items, .. } if items.iter().all(is_timer))
 }
 
@@ -66,8 +54,13 @@ impl Solver<'_> {
     /// The BCET and the WCET under the question's method, as far as a brief search finds them.
     pub fn claim(self, question: &Question) -> Result<Timing, Error> {
         let Question { method, extrapolation, .. } = *question;
-        let max_states = if may_diverge(method) { Some(BRIEF_PATIENCE) } else { BRIEF.max_states };
-        let limits = Limits { max_states, ..BRIEF };
+        let limits = Limits {
+            max_states: Some(if may_diverge(method) { BRIEF_PATIENCE } else { BRIEF_ZONES }),
+            timeout: Some(Duration::from_secs(5)),
+            max_memory: Some(128 << 20),
+            threads: Some(NonZeroUsize::MIN),
+            ..Limits::default()
+        };
         let options =
             Options { limits, evidence: false, method, extrapolation, ..self.options.clone() };
         let mut measurement = Measurement::of(question);

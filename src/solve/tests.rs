@@ -4,13 +4,11 @@ use super::*;
 use crate::dbm::Star;
 use crate::explore::{Bound, Evidence, Measured, NodeId, Status};
 use crate::limits::{Control, Limits, Stop};
-use crate::model::{End, Network, Query, QueryText, load};
+use crate::model::{End, Network, QueryText, load};
 use crate::paper::{Extrapolation, Method};
 use crate::report::{refusal_remark, stuck_values, term_text, time_remark};
 use crate::semantics::{Failure, Limit, Stage, Time};
 use crate::syntax::Source;
-
-const ALL: Wanted = Wanted { bcet: true, wcet: true, latest: true, evidence: true, deadline: None };
 
 /// No lap starts after `y = 5`, so the WCET is 9.
 const CAPPED: &str = "clock x, y; process P() { state start {x <= 2}, loop {x <= 2}, end; init start; \
@@ -27,11 +25,18 @@ fn question(network: &Network, method: Method) -> Question {
     Question { goal: network.predicate("goal", "P.end").ok(), method, ..Question::default() }
 }
 
+/// All bounds that the question's method has, with their evidence.
+fn bounds(network: &Network, question: &Question) -> Result<Vec<Measured>, Error> {
+    let Question { method, extrapolation, .. } = *question;
+    let options = Options { evidence: true, method, extrapolation, ..Options::default() };
+    let timing = Solver::new(network, &options).bounds(&Measurement::of(question))?;
+    Ok(timing.bounds.into_iter().map(|(_, measured)| measured).collect())
+}
+
 fn solve(text: &str) -> [Measured; 3] {
     let network = network(text);
-    let found = bounds(&network, &question(&network, Method::Exact), ALL, &Control::default());
-    let found = found.expect("the model has no fault");
-    [found.bcet, found.wcet, found.latest].map(|it| it.expect("it was asked for"))
+    let found = bounds(&network, &question(&network, Method::Exact));
+    found.expect("the model has no fault").try_into().expect("there are three")
 }
 
 fn graph(text: &str, method: Method) -> ZoneGraph<Network> {
@@ -53,9 +58,11 @@ fn exactly(value: i64) -> Bound {
 }
 
 /// Answers one query exactly, with its evidence.
-fn verify(network: &Network, query: &Query, control: &Control) -> Result<Verdict, Error> {
-    let options = Options { evidence: true, ..Options::default() };
-    Ok(verify::Agenda::new(network, &options, &[Some(query)]).answer(0, control)?.0)
+fn verify(network: &Network, query: &str) -> Result<Verdict, Error> {
+    let (options, mut answers) = (Options { evidence: true, ..Options::default() }, Vec::new());
+    Solver::new(network, &options)
+        .verify(&[QueryText::new("query", query)], |_, it| answers.push(it));
+    Ok(answers.remove(0)?.verdict)
 }
 
 #[test]
@@ -83,9 +90,9 @@ fn a_finite_bound_past_a_pumped_cycle_gets_its_laps() {
 
     let [_, _, far] = solve(&text.replace("100", "2000000000"));
     assert_eq!(far.bound, exactly(2_000_000_000));
-    let Some(Evidence::Repeats { run, lassos }) = far.evidence else { panic!("no long run") };
+    let Some(Evidence::Run { run, .. }) = far.evidence else { panic!("no long run") };
     assert_eq!(run.duration(), Time::from(2_000_000_000));
-    assert!(lassos[0].loop_from.is_some());
+    assert!(run.steps.len() < 10 && !run.repeats.is_empty());
 }
 
 #[test]
@@ -154,9 +161,9 @@ fn every_extrapolation_of_the_paper_keeps_the_best_case() {
             method: Method::Paper,
             extrapolation,
         };
-        let found = bounds(&network, &question, ALL, &Control::default()).expect("no fault");
-        let found = [found.bcet, found.wcet].map(|it| it.map(|it| it.bound));
-        assert_eq!(found, [Some(exactly(21)), Some(Bound::Unbounded)], "{extrapolation:?}");
+        let found = bounds(&network, &question).expect("no fault");
+        let found: Vec<_> = found.iter().map(|it| it.bound).collect();
+        assert_eq!(found, [exactly(21), Bound::Unbounded], "{extrapolation:?}");
     }
 }
 
@@ -271,9 +278,7 @@ fn a_fault_in_a_target_state_comes_after_the_step_into_it() {
 #[test]
 fn a_formula_with_exponentially_many_parts_is_refused_by_its_limit() {
     let network = network("clock c[40]; process P() { state a; init a; } system P;");
-    let text = QueryText::new("query", "E[] forall (i : int[0,39]) (c[i] < 3 || c[i] > 5)");
-    let query = network.query(&text).expect("it is a query");
-    let found = verify(&network, &query, &Control::default());
+    let found = verify(&network, "E[] forall (i : int[0,39]) (c[i] < 3 || c[i] > 5)");
     assert!(matches!(found, Err(Error::Search(Failure::Beyond(Limit::FormulaParts)))));
 }
 
@@ -282,11 +287,8 @@ fn a_step_can_enter_a_formula_on_either_side_of_a_gap() {
     let network = network(
         "clock x; process P() { state a {x <= 2}, b; init a; trans a -> b { }; } system P;",
     );
-    let holds = |text: &str| {
-        let query = network.query(&QueryText::new("query", text)).expect("it is a query");
-        let found = verify(&network, &query, &Control::default());
-        matches!(found, Ok(Verdict::Holds { satisfied: true, .. }))
-    };
+    let holds =
+        |text: &str| matches!(verify(&network, text), Ok(Verdict::Holds { satisfied: true, .. }));
     assert!(holds("E[] P.a || x != 1") && holds("E[] P.a || x > 1 || x < 1"));
     assert!(!holds("E[] P.a || x != 3") && holds("A<> P.b && x == 3"));
 }
@@ -307,7 +309,7 @@ fn a_limit_ends_a_wide_expansion_and_leaves_its_node_open() {
 fn the_study_methods_refuse_more_clocks_than_they_can_close() {
     let network = network("clock c[129]; process P() { state a, end; init a; } system P;");
     for method in Method::ALL {
-        let found = bounds(&network, &question(&network, method), ALL, &Control::default());
+        let found = bounds(&network, &question(&network, method));
         let refused = matches!(found, Err(Error::Unsupported(Unsupported::TooManyClocks(128))));
         assert_eq!(refused, method != Method::Exact);
     }

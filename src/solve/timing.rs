@@ -1,9 +1,8 @@
 //! The times to a goal, with or without a deadline.
 
 use super::audit::{Audit, Length, Promise};
-use super::monitor::Budget;
-use super::{Error, Gate, Limit, Question, Solver, Status, Wanted};
-use crate::explore::{Bound, Measured};
+use super::{Error, Gate, Limit, Solver, Status};
+use crate::engine::{Bound, Measured};
 use crate::limits::Stop;
 use crate::model::{End, Predicate};
 
@@ -46,6 +45,12 @@ pub struct Measurement {
     /// Methods other than `exact` leave out [`Which::Latest`].
     pub wanted: Vec<Which>,
     pub deadline: Option<Limit>,
+}
+
+impl Measurement {
+    pub(super) fn wants(&self, which: Which) -> bool {
+        self.wanted.contains(&which)
+    }
 }
 
 /// The answer to a [`Measurement`].
@@ -102,58 +107,26 @@ impl Solver<'_> {
     /// Finds the wanted bounds, and judges the deadline if there is one.
     pub fn bounds(self, measurement: &Measurement) -> Result<Timing, Error> {
         let goal = measurement.goal.as_ref();
-        let question = self.options.question(goal, measurement.from.as_ref());
         let budget = self.budget();
-        let (asked, limit) = (|which| measurement.wanted.contains(&which), measurement.deadline);
-        let wanted = Wanted {
-            bcet: asked(Which::Bcet),
-            wcet: asked(Which::Wcet),
-            latest: asked(Which::Latest),
-            evidence: self.options.wants_evidence(),
-            deadline: limit.map(|limit| limit.time),
-        };
-        let found = super::bounds(self.network, &question, wanted, budget.control())?;
-        let gate = found
-            .deadline
-            .zip(limit)
-            .map(|(facts, limit)| self.gate(&question, Gate { limit, facts }, &budget));
-        let (gate, unchecked) = gate.transpose()?.unzip();
+        let found = self.find_bounds(measurement, budget.control())?;
+        let mut audit = Audit::new(self.network, budget.control());
+        let mut gate =
+            found.deadline.zip(measurement.deadline).map(|(facts, limit)| Gate { limit, facts });
+        gate.iter_mut().try_for_each(|gate| audit.gate(gate, goal))?;
         let both = found.wcet.as_ref().zip(found.latest.as_ref());
         let outlasted = both.and_then(|(wcet, latest)| outlasted(wcet.bound, latest.bound));
 
-        let (mut audit, mut bounds) = (Audit::new(self.network, &budget), Vec::new());
+        let mut bounds = Vec::new();
         for (which, measured) in Which::ALL.into_iter().zip([found.bcet, found.wcet, found.latest])
         {
-            let Some(mut measured) = measured.filter(|_| asked(which)) else { continue };
+            let Some(mut measured) = measured.filter(|_| measurement.wants(which)) else {
+                continue;
+            };
             let lasts = Some(Length::Meets(measured.bound, which.end()));
             audit
                 .measured(&mut measured, Promise { goal, arrives: which != Which::Wcet, lasts })?;
             bounds.push((which, measured));
         }
-        let unchecked = unchecked.flatten().or(audit.stopped());
-        Ok(Timing { bounds, outlasted, gate, zones: found.zones, unchecked })
-    }
-
-    /// The gate with its run checked, and the limit for which that was dropped if it was.
-    fn gate(
-        self,
-        question: &Question,
-        Gate { limit, mut facts }: Gate,
-        budget: &Budget,
-    ) -> Result<(Gate, Option<Stop>), Error> {
-        let mut audit = Audit::new(self.network, budget);
-        if let Some(run) = &facts.run {
-            let promise = match (facts.met, run.loop_from) {
-                (Some(false), None) => {
-                    let lasts = Some(Length::Exceeds(limit.time));
-                    Promise { goal: question.goal.as_ref(), arrives: false, lasts }
-                }
-                _ => Promise::default(),
-            };
-            if !audit.passes(run, promise)? {
-                (facts.run, facts.stuck) = (None, None);
-            }
-        }
-        Ok((Gate { limit, facts }, audit.stopped()))
+        Ok(Timing { bounds, outlasted, gate, zones: found.zones, unchecked: audit.stopped() })
     }
 }

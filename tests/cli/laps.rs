@@ -11,10 +11,10 @@ fn bounds(model: &str, flags: &str) -> [String; 3] {
     let report = piped(&format!("bounds - {flags} --witness {FEW}"), model).exits(0).json();
     ["bcet", "wcet", "latest"].map(|key| {
         let bound = &report[key];
-        if bound["kind"] == "finite" && bound["run"].is_null() {
-            assert!(bound["cycles"][0]["loop_from"].is_u64(), "{bound}");
+        if bound["kind"] == "finite" {
+            assert!(bound["run"].is_array() && bound["cycles"].is_null(), "{bound}");
             let file = tempfile::NamedTempFile::new().unwrap();
-            std::fs::write(&file, bound["long_run"].to_string()).unwrap();
+            std::fs::write(&file, bound["run"].to_string()).unwrap();
             crate::feed(crate::command("replay -").arg(file.path()), model).exits(0);
         }
         spelt(bound)
@@ -107,7 +107,7 @@ fn queries_see_every_lap() {
     assert_eq!([0, 1, 4].map(|it| &results[it]["satisfied"]), [true, false, true]);
     assert_eq!([2, 3].map(|it| spelt(&results[it]["values"][0])), ["77777776", "5555556"]);
     assert_eq!(results[4]["ending"], "stuck");
-    assert_eq!(results[0]["long_run"].as_array().unwrap().last().unwrap()["time"], "600000000");
+    assert_eq!(results[0]["run"].as_array().unwrap().last().unwrap()["time"], "600000000");
 }
 
 #[test]
@@ -121,13 +121,13 @@ fn a_deadlock_between_two_ways_out_is_found_short_of_their_constant() {
 }
 
 #[test]
-fn a_deadline_is_missed_by_a_lasso_with_its_long_run_beside_it() {
+fn a_deadline_is_missed_by_a_run_with_repeats() {
     let edges = "a -> a { guard x >= 1 && n < N; assign x = 0, n++; }, a -> end { guard n == N; }";
     let text = model("int[0,N] n;", "x <= 2", edges);
     piped(&format!("bounds - --deadline 2000000002 {FEW}"), &*text).exits(0);
     let report = piped(&format!("bounds - --deadline 2000000001 {FEW}"), &*text).exits(1).json();
     let deadline = &report["deadline"];
-    assert!(deadline["loop_from"].is_u64() && deadline["long_run"].to_string().contains("repeat"));
+    assert!(deadline["loop_from"].is_null() && deadline["run"].to_string().contains("repeat"));
 
     let spinning =
         model("int[0,N] n;", "x <= 2", &format!("{edges}, a -> a {{ guard n == N - 5; }}"));

@@ -3,7 +3,7 @@
 use zonescope::{Answer, Bound, ErrorKind, Miss, Model, Monitor, Question, Stop, Time, Which};
 
 fn exactly(value: i64) -> Bound {
-    Bound::Finite { value, attained: true }
+    Bound::Finite { value: value.into(), attained: true }
 }
 
 #[test]
@@ -103,7 +103,7 @@ fn queries_are_answered_one_by_one_and_a_bad_one_fails_alone() {
         panic!("{answers:?}")
     };
     assert!(run.as_ref().unwrap().to_string().contains("{lost = 2}"));
-    assert_eq!((error.kind(), values[0].bound()), (ErrorKind::Question, Some(exactly(2))));
+    assert_eq!((error.kind(), values[0].bound()), (ErrorKind::Question, exactly(2)));
     let stored = &model.stored_queries()[2];
     assert_eq!(model.query(&stored.text, &question).unwrap().satisfied(), Some(true));
     assert_eq!(model.stats(&question).unwrap().discrete_states, 11);

@@ -1,6 +1,6 @@
 //! Random walks and the guided BCET, on models that a plain search cannot afford.
 
-use super::{command, feed, piped, spelt};
+use super::{piped, spelt};
 
 /// Cars that queue at a barrier, which lets the first pass after 10.
 fn barrier(cars: usize) -> String {
@@ -74,8 +74,10 @@ fn guided(edges: &str, other: &str) -> String {
             trans {edges}, a -> end {{ guard z >= 9; }}; }}
         process Q() {{ state a, b; init a; trans a -> b {{ {other} }}; }} system P, Q;"
     );
-    let mut command = command("bounds - --only bcet --json --goal P.end");
-    spelt(&feed(command.env("ZONESCOPE_FORCE", "guide"), model).exits(0).json()["bcet"])
+    spelt(
+        &piped("bounds - --only bcet --json --goal P.end --tune heuristic", model).exits(0).json()
+            ["bcet"],
+    )
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Networks in which invariants stop clocks, and the bundled schedulers.
 
 use serde_json::{Value, json};
-use zonescope::{ErrorKind, Model, Question, Which};
+use zonescope::{Model, Question, Which};
 
 use crate::{piped, spelt, zonescope};
 
@@ -31,12 +31,12 @@ fn a_bound_can_be_a_fraction_and_its_run_is_replayed() {
 }
 
 #[test]
-fn the_library_gives_a_fraction_only_through_the_type_that_holds_it() {
+fn the_library_gives_a_fraction_whole() {
     let model = Model::from_bytes("halves.xta", HALVES).unwrap();
     let wcet = model.bound(Which::Wcet, &Question::new()).unwrap();
-    assert_eq!((wcet.bound(), wcet.to_string()), (None, "3/2".into()));
+    assert_eq!(wcet.to_string(), "3/2");
     assert!(wcet.is_attained() && wcet.safe() == wcet.value() && wcet.stopped().is_none());
-    assert_eq!(model.bounds(&Question::new()).unwrap_err().kind(), ErrorKind::Refused);
+    assert_eq!(model.bounds(&Question::new()).unwrap().wcet, wcet.bound());
 }
 
 #[test]

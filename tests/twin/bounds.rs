@@ -67,21 +67,29 @@ pub fn is_cause(trace: &Trace, cause: &Value) -> bool {
     trace.repeats(cause) && more > some && lap > 0.into() && (lap == shown || lap <= sustained)
 }
 
-impl Trial {
+impl Trial<'_> {
     /// The three bounds are those of the region graph, and their runs meet them.
     pub fn bounds(&self) {
         self.run(generate::question(self.nets), |question| {
             let Question { net, from, goal } = &question;
             let expected = Oracle::new(net).measure(from.as_ref(), goal).bounds();
             // Evidence and the choice of bounds both change which searches run.
-            let (_, report) = self.answer("bounds", net, &question.with(&["--witness"]));
-            for (name, expected) in NAMES.into_iter().zip(&expected) {
-                prop_assert_eq!(&bare(&report[name]), expected, "{}", name);
-                // Polyhedra do not explain a bound as a sum.
-                let has_terms = !self.environment.iter().any(|it| it.1.contains("polyhedra"));
-                question.check_evidence(name, &report[name], has_terms);
-                let (_, alone) = self.answer("bounds", net, &question.with(&["--only", name]));
-                prop_assert_eq!(&bare(&alone[name]), expected, "only {}", name);
+            for trial in self.each() {
+                let (_, report) = trial.answer("bounds", net, &question.with(&["--witness"]));
+                let tuning = trial.tunings[0];
+                for (name, expected) in NAMES.into_iter().zip(&expected) {
+                    prop_assert_eq!(&bare(&report[name]), expected, "{} under {:?}", name, tuning);
+                    // Polyhedra do not explain a bound as a sum.
+                    question.check_evidence(name, &report[name], !tuning.contains("polyhedra"));
+                    let (_, alone) = trial.answer("bounds", net, &question.with(&["--only", name]));
+                    prop_assert_eq!(
+                        &bare(&alone[name]),
+                        expected,
+                        "only {} under {:?}",
+                        name,
+                        tuning
+                    );
+                }
             }
             Ok(())
         });
@@ -101,21 +109,30 @@ impl Trial {
             let (halts, spins) = (measured.halts(), measured.spins());
 
             let args = question.with(&["--only", "bcet", "--deadline", &limit.to_string()]);
-            let (status, report) = self.answer("bounds", net, &args);
-            let found = &report["deadline"];
-            let facts = [("met", met), ("arrives", arrives), ("halts", halts), ("spins", spins)];
-            for (key, expected) in facts {
-                let excused = !met && key != "met" && found[key].is_null();
-                assert!(excused || found[key] == expected, "{key} under {limit}: {found}");
+            for trial in self.each() {
+                let (status, report) = trial.answer("bounds", net, &args);
+                let found = &report["deadline"];
+                let facts =
+                    [("met", met), ("arrives", arrives), ("halts", halts), ("spins", spins)];
+                for (key, expected) in facts {
+                    let is_moot = !met && key != "met" && found[key].is_null();
+                    assert!(
+                        is_moot || found[key] == expected,
+                        "{key} {:?} {limit}: {found}",
+                        trial.tunings
+                    );
+                }
+                prop_assert_eq!(status == 0, met && arrives && !halts && !spins);
+                let shows = |trace: &Trace| match () {
+                    () if !met => duration(found) > limit.into(),
+                    () if halts => {
+                        !question.arrives(trace) && is_deadlocked(trace.rules, trace.last())
+                    }
+                    () => trace.repeats(found),
+                };
+                let is_fine = met && !halts && !spins;
+                assert!(is_fine || question.counted(found).iter().any(shows), "{found}");
             }
-            prop_assert_eq!(status == 0, met && arrives && !halts && !spins);
-            let shows = |trace: &Trace| match () {
-                () if !met => duration(found) > limit.into(),
-                () if halts => !question.arrives(trace) && is_deadlocked(trace.rules, trace.last()),
-                () => trace.repeats(found),
-            };
-            let is_fine = met && !halts && !spins;
-            assert!(is_fine || question.counted(found).iter().any(shows), "{found}");
             Ok(())
         });
     }

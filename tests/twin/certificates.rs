@@ -18,7 +18,7 @@ struct Saved {
     body: String,
 }
 
-impl Trial {
+impl Trial<'_> {
     fn certificate(&self, command: &str, net: &Net, mut args: Vec<String>) -> Saved {
         let file = NamedTempFile::new().unwrap();
         args.extend(["--certificate".into(), file.path().to_str().unwrap().into()]);

@@ -15,7 +15,7 @@ fn has_failed(outcome: &Outcome) -> bool {
     outcome.status == 2 && outcome.errors.contains("on the edge")
 }
 
-impl Trial {
+impl Trial<'_> {
     /// A search may settle its question before it meets the error. Otherwise it must report it.
     pub fn errors(&self) {
         self.run(generate::failing(), |question| {

@@ -16,7 +16,7 @@ const RANDOM_PICKS: usize = 400;
 fn proved(explorer: &Explorer) -> [Option<Value>; 3] {
     [explorer.bcet(), explorer.wcet(), explorer.latest()].map(|estimate| {
         estimate.proved.then(|| match estimate.bound {
-            Bound::Finite { value, attained } => finite(value, attained),
+            Bound::Finite { value, attained } => finite(value.numerator() as i64, attained),
             Bound::Unbounded => json!({"kind": "unbounded"}),
             Bound::Unreachable => json!({"kind": "unreachable"}),
             Bound::Unknown { .. } => json!({"kind": "unknown"}),
@@ -24,7 +24,7 @@ fn proved(explorer: &Explorer) -> [Option<Value>; 3] {
     })
 }
 
-impl Trial {
+impl Trial<'_> {
     /// Every order of expansion proves the bounds of the region graph, and no others.
     pub fn explorer(&self) {
         let orders = prop::collection::vec(prop::collection::vec(any::<Index>(), 1..20), 3);

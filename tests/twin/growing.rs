@@ -1,9 +1,14 @@
 //! Clock bounds that grow with a plain `int`, so that the LU bounds cannot be read off its range.
 
-use crate::generate::nets;
+use crate::generate::{nets, rivals};
 use crate::trial::Trial;
 
 const GROWING: Trial = Trial { nets: nets::growing, ..Trial::plain(100) };
+
+#[test]
+fn bounds_are_right_where_small_limits_are_learnt_too() {
+    Trial { nets: rivals::any, tunings: &["learnt-limits"], cases: 30, ..GROWING }.bounds();
+}
 
 #[test]
 fn bounds_are_right() {

@@ -8,8 +8,7 @@ use crate::net::*;
 use crate::oracle::Oracle;
 use crate::trial::Trial;
 
-const GUIDED: Trial = Trial { nets: slow, flags: &[], environment: FORCED, cases: 100 };
-const FORCED: &[(&str, &str)] = &[("ZONESCOPE_FORCE", "guide")];
+const GUIDED: Trial = Trial { nets: slow, tunings: &["heuristic"], ..Trial::plain(100) };
 
 /// A network in which most edges wait for a clock, and many count a variable up or down. The clocks
 /// are shared, copied and set to other values than 0 as in any network.

@@ -3,17 +3,12 @@
 
 use crate::trial::Trial;
 
-const DOUBT: Trial = Trial { environment: &[("ZONESCOPE_FORCE", "doubt")], ..Trial::plain(100) };
+const DOUBT: Trial = Trial { tunings: &["cycle-pruning"], ..Trial::plain(100) };
 
 #[test]
 fn queries_are_right() {
     Trial { cases: 300, ..DOUBT }.queries();
-    Trial {
-        environment: &[("ZONESCOPE_FORCE", "doubt,threads")],
-        flags: &["--threads", "2"],
-        ..DOUBT
-    }
-    .queries();
+    Trial { tunings: &["cycle-pruning,threads"], flags: &["--threads", "2"], ..DOUBT }.queries();
 }
 
 #[test]

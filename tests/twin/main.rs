@@ -24,6 +24,7 @@ mod growing;
 mod guided;
 mod liveness;
 mod methods;
+mod pairs;
 mod queries;
 mod replay;
 mod stopwatches;

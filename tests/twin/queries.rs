@@ -66,7 +66,7 @@ pub fn is_shown(net: &Net, query: &Query, result: &Value) -> bool {
     }
 }
 
-impl Trial {
+impl Trial<'_> {
     /// Verdicts are those of the region graph, and their runs show them.
     pub fn queries(&self) {
         self.verdicts(generate::queries(self.nets));
@@ -83,25 +83,26 @@ impl Trial {
             let texts = queries.iter().map(|query| net.query(query));
             let mut args: Vec<_> = texts.flat_map(|text| ["-q".into(), text]).collect();
             args.extend(witness.then(|| "--witness".into()));
-            let Outcome { status, report, errors } = self.search("verify", &net, &args);
-            assert_ne!(status, 2, "{errors}{report}");
-
             let oracle = Oracle::new(&net);
             let whole = oracle.whole();
-            for (index, query) in queries.iter().enumerate() {
-                let result = &report["results"][index];
-                // A limit in a query counts with all of its range, which for `g` can be too much.
-                let reads_g =
-                    net.query(query).split(|c: char| !c.is_alphanumeric()).any(|word| word == "g");
-                if reads_g
-                    && [result, &result["values"][0]].iter().any(|it| it["reason"] == "max-states")
-                {
-                    continue;
+            let expected: Vec<_> = queries.iter().map(|it| oracle.answer(&whole, it)).collect();
+            for trial in self.each() {
+                let Outcome { status, report, errors } = trial.search("verify", &net, &args);
+                assert!(status < 2, "{errors}{report}");
+                for (index, query) in queries.iter().enumerate() {
+                    let result = &report["results"][index];
+                    let found = result.get("satisfied").cloned();
+                    let found = found.unwrap_or_else(|| bare(&result["values"][0]));
+                    prop_assert_eq!(
+                        &found,
+                        &expected[index],
+                        "{} in {:?} {:?}",
+                        index,
+                        args,
+                        trial.tunings
+                    );
+                    assert!(!witness || is_shown(&net, query, result), "{result}");
                 }
-                let found = result.get("satisfied").cloned();
-                let found = found.unwrap_or_else(|| bare(&result["values"][0]));
-                prop_assert_eq!(found, oracle.answer(&whole, query), "{} in {:?}", index, args);
-                assert!(!witness || is_shown(&net, query, result), "{result}");
             }
             Ok(())
         });
@@ -115,5 +116,42 @@ fn verdicts_are_those_of_the_region_graph_and_their_runs_show_them() {
 
 #[test]
 fn suprema_from_one_search_are_those_of_the_region_graph() {
-    Trial::plain(200).suprema();
+    Trial { tunings: &["shared-suprema"], ..Trial::plain(200) }.suprema();
+}
+
+/// The oracle cannot follow a value through copies. So each bound is put to the test of `E<>`,
+/// which zones answer: no run passes it, and some run has it or comes near.
+#[test]
+fn the_extremes_of_a_clock_that_is_copied_into_are_those_that_runs_reach() {
+    let trial = Trial::plain(60);
+    let copying: generate::Nets = |dice| {
+        let mut thrown = std::iter::repeat_with(|| generate::nets::any(dice));
+        Net { scale: 1, ..thrown.find(Net::copies_clocks).unwrap() }
+    };
+    trial.run((generate::question(copying), any::<bool>()), |(question, sup)| {
+        let net = &question.net;
+        for clock in 0..net.clocks {
+            let query = Query::Clock { sup, among: question.goal.clone(), clock };
+            let text = net.query(&query);
+            let result = &trial.answer("verify", net, &["--witness", "-q", &text]).1["results"][0];
+            assert!(is_shown(net, &query, result), "{result}");
+            let (among, name) = text[4..].rsplit_once("}: ").unwrap_or(("true", &text[5..]));
+            let reaches = |relation: &str, value: i64| {
+                let query = format!("E<> ({among}) && {name} {relation} {value}");
+                trial.answer("verify", net, &["-q", &query]).0 == 0
+            };
+            let (bound, beyond) = (&result["values"][0], if sup { ">" } else { "<" });
+            let is_right = match bound["value"].as_i64() {
+                Some(value) => {
+                    !reaches(beyond, value)
+                        && reaches(beyond, value + if sup { -1 } else { 1 })
+                        && bound["attained"] == reaches("==", value)
+                }
+                None if bound["kind"] == "unbounded" => reaches(">", 40),
+                None => !reaches(">=", 0),
+            };
+            prop_assert!(is_right, "{} is {}", text, bare(bound));
+        }
+        Ok(())
+    });
 }

@@ -10,7 +10,7 @@ use crate::net::Net;
 use crate::runs::{Time, delay, follow, parts};
 use crate::trial::Trial;
 
-impl Trial {
+impl Trial<'_> {
     /// `replay` stops at the first step that is not allowed.
     pub fn replay(&self) {
         let walks = prop::collection::vec((0..5_i64, any::<Index>()), 1..12);

@@ -12,7 +12,7 @@ use crate::regions::{UNIT, is_deadlocked};
 use crate::runs::{complete, cycle, delay};
 use crate::trial::Trial;
 
-impl Trial {
+impl Trial<'_> {
     /// `stats` counts the discrete states of the region graph.
     pub fn stats(&self) {
         self.run(generate::net(self.nets), |net| {

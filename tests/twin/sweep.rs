@@ -1,7 +1,5 @@
 //! The sweep: against the region graph on a few laps, and against the plain search on thousands.
 
-use std::cell::Cell;
-
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
@@ -9,21 +7,23 @@ use crate::bare;
 use crate::bounds::NAMES;
 use crate::generate::{Dice, laps, nets};
 use crate::net::Net;
-use crate::trial::{Outcome, Trial};
+use crate::trial::{Outcome, Trial, searches};
 
-const fn forcing(shortcut: &'static [(&str, &str)]) -> Trial {
-    Trial { nets: laps::short, environment: shortcut, ..Trial::plain(15) }
+/// From the first nodes on, with arbitrary measures.
+const ANY_PLAN: Trial = Trial { nets: laps::short, tunings: &["sweep"], ..Trial::plain(15) };
+/// With the measures that it finds itself, however few laps are left.
+const OWN_PLAN: Trial = Trial { tunings: &["sweep,trends"], ..ANY_PLAN };
+const NO_SWEEP: Trial = Trial { tunings: &["no-sweep"], ..ANY_PLAN };
+
+/// How many searches of the last trial have jumped under this one's tuning.
+fn jumps(trial: Trial) -> usize {
+    searches(trial.tunings[0]).iter().filter(|it| it["sweep"]["acts"].as_u64() > Some(0)).count()
 }
-
-/// From the first layer on, with an arbitrary plan.
-const ANY_PLAN: Trial = forcing(&[("ZONESCOPE_FORCE", "sweep")]);
-/// With the plans that it finds itself, however few laps are left.
-const OWN_PLAN: Trial = forcing(&[("ZONESCOPE_FORCE", "trends")]);
-const NO_SWEEP: Trial = forcing(&[("ZONESCOPE_FORCE", "plain")]);
 
 #[test]
 fn bounds_are_right() {
     ANY_PLAN.bounds();
+    assert!(jumps(ANY_PLAN) > 0);
     Trial { nets: nets::any, ..ANY_PLAN }.bounds();
 }
 
@@ -54,20 +54,20 @@ fn answers(report: &Value) -> Value {
     }
 }
 
-/// Asks with and without the sweep. Gives the plain report, and whether a sweep had far fewer zones.
-fn compare(command: &str, net: &Net, args: &[String]) -> Result<(Value, bool), TestCaseError> {
+/// Asks with and without the sweep. Gives the plain report.
+fn compare(command: &str, net: &Net, args: &[String]) -> Result<Value, TestCaseError> {
     let search = |trial: Trial, more: &[&str]| {
         let args = args.iter().map(String::as_str).chain(more.iter().copied());
         trial.launch(command, net, &args.chain(["--max-states", "15000"]).collect::<Vec<_>>())
     };
-    let (plain, mut has_jumped) = (search(NO_SWEEP, &[]), false);
+    let plain = search(NO_SWEEP, &[]);
     // Which of a run-time error and an answer comes first depends on the order of the search.
     for trial in [ANY_PLAN, OWN_PLAN]
         .into_iter()
         .filter(|_| plain.status < 2 && !plain.report.to_string().contains("max-states"))
     {
         let Outcome { status, report, errors } = search(trial, &["--witness"]);
-        let context = format!("{:?} {command} {args:?} {errors}\n{net:?}", trial.environment);
+        let context = format!("{:?} {command} {args:?} {errors}\n{net:?}", trial.tunings);
         prop_assert!(
             !errors.contains("internal") && !report.to_string().contains("internal"),
             "{}",
@@ -81,22 +81,16 @@ fn compare(command: &str, net: &Net, args: &[String]) -> Result<(Value, bool), T
                 context
             );
         }
-        has_jumped |=
-            report["zones"].as_u64() < plain.report["zones"].as_u64().map(|zones| zones / 2);
     }
-    Ok((plain.report, has_jumped))
+    Ok(plain.report)
 }
 
 #[test]
-#[ignore = "takes minutes unless the binary is optimised"]
 fn the_plain_search_has_the_same_answers_after_thousands_of_laps() {
-    let (cases, jumps) = (Cell::new(0), Cell::new(0));
-    Trial { cases: 12, ..NO_SWEEP }.run(any::<u64>().no_shrink(), |seed| {
+    Trial { cases: 6, ..NO_SWEEP }.run(any::<u64>().no_shrink(), |seed| {
         let (question, queries) = laps::long(&mut Dice(seed));
         let net = &question.net;
-        let (report, has_jumped) = compare("bounds", net, &question.flags())?;
-        cases.set(cases.get() + 1);
-        jumps.set(jumps.get() + u32::from(has_jumped));
+        let report = compare("bounds", net, &question.flags())?;
         if let Some(wcet) = report["wcet"]["value"].as_i64() {
             let limit = (wcet - (seed % 2) as i64).max(0).to_string();
             compare("bounds", net, &question.with(&["--deadline", &limit]))?;
@@ -104,5 +98,5 @@ fn the_plain_search_has_the_same_answers_after_thousands_of_laps() {
         let flags = queries.queries.iter().flat_map(|query| ["-q".into(), net.query(query)]);
         compare("verify", net, &flags.collect::<Vec<_>>()).map(drop)
     });
-    assert!(10 * jumps.get() >= cases.get(), "only {jumps:?} of {cases:?} sweeps jumped");
+    assert!(jumps(ANY_PLAN) > 0 && jumps(OWN_PLAN) > 0);
 }

@@ -5,11 +5,8 @@ use proptest::prelude::*;
 use crate::generate::{self, Queries};
 use crate::trial::Trial;
 
-const THREADS: Trial = Trial {
-    flags: &["--threads", "3"],
-    environment: &[("ZONESCOPE_FORCE", "threads")],
-    ..Trial::plain(60)
-};
+const THREADS: Trial =
+    Trial { flags: &["--threads", "3"], tunings: &["threads"], ..Trial::plain(60) };
 
 #[test]
 fn bounds_and_deadlines_are_right() {
@@ -31,18 +28,14 @@ fn errors_are_reported() {
 
 #[test]
 fn a_report_is_the_same_for_any_number_of_threads() {
-    Trial { cases: 100, ..THREADS }.run(
-        generate::queries(THREADS.nets),
-        |Queries { net, queries }| {
-            let texts = queries.iter().flat_map(|query| ["-q".into(), net.query(query)]);
-            let verify: Vec<String> = texts.chain(["--witness".into()]).collect();
-            let bounds = ["--goal".into(), format!("{}.l1", net.name(0)), "--witness".into()];
-            for (command, args) in [("verify", &verify[..]), ("bounds", &bounds), ("stats", &[])] {
-                let alone =
-                    Trial { flags: &["--threads", "1"], ..THREADS }.answer(command, &net, args);
-                prop_assert_eq!(alone, THREADS.answer(command, &net, args));
-            }
-            Ok(())
-        },
-    );
+    Trial::plain(100).run(generate::queries(THREADS.nets), |Queries { net, queries }| {
+        let texts = queries.iter().flat_map(|query| ["-q".into(), net.query(query)]);
+        let verify: Vec<String> = texts.chain(["--witness".into()]).collect();
+        let bounds = ["--goal".into(), format!("{}.l1", net.name(0)), "--witness".into()];
+        for (command, args) in [("verify", &verify[..]), ("bounds", &bounds), ("stats", &[])] {
+            let alone = Trial { flags: &["--threads", "1"], ..THREADS }.answer(command, &net, args);
+            prop_assert_eq!(alone, THREADS.answer(command, &net, args));
+        }
+        Ok(())
+    });
 }

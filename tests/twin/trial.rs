@@ -1,8 +1,7 @@
 //! Which networks to try, and how zonescope is run on them.
 
-use std::cell::Cell;
+use std::cell::RefCell;
 use std::io::Write;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::process::{Command, Stdio};
 
 use proptest::prelude::*;
@@ -15,17 +14,33 @@ use crate::net::Net;
 /// Its methods are the comparisons with the oracle. To check a shortcut, call them on a trial that
 /// forces it on, with networks to which it applies.
 #[derive(Clone, Copy)]
-pub struct Trial {
+pub struct Trial<'a> {
     pub nets: Nets,
     /// Given to every search.
-    pub flags: &'static [&'static str],
-    pub environment: &'static [(&'static str, &'static str)],
+    pub flags: &'a [&'a str],
+    /// Values of `--tune`. Bounds, deadlines and queries are checked under each, and all else under
+    /// the first. The shortcuts that one forces on must act together in some search.
+    pub tunings: &'a [&'a str],
     /// How many cases CI tries.
     pub cases: u32,
 }
 
-/// Leaves a case whose search need not end, and did not.
-struct CutOff;
+thread_local! {
+    /// What `--explain` has said of each tuned search of this test, with its tuning.
+    static SEARCHES: RefCell<Vec<(String, Value)>> = const { RefCell::new(Vec::new()) };
+}
+
+/// The `shortcuts` of each search that the last trial of this test has run under a tuning.
+pub fn searches(tuning: &str) -> Vec<Value> {
+    let own = |(its, search): &(String, Value)| (its == tuning).then(|| search.clone());
+    SEARCHES.with_borrow(|all| all.iter().filter_map(own).collect())
+}
+
+/// Whether a search has taken all the shortcuts that a tuning forces on.
+fn has_taken(shortcuts: &Value, tuning: &str) -> bool {
+    let acted = |it: &Value| it["acts"].as_u64() > Some(0) || it["answers"].as_u64() > Some(0);
+    tuning.split(',').filter_map(|name| shortcuts.get(name)).all(acted)
+}
 
 /// How a command ended.
 pub struct Outcome {
@@ -35,13 +50,18 @@ pub struct Outcome {
     pub errors: String,
 }
 
-impl Trial {
+impl<'a> Trial<'a> {
     /// Networks of every kind, searched as a user's are.
     pub const fn plain(cases: u32) -> Self {
-        Self { nets: nets::any, flags: &[], environment: &[], cases }
+        Self { nets: nets::any, flags: &[], tunings: &[""], cases }
     }
 
-    /// Panics with a small failing case, if the check has one.
+    /// The trial under each of its tunings alone.
+    pub fn each(&self) -> impl Iterator<Item = Self> {
+        self.tunings.chunks(1).map(|tunings| Self { tunings, ..*self })
+    }
+
+    /// Panics with a small failing case if the check has one, or if a forced shortcut stayed idle.
     pub fn run<S: Strategy>(&self, cases: S, check: impl Fn(S::Value) -> TestCaseResult) {
         let given = Config::default();
         let is_set = |name| std::env::var_os(name).is_some();
@@ -53,19 +73,16 @@ impl Trial {
             max_shrink_iters: 1000,
             ..given
         };
-        let (finished, cut_off) = (Cell::new(0), Cell::new(0));
-        let counted = |case| match catch_unwind(AssertUnwindSafe(|| check(case))) {
-            Ok(outcome) => outcome.map(|()| finished.set(finished.get() + 1)),
-            Err(panic) if panic.is::<CutOff>() => {
-                cut_off.set(cut_off.get() + 1);
-                Ok(())
-            }
-            Err(panic) => resume_unwind(panic),
-        };
-        if let Err(failure) = TestRunner::new(config).run(&cases, counted) {
+        SEARCHES.take();
+        if let Err(failure) = TestRunner::new(config).run(&cases, check) {
             panic!("{failure}");
         }
-        assert!(cut_off.get() <= finished.get() / 10, "{cut_off:?} searches were cut off");
+        for tuning in self.tunings.iter().filter(|tuning| !tuning.is_empty()) {
+            let searches = searches(tuning);
+            let taken = searches.iter().filter(|it| has_taken(it, tuning)).count();
+            println!("{tuning}: taken in {taken} of {} searches", searches.len());
+            assert!(taken > 0, "no search has taken {tuning}");
+        }
     }
 
     /// The exit status and the report of a search, which must give an answer.
@@ -75,24 +92,21 @@ impl Trial {
         (status, report)
     }
 
-    /// Runs a search, with a limit that no search of zones should reach.
+    /// Runs a search, which must end before a limit that is far above what any needs.
     pub fn search(&self, command: &str, net: &Net, args: &[impl AsRef<str>]) -> Outcome {
         let args = args.iter().map(AsRef::as_ref).chain(self.flags.iter().copied());
-        // Polyhedra are slow, and a limit in a query can keep them going for very long.
-        let may_not_end = self.environment.iter().any(|(_, value)| *value == "polyhedra");
-        let limit = ["--max-states", if may_not_end { "2000" } else { "200000" }];
-        let outcome = self.launch(command, net, &args.chain(limit).collect::<Vec<_>>());
-        if may_not_end && outcome.report.to_string().contains("max-states") {
-            resume_unwind(Box::new(CutOff));
-        }
+        let args: Vec<_> = args.chain(["--max-states", "200000"]).collect();
+        let outcome = self.launch(command, net, &args);
+        assert!(!outcome.report.to_string().contains("max-states"), "{args:?} was cut off");
         outcome
     }
 
     pub fn launch(&self, command: &str, net: &Net, args: &[&str]) -> Outcome {
+        let tuning = self.tunings[0];
         let mut child = Command::new(env!("CARGO_BIN_EXE_zonescope"))
             .args([command, "-", "--json"])
             .args(args)
-            .envs(self.environment.iter().copied())
+            .args(["--tune", tuning, "--explain"].into_iter().filter(|_| !tuning.is_empty()))
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped())
@@ -104,10 +118,14 @@ impl Trial {
         let Some(status @ 0..=3) = output.status.code() else {
             panic!("{command} {args:?} ended with {}: {errors}", output.status)
         };
-        let report = match output.stdout.as_slice() {
+        let mut report = match output.stdout.as_slice() {
             [] => Value::Null,
             text => serde_json::from_slice(text).unwrap(),
         };
+        let explained = report.as_object_mut().and_then(|report| report.remove("explain"));
+        for search in explained.iter().filter_map(Value::as_array).flatten() {
+            SEARCHES.with_borrow_mut(|all| all.push((tuning.into(), search["shortcuts"].clone())));
+        }
         Outcome { status, report, errors }
     }
 }

@@ -3,7 +3,7 @@
 use crate::generate::nets;
 use crate::trial::Trial;
 
-const WALKS: Trial = Trial { environment: &[("ZONESCOPE_FORCE", "walks")], ..Trial::plain(150) };
+const WALKS: Trial = Trial { tunings: &["walks"], ..Trial::plain(150) };
 
 #[test]
 fn queries_are_right() {

@@ -150,9 +150,7 @@ impl Witness<'_> {
         wanted: &Reading,
     ) -> Result<Evidence, Failure> {
         let found = match self.repeated(wanted)? {
-            Some(run) => {
-                run.first_lasso().map(|lasso| Evidence::Repeats { run, lassos: vec![lasso] })
-            }
+            Some(run) => Some(Example::of(run).into()),
             None if wanted.entry.is_finite() => None,
             None => self.swept_cause(route, wanted)?,
         };

@@ -37,13 +37,10 @@ impl<'a> Witness<'a> {
         }
         let mut run = match self.reach_or_repeat(wanted)? {
             Ok(run) => run,
-            Err(long) => {
+            Err(Some(long)) => return Ok(Example::of(long).into()),
+            Err(None) => {
                 let lassos = (0..self.path.pumps.len().min(8)).map(|pump| Ok(self.lasso(pump)?.0));
-                let lassos = lassos.collect::<Result<_, Failure>>()?;
-                return Ok(match long {
-                    Some(run) => Evidence::Repeats { run, lassos },
-                    None => Evidence::Cycles(lassos),
-                });
+                return lassos.collect::<Result<_, _>>().map(Evidence::Cycles);
             }
         };
         let terms = run.terms(wanted.end)?;

@@ -31,11 +31,20 @@ mod remaining;
 use rustc_hash::FxHashMap;
 
 use self::remaining::{NEVER, Scope, Table};
-use super::{Among, Objective, Quantity};
+use super::Search;
+use super::accelerator::{Accelerator, Turn};
 use crate::dbm::{Star, Width};
-use crate::limits::is_forced;
-use crate::model::{Demand, End, Network, Outline, ProcessId, Projector};
-use crate::semantics::{Product, State};
+use crate::engine::{Among, Objective, Plan};
+use crate::limits::{Setting, Shortcut};
+use crate::model::{Demand, Outline, ProcessId, Projector};
+use crate::semantics::{Failure, Product, State};
+
+/// The nodes that a search has stored when it first gets a guide.
+const FIRST_TURN: usize = 2048;
+
+/// The table entries, and likewise the steps of projecting, that a stored node pays for.
+const WORK_PER_NODE: usize = 48;
+const MOST_WORK: usize = 4_000_000;
 
 /// A counter that can be further than this from its demand gives no bound.
 const MOST_UNITS: u32 = 256;
@@ -57,42 +66,56 @@ enum Estimate {
     Count(Demand, Vec<(usize, Vec<Table>)>),
 }
 
-impl Guide {
-    /// The number of stored nodes from which on a guide is worth the making. The nodes that wait
-    /// then keep their keys, which are weaker bounds.
-    pub fn due() -> usize {
-        if is_forced("guide") { 0 } else { 2048 }
+/// Gives a search its guide, once it is large enough to pay for one. The nodes that wait then keep
+/// their keys, which are weaker bounds.
+pub struct Guiding<'a> {
+    product: Product<'a>,
+    is_forced: bool,
+    due: usize,
+}
+
+impl<'a> Guiding<'a> {
+    /// For a search that has not begun.
+    pub fn new(product: Product<'a>, plan: &Plan) -> Self {
+        let is_forced = plan.setting(Shortcut::Heuristic) == Setting::Forced;
+        Self { product, is_forced, due: if is_forced { 0 } else { FIRST_TURN } }
+    }
+}
+
+impl<W: Width> Accelerator<W> for Guiding<'_> {
+    fn due(&self) -> usize {
+        self.due
     }
 
-    /// A guide for objectives that all ask for the least δ, if some bound can be proved.
-    pub fn new<'a>(
-        product: Product,
-        objectives: impl Iterator<Item = &'a Objective<'a>>,
-    ) -> Option<Self> {
-        let Product { network, rules } = product;
-        let outline = |objective: &Objective| match (objective.quantity, objective.among) {
-            (Quantity::Elapsed(End::Inf), Among::Goals) => {
-                Some(rules.setup.goal.as_ref()?.outline().clone())
-            }
-            (Quantity::Elapsed(End::Inf), Among::Satisfying(formula)) => Some(formula.outline()),
-            _ => None,
+    /// A guide for which the work ran out is made again when the search can pay for more.
+    fn turn(&mut self, search: &mut Search<W>, open: &[Objective]) -> Result<Turn, Failure> {
+        let earned = if self.is_forced { MOST_WORK } else { WORK_PER_NODE * search.stored() };
+        let (guide, is_complete) = Guide::new(self.product, open, earned.min(MOST_WORK));
+        self.due =
+            if is_complete || earned >= MOST_WORK { usize::MAX } else { 4 * search.stored() };
+        search.expansion.guide = guide;
+        Ok(Turn::default())
+    }
+}
+
+impl Guide {
+    /// A guide for objectives that all ask for the least δ, if some bound can be proved with this
+    /// much work. Also says whether that was enough for the best one.
+    fn new(product: Product, objectives: &[Objective], work: usize) -> (Option<Self>, bool) {
+        let outline = |objective: &Objective| match (objective.among, &product.rules.setup.goal) {
+            (Among::Satisfying(formula), _) => formula.outline(),
+            (Among::Goals, Some(goal)) => goal.outline().clone(),
+            _ => Outline::Unknown,
         };
-        let goal = Outline::Any(objectives.map(outline).collect::<Option<_>>()?);
-        if network.has_stopwatches() {
-            return None;
-        }
-        let mut planner = Planner {
-            product,
-            network,
-            projector: Projector::new(network)?,
-            scopes: Vec::new(),
-            numbers: FxHashMap::default(),
-            work: remaining::BUDGET,
+        let Some(projector) = Projector::new(product.network, work as i64) else {
+            return (None, false);
         };
-        match planner.estimate(&goal) {
-            Estimate::Now => None,
-            bound => Some(Self { scopes: planner.scopes, bound }),
-        }
+        let (scopes, numbers) = Default::default();
+        let mut planner = Planner { product, projector, scopes, numbers, work };
+        let bound = planner.estimate(&Outline::Any(objectives.iter().map(outline).collect()));
+        let is_complete = planner.work > 0 && !planner.projector.is_exhausted();
+        let is_useful = !matches!(bound, Estimate::Now);
+        (is_useful.then_some(Self { scopes: planner.scopes, bound }), is_complete)
     }
 
     /// A limit on `0 − δ` in every goal state that can be reached from this one.
@@ -139,7 +162,6 @@ impl Guide {
 /// Makes an [`Estimate`] of an outline. What it cannot afford may hold at once.
 struct Planner<'a> {
     product: Product<'a>,
-    network: &'a Network,
     projector: Projector<'a>,
     scopes: Vec<Scope>,
     numbers: FxHashMap<ProcessId, Option<usize>>,
@@ -180,8 +202,9 @@ impl Planner<'_> {
 
     /// For a demand that the cell goes up to a value, or else down to one.
     fn count(&mut self, demand: Demand, up: bool) -> Option<Estimate> {
-        let variables = self.network.processes.len()..self.network.cells.len();
-        let cell = variables.contains(&demand.cell).then(|| self.network.cells[demand.cell])?;
+        let variables = self.product.network.processes.len()..self.product.network.cells.len();
+        let cell =
+            variables.contains(&demand.cell).then(|| self.product.network.cells[demand.cell])?;
         let units = demand.gap(if up { cell.min } else { cell.max });
         if !(1..=MOST_UNITS).contains(&units) {
             return None;

@@ -25,8 +25,6 @@ use crate::semantics::{Product, State};
 
 /// The limit on `0 − R` where the task cannot be done.
 pub const NEVER: Star = Star::LEAST;
-/// The entries that may be computed for all the tables of a guide.
-pub const BUDGET: usize = 4_000_000;
 const MOST_CLOCKS: usize = 8;
 
 /// For each node the limit on `0 − R`, and then on `0 − (x + R)` for each clock of the scope.
@@ -147,12 +145,16 @@ impl Scope {
         work: &mut usize,
     ) -> Option<Table> {
         let (Projection { nodes, moves, .. }, width) = (&self.projection, self.width());
-        *work = work.checked_sub(nodes.len() * width)?;
+        let mut spend = |entries| {
+            *work = work.saturating_sub(entries);
+            (*work > 0).then_some(())
+        };
+        spend(nodes.len() * width)?;
         let start = |entry: usize| if is_done(entry / width) { Star::ZERO } else { NEVER };
         let mut table: Vec<_> = (0..nodes.len() * width).map(start).collect();
         let (mut changed, mut before) = (true, Vec::new());
         while std::mem::take(&mut changed) {
-            *work = work.checked_sub(moves.len() * width)?;
+            spend(moves.len() * width)?;
             for (index, step) in moves.iter().enumerate().rev() {
                 let after = rest(step.edge).map_or(&table, |rest| &rest.0);
                 let after = &after[step.target * width..][..width];

@@ -5,11 +5,14 @@
 //! them may be an artefact of subsumption, so a depth-first search decides the nodes in doubt. It
 //! also gets a small share of the time from the start, to find a lasso in a graph too large to build.
 
+use std::time::Instant;
+
 use super::depth_first::{DepthFirst, Guide, Lasso};
 use crate::dbm::Width;
+use crate::engine::Plan;
 use crate::explore::passed::{NodeId, Subsumption};
 use crate::explore::search::{Observer, Search};
-use crate::limits::{Control, is_forced};
+use crate::limits::{Setting, Shortcut};
 use crate::semantics::{Discrete, Halt, TransitionSystem};
 
 /// The nodes that the depth-first search may store at once, and its share of the others.
@@ -21,6 +24,7 @@ pub struct Cycles<'a, W: Width> {
     pub search: Search<'a, W>,
     depth_first: DepthFirst<'a, W>,
     in_doubt: Option<Vec<bool>>,
+    plan: &'a Plan<'a>,
 }
 
 impl<'a, W: Width> Cycles<'a, W> {
@@ -28,11 +32,16 @@ impl<'a, W: Width> Cycles<'a, W> {
     pub fn new(
         system: &'a dyn TransitionSystem<W>,
         inside: &'a (dyn Fn(&Discrete) -> bool + Sync),
-        control: &Control,
+        plan: &'a Plan<'a>,
     ) -> Self {
-        let mut search = Search::new(system, Subsumption::needed_by(system.product()), control);
+        let mut search = Search::planned(system, Subsumption::needed_by(system.product()), plan);
         search.track(inside);
-        Self { search, depth_first: DepthFirst::new(system, inside, control), in_doubt: None }
+        Self {
+            search,
+            depth_first: DepthFirst::new(system, inside, plan.control),
+            in_doubt: None,
+            plan,
+        }
     }
 
     /// A lasso, unless there is none. The observer is shown every node on the way, some twice.
@@ -53,7 +62,7 @@ impl<'a, W: Width> Cycles<'a, W> {
                 Guide { passed: &search.passed, entries: &search.frontier.entries, in_doubt };
             let budget = match in_doubt {
                 Some(_) => usize::MAX,
-                None if is_forced("doubt") => 0,
+                None if self.plan.setting(Shortcut::CyclePruning) == Setting::Forced => 0,
                 None => HEAD_START + search.stored() / SHARE,
             };
             let lasso = self.depth_first.advance(&guide, budget, observer)?;
@@ -62,7 +71,15 @@ impl<'a, W: Width> Cycles<'a, W> {
             }
             let stored = search.stored();
             if !self.search.advance(stored + stored / 4 + 1, observer)? {
-                self.in_doubt = Some(self.reach_a_cycle());
+                let (started, mut in_doubt) = (Instant::now(), self.reach_a_cycle());
+                if !self.plan.applies(Shortcut::CyclePruning) {
+                    in_doubt.fill(true);
+                }
+                let cleared = self.search.passed.nodes().filter(|it| !in_doubt[it.index()]).count();
+                self.plan.tally(Shortcut::CyclePruning, |it| {
+                    (it.acts, it.time) = (it.acts + cleared as u64, it.time + started.elapsed());
+                });
+                self.in_doubt = Some(in_doubt);
             }
         }
         Ok(None)

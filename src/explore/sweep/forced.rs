@@ -20,7 +20,7 @@ pub fn plan(network: &Network) -> Plan {
             bound.clock.among.clone().for_each(|clock| {
                 largest[clock as usize] = bound.ceiling.max(largest[clock as usize])
             });
-            unit = gcd(unit, bound.limit.as_constant().unwrap_or(0).max(0));
+            unit = num_integer::gcd(unit, bound.limit.as_constant().unwrap_or(0).max(0));
         }
     }
     let mut roll = |sides: u64| {
@@ -49,8 +49,4 @@ pub fn plan(network: &Network) -> Plan {
     }
     plan.levels.iter_mut().rev().skip(1).for_each(|level| level.fences = roll(2) == 0);
     plan
-}
-
-fn gcd(a: i32, b: i32) -> i32 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }

@@ -30,16 +30,22 @@ use self::readings::{Progress, Readings};
 use self::tree::{Id, Tree};
 use self::trend::{Sample, Trend, sampled, trends};
 use self::windows::Slicer;
+use super::accelerator::{Accelerator, Turn};
 use super::evidence::{Piece, Trail};
 use super::liveness::Lasso;
-use super::{Extremum, Loaded, Objective, Search};
+use super::objective::Extremum;
+use super::{Loaded, Search};
 use crate::dbm::Width;
-use crate::limits::{Control, is_forced};
+use crate::engine::{self, Objective, Reason};
+use crate::limits::{Control, Setting, Shortcut};
 use crate::model::Obstacle;
 use crate::semantics::{Evaluator, Failure, Product, Rules, Setup, ZoneSystem};
 
 /// The nodes of the plain search at which its path is first looked at.
 const FIRST_LOOK: usize = 128;
+
+/// The same for a forced sweep, which leaves other shortcuts a few nodes to act on.
+const FORCED_LOOK: usize = 3;
 
 /// A trend with fewer steps left is searched plainly.
 const FEWEST_STEPS: u64 = 2048;
@@ -56,68 +62,33 @@ const MOST_CHOICES: usize = 3;
 /// How many steps a run-time error lists.
 const LAST_STEPS: usize = 20;
 
-/// What a sweep has found.
-pub struct Swept {
-    /// For each objective.
-    pub extrema: Vec<Result<Extremum, Failure>>,
-    /// A path that ends in a cycle, if that was looked for and there is one.
-    pub lasso: Option<Lasso>,
-    /// The run-time error that ended it, if one did.
-    pub failure: Option<Failure>,
-    /// The nodes that it made.
-    pub zones: u64,
-}
-
 /// Decides when to sweep, with which plan, and for how long.
 pub struct Sweeper<'a> {
     product: Product<'a>,
-    control: &'a Control,
-    seeks_cycle: bool,
+    plan: &'a engine::Plan<'a>,
+    is_forced: bool,
     /// The latest is the most promising.
     plans: Vec<Plan>,
-    next_look: usize,
+    due: usize,
     obstacle: Option<Obstacle>,
 }
 
-impl<'a> Sweeper<'a> {
-    /// For a plain search of this product.
-    pub fn new(product: Product<'a>, control: &'a Control) -> Self {
-        let next_look = match () {
-            () if is_forced("sweep") => 0,
-            () if is_forced("plain") => usize::MAX,
-            () => FIRST_LOOK,
-        };
-        Self { product, control, seeks_cycle: false, plans: Vec::new(), next_look, obstacle: None }
+impl<W: Width> Accelerator<W> for Sweeper<'_> {
+    fn due(&self) -> usize {
+        self.due
     }
 
-    /// Makes it look for a path of steps without end too, on which δ runs.
-    pub fn seeking_cycle(self) -> Self {
-        Self { seeks_cycle: true, ..self }
-    }
-
-    /// How many nodes the plain search should have at the next [`Self::look`].
-    pub fn next_look(&self) -> usize {
-        self.next_look
-    }
-
-    /// Sweeps for a while if the search is in a long cycle. `None` if that search must go on.
-    pub fn look<W: Width>(
-        &mut self,
-        search: &Search<W>,
-        objectives: &[Objective],
-    ) -> Result<Option<Swept>, Failure> {
-        let (nodes, is_first) = (search.stored() as u64, self.next_look == 0);
-        self.next_look = 2 * search.stored().max(FIRST_LOOK);
-        if is_first && self.is_supported() {
+    /// Sweeps for a while if the search is in a long cycle.
+    fn turn(&mut self, search: &mut Search<W>, open: &[Objective]) -> Result<Turn, Failure> {
+        let (nodes, is_first) = (search.stored() as u64, self.due < FIRST_LOOK);
+        self.due = 2 * search.stored().max(FIRST_LOOK);
+        if is_first {
             self.plans = vec![forced::plan(self.product.network)];
-            return self.try_plans(objectives, FORCED_FUEL, true);
+            return self.try_plans(open, FORCED_FUEL, true);
         }
-        let (trends, depth) = self.trends(search)?;
-        let Some(longest) = trends.last() else { return Ok(None) };
-        if !self.is_supported() {
-            self.obstacle = Some(Obstacle::Unsupported(longest.measure));
-            return Ok(None);
-        }
+        let least = if self.is_forced { 8 } else { FEWEST_STEPS };
+        let (trends, depth) = trends_of(search, self.product, least)?;
+        let Some(longest) = trends.last() else { return Ok(Turn::default()) };
         for plan in Plan::default().refined(0, &trends, MOST_CHOICES) {
             if !self.plans.iter().any(|known| known.is_like(&plan)) {
                 self.plans.insert(0, plan);
@@ -125,42 +96,53 @@ impl<'a> Sweeper<'a> {
         }
         // A sweep's node costs several plain ones, and may be of no use.
         let plain = longest.remaining.saturating_mul(nodes) / depth.max(1);
-        let fuel =
-            if is_forced("trends") { FORCED_FUEL } else { (plain / 64).min(HEAD_START + nodes) };
-        self.try_plans(objectives, fuel, false)
+        let fuel = if self.is_forced { FORCED_FUEL } else { (plain / 64).min(HEAD_START + nodes) };
+        self.try_plans(open, fuel, false)
     }
+}
 
-    /// Whether the search is in a cycle that is surely worth a sweep. Many trends are short-lived.
-    pub fn is_in_long_cycle<W: Width>(&self, search: &Search<W>) -> Result<bool, Failure> {
-        let lasts = |it: &Trend| it.since >= FIRST_LOOK && it.remaining >= 4 * FEWEST_STEPS;
-        Ok(self.is_supported() && self.trends(search)?.0.iter().any(lasts))
+/// The trends on the way to a search's newest node that last for at least `least` more steps, and
+/// the length of that way.
+fn trends_of<W: Width>(
+    search: &Search<W>,
+    product: Product,
+    least: u64,
+) -> Result<(Vec<Trend>, u64), Failure> {
+    let (mut evaluator, mut loaded) = (Evaluator::new(&Control::default()), Loaded::default());
+    let (mut samples, mut depth) = (Vec::new(), 0);
+    let lineage = search.newest().into_iter().flat_map(|node| search.passed.lineage(node));
+    for (distance, node) in sampled(lineage.inspect(|_| depth += 1)) {
+        let state = search.passed.load(node, product, &mut evaluator, &mut loaded)?;
+        samples.push(Sample::new(distance, state));
     }
+    Ok((trends(product, &samples, least), depth))
+}
 
-    /// Tells the control what kept it from jumping, now that the plain search is cut off.
-    pub fn give_up(&self) {
-        self.obstacle.into_iter().for_each(|obstacle| self.control.set_obstacle(obstacle));
-    }
+/// Whether a search is in a cycle that is surely worth a sweep. Many trends are short-lived.
+pub fn is_in_long_cycle<W: Width>(search: &Search<W>, product: Product) -> Result<bool, Failure> {
+    let (trends, _) = trends_of(search, product, 4 * FEWEST_STEPS)?;
+    Ok(trends.iter().any(|trend| trend.since >= FIRST_LOOK))
+}
 
-    fn is_supported(&self) -> bool {
-        let rules = self.product.rules;
-        !rules.has_copies()
-            && !rules.has_diagonals()
-            && !rules.setup.on_exact_zones
-            && !self.product.network.has_stopwatches()
-            && rules.setup.hidden.is_empty()
-    }
+/// Tells the control what kept a search that is cut off from jumping, if it was in a long cycle.
+pub fn name_obstacle<W: Width>(search: &Search<W>, product: Product, plan: &engine::Plan) {
+    let obstacle = match plan.account().shortcuts[Shortcut::Sweep as usize] {
+        Ok(tally) => tally.obstacle,
+        Err(Reason::CopiesOrDiagonals) => trends_of(search, product, FEWEST_STEPS)
+            .ok()
+            .and_then(|(trends, _)| Some(Obstacle::Unsupported(trends.last()?.measure))),
+        Err(_) => None,
+    };
+    obstacle.into_iter().for_each(|obstacle| plan.control.set_obstacle(obstacle));
+}
 
-    /// The trends on the way to the newest node, and the length of that way.
-    fn trends<W: Width>(&self, search: &Search<W>) -> Result<(Vec<Trend>, u64), Failure> {
-        let (mut evaluator, mut loaded) = (Evaluator::new(self.control), Loaded::default());
-        let (mut samples, mut depth) = (Vec::new(), 0);
-        let lineage = search.newest().into_iter().flat_map(|node| search.passed.lineage(node));
-        for (distance, node) in sampled(lineage.inspect(|_| depth += 1)) {
-            let state = search.passed.load(node, self.product, &mut evaluator, &mut loaded)?;
-            samples.push(Sample::new(distance, state));
-        }
-        let least = if is_forced("trends") { 8 } else { FEWEST_STEPS };
-        Ok((trends(self.product, &samples, least), depth))
+impl<'a> Sweeper<'a> {
+    /// For a plain search of this product that has not begun.
+    pub fn new(product: Product<'a>, plan: &'a engine::Plan<'a>) -> Self {
+        let is_forced = plan.setting(Shortcut::Sweep) == Setting::Forced;
+        let is_arbitrary = is_forced && !plan.control.tuning().trends;
+        let due = if is_arbitrary { FORCED_LOOK } else { FIRST_LOOK };
+        Self { product, plan, is_forced, plans: Vec::new(), due, obstacle: None }
     }
 
     /// Gives `fuel` to each plan, also to those that come up meanwhile, until thrice that is spent.
@@ -169,12 +151,13 @@ impl<'a> Sweeper<'a> {
         objectives: &[Objective],
         fuel: u64,
         forced: bool,
-    ) -> Result<Option<Swept>, Failure> {
+    ) -> Result<Turn, Failure> {
         let Product { network, rules } = self.product;
         // The plain search confirms a deadlock on its path, which a jump does not list.
         let two_sided = (rules.setup.tests_deadlock && !rules.setup.two_sided)
             .then(|| Rules::new(network, Setup { two_sided: true, ..rules.setup.clone() }));
         let system = ZoneSystem(Product { network, rules: two_sided.as_ref().unwrap_or(rules) });
+        let seeks_cycle = self.plan.task.paths.is_some();
         let (mut tried, mut left) = (Vec::new(), 3 * fuel);
         while let Some(index) =
             (0..self.plans.len()).rfind(|it| left >= fuel && !tried.contains(it))
@@ -182,39 +165,52 @@ impl<'a> Sweeper<'a> {
             tried.push(index);
             let plan = self.plans[index].clone();
             let mut sweep = Sweep {
-                slicer: Slicer::new(system, plan.widths.clone(), self.control),
+                slicer: Slicer::new(system, plan.widths.clone(), self.plan.control),
                 plan,
                 tree: Tree::default(),
                 readings: Readings::new(objectives),
-                seeks_cycle: self.seeks_cycle,
+                seeks_cycle,
                 cycle: None,
                 layers: Vec::new(),
                 trials: 0,
                 shortest_jump: if forced { 2 } else { 8 },
                 jumps: 0,
                 fuel,
-                meter: self.control.meter(),
+                meter: self.plan.control.meter(),
                 plans: (!forced).then_some(&mut self.plans),
                 obstacle: None,
             };
-            match sweep.run() {
+            let outcome = sweep.run();
+            self.plan.tally(Shortcut::Sweep, |it| {
+                (it.acts, it.nodes) =
+                    (it.acts + sweep.jumps, it.nodes + sweep.tree.next_id() as u64);
+            });
+            match outcome {
                 Err(End::Failed(Failure::Stopped(_), _)) => left = 0,
                 Err(End::Failed(coarse @ Failure::Coarse(_), _)) => return Err(coarse),
+                Err(End::Failed(failure, at)) if seeks_cycle => {
+                    return Err(sweep.blame(failure, at));
+                }
                 Err(End::Revised) => left -= fuel - sweep.fuel,
                 Err(End::Spent) => left -= fuel,
-                outcome => return Ok(sweep.conclude(outcome.err())),
+                outcome => {
+                    self.plan.count(sweep.tree.next_id());
+                    self.plan.tally(Shortcut::Sweep, |it| it.obstacle = None);
+                    return Ok(sweep.conclude(outcome.err()).unwrap_or_default());
+                }
             }
             let stalled = sweep.plan.levels.last().map(|level| Obstacle::NoPeriod(level.measure));
             self.obstacle =
                 sweep.obstacle.or(self.obstacle.filter(|_| tried.len() > 1)).or(stalled);
+            self.plan.tally(Shortcut::Sweep, |it| it.obstacle = self.obstacle);
         }
-        Ok(None)
+        Ok(Turn::default())
     }
 }
 
 impl Sweep<'_> {
     /// The answer of a sweep that has ended by itself. `None` if a path is too large to write.
-    fn conclude(&self, end: Option<End>) -> Option<Swept> {
+    fn conclude(&self, end: Option<End>) -> Option<Turn> {
         let trail =
             |id, cycle| Some(Trail::swept(Arc::new(self.tree.route(self.product(), id, cycle)?)));
         let failure =
@@ -237,8 +233,8 @@ impl Sweep<'_> {
                 }))
             }
         };
-        let extrema = self.readings.0.iter().map(extremum).collect::<Option<_>>()?;
-        Some(Swept { extrema, lasso, failure, zones: self.tree.next_id() as u64 })
+        let extrema = self.readings.0.iter().map(|it| extremum(it).map(Some));
+        Some(Turn { extrema: extrema.collect::<Option<_>>()?, lasso: Some(lasso) })
     }
 
     /// Gives a run-time error at a node the last steps that led there.

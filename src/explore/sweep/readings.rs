@@ -3,7 +3,8 @@
 use super::tree::Id;
 use super::windows::{Slice, note_star};
 use crate::dbm::Star;
-use crate::explore::{Among, Objective, Quantity, reading};
+use crate::engine::{Among, Objective, Quantity};
+use crate::explore::objective::{enough, horizon, reading};
 use crate::model::{ClockId, End, Formula, trace};
 use crate::semantics::{Atom, Failure, Product, Scratch, finish};
 
@@ -48,7 +49,8 @@ impl<'a> Readings<'a> {
                 Err(fault @ Failure::Fault(_)) if is_real => progress.failure = Some((fault, id)),
                 Err(failure) => return Err(failure),
             }
-            let has_enough = progress.best.is_some_and(|best| best.0 >= progress.objective.enough);
+            let has_enough =
+                progress.best.is_some_and(|best| best.0 >= enough(&progress.objective));
             progress.is_settled = is_real && (has_enough || progress.failure.is_some());
         }
         Ok(())
@@ -56,15 +58,12 @@ impl<'a> Readings<'a> {
 
     /// Whether nothing is left to find.
     pub fn are_settled(&self) -> bool {
-        self.0.iter().all(|progress| progress.is_settled || progress.objective.incidental)
+        self.0.iter().all(|progress| progress.is_settled || progress.objective.is_incidental)
     }
 
     /// Whether only earliest times are left to find, and nothing after this slice is earlier.
     pub fn is_too_late(&self, slice: &Slice) -> bool {
-        let best = |progress: &Progress| match (progress.objective.quantity, progress.best) {
-            (Quantity::Elapsed(End::Inf), Some((best, _))) => best,
-            _ => Star::LEAST,
-        };
+        let best = |progress: &Progress| horizon(&progress.objective, progress.best.map(|it| it.0));
         let horizon =
             self.0.iter().filter(|it| !it.is_settled).map(best).min().unwrap_or(Star::LEAST);
         let Some(earliest) = slice.state.zone.column().first().filter(|&&it| it <= horizon) else {
@@ -78,16 +77,14 @@ impl<'a> Readings<'a> {
 
 /// The reading in a slice, with a trace of all that it depends on.
 fn value(
-    Objective { among, quantity, .. }: Objective,
+    Objective { among, quantity, end, .. }: Objective,
     product: Product,
     slice: &Slice,
     scratch: &mut Scratch<i64>,
 ) -> Result<Option<Star>, Failure> {
     let (state, satisfying) = (&slice.state, &mut Vec::new());
     let parts = match among {
-        Among::Goals if !state.discrete.arrived => &[],
-        // A run that has arrived is not stuck, though it has no step.
-        Among::Satisfying(_) if state.discrete.arrived => &[],
+        _ if !among.admits(state.discrete.arrived) => &[],
         Among::All | Among::Goals => std::slice::from_ref(&state.zone),
         Among::Satisfying(formula) => {
             *satisfying = product.satisfy(state, formula, scratch)?;
@@ -101,14 +98,14 @@ fn value(
     Ok(match quantity {
         _ if parts.is_empty() => None,
         Quantity::Presence => Some(Star::ZERO),
-        Quantity::Elapsed(end) => {
+        Quantity::Later(_) | Quantity::Elapsed | Quantity::Clock(_) => {
             for part in parts.iter().filter(|_| trace::is_on()) {
                 slice.dots_from_base(part).for_each(|dot| trace::choice(dot.rank()));
                 note_star(reading(part, end));
             }
             parts.iter().map(|part| reading(part, end)).max()
         }
-        Quantity::Integer(expr, end) => {
+        Quantity::Integer(expr) => {
             let machine = &mut scratch.target.evaluator.machine;
             let value = i64::from(machine.quantity(expr, &state.discrete.cells, &[])?);
             trace::linear(value);

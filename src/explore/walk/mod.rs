@@ -15,11 +15,16 @@ mod wander;
 
 use self::walker::Stride;
 use self::wander::Wanderer;
+use super::Search;
+use super::accelerator::{Accelerator, Turn};
 use super::crew::share;
 use super::evidence::{Concretiser, Path, Trail};
-use crate::limits::{Control, is_forced};
+use super::objective::Extremum;
+use crate::dbm::{Star, Width};
+use crate::engine::{Objective, Plan};
+use crate::limits::{Control, Setting, Shortcut};
 use crate::model::{Formula, Outline};
-use crate::semantics::{Discrete, Failure, Initial, Product, Start};
+use crate::semantics::{Discrete, Failure, Initial, Product};
 
 /// A search with few clocks has stored this many nodes when the walks get their first turn.
 const FIRST_TURN: usize = 1 << 14;
@@ -92,42 +97,46 @@ impl Walk {
 /// When the walks beside one search take their turns.
 pub struct Walks<'a> {
     product: Product<'a>,
-    control: &'a Control,
+    plan: &'a Plan<'a>,
+    is_forced: bool,
     /// The nodes that had been stored at the last turn, and that will be at the next.
     paid: usize,
     due: usize,
     turns: u64,
 }
 
-impl<'a> Walks<'a> {
-    /// For a search that has not begun.
-    pub fn new(product: Product<'a>, control: &'a Control) -> Self {
-        let Product { network, rules } = product;
-        let due = match rules.setup.start {
-            _ if network.has_stopwatches() || rules.setup.goal.is_some() => usize::MAX,
-            Start::Outset if is_forced("walks") => 0,
-            Start::Outset => FIRST_TURN / (1 + network.clocks.len() / MANY_CLOCKS as usize),
-            _ => usize::MAX,
-        };
-        Self { product, control, paid: 0, due, turns: 0 }
+impl<W: Width> Accelerator<W> for Walks<'_> {
+    fn due(&self) -> usize {
+        self.due
     }
 
-    /// The number of stored nodes at which the next turn is due.
-    pub fn due(&self) -> usize {
-        self.due
+    fn turn(&mut self, search: &mut Search<W>, open: &[Objective]) -> Result<Turn, Failure> {
+        let sought = open.iter().map(|it| it.among.formula().filter(|_| it.is_existential()));
+        let formulas: Vec<_> = sought.clone().flatten().collect();
+        let mut walks = self.walk(search.stored(), &formulas)?.into_iter();
+        let found =
+            |walk| Ok(Extremum { best: Some(Star::ZERO), walk: Some(walk), ..Extremum::default() });
+        let extrema =
+            sought.map(|formula| formula.and_then(|_| walks.next()?).map(found)).collect();
+        Ok(Turn { extrema, lasso: None })
+    }
+}
+
+impl<'a> Walks<'a> {
+    /// For a search that has not begun.
+    pub fn new(product: Product<'a>, plan: &'a Plan<'a>) -> Self {
+        let is_forced = plan.setting(Shortcut::Walks) == Setting::Forced;
+        let due = FIRST_TURN / (1 + product.network.clocks.len() / MANY_CLOCKS as usize);
+        Self { product, plan, is_forced, paid: 0, due: if is_forced { 0 } else { due }, turns: 0 }
     }
 
     /// Takes a turn, now that so many nodes are stored. Gives each formula the shortest walk that
     /// found it.
-    pub fn turn(
-        &mut self,
-        stored: usize,
-        formulas: &[&Formula],
-    ) -> Result<Vec<Option<Walk>>, Failure> {
+    fn walk(&mut self, stored: usize, formulas: &[&Formula]) -> Result<Vec<Option<Walk>>, Failure> {
         let earned = (stored - std::mem::replace(&mut self.paid, stored)) as u64 * WAGE;
-        let credit = if is_forced("walks") { earned.max(FORCED_CREDIT) } else { earned };
+        let credit = if self.is_forced { earned.max(FORCED_CREDIT) } else { earned };
         (self.due, self.turns) = (stored + stored.max(64), self.turns + 1);
-        let mut best: Vec<Option<Walk>> = vec![None; formulas.len()];
+        let (mut best, control) = (vec![None::<Walk>; formulas.len()], self.plan.control);
         if formulas.is_empty() {
             return Ok(best);
         }
@@ -137,19 +146,20 @@ impl<'a> Walks<'a> {
         let mut lanes: Vec<_> = (0..count).map(|_| Ok(Vec::new())).collect();
         let work = |(): &mut (), (lane, found): (u64, &mut Result<_, _>)| {
             let seed = self.turns << 32 | lane;
-            let wanderer = Wanderer::new(self.product, seed, credit / count, self.control);
-            *found = wander(wanderer, &initials, formulas, &outlines);
+            let mut wanderer = Wanderer::new(self.product, seed, credit / count, control);
+            *found = wander(&mut wanderer, &initials, formulas, &outlines);
+            self.plan.tally(Shortcut::Walks, |it| it.acts += wanderer.steps);
         };
         let tasks = (0..).zip(&mut lanes);
-        match self.control.helpers().filter(|_| count > 1) {
-            Some(helpers) => share(helpers, &mut vec![(); self.control.threads()], tasks, work),
+        match control.helpers().filter(|_| count > 1) {
+            Some(helpers) => share(helpers, &mut vec![(); control.threads()], tasks, work),
             None => tasks.for_each(|task| work(&mut (), task)),
         }
         for lane in lanes {
             for (index, walk) in lane? {
                 let is_shorter = |old: &Walk| walk.strides.len() < old.strides.len();
                 if best[index].as_ref().is_none_or(is_shorter)
-                    && walk.is_confirmed(self.product, formulas[index], self.control)?
+                    && walk.is_confirmed(self.product, formulas[index], control)?
                 {
                     best[index] = Some(walk);
                 }
@@ -161,7 +171,7 @@ impl<'a> Walks<'a> {
 
 /// The first walk to each formula that is found, with its index.
 fn wander(
-    mut wanderer: Wanderer,
+    wanderer: &mut Wanderer,
     initials: &[Initial],
     formulas: &[&Formula],
     outlines: &[Outline],

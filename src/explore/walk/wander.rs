@@ -80,6 +80,8 @@ pub struct Wanderer<'a> {
     weights: Vec<u64>,
     /// In the units of [`super::price`].
     credit: u64,
+    /// The steps of all its walks.
+    pub steps: u64,
     meter: Meter,
 }
 
@@ -87,7 +89,7 @@ impl<'a> Wanderer<'a> {
     pub fn new(product: Product<'a>, seed: u64, credit: u64, control: &Control) -> Self {
         let (walker, compass) = (Walker::new(product, control), Compass::new(product.network));
         let (dice, meter) = (Dice::new(seed), control.meter());
-        Self { walker, compass, dice, weights: Vec::new(), credit, meter }
+        Self { walker, compass, dice, weights: Vec::new(), credit, steps: 0, meter }
     }
 
     /// A random number below `count`, unless no further walk can be paid for.
@@ -123,6 +125,7 @@ impl<'a> Wanderer<'a> {
             bytes += 2 * size_of::<Stride>() + size_of_val(&stride.step.firings[..]);
             self.meter.hold(bytes)?;
             strides.push(stride);
+            self.steps += 1;
             let progress = gained - self.compass.gap(&self.walker.state.cells);
             if progress > record {
                 (record, depth) = (progress, temper.depth + STAMINA * strides.len() as u64);

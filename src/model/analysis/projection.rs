@@ -16,8 +16,7 @@ const MOST_NODES: usize = 2048;
 /// An edge with more choices than this is taken for all of them at once.
 const MOST_CHOICES: u32 = 64;
 const MOST_OWN_CELLS: usize = 32;
-/// The work for all the projections of a network, and for one label.
-const BUDGET: i64 = 3_000_000;
+/// The work for one label.
 const MOST_FOR_ONE_LABEL: i64 = 20_000;
 
 /// The graph of one process. A node is a value for each of `cells`.
@@ -72,8 +71,8 @@ pub struct Projector<'a> {
 
 impl<'a> Projector<'a> {
     /// `None` if it takes too long to find out which edges write which cells.
-    pub fn new(network: &'a Network) -> Option<Self> {
-        let mut this = Self { network, writers: FxHashMap::default(), budget: BUDGET };
+    pub fn new(network: &'a Network, budget: i64) -> Option<Self> {
+        let mut this = Self { network, writers: FxHashMap::default(), budget };
         for (process, labels) in (0..).map(ProcessId).zip(&network.tables.lowered) {
             for (edge, labels) in (0..).map(EdgeId).zip(&labels.edges) {
                 let written = this.run(labels, &labels.select, &[], |run| {
@@ -95,6 +94,11 @@ impl<'a> Projector<'a> {
             }
         }
         Some(this)
+    }
+
+    /// Whether some of its results may be weaker, or missing, for lack of budget.
+    pub fn is_exhausted(&self) -> bool {
+        self.budget < MOST_FOR_ONE_LABEL
     }
 
     /// The edges that may write a variable's cell, in order.

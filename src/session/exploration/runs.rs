@@ -80,10 +80,9 @@ impl ExplainedRun {
     ) -> Self {
         let lines = evidence_lines(network, &evidence, PAGE);
         match evidence {
-            Evidence::Run { run, .. }
-            | Evidence::Repeats { run, .. }
-            | Evidence::Idle(run)
-            | Evidence::Cycle { run, .. } => Self::concluding(title, run, lines),
+            Evidence::Run { run, .. } | Evidence::Idle(run) | Evidence::Cycle { run, .. } => {
+                Self::concluding(title, run, lines)
+            }
             Evidence::CutOff(_) => Self::new(title, Run::default(), lines),
             Evidence::Cycles(lassos) => {
                 Self::new(title, lassos.into_iter().next().unwrap_or_default(), lines)

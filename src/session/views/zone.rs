@@ -2,10 +2,10 @@
 
 use crate::dbm::{LuBounds, Matrix};
 use crate::explore::NodeId;
+use crate::hybrid::HalfSpace;
 use crate::session::exploration::{Epoch, Exploration};
 use crate::session::{Detail, Outcome, View, refuse};
 use crate::solve::Truth;
-use crate::stopwatch::HalfSpace;
 use crate::syntax::{Diagnostic, printable};
 
 /// What the search makes of a clock in a node.

@@ -7,7 +7,7 @@ use crate::certify::{
     self, Claim, Feature, Header, Legend, Number, Purpose, Reason, Refusal, Trouble,
 };
 use crate::dbm::{Parts, Star};
-use crate::explore::{Bound, refining};
+use crate::engine::{Bound, refining};
 use crate::limits::{Control, Limits, Stop};
 use crate::model::{Formula, Query, QueryText};
 use crate::semantics::{Failure, Setup};

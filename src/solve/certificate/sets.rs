@@ -4,12 +4,13 @@ use std::fmt::Write;
 use std::ops::Range;
 
 use crate::dbm::{Parts, Star, Width};
-use crate::explore::{Candidate, Loaded, NodeId, Observer, Passed, Search, Subsumption, Visit};
+use crate::explore::{
+    Candidate, Loaded, NodeId, Observer, Passed, Search, Subsumption, Visit, at_width,
+};
 use crate::limits::Control;
 use crate::semantics::{
     Failure, Flow, Product, Scratch, State, TransitionSystem, ZoneSystem, finish,
 };
-use crate::solve::pursue::at_width;
 
 /// Lets a search go through everything that is earlier than this limit on `0 − δ`.
 struct Horizon(Star);

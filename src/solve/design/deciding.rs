@@ -16,10 +16,7 @@ pub enum Subject {
 
 fn shown(measured: &Measured) -> Option<&Run> {
     match measured.evidence.as_ref()? {
-        Evidence::Run { run, .. }
-        | Evidence::Repeats { run, .. }
-        | Evidence::Idle(run)
-        | Evidence::Cycle { run, .. } => Some(run),
+        Evidence::Run { run, .. } | Evidence::Idle(run) | Evidence::Cycle { run, .. } => Some(run),
         Evidence::Cycles(lassos) => lassos.first(),
         Evidence::CutOff(_) => None,
     }

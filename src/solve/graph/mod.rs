@@ -19,10 +19,11 @@ pub use reached::{Follower, Reached, Stuckness};
 pub use stages::Stages;
 pub use stopwatches::Truth;
 
-use super::survey::with_limits_seen;
 use super::{Error, Question, Unsupported};
 use crate::dbm::{Parts, Star};
-use crate::explore::{Bound, Graph, Link, Loaded, Mark, NodeId, Progress, Status};
+use crate::explore::{
+    Bound, Graph, Link, Loaded, Mark, NodeId, Progress, Status, with_limits_seen,
+};
 use crate::limits::{Control, Stop};
 use crate::model::{End, Network};
 use crate::paper::{Extrapolation, Method};

@@ -6,6 +6,7 @@ use std::borrow::Borrow;
 use super::{Follower, ZoneGraph};
 use crate::dbm::{Matrix, Parts, Star, View};
 use crate::explore::{Candidate, Coverers, Exact, Graph, NodeId, Passed, Status, Strategy};
+use crate::hybrid::{ExactSet, System};
 use crate::limits::Control;
 use crate::model::{Machine, Network, Stopped};
 use crate::paper::Method;
@@ -14,7 +15,6 @@ use crate::semantics::{
     Transition, TransitionSystem, Watcher, ZoneSystem,
 };
 use crate::solve::{Error, Question, Unsupported};
-use crate::stopwatch::{ExactSet, System};
 
 /// The most steps that one question follows, and the largest polyhedron that it goes on from. Both
 /// keep it near the time of a key.

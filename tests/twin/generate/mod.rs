@@ -7,6 +7,7 @@ mod formulas;
 mod labels;
 pub mod laps;
 pub mod nets;
+pub mod rivals;
 mod shrink;
 
 use std::fmt;

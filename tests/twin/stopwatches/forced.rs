@@ -5,17 +5,18 @@ use proptest::prelude::*;
 use crate::generate::{self, Queries, nets};
 use crate::trial::Trial;
 
-const FORCED: Trial =
-    Trial { environment: &[("ZONESCOPE_FORCE", "polyhedra")], ..Trial::plain(60) };
+const FORCED: Trial = Trial { tunings: &["polyhedra"], ..Trial::plain(60) };
+const RACED: Trial =
+    Trial { tunings: &["polyhedra,safe-zones", "polyhedra,no-safe-zones"], ..FORCED };
 
 #[test]
 fn bounds_are_right() {
-    FORCED.bounds();
+    RACED.bounds();
 }
 
 #[test]
 fn deadlines_are_right() {
-    FORCED.deadlines();
+    RACED.deadlines();
 }
 
 #[test]

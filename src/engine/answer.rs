@@ -8,11 +8,11 @@ use crate::syntax::Span;
 
 /// The infimum or supremum of a time or an integer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Bound {
+pub enum Bound<T = Time> {
     /// The exact extreme.
     Finite {
         /// The infimum or supremum. Only stopwatches make it a fraction.
-        value: Time,
+        value: T,
         /// Whether some run has this value. Otherwise runs only approach it.
         attained: bool,
     },
@@ -23,9 +23,9 @@ pub enum Bound {
     /// The search was cut off.
     Unknown {
         /// The most extreme value that it had seen.
-        so_far: Option<Time>,
-        /// A value that no run passes. Only a search with stopwatches has one.
-        safe: Option<Time>,
+        so_far: Option<T>,
+        /// A value that no run passes. Only a search with polyhedra has one.
+        safe: Option<T>,
         /// What ended it.
         reason: Stop,
     },
@@ -41,13 +41,12 @@ pub struct Measured {
 /// Why a bound is what it is.
 #[derive(Clone, Debug)]
 pub enum Evidence {
-    /// A run that meets a finite bound, and the constraints along it that add up to the bound.
+    /// A run that meets a finite bound, and the constraints along it that add up to the bound. A
+    /// run with repeats, or one from polyhedra, has no such terms.
     Run { run: Run, terms: Vec<Term> },
-    /// The bound is finite, but a run that meets it would have too many steps. Each lasso shows
-    /// a cycle that such a run repeats.
+    /// The bound is finite, but a run that meets it would have too many steps, and its laps must
+    /// differ. Each lasso shows a cycle that such a run repeats.
     Cycles(Vec<Run>),
-    /// Like [`Self::Cycles`], with a run that meets the bound through its repeats.
-    Repeats { run: Run, lassos: Vec<Run> },
     /// The bound is infinite because time can pass for ever in the last state of this run.
     Idle(Run),
     /// The bound is infinite because the cycle of this lasso can repeat for ever, and a lap can
@@ -114,7 +113,46 @@ pub struct Stuck {
     pub finished: Vec<ProcessId>,
 }
 
+impl From<Example> for Evidence {
+    fn from(Example { run, ending }: Example) -> Self {
+        match ending {
+            Ending::Unlisted => Self::Cycles(vec![run]),
+            _ => Self::Run { run, terms: Vec::new() },
+        }
+    }
+}
+
+impl Example {
+    /// A run that has nothing more to say than where it ends.
+    pub fn of(run: Run) -> Self {
+        let ending = if run.loop_from.is_some() { Ending::Loops } else { Ending::Reached };
+        Self { run, ending }
+    }
+}
+
+impl<T> Bound<T> {
+    /// The same bound with each value changed.
+    pub(crate) fn map<U>(self, change: impl Fn(T) -> U) -> Bound<U> {
+        match self {
+            Self::Finite { value, attained } => Bound::Finite { value: change(value), attained },
+            Self::Unbounded => Bound::Unbounded,
+            Self::Unreachable => Bound::Unreachable,
+            Self::Unknown { so_far, safe, reason } => {
+                Bound::Unknown { so_far: so_far.map(&change), safe: safe.map(&change), reason }
+            }
+        }
+    }
+}
+
 impl Bound {
+    /// For something that was only looked for: 0 if it was found.
+    pub(crate) fn existence(is_found: bool, stopped: Option<Stop>) -> Self {
+        match is_found {
+            true => Self::Finite { value: Time::default(), attained: true },
+            false => Self::Unreachable.unless(stopped),
+        }
+    }
+
     /// What cut off the search for it, if anything did.
     pub(crate) fn stop(self) -> Option<Stop> {
         if let Self::Unknown { reason, .. } = self { Some(reason) } else { None }
@@ -133,14 +171,8 @@ impl Bound {
     }
 
     /// The bound on the same quantity plus a constant.
-    pub(crate) fn shifted(mut self, offset: i32) -> Self {
-        let values = match &mut self {
-            Self::Finite { value, .. } => [Some(value), None],
-            Self::Unknown { so_far, safe, .. } => [so_far.as_mut(), safe.as_mut()],
-            Self::Unbounded | Self::Unreachable => [None, None],
-        };
-        values.into_iter().flatten().for_each(|value| *value += i128::from(offset));
-        self
+    pub(crate) fn shifted(self, offset: i32) -> Self {
+        self.map(|value| value + i128::from(offset))
     }
 
     /// What remains of the bound if the search that found it was cut off.

@@ -6,15 +6,17 @@
 //! the answer and its run are the same on every machine.
 
 use std::marker::PhantomData;
+use std::time::{Duration, Instant};
 
 use super::hull::Hull;
-use super::objective::{Measure, Objective, Phase, Score};
+use super::objective::{Score, is_met};
 use super::passed::NodeId;
 use super::search::{Path, Search};
 use super::system::{Scratch, System};
 use super::trace::Trace;
 use super::valuations::Valuations;
-use crate::limits::Stop;
+use crate::engine::{Among, Objective, Plan, Quantity};
+use crate::limits::{Shortcut, Stop};
 use crate::model::End;
 use crate::polyhedra::{Extremum, Polyhedron};
 use crate::semantics::{Failure, Halt};
@@ -24,7 +26,7 @@ const SHARE: u64 = 2;
 
 /// What is known of one objective.
 #[derive(Clone, Debug)]
-pub struct Finding {
+pub struct Known {
     /// Real runs have or approach this score.
     pub score: Score,
     /// The way to it, if paths were wanted.
@@ -35,56 +37,48 @@ pub struct Finding {
     pub stopped: Option<Stop>,
 }
 
-/// The findings in the order of their objectives, and how many sets were stored for them.
-pub struct Findings {
-    pub each: Vec<Finding>,
-    pub stored: u64,
-}
-
 /// One of the two searches, and the best node that it has for each objective.
 struct Runner<'a, S> {
     search: Search<'a>,
     scratch: Scratch,
     bests: Vec<(Score, NodeId)>,
+    time: Duration,
     kind: PhantomData<S>,
 }
 
 /// The objectives, and what is known of them.
 struct Race<'a> {
     system: System<'a>,
+    plan: &'a Plan<'a>,
     end: End,
     objectives: &'a [Objective<'a>],
-    known: Findings,
+    known: Vec<Known>,
     /// The objectives that are not settled.
     open: Vec<usize>,
-    wants_paths: bool,
 }
 
-/// Searches for all objectives at once. A limit that cuts the search off is no failure.
-pub fn race(
-    system: System,
-    end: End,
-    objectives: &[Objective],
-    wants_paths: bool,
-) -> Result<Findings, Failure> {
+/// Searches for all objectives of the plan at once. They are for the same end.
+pub fn race(system: System, plan: &Plan) -> Result<Vec<Known>, Failure> {
+    let objectives = &plan.task.objectives[..];
     let unknown =
-        Finding { score: Score::Unreachable, path: None, safe: Score::Unbounded, stopped: None };
-    let known = Findings { each: vec![unknown; objectives.len()], stored: 0 };
-    let open = (0..objectives.len()).collect();
-    let mut race = Race { system, end, objectives, known, open, wants_paths };
-    let (mut exact, mut safe) = (Some(race.runner::<Polyhedron>()), Some(race.runner::<Hull>()));
+        Known { score: Score::Unreachable, path: None, safe: Score::Unbounded, stopped: None };
+    let (known, open) = (vec![unknown; objectives.len()], (0..objectives.len()).collect());
+    let mut race = Race { system, plan, end: objectives[0].end, objectives, known, open };
+    let mut exact = Some(race.runner::<Polyhedron>());
+    let mut safe = plan.applies(Shortcut::SafeZones).then(|| race.runner::<Hull>());
     let mut stopped = None;
     while !race.open.is_empty() {
         let is_behind = |zones: &&mut Runner<Hull>| {
             exact.as_ref().is_none_or(|it| zones.search.effort() * SHARE < it.search.effort())
         };
         if let Some(zones) = safe.as_mut().filter(is_behind) {
-            let outcome = race.advance(zones);
+            let (started, outcome) = (Instant::now(), race.advance(zones));
+            zones.time += started.elapsed();
             if let Err(coarse @ Failure::Coarse(_)) = outcome {
                 return Err(coarse);
             }
             // Zones that are unbounded wherever it matters have nothing more to tell.
-            let can_tell = |&at: &usize| !objectives[at].is_met_by(&zones.bests[at].0);
+            let can_tell = |&at: &usize| !is_met(&objectives[at], &zones.bests[at].0);
             if !matches!(outcome, Ok(true)) || !race.open.iter().any(can_tell) {
                 race.retire_zones(zones, matches!(outcome, Ok(false)));
                 safe = None;
@@ -109,8 +103,8 @@ pub fn race(
     if let Some(polyhedra) = &exact {
         race.retire_polyhedra(polyhedra);
     }
-    race.known.stored += safe.map_or(0, |zones| zones.search.passed().len() as u64);
-    race.open.iter().for_each(|&at| race.known.each[at].stopped = stopped);
+    safe.inspect(|zones| race.count_zones(zones));
+    race.open.iter().for_each(|&at| race.known[at].stopped = stopped);
     Ok(race.known)
 }
 
@@ -120,6 +114,7 @@ impl<'a> Race<'a> {
             search: Search::new(self.system, self.end),
             scratch: self.system.scratch(),
             bests: vec![(Score::Unreachable, 0); self.objectives.len()],
+            time: Duration::ZERO,
             kind: PhantomData,
         }
     }
@@ -129,25 +124,24 @@ impl<'a> Race<'a> {
         let Runner { search, scratch, bests, .. } = runner;
         // δ never falls, so a node that is no earlier than an arrival leads to no earlier one.
         let prunes = self.end == End::Inf
-            && matches!(self.objectives, [Objective { measure: Measure::Elapsed, .. }]);
-        let elapsed = Objective::new(Phase::Running, None, Measure::Elapsed);
+            && matches!(self.objectives, [Objective { quantity: Quantity::Elapsed, .. }]);
+        let elapsed = Objective::extreme(self.end, Quantity::Elapsed, Among::All);
         let mut has_enough = false;
         let goes_on = search.advance::<S>(&mut |node, state, set| {
             for &at in &self.open {
-                let (score, _) =
-                    self.objectives[at].score(&self.system, self.end, (state, set), scratch)?;
+                let (score, _) = self.system.score(&self.objectives[at], (state, set), scratch)?;
                 if score > bests[at].0 {
                     bests[at] = (score, node);
                 }
             }
             // A run-time error after this node is then of no concern.
-            has_enough = self.open.iter().all(|&at| self.objectives[at].is_met_by(&bests[at].0));
+            has_enough = self.open.iter().all(|&at| is_met(&self.objectives[at], &bests[at].0));
             if has_enough {
                 return Err(Halt::Enough);
             }
             Ok(!prunes
                 || !state.running
-                || elapsed.score(&self.system, self.end, (state, set), scratch)?.0 > bests[0].0)
+                || self.system.score(&elapsed, (state, set), scratch)?.0 > bests[0].0)
         })?;
         if let (true, Score::Finite(Extremum { value, .. })) = (prunes, &bests[0].0) {
             let earliest = (-value.numerator()).div_floor(value.denominator());
@@ -157,7 +151,7 @@ impl<'a> Race<'a> {
     }
 
     fn take_scores(&mut self, polyhedra: &Runner<Polyhedron>) {
-        for (known, (score, _)) in self.known.each.iter_mut().zip(&polyhedra.bests) {
+        for (known, (score, _)) in self.known.iter_mut().zip(&polyhedra.bests) {
             if *score > known.score {
                 (known.score, known.path) = (score.clone(), None);
             }
@@ -165,20 +159,28 @@ impl<'a> Race<'a> {
     }
 
     fn retire_polyhedra(&mut self, polyhedra: &Runner<Polyhedron>) {
-        self.known.stored += polyhedra.search.passed().len() as u64;
-        for (known, (score, node)) in self.known.each.iter_mut().zip(&polyhedra.bests) {
-            if self.wants_paths && *score == known.score && *score != Score::Unreachable {
+        self.plan.count(polyhedra.search.passed().len());
+        for (known, (score, node)) in self.known.iter_mut().zip(&polyhedra.bests) {
+            if self.plan.task.evidence && *score == known.score && *score != Score::Unreachable {
                 known.path = Some(polyhedra.search.path(*node));
             }
         }
     }
 
+    fn count_zones(&self, zones: &Runner<Hull>) {
+        let stored = zones.search.passed().len();
+        self.plan.count(stored);
+        self.plan.tally(Shortcut::SafeZones, |it| {
+            (it.acts, it.time) = (it.acts + stored as u64, it.time + zones.time);
+        });
+    }
+
     /// Takes the zones' bounds if their search is `complete`, and tries the path to each.
     /// A run-time error that zones meet may be one that no run does, so it only ends them.
     fn retire_zones(&mut self, zones: &mut Runner<Hull>, complete: bool) {
-        self.known.stored += zones.search.passed().len() as u64;
+        self.count_zones(zones);
         for &at in &self.open {
-            let (known, (score, node)) = (&mut self.known.each[at], &zones.bests[at]);
+            let (known, (score, node)) = (&mut self.known[at], &zones.bests[at]);
             if complete {
                 known.safe = score.clone();
             }
@@ -189,21 +191,26 @@ impl<'a> Race<'a> {
             if let Ok(Some(trace)) = Trace::along(self.system, &path.labels)
                 && let end = (&trace.state, &trace.set)
                 && let Ok((real, _)) =
-                    self.objectives[at].score(&self.system, self.end, end, &mut zones.scratch)
+                    self.system.score(&self.objectives[at], end, &mut zones.scratch)
                 && real > known.score
             {
-                (known.score, known.path) = (real, self.wants_paths.then_some(path));
+                (known.score, known.path) = (real, self.plan.task.evidence.then_some(path));
             }
         }
     }
 
     fn settle(&mut self) {
         self.open.retain(|&at| {
-            let (objective, Finding { score, safe, .. }) =
-                (&self.objectives[at], &self.known.each[at]);
-            let cannot_be_met = objective.limit.is_some() && !objective.is_met_by(safe);
-            let is_moot = objective.incidental && self.known.each[0].score == Score::Unbounded;
-            !(objective.is_met_by(score) || score >= safe || cannot_be_met || is_moot)
+            let (objective, Known { score, safe, .. }) = (&self.objectives[at], &self.known[at]);
+            let is_moot = objective.is_incidental && self.known[0].score == Score::Unbounded;
+            if is_met(objective, score) || is_moot {
+                return false;
+            }
+            let is_safe = score >= safe || objective.is_existential() && !is_met(objective, safe);
+            if is_safe {
+                self.plan.tally(Shortcut::SafeZones, |it| it.answers += 1);
+            }
+            !is_safe
         });
     }
 }

@@ -3,7 +3,7 @@
 //! A step is: guard, assignments, target invariants, a split at each clock's largest constant,
 //! delay, and invariants again. Nothing in it loses precision.
 
-use super::axes::{DELTA, Role, has, inequalities, meaning, prober, reading};
+use super::axes::{DELTA, Role, inequalities, is_observer, meaning, prober, reading};
 use super::valuations::{Operation, Valuations};
 use crate::limits::Control;
 use crate::model::{ChannelId, ClockId, LocationId};
@@ -16,7 +16,7 @@ use crate::semantics::{
 #[derive(Clone, Copy)]
 pub struct System<'a> {
     pub product: Product<'a>,
-    /// The clocks that `sup` or `inf` asks about, in order.
+    /// The clocks that `sup` or `inf` asks about, and those that are copied into them, in order.
     pub observed: &'a [ClockId],
     /// Whether δ is measured.
     pub timed: bool,
@@ -39,10 +39,17 @@ pub struct Label {
     /// With what priorities add to it.
     pub guard: Vec<Atom>,
     pub channel: Option<ChannelId>,
-    /// The observed clocks that it assigns.
-    pub assigned: Vec<ClockId>,
+    /// The observed clocks that it assigns, each with the clock that it copies if it does.
+    pub assigned: Vec<(ClockId, Option<ClockId>)>,
     /// The clocks that it takes to be past their largest constants.
     pub beyond: Vec<ClockId>,
+}
+
+impl Label {
+    /// The clock whose value an observed clock holds after the step. `None` if it is set anew.
+    pub fn origin(&self, clock: ClockId) -> Option<ClockId> {
+        self.assigned.iter().find(|it| it.0 == clock).map_or(Some(clock), |it| it.1)
+    }
 }
 
 /// A state as a step enters it, before any delay.
@@ -125,7 +132,8 @@ impl System<'_> {
             operations.push(Operation::Start);
             operations.extend(self.timed.then(|| Operation::Define(DELTA, constant(0))));
         }
-        assigned.retain(|&clock| self.observes(clock));
+        let assigned = assigned.into_iter().filter(|&clock| self.observes(clock));
+        let assigned = assigned.map(|clock| (clock, evaluator.value_of(clock).0)).collect();
         let (step, guard, channel) =
             (transition.step(), transition.guard.to_vec(), transition.channel);
         let label = Label { step, guard, channel, assigned, ..Label::default() };
@@ -223,10 +231,14 @@ impl System<'_> {
             let Some(home) = self.home(target, clock) else { continue };
             match evaluator.value_of(clock) {
                 (None, value) => definitions.push(Operation::Define(home, constant(value))),
-                // The copy of a clock that is past its constants is past its own.
-                (Some(source), _) if !has(axes, Role::Value.of(source)) => {}
                 (Some(source), offset) => {
-                    let (next, source) = (Role::Next.of(clock), Role::Value.of(source));
+                    // The copy of a clock that is past its constants is past its own.
+                    let (source, home) = match reading(axes, source) {
+                        Some(source) if !is_observer(source) => (source, home),
+                        Some(source) if self.observes(clock) => (source, Role::Observer.of(clock)),
+                        _ => continue,
+                    };
+                    let next = Role::Next.of(clock);
                     operations.push(Operation::Define(next, Row::new([(source, 1)], offset)));
                     definitions.push(Operation::Define(home, Row::along(next)));
                     definitions.push(Operation::Forget(next));

@@ -1,19 +1,19 @@
 //! Runs that show what a search found.
 
-use super::axes::before;
+use super::axes::{DELTA, Role, before};
 use super::cycle::{closed, opening, recurrent};
 use super::formula::{Part, mentions_deadlock};
 use super::lasso::Fate;
-use super::objective::{Measure, Objective, Score, sign};
-use super::race::Finding;
+use super::objective::{Score, axis_of, is_met, sign};
+use super::race::Known;
 use super::schedule::schedule;
 use super::search::{Path, Pump};
 use super::system::{Label, System};
 use super::trace::Trace;
 use super::valuations::{Operation, Valuations};
-use crate::explore::{Bound, Ending, Evidence, Example};
+use crate::engine::{Bound, Ending, Evidence, Example, Objective, Quantity};
 use crate::limits::Stop;
-use crate::model::{End, Formula, LocationId};
+use crate::model::{Formula, LocationId};
 use crate::polyhedra::{Axis, Extremum, Fraction, Inequality, Integer, Row};
 use crate::semantics::{Failure, Run, Time};
 
@@ -23,9 +23,13 @@ const MOST_STEPS: i64 = 100_000;
 /// The denominator to which a value so far is rounded if it has too many digits.
 const FINEST: i64 = 1_000_000_000_000;
 
-impl Finding {
-    /// What is known, as a bound on this end of the quantity.
-    pub fn bound(&self, end: End) -> Bound {
+impl Known {
+    /// What it says of its objective.
+    pub fn bound(&self, objective: &Objective) -> Bound {
+        if objective.is_existential() {
+            return Bound::existence(is_met(objective, &self.score), self.stopped);
+        }
+        let end = objective.end;
         let value = |score: &Score| match score {
             Score::Finite(it) => it.value.to_ratio().map(|value| value * i128::from(sign(end))),
             Score::Unreachable | Score::Unbounded => None,
@@ -59,22 +63,22 @@ fn reaches(form: &Row, value: &Fraction, strict: bool) -> Inequality {
 
 impl<'a> System<'a> {
     /// A run that has the score at the end of the path, or the cause of an unbounded one.
-    pub fn explain(
-        self,
-        end: End,
-        objective: &Objective,
-        path: &Path,
-    ) -> Result<Evidence, Failure> {
+    pub fn explain(self, objective: &Objective, path: &Path) -> Result<Evidence, Failure> {
         let mut trace = self.trace(&path.labels)?;
-        let axis = objective.axis(trace.set.axes());
-        let start = self.last_start(objective, path);
-        if let Some(pump) =
-            path.pumps.iter().find(|it| it.steps.start > start && Some(it.axis) == axis)
-        {
+        let (axis, end) = (axis_of(objective.quantity, trace.set.axes()), objective.end);
+        let holders = holders(objective.quantity, path);
+        let raises_it = |pump: &&Pump| {
+            let observer = match holders[pump.steps.end - 1] {
+                Some(Quantity::Clock(clock)) => Some(Role::Observer.of(clock)),
+                holder => holder.and_then(|it| axis_of(it, &[])),
+            };
+            holders[pump.steps.start - 1].is_some() && observer == Some(pump.axis)
+        };
+        if let Some(pump) = path.pumps.iter().find(raises_it) {
             return self.lasso(path, pump);
         }
         let (score, mut cuts) =
-            objective.score(&self, end, (&trace.state, &trace.set), &mut self.scratch())?;
+            self.score(objective, (&trace.state, &trace.set), &mut self.scratch())?;
         match (score, axis.map(|axis| Row::new([(axis, sign(end))], 0))) {
             (Score::Finite(Extremum { value, attained: true }), Some(form)) => {
                 cuts.push(reaches(&form, &value, false));
@@ -82,7 +86,7 @@ impl<'a> System<'a> {
             (Score::Finite(Extremum { value, .. }), Some(form)) => {
                 cuts.push(reaches(&form, &value.minus(&1.into()), true));
             }
-            (Score::Unbounded, Some(_)) => return self.idle(objective, path, start),
+            (Score::Unbounded, Some(_)) => return self.idle(&holders, path),
             _ => {}
         }
         trace.operations.push(Operation::Cut(cuts));
@@ -128,7 +132,7 @@ impl<'a> System<'a> {
     /// A run along the path that lasts longer than the limit, or a lasso that can.
     pub fn outlast(self, path: &Path, limit: i64) -> Result<Run, Failure> {
         let mut labels = path.labels.clone();
-        let axis = super::axes::DELTA;
+        let axis = DELTA;
         if let Some(pump) = path.pumps.first() {
             let Pump { steps, gain, .. } = pump;
             let laps =
@@ -180,21 +184,13 @@ impl<'a> System<'a> {
         Ok(Example { run, ending })
     }
 
-    /// The last step that gives the objective's quantity a new value.
-    fn last_start(self, objective: &Objective, path: &Path) -> usize {
-        let starts = |label: &Label| match objective.measure {
-            Measure::Clock(clock) => label.assigned.contains(&clock),
-            _ => label.step.starts,
-        };
-        path.labels.iter().rposition(starts).unwrap_or(0)
-    }
-
-    /// The run to the first state after `start` in which the objective's axis has no bound.
-    fn idle(self, objective: &Objective, path: &Path, start: usize) -> Result<Evidence, Failure> {
-        let mut trace = self.trace(&path.labels[..start])?;
-        for label in &path.labels[start..] {
-            let axis = trace.take(label)?.then(|| objective.axis(trace.set.axes())).flatten();
-            if trace.set.supremum(&Row::along(axis.ok_or(Failure::Internal)?)).is_none() {
+    /// The run to the first state in which the holder of a value has no upper bound.
+    fn idle(self, holders: &[Option<Quantity>], path: &Path) -> Result<Evidence, Failure> {
+        let mut trace = self.trace(&[])?;
+        for (label, holder) in path.labels.iter().zip(holders) {
+            trace.take(label)?.then_some(()).ok_or(Failure::Internal)?;
+            let axis = holder.and_then(|holder| axis_of(holder, trace.set.axes()));
+            if axis.is_some_and(|axis| trace.set.supremum(&Row::along(axis)).is_none()) {
                 return Ok(Evidence::Idle(self.run(&trace)?));
             }
         }
@@ -239,6 +235,20 @@ impl<'a> System<'a> {
         }
         Err(Failure::Internal)
     }
+}
+
+/// After each step of a path: what holds the value that the quantity has at the end, once that
+/// value has begun. A copy hands it from one clock to another.
+fn holders<'a>(quantity: Quantity<'a>, path: &Path) -> Vec<Option<Quantity<'a>>> {
+    let (mut holders, mut holder) = (vec![None; path.labels.len()], Some(quantity));
+    for (label, place) in path.labels.iter().zip(&mut holders).rev() {
+        *place = holder;
+        holder = match holder {
+            Some(Quantity::Clock(clock)) => label.origin(clock).map(Quantity::Clock),
+            _ => holder.filter(|_| !label.step.starts),
+        };
+    }
+    holders
 }
 
 /// How much an axis has grown since the start of a cycle.

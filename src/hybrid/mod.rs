@@ -1,4 +1,4 @@
-//! Searches for networks in which invariants stop clocks.
+//! The engine of polyhedra, for networks in which invariants stop clocks.
 //!
 //! A step is a list of linear operations (`system`), which apply to exact polyhedra and to zones
 //! that hold them (`valuations`, `hull`). One search with subsumption and a pump serves both
@@ -8,6 +8,7 @@
 
 mod axes;
 mod cycle;
+mod engine;
 mod formula;
 mod hull;
 mod lasso;
@@ -25,11 +26,6 @@ mod valuations;
 mod values;
 mod witness;
 
-pub use lasso::{Lassos, Paths};
-pub use objective::{Measure, Objective, Phase, Score};
+pub use engine::Polyhedra;
 pub use path::{ExactSet, HalfSpace};
-pub use race::{Finding, race};
-pub use search::Search;
-pub use system::{Entry, System};
-pub use valuations::Operation;
-pub use values::values;
+pub use system::System;

@@ -220,26 +220,32 @@ impl Tree<'_> {
         })
     }
 
-    /// The ancestors that a new node may include, each with the observed clocks assigned since.
+    /// The ancestors that a new node may include, each with the observed clocks whose values do
+    /// not descend from their own there.
     fn laps(
         &self,
         new: Link,
         group: GroupId,
         signature: &Signature,
     ) -> Vec<(NodeId, Vec<ClockId>)> {
-        let (mut laps, mut assigned) = (Vec::new(), Vec::new());
+        // For each clock that was assigned since: the clock whose value it has come to hold.
+        let (mut laps, mut origins) = (Vec::new(), Vec::<(ClockId, Option<ClockId>)>::new());
         let chain = std::iter::successors(Some(new), |it| Some(self.links[it.parent? as usize]));
         for link in chain.take(if new.depth.is_power_of_two() { usize::MAX } else { NEAR }) {
             let (Some(node), label) = (link.parent, &self.labels[link.label as usize]) else {
                 break;
             };
-            for clock in &label.assigned {
-                if let Err(at) = assigned.binary_search(clock) {
-                    assigned.insert(at, *clock);
+            for (_, origin) in origins.iter_mut().filter(|_| !label.assigned.is_empty()) {
+                *origin = origin.and_then(|clock| label.origin(clock));
+            }
+            for &(clock, source) in &label.assigned {
+                if let Err(at) = origins.binary_search_by_key(&clock, |it| it.0) {
+                    origins.insert(at, (clock, source));
                 }
             }
             if self.passed.group_of(node) == group && signature.holds(self.passed.signature(node)) {
-                laps.push((node, assigned.clone()));
+                let renewed = origins.iter().filter(|(clock, origin)| *origin != Some(*clock));
+                laps.push((node, renewed.map(|it| it.0).collect()));
             }
         }
         laps

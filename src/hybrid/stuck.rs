@@ -6,7 +6,7 @@
 
 use super::system::System;
 use crate::dbm::{Constraint, Entry, Matrix, Parts, Zone};
-use crate::explore::Stuck;
+use crate::engine::Stuck;
 use crate::model::{ClockId, Formula, ProcessId};
 use crate::polyhedra::Polyhedron;
 use crate::semantics::{

@@ -12,6 +12,7 @@ use super::passed::{GroupId, Novelty, Passed};
 use super::signature::Signature;
 use super::system::{Entry, Scratch, System};
 use super::valuations::{Operation, Valuations};
+use crate::engine::{ANYWHERE, Paths};
 use crate::limits::{Meter, Stop};
 use crate::model::Formula;
 use crate::polyhedra::{Inequality, Polyhedron};
@@ -19,17 +20,6 @@ use crate::semantics::{Discrete, Failure, finish};
 
 /// How many of the latest visits to a state are tried as the start of a cycle.
 const NEAR: usize = 2;
-
-/// The paths that count.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Paths {
-    /// Those that never end, or end where time passes for ever or nothing can happen.
-    Maximal,
-    /// Those that take steps for ever.
-    Endless,
-    /// Those that take steps for ever, in no time.
-    Instant,
-}
 
 /// How a path goes on after its operations.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,7 +49,7 @@ struct Frame {
 struct Rule<'a> {
     system: System<'a>,
     inside: &'a Formula,
-    paths: Paths,
+    paths: Paths<'a>,
 }
 
 /// A search that remembers the sets from which it has found no path.
@@ -80,7 +70,8 @@ pub struct Lassos<'a> {
 }
 
 impl<'a> Lassos<'a> {
-    pub fn new(system: System<'a>, inside: &'a Formula, paths: Paths) -> Self {
+    pub fn new(system: System<'a>, paths: Paths<'a>) -> Self {
+        let inside = if let Paths::Maximal { inside, .. } = paths { inside } else { &ANYWHERE };
         Self {
             rule: Rule { system, inside, paths },
             in_doubt: false,
@@ -206,7 +197,7 @@ impl<'a> Lassos<'a> {
 
     /// The points of a node at which a maximal path can end inside its region, if there are any.
     fn ending(&mut self, node: &Node) -> Result<Option<(Vec<Inequality>, Fate)>, Failure> {
-        if self.rule.paths != Paths::Maximal {
+        if !matches!(self.rule.paths, Paths::Maximal { .. }) {
             return Ok(None);
         }
         let (Node { state, within, entry }, system) = (node, self.rule.system);
@@ -274,7 +265,7 @@ impl Rule<'_> {
         let Some(mut entry) = entry.cut(within.1.clone(), self.system.control)? else {
             return Ok(None);
         };
-        if self.paths != Paths::Instant {
+        if !matches!(self.paths, Paths::Instant) {
             entry = self.system.wait(state, entry, &within.1, &mut scratch.evaluator)?;
         }
         Ok(Some(Node { state: state.clone(), within, entry }))

@@ -5,30 +5,29 @@ use std::collections::BTreeSet;
 use super::axes::{Role, has};
 use super::search::Search;
 use super::system::System;
-use crate::explore::{Bound, Runs, Values};
-use crate::model::{End, Formula, Quantity};
+use crate::engine::{ANYWHERE, Bound, Objective, Plan, Quantity, Runs, Values};
+use crate::model::End;
 use crate::polyhedra::{Extremum, Polyhedron, Row, TooComplex};
 use crate::semantics::Failure;
 
-/// The values of a quantity where the formula holds. A clock's largest constant must be at least
+/// The values of the plan's one objective. A clock's largest constant must be at least
 /// `horizon` in every state, so that it keeps its axis up to there.
-pub fn values(
-    system: System,
-    among: &Formula,
-    quantity: &Quantity,
-    horizon: i32,
-) -> Result<Values, Failure> {
+pub fn values(system: System, plan: &Plan, horizon: i32) -> Result<Values, Failure> {
+    let Objective { among, quantity, .. } = plan.task.objectives[0];
+    let among = among.formula().unwrap_or(&ANYWHERE);
     let (mut integers, mut stretches, mut idles) = (Runs::default(), BTreeSet::new(), None);
     let mut scratch = system.scratch();
-    Search::new(system, End::Sup).run::<Polyhedron>(&mut |_, state, set| {
+    let mut search = Search::new(system, End::Sup);
+    search.run::<Polyhedron>(&mut |_, state, set| {
         for part in system.satisfy(state, set, among, &mut scratch)? {
             let axis = match quantity {
-                Quantity::Clock(clock) => Role::Value.of(*clock),
+                Quantity::Clock(clock) => Role::Value.of(clock),
                 Quantity::Integer(expr) => {
                     let value = scratch.evaluator.machine.value(expr, &state.cells, &[])?;
                     integers.insert((value.into(), value.into()));
                     break;
                 }
+                _ => return Err(Failure::Internal.into()),
             };
             let end = |sign| part.set.supremum(&Row::new([(axis, sign)], 0));
             let least = Extremum { value: (-i64::from(horizon)).into(), attained: true };
@@ -49,9 +48,10 @@ pub fn values(
         }
         Ok(true)
     })?;
+    plan.count(search.passed().len());
     let intervals = match quantity {
-        Quantity::Integer(_) => integers.of_integers(),
         Quantity::Clock(_) => merged(stretches)?,
+        _ => integers.of_integers(),
     };
     Ok(Values { intervals, idles })
 }

@@ -1,0 +1,340 @@
+//! The one place that decides which engine a task needs, and which shortcuts apply to it.
+//!
+//! A shortcut that applies still chooses its moment, and keeps to a budget of work. It tells the
+//! plan what it did and cost.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::{Objective, Paths, Quantity, Task};
+use crate::limits::{Control, Setting, Shortcut, Tuning};
+use crate::model::{ConjunctKind, End, Formula, Group, Network, Observation, Obstacle};
+use crate::semantics::{Failure, Learnt, Product, Refinement, Rules, Setup};
+
+/// Why a task needs polyhedra, and not zones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Need {
+    Stopwatches,
+    /// Another clock is copied into one of a diagonal constraint.
+    CopiedDifference,
+    /// Another clock is copied into the one that is measured, so δ cannot stand in for it.
+    CopiedClock,
+    /// The tuning asks for them.
+    Forced,
+}
+
+/// Why a shortcut does not apply.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reason {
+    TurnedOff,
+    /// It does not serve this kind of question.
+    OtherQuestion,
+    /// It works on zones, and the task needs polyhedra.
+    Polyhedra,
+    /// It serves polyhedra, and zones are exact for the task.
+    Zones,
+    /// No two processes are proved to be interchangeable.
+    NoSymmetry,
+    /// The question tells the interchangeable processes apart.
+    AsymmetricQuestion,
+    OneThread,
+    /// The model copies clocks, or it or the question compares two of them.
+    CopiesOrDiagonals,
+    /// The search reads several clocks, and is given up in a long cycle.
+    SharedSuprema,
+    /// There is only one clock to read.
+    OneClock,
+    /// A shared search has been given up.
+    GivenUp,
+    /// Every clock limit is a constant.
+    FixedLimits,
+}
+
+/// What a shortcut did and cost.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tally {
+    /// How often it acted: states renamed, nodes shared among threads, nodes given a later bound,
+    /// steps walked, jumps, searches started again, nodes ruled out, or zones stored.
+    pub acts: u64,
+    /// The objectives that it settled.
+    pub answers: u64,
+    /// The nodes that it stored beside those of the plain search.
+    pub nodes: u64,
+    /// The time of its own turns. What it adds to each successor is not measured.
+    pub time: Duration,
+    /// What kept a sweep from jumping.
+    pub obstacle: Option<Obstacle>,
+}
+
+/// The decisions for a search, and how it went.
+#[derive(Clone, Debug)]
+pub struct Account {
+    /// `None` if it ran on zones.
+    pub need: Option<Need>,
+    /// For each of [`Shortcut::ALL`].
+    pub shortcuts: [Result<Tally, Reason>; Shortcut::ALL.len()],
+    /// The nodes that its last attempt stored.
+    pub nodes: u64,
+    pub time: Duration,
+}
+
+/// A task, with the engine and the shortcuts that serve it.
+pub struct Plan<'a> {
+    pub network: &'a Network,
+    pub task: &'a Task<'a>,
+    pub control: &'a Control,
+    group: Option<Group>,
+    started: Instant,
+    account: Mutex<Account>,
+}
+
+impl<'a> Plan<'a> {
+    /// A plan for zones without any shortcut.
+    pub fn plain(network: &'a Network, task: &'a Task<'a>, control: &'a Control) -> Self {
+        let shortcuts = [Err(Reason::TurnedOff); Shortcut::ALL.len()];
+        let account = Account { need: None, shortcuts, nodes: 0, time: Duration::ZERO };
+        Self {
+            network,
+            task,
+            control,
+            group: None,
+            started: Instant::now(),
+            account: account.into(),
+        }
+    }
+
+    /// Decides how to search for a task.
+    pub fn new(network: &'a Network, task: &'a Task<'a>, control: &'a Control) -> Self {
+        let (mut plan, need) =
+            (Self::plain(network, task, control), Self::need(network, task, control.tuning()));
+        let shortcuts = Shortcut::ALL.map(|it| plan.judge(it, need).map(|()| Tally::default()));
+        plan.account = Account { need, shortcuts, ..plan.account() }.into();
+        if plan.applies(Shortcut::Symmetry) {
+            let symmetry = network.symmetry();
+            plan.group = symmetry.keeping(network, &observations(network, task));
+            plan.lock().shortcuts[Shortcut::Symmetry as usize] =
+                match (&symmetry.group, &plan.group) {
+                    (None, _) => Err(Reason::NoSymmetry),
+                    (_, None) => Err(Reason::AsymmetricQuestion),
+                    _ => Ok(Tally { time: plan.started.elapsed(), ..Tally::default() }),
+                };
+        }
+        plan
+    }
+
+    /// Why a task needs polyhedra, if it does.
+    pub fn need(network: &Network, task: &Task, tuning: Tuning) -> Option<Need> {
+        let asked = task.setup().differences;
+        let mut clocks = task.objectives.iter().filter_map(Objective::clock);
+        if network.has_stopwatches() {
+            Some(Need::Stopwatches)
+        } else if network.copies_into(network.differences().chain(&asked)) {
+            Some(Need::CopiedDifference)
+        } else if clocks.any(|clock| network.copies().any(|(target, _)| target == clock)) {
+            Some(Need::CopiedClock)
+        } else {
+            tuning.polyhedra.then_some(Need::Forced)
+        }
+    }
+
+    /// The table of shortcuts: each row gives the reasons against one, in order. The symmetry
+    /// group, which is costly to find, is looked at afterwards.
+    fn judge(&self, shortcut: Shortcut, need: Option<Need>) -> Result<(), Reason> {
+        use Reason::*;
+        let Self { network, task, control, .. } = *self;
+        let (objectives, setting) = (&task.objectives[..], control.tuning().get(shortcut));
+        let demand = |holds: bool, reason| if holds { Ok(()) } else { Err(reason) };
+        let optimises = !objectives.is_empty() && task.paths.is_none() && task.horizon.is_none();
+        demand(setting != Setting::Off, TurnedOff)?;
+        match shortcut {
+            Shortcut::LearntLimits => demand(has_varying_limits(network, task), FixedLimits),
+            Shortcut::SafeZones => {
+                demand(need.is_some(), Zones).and(demand(optimises, OtherQuestion))
+            }
+            _ if need.is_some() => Err(Polyhedra),
+            // A survey reports on each process by name.
+            Shortcut::Symmetry => demand(
+                !matches!(task.paths, Some(Paths::Instant)) && task.horizon.is_none(),
+                OtherQuestion,
+            ),
+            Shortcut::Threads => demand(control.threads() > 1, OneThread),
+            Shortcut::Heuristic => {
+                let is_earliest = |it: &Objective| it.is_timed() && it.end == End::Inf;
+                demand(optimises && objectives.iter().all(is_earliest), OtherQuestion)
+            }
+            Shortcut::Walks => {
+                let is_example = |it: &Objective| matches!(it.quantity, Quantity::Presence);
+                let is_untimed = task.goal.is_none() && task.from.is_none();
+                demand(optimises && is_untimed && objectives.iter().any(is_example), OtherQuestion)
+            }
+            Shortcut::Sweep => {
+                demand(optimises || matches!(task.paths, Some(Paths::Endless)), OtherQuestion)?;
+                let compares =
+                    network.differences().next().is_some() || !task.setup().differences.is_empty();
+                demand(network.copies().next().is_none() && !compares, CopiesOrDiagonals)?;
+                demand(self.judge(Shortcut::SharedSuprema, need).is_err(), SharedSuprema)
+            }
+            Shortcut::SharedSuprema => {
+                demand(
+                    optimises && objectives.iter().all(|it| Self::is_watchable(network, it)),
+                    OtherQuestion,
+                )?;
+                demand(objectives.iter().all(|it| !it.is_retry), GivenUp)?;
+                // One δ serves all conditions on one clock, and can be pumped.
+                let are_several = objectives.iter().any(|it| it.clock() != objectives[0].clock());
+                demand(are_several || setting == Setting::Forced, OneClock)
+            }
+            Shortcut::CyclePruning => demand(task.paths.is_some(), OtherQuestion),
+        }
+    }
+
+    /// Whether an objective is one that shared suprema serve: the `sup` of a clock that is reset.
+    pub fn is_watchable(network: &Network, objective: &Objective) -> bool {
+        objective.end == End::Sup
+            && objective.clock().is_some_and(|clock| network.assigns(clock))
+            && !objective.among.formula().is_some_and(Formula::mentions_deadlock)
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Account> {
+        self.account.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Why a shortcut does not apply, if it does not.
+    pub fn reason(&self, shortcut: Shortcut) -> Option<Reason> {
+        self.lock().shortcuts[shortcut as usize].err()
+    }
+
+    /// Whether a shortcut applies.
+    pub fn applies(&self, shortcut: Shortcut) -> bool {
+        self.reason(shortcut).is_none()
+    }
+
+    /// When a shortcut is to be taken. It is off unless it applies.
+    pub fn setting(&self, shortcut: Shortcut) -> Setting {
+        if self.applies(shortcut) { self.control.tuning().get(shortcut) } else { Setting::Off }
+    }
+
+    /// The permutations that keep both the network and the task, if symmetry applies.
+    pub fn group(&self) -> Option<&Group> {
+        self.group.as_ref()
+    }
+
+    /// Adds to the tally of a shortcut that applies.
+    pub fn tally(&self, shortcut: Shortcut, add: impl FnOnce(&mut Tally)) {
+        self.lock().shortcuts[shortcut as usize].as_mut().map(add).ok();
+    }
+
+    /// Counts nodes that the answer rests on.
+    pub fn count(&self, nodes: usize) {
+        self.lock().nodes += nodes as u64;
+    }
+
+    /// The decisions and the tallies so far.
+    pub fn account(&self) -> Account {
+        Account { time: self.started.elapsed(), ..self.lock().clone() }
+    }
+
+    /// Like [`refining`], with the plan's symmetry and its way to learn limits.
+    pub fn attempts<T>(
+        &self,
+        mut setup: Setup,
+        mut attempt: impl FnMut(Product) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        setup.symmetry = self.group.clone();
+        match self.control.tuning().get(Shortcut::LearntLimits) {
+            Setting::Off => setup.learnt = Some(Learnt::assuming(i32::MAX)),
+            Setting::Forced => setup.learnt = Some(Learnt::of_small_limits_too()),
+            Setting::Auto => {}
+        }
+        refining(self.network, setup, |product| {
+            let (started, zones) = (Instant::now(), self.control.zones());
+            self.lock().nodes = 0;
+            attempt(product).inspect_err(|failure| {
+                if matches!(failure, Failure::Coarse(it) if !matches!(**it, Refinement::TwoSided(_))) {
+                    self.tally(Shortcut::LearntLimits, |it| {
+                        it.acts += 1;
+                        it.nodes += self.control.zones() - zones;
+                        it.time += started.elapsed();
+                    });
+                }
+            })
+        })
+    }
+}
+
+/// Makes attempts under ever finer rules, until one does not fail as [`Failure::Coarse`]. The
+/// first assumes that limits which vary stay at 0, and that one-sided LU bounds will do.
+pub fn refining<T>(
+    network: &Network,
+    mut setup: Setup,
+    mut attempt: impl FnMut(Product) -> Result<T, Failure>,
+) -> Result<T, Failure> {
+    setup.learnt.get_or_insert_default();
+    loop {
+        let mut rules = Rules::new(network, setup.clone());
+        rules.narrow_symmetry();
+        match attempt(Product { network, rules: &rules }) {
+            Err(Failure::Coarse(refinement)) => setup.refine(*refinement),
+            outcome => return outcome,
+        }
+    }
+}
+
+fn has_varying_limits(network: &Network, task: &Task) -> bool {
+    let in_query = |leaf: &Formula| match leaf {
+        Formula::Clock(bound) => bound.limit.as_constant().is_none(),
+        Formula::Difference(difference) => difference.limit.as_constant().is_none(),
+        _ => false,
+    };
+    task.formulas().iter().any(|formula| formula.any_leaf(in_query))
+        || network.conjuncts().any(|conjunct| match &conjunct.kind {
+            ConjunctKind::Clock { bound, .. } => bound.limit.as_constant().is_none(),
+            ConjunctKind::Difference { difference, .. } => difference.limit.as_constant().is_none(),
+            ConjunctKind::Test(_) => false,
+        })
+}
+
+/// All that a task reads in a state, and that a symmetry must therefore keep.
+fn observations(network: &Network, task: &Task) -> Vec<Observation> {
+    /// A path's state holds the number of a box of the formula's clock values, so a permutation
+    /// must not even change the order of the clock bounds.
+    fn of_path(inside: &Formula) -> Vec<Observation> {
+        match inside {
+            Formula::All(parts) | Formula::Any(parts) if inside.mentions_clocks() => {
+                parts.iter().flat_map(of_path).collect()
+            }
+            _ => vec![Observation::Formula(inside.clone())],
+        }
+    }
+    let values = task.goal.into_iter().chain(task.from).cloned().map(Observation::Value);
+    let formulas = task.formulas().into_iter().cloned().map(Observation::Formula);
+    let quantities = task.objectives.iter().filter_map(|it| match it.quantity {
+        Quantity::Integer(expr) => Some(Observation::Value(expr.clone())),
+        Quantity::Clock(clock) if !network.is_global_time(clock) => Some(Observation::Clock(clock)),
+        _ => None,
+    });
+    let path = match task.paths {
+        Some(Paths::Maximal { inside, .. }) => of_path(inside),
+        _ => Vec::new(),
+    };
+    values.chain(formulas).chain(quantities).chain(path).collect()
+}
+
+impl Account {
+    /// Adds the work of another search with the same decisions.
+    pub fn add(&mut self, other: &Self) {
+        (self.nodes, self.time) = (self.nodes + other.nodes, self.time + other.time);
+        for (own, more) in self.shortcuts.iter_mut().flatten().zip(other.shortcuts.iter().flatten())
+        {
+            (own.acts, own.answers) = (own.acts + more.acts, own.answers + more.answers);
+            (own.nodes, own.time) = (own.nodes + more.nodes, own.time + more.time);
+            own.obstacle = own.obstacle.or(more.obstacle);
+        }
+    }
+
+    /// Whether another search had the same engine and shortcuts.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let reasons = |account: &Self| account.shortcuts.map(Result::err);
+        self.need == other.need && reasons(self) == reasons(other)
+    }
+}
