@@ -107,16 +107,15 @@ impl Subsumption {
 
 struct Pursuit<'a> {
     objective: Objective<'a>,
-    enough: Star,
     best: Option<(Star, NodeId)>,
-    /// What an accelerator found for it, or a run-time error in the objective itself.
+    /// A reading that is enough, what an accelerator found, or a run-time error in the objective.
     settled: Option<Result<Extremum, Failure>>,
 }
 
 impl Pursuit<'_> {
     #[inline]
     fn is_open(&self) -> bool {
-        self.settled.is_none() && self.best.is_none_or(|(best, _)| best < self.enough)
+        self.settled.is_none()
     }
 
     /// The state's reading, if it is the best so far.
@@ -158,12 +157,7 @@ pub(super) struct Pursuits<'a, W: Width> {
 
 impl<'a, W: Width> Pursuits<'a, W> {
     pub fn new(system: &'a dyn TransitionSystem<W>, plan: &'a Plan<'a>) -> Self {
-        let pursue = |&objective| Pursuit {
-            objective,
-            enough: enough(&objective),
-            best: None,
-            settled: None,
-        };
+        let pursue = |&objective| Pursuit { objective, best: None, settled: None };
         Self { system, plan, all: plan.task.objectives.iter().map(pursue).collect() }
     }
 
@@ -202,10 +196,8 @@ impl<'a, W: Width> Pursuits<'a, W> {
             Ok(Some(_)) => name_obstacle(search, self.system.product(), self.plan),
             _ => {}
         }
-        let extremum = |pursuit: Pursuit| {
-            let stopped = if pursuit.is_open() { outcome.clone()? } else { None };
-            pursuit.settled.unwrap_or_else(|| Ok(Extremum::at(pursuit.best, search, stopped)))
-        };
+        let so_far = |best| Ok(Extremum::at(best, search, outcome.clone()?));
+        let extremum = |pursuit: Pursuit| pursuit.settled.unwrap_or_else(|| so_far(pursuit.best));
         Ok(self.all.into_iter().map(extremum).collect())
     }
 }
@@ -230,6 +222,10 @@ impl<W: Width> Observer<W> for Pursuits<'_, W> {
                         visit.confirm(system, formula, scratch)?;
                     }
                     pursuit.best = Some((entry, visit.node));
+                    if entry >= enough(&pursuit.objective) {
+                        let (best, trail) = (Some(entry), (visit.trail)());
+                        pursuit.settled = Some(Ok(Extremum { best, trail, ..Extremum::default() }));
+                    }
                 }
                 Err(failure @ (Failure::Stopped(_) | Failure::Coarse(_))) => {
                     return Err(failure.into());

@@ -38,13 +38,15 @@ pub(super) struct Harvest<W: Width> {
     /// By a few bits of a discrete state's hash: its latest candidate, perhaps of an earlier round.
     latest: Vec<u32>,
     bytes: usize,
+    /// All that it has computed, also those that it has not kept.
+    successors: u64,
     is_spoilt: bool,
 }
 
 impl<W: Width> Default for Harvest<W> {
     fn default() -> Self {
         let (candidates, fates, edges, lanes, latest) = Default::default();
-        Self { candidates, fates, edges, lanes, latest, bytes: 0, is_spoilt: false }
+        Self { candidates, fates, edges, lanes, latest, bytes: 0, successors: 0, is_spoilt: false }
     }
 }
 
@@ -71,7 +73,7 @@ impl<W: Width> Harvest<W> {
         self.edges.clear();
         self.lanes.clear();
         self.latest.resize(Self::PLACES, 0);
-        (self.bytes, self.is_spoilt) = (0, false);
+        (self.bytes, self.successors, self.is_spoilt) = (0, 0, false);
     }
 
     /// Whether an earlier candidate of this round includes this one. Different orders of the same
@@ -121,6 +123,7 @@ impl<W: Width> Field<'_, W> {
                 harvest.keep(new, fate, shard);
                 if harvest.bytes > room { Err(Halt::Enough) } else { Ok(()) }
             })?;
+            harvest.successors += u64::from(origin.next);
         }
         let (fates, edges) = (fates..harvest.fates.len(), edges..harvest.edges.len());
         harvest.lanes.push(Lane { start, fates, edges });
@@ -164,7 +167,7 @@ impl<W: Width> Search<'_, W> {
         round: &[Job],
         observer: &mut dyn Observer<W>,
     ) -> Result<bool, Halt> {
-        let Self { expansion, passed, frontier, workers, shared, .. } = self;
+        let Self { expansion, passed, frontier, workers, shared, successors, .. } = self;
         let Some(helpers) = expansion.control.helpers() else { return Ok(false) };
         let threads = expansion.control.threads();
         workers.resize_with(threads, || Worker::new(&expansion.control));
@@ -180,6 +183,7 @@ impl<W: Width> Search<'_, W> {
         }
 
         *shared += round.len() as u64;
+        *successors += workers.iter().map(|worker| worker.harvest.successors).sum::<u64>();
         let (mut lanes, mut own) = (Vec::new(), None);
         for Worker { source, probe, harvest, .. } in workers {
             own.get_or_insert((source, probe));

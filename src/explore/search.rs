@@ -58,6 +58,7 @@ impl<W: Width> Observer<W> for () {
 /// A new node, as an [`Observer`] sees it.
 pub struct Visit<'a, W: Width> {
     pub state: &'a State<W>,
+    /// In a search for cycles it may be a node of the depth-first search. The trail is always right.
     pub node: NodeId,
     /// The way to it. That takes time in proportion to its length.
     pub trail: &'a dyn Fn() -> Trail,
@@ -75,6 +76,8 @@ pub struct Search<'a, W: Width> {
     pub(super) threads: Setting,
     /// The nodes that have been expanded on several threads.
     pub(super) shared: u64,
+    /// The successors that it has computed, stored or not. They measure its work.
+    pub(super) successors: u64,
 }
 
 /// A node that is to be expanded, with its distance from the start.
@@ -184,6 +187,7 @@ impl<'a, W: Width> Search<'a, W> {
             plan: None,
             threads: Setting::Auto,
             shared: 0,
+            successors: 0,
         }
     }
 
@@ -315,6 +319,7 @@ impl<'a, W: Width> Search<'a, W> {
             let admitted = frontier.admit(passed, node, &fate);
             if observed.is_err() { Err(Halt::Enough) } else { Ok(admitted?) }
         });
+        self.successors += u64::from(origin.next);
         observed?;
         let trail = || job.map(|job| Trail::to(passed, job.0)).unwrap_or_default();
         Ok(finish(expanded).map(drop).map_err(|failure| trail().blame(failure, system))?)
@@ -326,7 +331,7 @@ pub(super) struct Origin {
     job: Option<Job>,
     tracked: bool,
     /// The ordinal of its next successor.
-    next: u32,
+    pub next: u32,
 }
 
 impl<W: Width> Expansion<'_, W> {

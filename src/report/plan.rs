@@ -83,7 +83,7 @@ impl Report<'_> {
             Shortcut::Threads => return format!("shared {}", counted(acts, "zone")),
             Shortcut::Heuristic => format!("put {} later", counted(acts, "zone")),
             Shortcut::Walks => format!("took {}", counted(acts, "step")),
-            Shortcut::Sweep => format!("made {} in {zones}", counted(acts, "jump")),
+            Shortcut::Sweep => format!("stored {zones} and made {}", counted(acts, "jump")),
             Shortcut::LearntLimits => format!("cost {} and {zones}", counted(acts, "restart")),
             Shortcut::CyclePruning => format!("ruled out {}", counted(acts, "zone")),
             Shortcut::SafeZones => format!("stored {}", counted(acts, "zone")),

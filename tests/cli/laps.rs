@@ -158,3 +158,30 @@ fn a_slow_clock_is_found_where_no_fast_one_limits_the_waiting() {
         trans a -> a { guard x >= 2 && x <= 3; assign x = 0; }, a -> end { guard y == N && x == 0; }; } system P;";
     assert_eq!(bounds(text, ""), ["1000000000", "1000000006", "1000000000"]);
 }
+
+#[test]
+fn a_slow_clock_is_found_where_every_invariant_bounds_it() {
+    let text = "const int N = 900000000; clock x, t;
+        process P() { state a { x <= 3 && t <= N }, b { t <= N }, end; init a; trans
+            a -> b { assign x = 0; }, b -> b { }, b -> a { guard x <= 1; },
+            a -> end { guard t >= N - 2; }; } system P;";
+    assert_eq!(bounds(text, ""), ["899999998", "900000000", "900000000"]);
+}
+
+#[test]
+fn sweeps_that_cannot_jump_do_less_work_than_the_plain_search() {
+    // The range of `n` promises a billion laps, and the goal comes after 12,000.
+    let text = model(
+        "int[0,N] n, sum;",
+        "x <= 1",
+        "a -> a { guard x == 1; assign x = 0, n++, sum += n; }",
+    );
+    let report =
+        piped("bounds - --goal n==12000 --only bcet --explain --json", text).exits(0).json();
+    let (search, sweep) = (&report["explain"][0], &report["explain"][0]["shortcuts"]["sweep"]);
+    assert_eq!(spelt(&report["bcet"]), "12000");
+    assert!(
+        (1..search["zones"].as_u64().unwrap() / 2).contains(&sweep["zones"].as_u64().unwrap()),
+        "{search}"
+    );
+}

@@ -113,3 +113,15 @@ fn the_guide_counts_no_limit_that_subsumption_does_not_know() {
         system P;";
     assert_eq!(spelt(&piped("bounds - --only bcet --json", model).json()["bcet"]), "~301");
 }
+
+#[test]
+fn explain_says_what_each_shortcut_did_or_why_it_does_not_apply() {
+    piped("bounds - --only bcet --goal done==5 --no-symmetry --explain", SHOP)
+        .prints("The search for the BCET")
+        .prints("yes heuristic       put ")
+        .prints("no  symmetry        it is turned off");
+    piped("verify - -q E<>Car(0).through&&Car(1).waiting --explain", barrier(2))
+        .prints("no  symmetry        the question tells the processes apart");
+    crate::zonescope("stats models/zone-lies.xta --explain")
+        .prints("polyhedra since the model stops clocks");
+}

@@ -131,3 +131,24 @@ fn a_clock_that_grows_on_every_lap_does_not_hold_up_the_others() {
     let values = [0, 1].map(|query| [0, 1].map(|item| spelt(&results[query]["values"][item])));
     assert_eq!(values, [["1", "unbounded"], ["100000000", "100000000"]]);
 }
+
+#[test]
+fn the_age_of_data_is_followed_through_copies() {
+    // A sample is at most 5 old when it is picked up, and is shown from 1 to 3 later.
+    let model = |refresh: &str| {
+        format!(
+            "clock sample, held, age, y;
+            process Sensor() {{ clock x; state on {{x <= 5}}; init on;
+                trans on -> on {{ guard x == 5; assign x = 0{refresh}; }}; }}
+            process Screen() {{ state idle {{y <= 7}}, busy {{y <= 3}}, shows; urgent shows; init idle; trans
+                idle -> busy {{ assign y = 0, held = sample; }},
+                busy -> shows {{ guard y >= 1; assign age = held; }}, shows -> idle {{ }}; }}
+            system Sensor, Screen;"
+        )
+    };
+    let ask = "verify - --json --witness -q sup{Screen.shows}:age -q inf{Screen.shows}:age";
+    for (refresh, expected) in [(", sample = 0", ["8", "1"]), ("", ["unbounded", "1"])] {
+        let report = piped(ask, model(refresh)).exits(0).json();
+        assert_eq!([0, 1].map(|it| crate::spelt(&report["results"][it]["values"][0])), expected);
+    }
+}

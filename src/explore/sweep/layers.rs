@@ -20,6 +20,9 @@ use crate::semantics::{Failure, Product};
 /// The ancestors that are tried for a cycle at most depths. A short window only delays it.
 const NEAREST_ANCESTORS: usize = 48;
 
+/// So many periods are tried in the time that a node is made, which is one unit of work.
+const GUESSES_PER_UNIT: usize = 64;
+
 /// A sweep that needs more memory has not found a short period.
 const MOST_BYTES: usize = 400 << 20;
 
@@ -185,7 +188,9 @@ impl<'a> Sweep<'a> {
             layers += 1;
             self.review_layers(level, layers, self.jumps - jumps, latest)?;
             let shapes = self.sort(level, &mut frontier);
-            match history.guess(self.product(), &self.tree, &frontier, shapes) {
+            let guess = history.guess(self.product(), &self.tree, &frontier, shapes);
+            self.spend(history.tried / GUESSES_PER_UNIT)?;
+            match guess {
                 None => frontier = self.layer(level, frontier, &mut left)?,
                 Some(period) => {
                     let jumped = self.jump(level, &mut frontier, period, &mut left)?;

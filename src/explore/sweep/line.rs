@@ -83,8 +83,10 @@ pub fn is_line(product: Product, tree: &Tree, [first, second, last]: [&[Id]; 3],
     let agree = |((&a, &b), &c): ((&Id, &Id), &Id)| {
         let [first, second, last] = [a, b, c].map(|id| &tree[id].slice);
         // Most guesses fail here, which is cheap.
+        let [a, b, c] = [first, second, last].map(|slice| slice.state.discrete.cells.iter());
         let mut stars = first.stars().zip(second.stars()).zip(last.stars());
-        stars.all(|((a, b), c)| entry_along(a, b, k) == Some(c))
+        a.zip(b).zip(c).all(|((&a, &b), &c)| along(a.into(), b.into(), k) == Some(c.into()))
+            && stars.all(|((a, b), c)| entry_along(a, b, k) == Some(c))
             && slice_along(product, first, second, k)
                 .is_some_and(|slice| slice.is_beside(last) && slice.state.zone == last.state.zone)
     };
@@ -100,6 +102,8 @@ pub struct History {
     by_shape: FxHashMap<u64, Vec<usize>>,
     /// No period of this many layers or fewer is guessed.
     refuted: usize,
+    /// How many periods the last guess has tried.
+    pub tried: usize,
 }
 
 impl History {
@@ -122,8 +126,10 @@ impl History {
         let alike = self.by_shape.entry(hasher.finish()).or_default();
         let periods =
             alike.iter().rev().map(|layer| now - layer).take_while(|period| 2 * period <= now);
+        self.tried = 0;
         let period =
             periods.filter(|&period| period > self.refuted).take(MOST_GUESSES).find(|period| {
+                self.tried += 1;
                 let [first, second] = [2, 1].map(|back| &self.frontiers[now - back * period][..]);
                 is_line(product, tree, [first, second, frontier], 2)
             });

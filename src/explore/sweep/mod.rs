@@ -50,8 +50,16 @@ const FORCED_LOOK: usize = 3;
 /// A trend with fewer steps left is searched plainly.
 const FEWEST_STEPS: u64 = 2048;
 
-/// The nodes that a sweep may make at its first try, if the plain search has far to go.
-const HEAD_START: u64 = 4096;
+/// The plain search computes this many successors in the time of one unit of a sweep's work.
+const SUCCESSORS_PER_UNIT: u64 = 2;
+
+/// The sweeps of a search may do as much work as it has done itself. Ahead of that they get one
+/// unit for every so many nodes that even the shortest trend still promises, up to a limit.
+const PROMISED_PER_UNIT: u64 = 32;
+const MOST_ADVANCE: u64 = 128_000;
+
+/// The work that a sweep may do at its first try.
+const FIRST_FUEL: u64 = 4096;
 
 /// The nodes that a sweep may make when tests force it on.
 const FORCED_FUEL: u64 = 30_000;
@@ -70,6 +78,9 @@ pub struct Sweeper<'a> {
     /// The latest is the most promising.
     plans: Vec<Plan>,
     due: usize,
+    /// The most work that one of its sweeps was allowed, and the work of all so far.
+    fuel: u64,
+    spent: u64,
     obstacle: Option<Obstacle>,
 }
 
@@ -88,15 +99,32 @@ impl<W: Width> Accelerator<W> for Sweeper<'_> {
         }
         let least = if self.is_forced { 8 } else { FEWEST_STEPS };
         let (trends, depth) = trends_of(search, self.product, least)?;
-        let Some(longest) = trends.last() else { return Ok(Turn::default()) };
+        let Some((shortest, longest)) = trends.first().zip(trends.last()) else {
+            return Ok(Turn::default());
+        };
+        let known = self.plans.len();
         for plan in Plan::default().refined(0, &trends, MOST_CHOICES) {
             if !self.plans.iter().any(|known| known.is_like(&plan)) {
                 self.plans.insert(0, plan);
             }
         }
-        // A sweep's node costs several plain ones, and may be of no use.
-        let plain = longest.remaining.saturating_mul(nodes) / depth.max(1);
-        let fuel = if self.is_forced { FORCED_FUEL } else { (plain / 64).min(HEAD_START + nodes) };
+        let promised = |trend: &Trend| {
+            trend.remaining.saturating_mul(nodes) / depth.max(1) / PROMISED_PER_UNIT
+        };
+        let advance =
+            if trends.iter().all(|trend| trend.is_steady) { promised(shortest) } else { 0 };
+        let budget = search.successors / SUCCESSORS_PER_UNIT + advance.min(MOST_ADVANCE);
+        let affordable = (budget.saturating_sub(self.spent) / 3).min(promised(longest) / 2);
+        let fuel = if self.is_forced {
+            FORCED_FUEL
+        } else {
+            affordable.min(FIRST_FUEL.max(2 * self.fuel))
+        };
+        // Each sweep starts from the outset, so the same plans are not tried with about the same fuel.
+        if self.plans.len() == known && fuel < self.fuel + self.fuel / 2 {
+            return Ok(Turn::default());
+        }
+        self.fuel = self.fuel.max(fuel);
         self.try_plans(open, fuel, false)
     }
 }
@@ -142,7 +170,7 @@ impl<'a> Sweeper<'a> {
         let is_forced = plan.setting(Shortcut::Sweep) == Setting::Forced;
         let is_arbitrary = is_forced && !plan.control.tuning().trends;
         let due = if is_arbitrary { FORCED_LOOK } else { FIRST_LOOK };
-        Self { product, plan, is_forced, plans: Vec::new(), due, obstacle: None }
+        Self { product, plan, is_forced, plans: Vec::new(), due, fuel: 0, spent: 0, obstacle: None }
     }
 
     /// Gives `fuel` to each plan, also to those that come up meanwhile, until thrice that is spent.
@@ -181,6 +209,7 @@ impl<'a> Sweeper<'a> {
                 obstacle: None,
             };
             let outcome = sweep.run();
+            self.spent += fuel - sweep.fuel;
             self.plan.tally(Shortcut::Sweep, |it| {
                 (it.acts, it.nodes) =
                     (it.acts + sweep.jumps, it.nodes + sweep.tree.next_id() as u64);

@@ -38,6 +38,8 @@ struct Reading {
     value: i64,
     /// Its lower bound.
     least: i64,
+    /// The least of its upper bounds against another clock: its value when that one was reset.
+    lead: i64,
     /// The largest constant that it can still be compared with.
     last: i64,
 }
@@ -57,6 +59,11 @@ impl Sample {
             clock,
             value: named_value(zone, index),
             least: zone.dot(0, index).limit().map_or(0, |limit| -limit),
+            lead: (1..zone.dim())
+                .filter(|&other| other != index)
+                .filter_map(|other| zone.dot(index, other).limit())
+                .min()
+                .unwrap_or(0),
             last: discrete.clocks.bounds()[index].symmetric().upper.into(),
         };
         let clocks = (1..).zip(discrete.clocks.ids()).map(reading).collect();
@@ -80,6 +87,8 @@ pub struct Trend {
     pub width: i32,
     /// How far back it goes.
     pub since: usize,
+    /// False if it gains speed, as a sum of a counter does. No jump fits that.
+    pub is_steady: bool,
 }
 
 /// The trend of values with their distances, nearest first. `ends` are as far as they can go.
@@ -90,6 +99,7 @@ fn trend(
 ) -> Option<Trend> {
     let (start, newest) = values.next()?;
     let (mut oldest, mut since, mut step, mut moves) = (newest, start, 0_i64, 0);
+    let mut passed = Vec::new();
     for (distance, value) in values {
         let change = oldest - value;
         if change.signum() * step.signum() < 0 {
@@ -97,13 +107,26 @@ fn trend(
         } else if change != 0 {
             step = if step == 0 || change.abs() < step.abs() { change } else { step };
             (oldest, since, moves) = (value, distance, moves + 1);
+            passed.push((distance, value));
         }
     }
     let room = if step > 0 { most - newest } else { newest - least };
     let remaining = (room.max(0) as u64)
         .saturating_mul((since - start) as u64)
         .checked_div(newest.abs_diff(oldest))?;
-    (moves >= FEWEST_MOVES).then_some(Trend { measure, step, remaining, width: 1, since })
+    let (halfway, middle) =
+        passed.into_iter().rfind(|it| 2 * it.0 <= start + since).unwrap_or((start, newest));
+    let pace = |change: u64, steps: usize| change as f64 / steps.max(1) as f64;
+    let is_steady = pace(newest.abs_diff(middle), halfway - start)
+        <= 2.5 * pace(middle.abs_diff(oldest), since - halfway);
+    (moves >= FEWEST_MOVES).then_some(Trend {
+        measure,
+        step,
+        remaining,
+        width: 1,
+        since,
+        is_steady,
+    })
 }
 
 /// The trends that last at least `least` more steps, the shortest first. The nearest sample comes
@@ -130,10 +153,14 @@ fn clock_trends(product: Product, samples: &[Sample], least: u64) -> Vec<Trend> 
     // A clock's bounds go up and down within a lap, so only visits to one place are compared.
     let mut visits: FxHashMap<&[i32], Vec<&Sample>> = FxHashMap::default();
     samples.iter().for_each(|it| visits.entry(&it.cells[..processes]).or_default().push(it));
-    let most_visited =
-        |visits: &Vec<&Sample>| (visits.len(), std::cmp::Reverse(visits[0].distance));
-    let Some(visits) = visits.into_values().max_by_key(most_visited) else { return Vec::new() };
+    let mut places: Vec<_> = visits.into_values().collect();
+    places.sort_by_key(|visits| (std::cmp::Reverse(visits.len()), visits[0].distance));
+    let mut found = places.iter().map(|visits| trends_at(product, samples, visits, least));
+    found.find(|trends| !trends.is_empty()).unwrap_or_default()
+}
 
+/// The trends of clocks over those `visits` among the samples that are to one place.
+fn trends_at(product: Product, samples: &[Sample], visits: &[&Sample], least: u64) -> Vec<Trend> {
     let by = |&Reading { clock, last, .. }: &Reading, value: fn(&Reading) -> i64| {
         let values = visits.iter().map_while(|it| Some((it.distance, value(it.reading(clock)?))));
         // Under interleaving a bound can fall back a little, where a reset takes most of it.
@@ -145,7 +172,8 @@ fn clock_trends(product: Product, samples: &[Sample], least: u64) -> Vec<Trend> 
         trend(Measure::Clock(clock), steady, (0, last)).filter(|it| it.remaining >= least)
     };
     // Where no fast clock limits a wait, the upper bound is the slow clock's own invariant.
-    let of_clock = |clock| by(clock, |it| it.value).or_else(|| by(clock, |it| it.least));
+    let views: [fn(&Reading) -> i64; 3] = [|it| it.value, |it| it.least, |it| it.lead];
+    let of_clock = |clock| views.into_iter().find_map(|view| by(clock, view));
     let mut found: Vec<Trend> = visits[0].clocks.iter().filter_map(of_clock).collect();
     let since = found.iter().map(|trend| trend.since).min().unwrap_or(0);
     let is_fast =
