@@ -280,16 +280,13 @@ pub fn refining<T>(
     }
 }
 
+/// A diagonal constraint counts, since the values that its clocks are set to are learnt too.
 fn has_varying_limits(network: &Network, task: &Task) -> bool {
-    let in_query = |leaf: &Formula| match leaf {
-        Formula::Clock(bound) => bound.limit.as_constant().is_none(),
-        Formula::Difference(difference) => difference.limit.as_constant().is_none(),
-        _ => false,
-    };
-    task.formulas().iter().any(|formula| formula.any_leaf(in_query))
+    let Setup { varying, differences, .. } = task.setup();
+    varying.len() + differences.len() > 0
         || network.conjuncts().any(|conjunct| match &conjunct.kind {
             ConjunctKind::Clock { bound, .. } => bound.limit.as_constant().is_none(),
-            ConjunctKind::Difference { difference, .. } => difference.limit.as_constant().is_none(),
+            ConjunctKind::Difference { .. } => true,
             ConjunctKind::Test(_) => false,
         })
 }

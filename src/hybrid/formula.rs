@@ -228,12 +228,3 @@ impl System<'_> {
         Ok(parts)
     }
 }
-
-/// Whether `deadlock` occurs in the formula.
-pub fn mentions_deadlock(formula: &Formula) -> bool {
-    match formula {
-        Formula::Deadlock { .. } => true,
-        Formula::All(parts) | Formula::Any(parts) => parts.iter().any(mentions_deadlock),
-        _ => false,
-    }
-}

@@ -2,7 +2,7 @@
 
 use super::axes::{DELTA, Role, before};
 use super::cycle::{closed, opening, recurrent};
-use super::formula::{Part, mentions_deadlock};
+use super::formula::Part;
 use super::lasso::Fate;
 use super::objective::{Score, axis_of, is_met, sign};
 use super::race::Known;
@@ -99,7 +99,7 @@ impl<'a> System<'a> {
         let parts = self.satisfy(&trace.state, &trace.set, formula, scratch)?;
         // A deadlock is explained if the formula asks for one, and this part has one.
         let escapes =
-            mentions_deadlock(formula).then(|| self.escapes(&trace.state, &trace.set, scratch));
+            formula.mentions_deadlock().then(|| self.escapes(&trace.state, &trace.set, scratch));
         let stuck = match escapes.transpose()? {
             Some(escapes) => self.outside(parts.clone(), &escapes)?,
             None => Vec::new(),

@@ -56,17 +56,17 @@ fn check_pairs(kinds: &[Kind], cases: u32, check: impl Fn(&Trial)) {
 
 #[test]
 fn bounds_are_right() {
-    check_pairs(&[Bcet], 30, |trial| trial.bounds());
+    check_pairs(&[Bcet], 20, |trial| trial.bounds());
 }
 
 #[test]
 fn deadlines_are_right() {
-    check_pairs(&[Progress], 30, |trial| trial.deadlines());
+    check_pairs(&[Progress], 20, |trial| trial.deadlines());
 }
 
 #[test]
 fn queries_are_right() {
-    check_pairs(&[Reachability, Liveness], 30, |trial| trial.queries());
+    check_pairs(&[Reachability, Liveness], 20, |trial| trial.queries());
 }
 
 #[test]

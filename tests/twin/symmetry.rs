@@ -42,7 +42,8 @@ fn many_networks_are_reduced_and_slips_are_noticed() {
         let counts = Cell::new([0; 3]);
         trial.run(generate::net(trial.nets), |net| {
             let zones = |flags: &[&str]| trial.answer("stats", &net, flags).1["zones"].as_u64();
-            let obstacle = &trial.launch("check", &net, &[]).report["symmetry"][0]["obstacle"];
+            let obstacle =
+                &Trial::plain(0).launch("check", &net, &[]).report["symmetry"][0]["obstacle"];
             let found = [true, zones(&[]) < zones(&["--no-symmetry"]), !obstacle.is_null()];
             counts.set(std::array::from_fn(|at| counts.get()[at] + usize::from(found[at])));
             Ok(())

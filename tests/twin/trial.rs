@@ -19,15 +19,22 @@ pub struct Trial<'a> {
     /// Given to every search.
     pub flags: &'a [&'a str],
     /// Values of `--tune`. Bounds, deadlines and queries are checked under each, and all else under
-    /// the first. The shortcuts that one forces on must act together in some search.
+    /// the first. The shortcuts that one forces on must act together in several searches.
     pub tunings: &'a [&'a str],
     /// How many cases CI tries.
     pub cases: u32,
 }
 
+/// A trial goes on until each of its tunings has been taken in so many searches, for at most so many
+/// times its number of cases.
+const LEAST_TAKEN: usize = 3;
+const MOST_ROUNDS: usize = 40;
+
 thread_local! {
     /// What `--explain` has said of each tuned search of this test, with its tuning.
     static SEARCHES: RefCell<Vec<(String, Value)>> = const { RefCell::new(Vec::new()) };
+    /// The tunings that need no further cases.
+    static SATISFIED: RefCell<Vec<String>> = const { RefCell::new(Vec::new()) };
 }
 
 /// The `shortcuts` of each search that the last trial of this test has run under a tuning.
@@ -36,10 +43,11 @@ pub fn searches(tuning: &str) -> Vec<Value> {
     SEARCHES.with_borrow(|all| all.iter().filter_map(own).collect())
 }
 
-/// Whether a search has taken all the shortcuts that a tuning forces on.
-fn has_taken(shortcuts: &Value, tuning: &str) -> bool {
+/// Whether enough searches have each taken all the shortcuts that a tuning forces on.
+fn is_taken(tuning: &str) -> bool {
     let acted = |it: &Value| it["acts"].as_u64() > Some(0) || it["answers"].as_u64() > Some(0);
-    tuning.split(',').filter_map(|name| shortcuts.get(name)).all(acted)
+    let took_all = |it: &&Value| tuning.split(',').filter_map(|name| it.get(name)).all(acted);
+    tuning.is_empty() || searches(tuning).iter().filter(took_all).count() >= LEAST_TAKEN
 }
 
 /// How a command ended.
@@ -56,9 +64,11 @@ impl<'a> Trial<'a> {
         Self { nets: nets::any, flags: &[], tunings: &[""], cases }
     }
 
-    /// The trial under each of its tunings alone.
+    /// The trial under each of its tunings alone, but for those that need no further cases.
     pub fn each(&self) -> impl Iterator<Item = Self> {
-        self.tunings.chunks(1).map(|tunings| Self { tunings, ..*self })
+        let is_needed =
+            |it: &&[&str]| SATISFIED.with_borrow(|all| all.iter().all(|done| done != it[0]));
+        self.tunings.chunks(1).filter(is_needed).map(|tunings| Self { tunings, ..*self })
     }
 
     /// Panics with a small failing case if the check has one, or if a forced shortcut stayed idle.
@@ -73,16 +83,24 @@ impl<'a> Trial<'a> {
             max_shrink_iters: 1000,
             ..given
         };
+        let mut runner = TestRunner::new(config.clone());
         SEARCHES.take();
-        if let Err(failure) = TestRunner::new(config).run(&cases, check) {
-            panic!("{failure}");
+        for _ in 0..MOST_ROUNDS {
+            if let Err(failure) = runner.run(&cases, &check) {
+                panic!("{failure}");
+            }
+            if self.tunings.iter().all(|tuning| is_taken(tuning)) {
+                return SATISFIED.set(Vec::new());
+            }
+            SATISFIED.set(
+                self.tunings.iter().filter(|it| is_taken(it)).map(|it| it.to_string()).collect(),
+            );
+            runner = TestRunner::new_with_rng(config.clone(), runner.new_rng());
         }
-        for tuning in self.tunings.iter().filter(|tuning| !tuning.is_empty()) {
-            let searches = searches(tuning);
-            let taken = searches.iter().filter(|it| has_taken(it, tuning)).count();
-            println!("{tuning}: taken in {taken} of {} searches", searches.len());
-            assert!(taken > 0, "no search has taken {tuning}");
-        }
+        panic!(
+            "the shortcuts stayed idle under {:?}",
+            self.each().map(|it| it.tunings).collect::<Vec<_>>()
+        );
     }
 
     /// The exit status and the report of a search, which must give an answer.

@@ -21,7 +21,7 @@ pub fn any(dice: &mut Dice) -> Net {
         for guard in guards {
             if let Guard::Bound(_, _, limit) = guard
                 && let Constant(value @ 1..) = *limit
-                && dice.chance(60)
+                && dice.chance(75)
             {
                 *limit = varying(dice, value);
             }
