@@ -6,7 +6,7 @@
 use std::time::Instant;
 
 use super::Search;
-use super::guide::Guiding;
+use super::heuristic::AStar;
 use super::liveness::Lasso;
 use super::objective::Extremum;
 use super::sweep::Sweeper;
@@ -44,7 +44,7 @@ impl<'a, W: Width> Accelerators<'a, W> {
     /// For a search of this product that has not begun.
     pub fn new(product: Product<'a>, plan: &'a Plan<'a>) -> Self {
         let mut all: Vec<(_, Box<dyn Accelerator<W>>)> = vec![
-            (Shortcut::Heuristic, Box::new(Guiding::new(product, plan))),
+            (Shortcut::Heuristic, Box::new(AStar::new(product, plan))),
             (Shortcut::Walks, Box::new(Walks::new(product, plan))),
             (Shortcut::Sweep, Box::new(Sweeper::new(product, plan))),
         ];

@@ -85,7 +85,7 @@ struct Change {
     extrema: Extrema,
 }
 
-/// The buffers and the limits of one spell of work on a graph.
+/// The buffers and the limits of some work on a graph.
 pub struct Expander<'a> {
     system: Box<dyn TransitionSystem<i64> + 'a>,
     source: Loaded<i64>,
@@ -164,12 +164,12 @@ impl Graph {
         (self.strategy.rank(&self.passed.view(node), self.node(node).depth), node)
     }
 
-    /// Treats an open node as the search does: expands it, unless newer nodes excuse it.
+    /// Treats an open node as the search does: expands it, unless newer nodes subsume it.
     pub fn visit(&mut self, expander: &mut Expander, node: NodeId) -> Result<(), Failure> {
         if self.node(node).status != Status::Open {
             return Ok(());
         }
-        let newer = self.strategy.overtakers(&self.passed, node);
+        let newer = self.strategy.newer_subsumers(&self.passed, node);
         if newer.is_empty() {
             return self.expand(expander, node);
         }

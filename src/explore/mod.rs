@@ -6,12 +6,11 @@
 //! path into a concrete run.
 
 mod accelerator;
-mod crew;
 mod edge_lengths;
 mod engine;
 mod evidence;
 mod graph;
-mod guide;
+mod heuristic;
 mod liveness;
 mod objective;
 mod parallel;
@@ -21,6 +20,7 @@ mod search;
 mod strategy;
 mod suprema;
 mod sweep;
+mod threads;
 mod values;
 mod waiting;
 mod walk;
@@ -28,7 +28,7 @@ mod walk;
 pub use crate::engine::{Bound, Ending, Evidence, Example, Measured, Stuck, Term};
 pub(crate) use engine::at_width;
 pub use engine::{Zones, with_limits_seen};
-pub use evidence::{Reading, Trail, Witness};
+pub use evidence::{Reading, RunBuilder, Trail};
 pub use graph::{Graph, Link, Mark, Progress};
 pub use objective::{optimise, reading};
 pub use passed::{Candidate, Loaded, NodeId, Passed, Subsumption};

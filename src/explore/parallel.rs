@@ -10,10 +10,10 @@
 
 use std::ops::Range;
 
-use super::crew::share;
 use super::evidence::Trail;
 use super::passed::{Candidate, NodeId, Passed};
-use super::search::{Expansion, Fate, Job, Observer, Search, Visit, Worker};
+use super::search::{Admission, Expansion, Job, Observer, Search, Visit, Worker};
+use super::threads::share;
 use crate::dbm::Width;
 use crate::limits::Setting;
 use crate::semantics::{Flow, Halt};
@@ -28,11 +28,11 @@ pub(super) const SHARE: usize = 96;
 const MOST_BYTES: usize = 32 << 20;
 
 /// The successors that one thread has kept in a round.
-pub(super) struct Harvest<W: Width> {
-    /// Those past the last fate are buffers for later rounds.
+pub(super) struct Output<W: Width> {
+    /// Those past the last admission are buffers for later rounds.
     candidates: Vec<Candidate<W>>,
     /// Other threads read these, which lie close together, and only the candidates that they need.
-    fates: Vec<(Fate, usize)>,
+    admissions: Vec<(Admission, usize)>,
     edges: Vec<(NodeId, NodeId)>,
     lanes: Vec<Lane>,
     /// By a few bits of a discrete state's hash: its latest candidate, perhaps of an earlier round.
@@ -40,40 +40,49 @@ pub(super) struct Harvest<W: Width> {
     bytes: usize,
     /// All that it has computed, also those that it has not kept.
     successors: u64,
-    is_spoilt: bool,
+    has_failed: bool,
 }
 
-impl<W: Width> Default for Harvest<W> {
+impl<W: Width> Default for Output<W> {
     fn default() -> Self {
-        let (candidates, fates, edges, lanes, latest) = Default::default();
-        Self { candidates, fates, edges, lanes, latest, bytes: 0, successors: 0, is_spoilt: false }
+        let (candidates, admissions, edges, lanes, latest) = Default::default();
+        Self {
+            candidates,
+            admissions,
+            edges,
+            lanes,
+            latest,
+            bytes: 0,
+            successors: 0,
+            has_failed: false,
+        }
     }
 }
 
-/// Where a thread's harvest has what came of a slice of the round.
+/// Where a thread's output has what came of a slice of the round.
 struct Lane {
     /// The place of the slice's first node in the round.
     start: usize,
-    fates: Range<usize>,
+    admissions: Range<usize>,
     edges: Range<usize>,
 }
 
 /// What all threads read while they fill their lanes.
-struct Field<'a, W: Width> {
+struct Round<'a, W: Width> {
     expansion: &'a Expansion<'a, W>,
     passed: &'a Passed<W>,
     observer: &'a dyn Observer<W>,
 }
 
-impl<W: Width> Harvest<W> {
+impl<W: Width> Output<W> {
     const PLACES: usize = 2048;
 
     fn clear(&mut self) {
-        self.fates.clear();
+        self.admissions.clear();
         self.edges.clear();
         self.lanes.clear();
         self.latest.resize(Self::PLACES, 0);
-        (self.bytes, self.successors, self.is_spoilt) = (0, 0, false);
+        (self.bytes, self.successors, self.has_failed) = (0, 0, false);
     }
 
     /// Whether an earlier candidate of this round includes this one. Different orders of the same
@@ -81,52 +90,52 @@ impl<W: Width> Harvest<W> {
     #[inline]
     fn has(&self, new: &Candidate<W>) -> bool {
         let latest = self.latest[new.state_hash() % Self::PLACES] as usize;
-        latest < self.fates.len() && self.candidates[latest].includes(new)
+        latest < self.admissions.len() && self.candidates[latest].includes(new)
     }
 
     /// Takes a candidate, and leaves a spare buffer in its place.
     #[inline]
-    fn keep(&mut self, new: &mut Candidate<W>, fate: Fate, shard: usize) {
-        let place = self.fates.len();
+    fn keep(&mut self, new: &mut Candidate<W>, admission: Admission, shard: usize) {
+        let place = self.admissions.len();
         if place == self.candidates.len() {
             self.candidates.push(Candidate::default());
         }
         self.bytes += new.bytes();
         self.latest[new.state_hash() % Self::PLACES] = place as u32;
         std::mem::swap(new, &mut self.candidates[place]);
-        self.fates.push((fate, shard));
+        self.admissions.push((admission, shard));
     }
 }
 
-impl<W: Width> Field<'_, W> {
+impl<W: Width> Round<'_, W> {
     fn fill(&self, worker: &mut Worker<W>, start: usize, jobs: &[Job]) -> Flow {
         let Self { expansion, passed, observer } = *self;
-        let (Worker { source, scratch, probe, new, harvest }, system) = (worker, expansion.system);
-        let (fates, edges) = (harvest.fates.len(), harvest.edges.len());
+        let (Worker { source, scratch, probe, new, output }, system) = (worker, expansion.system);
+        let (admissions, edges) = (output.admissions.len(), output.edges.len());
         let room = MOST_BYTES / expansion.control.threads();
         for &job in jobs {
             let from =
                 passed.load(job.0, system.product(), &mut scratch.target.evaluator, source)?;
             let origin = &mut expansion.origin(Some(job), Some(from));
             system.successors(from, scratch, &mut |successor| {
-                let mut fate = expansion.pack(passed, origin, successor, new)?;
+                let mut admission = expansion.pack(passed, origin, successor, new)?;
                 // An edge must know the node that it leads to.
-                if !fate.has_edge() && harvest.has(new) {
+                if !admission.has_edge() && output.has(new) {
                     return Ok(());
                 } else if let Some(old) = passed.screen(successor.state, new) {
-                    harvest.edges.extend(fate.edge(old));
+                    output.edges.extend(admission.edge(old));
                     return Ok(());
                 }
-                expansion.prepare(passed, origin, successor, new, &mut fate)?;
-                fate.wanted = observer.wants(successor.state, probe).unwrap_or(true);
+                expansion.prepare(passed, origin, successor, new, &mut admission)?;
+                admission.wanted = observer.wants(successor.state, probe).unwrap_or(true);
                 let shard = passed.shard_of(new);
-                harvest.keep(new, fate, shard);
-                if harvest.bytes > room { Err(Halt::Enough) } else { Ok(()) }
+                output.keep(new, admission, shard);
+                if output.bytes > room { Err(Halt::Enough) } else { Ok(()) }
             })?;
-            harvest.successors += u64::from(origin.next);
+            output.successors += u64::from(origin.next);
         }
-        let (fates, edges) = (fates..harvest.fates.len(), edges..harvest.edges.len());
-        harvest.lanes.push(Lane { start, fates, edges });
+        let (admissions, edges) = (admissions..output.admissions.len(), edges..output.edges.len());
+        output.lanes.push(Lane { start, admissions, edges });
         Ok(())
     }
 }
@@ -151,12 +160,13 @@ impl<W: Width> Search<'_, W> {
     }
 
     /// For each node of a batch, a newer one that subsumes it.
-    pub(super) fn overtakers_in_parallel(&self, batch: &[Job]) -> Vec<Option<NodeId>> {
+    pub(super) fn newer_subsumers_in_parallel(&self, batch: &[Job]) -> Vec<Option<NodeId>> {
         let (control, mut found) = (&self.expansion.control, vec![None; batch.len()]);
         let tasks = batch.chunks(SHARE).zip(found.chunks_mut(SHARE));
         let helpers = control.helpers().expect("sharing is worth it");
         share(helpers, &mut vec![(); control.threads()], tasks, |(), (jobs, found)| {
-            (jobs.iter().zip(found)).for_each(|(job, found)| *found = self.passed.overtaker(job.0));
+            (jobs.iter().zip(found))
+                .for_each(|(job, found)| *found = self.passed.newer_subsumer(job.0));
         });
         found
     }
@@ -171,49 +181,51 @@ impl<W: Width> Search<'_, W> {
         let Some(helpers) = expansion.control.helpers() else { return Ok(false) };
         let threads = expansion.control.threads();
         workers.resize_with(threads, || Worker::new(&expansion.control));
-        workers.iter_mut().for_each(|worker| worker.harvest.clear());
+        workers.iter_mut().for_each(|worker| worker.output.clear());
 
-        let field = Field { expansion, passed, observer };
+        let context = Round { expansion, passed, observer };
         share(helpers, workers, slices(round, threads), |worker, (start, jobs)| {
-            worker.harvest.is_spoilt =
-                worker.harvest.is_spoilt || field.fill(worker, start, jobs).is_err();
+            worker.output.has_failed =
+                worker.output.has_failed || context.fill(worker, start, jobs).is_err();
         });
-        if workers.iter().any(|worker| worker.harvest.is_spoilt) {
+        if workers.iter().any(|worker| worker.output.has_failed) {
             return Ok(false);
         }
 
         *shared += round.len() as u64;
-        *successors += workers.iter().map(|worker| worker.harvest.successors).sum::<u64>();
+        *successors += workers.iter().map(|worker| worker.output.successors).sum::<u64>();
         let (mut lanes, mut own) = (Vec::new(), None);
-        for Worker { source, probe, harvest, .. } in workers {
+        for Worker { source, probe, output, .. } in workers {
             own.get_or_insert((source, probe));
-            let harvest = &*harvest;
-            lanes.extend(harvest.lanes.iter().map(|lane| (harvest, lane)));
+            let output = &*output;
+            lanes.extend(output.lanes.iter().map(|lane| (output, lane)));
         }
         lanes.sort_unstable_by_key(|(_, lane)| lane.start);
         let mut outcomes = vec![Vec::new(); passed.shards_mut().len()];
         let tasks = passed.shards_mut().iter_mut().zip(&mut outcomes).enumerate();
         share(helpers, &mut vec![(); threads], tasks, |(), (index, (shard, outcomes))| {
-            let all = lanes.iter().flat_map(|(harvest, Lane { fates, .. })| {
-                harvest.fates[fates.clone()].iter().zip(&harvest.candidates[fates.clone()])
+            let all = lanes.iter().flat_map(|(output, Lane { admissions, .. })| {
+                output.admissions[admissions.clone()]
+                    .iter()
+                    .zip(&output.candidates[admissions.clone()])
             });
             *outcomes = shard.insert_all(all.filter(|it| it.0.1 == index).map(|it| it.1));
         });
 
         let mut outcomes: Vec<_> = outcomes.into_iter().map(Vec::into_iter).collect();
         let ((source, probe), product) = (own.expect("one is ours"), expansion.system.product());
-        for (harvest, lane) in lanes {
-            frontier.edges.extend_from_slice(&harvest.edges[lane.edges.clone()]);
-            for (fate, shard) in &harvest.fates[lane.fates.clone()] {
+        for (output, lane) in lanes {
+            frontier.edges.extend_from_slice(&output.edges[lane.edges.clone()]);
+            for (admission, shard) in &output.admissions[lane.admissions.clone()] {
                 let node = match outcomes[*shard].next().expect("each has an outcome") {
                     Ok(node) => node,
                     Err(earlier) => {
-                        frontier.edges.extend(fate.edge(earlier));
+                        frontier.edges.extend(admission.edge(earlier));
                         continue;
                     }
                 };
-                let admitted = frontier.admit(passed, node, fate);
-                if fate.wanted {
+                let admitted = frontier.admit(passed, node, admission);
+                if admission.wanted {
                     let state = passed.load(node, product, &mut probe.target.evaluator, source)?;
                     observer.record(
                         &Visit { state, node, trail: &|| Trail::to(passed, node) },

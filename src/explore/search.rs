@@ -5,8 +5,8 @@
 
 use super::edge_lengths::EdgeLengths;
 use super::evidence::Trail;
-use super::guide::Guide;
-use super::parallel::{Harvest, SHARE};
+use super::heuristic::Heuristic;
+use super::parallel::{Output, SHARE};
 use super::passed::{Candidate, Loaded, NodeId, Passed, Subsumption};
 use super::pump::Pump;
 use super::waiting::Waiting;
@@ -26,7 +26,7 @@ const BATCH_SHARE: usize = 16;
 const LARGEST_BATCH: usize = 2048;
 
 /// So many nodes are tested for a newer one that subsumes them in the time that one is expanded.
-const EXCUSES_PER_EXPANSION: usize = 16;
+const TESTS_PER_EXPANSION: usize = 16;
 
 /// What a search is for. It is shown the nodes that it wants, in the order in which they are stored.
 pub trait Observer<W: Width>: Sync {
@@ -89,7 +89,7 @@ pub(super) struct Expansion<'a, W: Width> {
     pub control: Control,
     lengths: EdgeLengths,
     /// Orders a search with a column from now on. Without one it goes earliest first.
-    pub guide: Option<Guide>,
+    pub heuristic: Option<Heuristic>,
     /// The states between which edges are kept.
     tracked: Option<&'a (dyn Fn(&Discrete) -> bool + Sync)>,
 }
@@ -99,7 +99,7 @@ pub(super) struct Frontier {
     waiting: Waiting,
     meter: Meter,
     stored: usize,
-    /// The nodes that the guide has given a later key than their own time.
+    /// The nodes that the heuristic has given a later key than their own time.
     delayed: u64,
     newest: Option<NodeId>,
     /// From a tracked node to each tracked successor, or to the node that subsumed it.
@@ -116,12 +116,12 @@ pub(super) struct Worker<W: Width> {
     /// For the observer, which is asked in the middle of an enumeration.
     pub probe: Scratch<W>,
     pub new: Candidate<W>,
-    pub harvest: Harvest<W>,
+    pub output: Output<W>,
 }
 
 /// What is to be done with a successor once it is stored.
 #[derive(Clone, Copy)]
-pub(super) struct Fate {
+pub(super) struct Admission {
     /// Its key in the waiting list and its distance. A goal state has none.
     rank: Option<(Star, u64)>,
     /// Its parent, if that is tracked.
@@ -133,7 +133,7 @@ pub(super) struct Fate {
     pub wanted: bool,
 }
 
-impl Fate {
+impl Admission {
     #[inline]
     pub fn has_edge(&self) -> bool {
         self.tracked && self.tracked_parent.is_some()
@@ -148,8 +148,8 @@ impl Fate {
 
 impl<W: Width> Worker<W> {
     pub fn new(control: &Control) -> Self {
-        let (source, new, harvest) = Default::default();
-        Self { source, scratch: Scratch::new(control), probe: Scratch::new(control), new, harvest }
+        let (source, new, output) = Default::default();
+        Self { source, scratch: Scratch::new(control), probe: Scratch::new(control), new, output }
     }
 }
 
@@ -169,7 +169,7 @@ impl<'a, W: Width> Search<'a, W> {
                 system,
                 control: control.clone(),
                 lengths,
-                guide: None,
+                heuristic: None,
                 tracked: None,
             },
             passed: Passed::new(product, subsumption, control.threads()),
@@ -284,12 +284,12 @@ impl<'a, W: Width> Search<'a, W> {
         batch.clear();
         batch.extend(std::iter::from_fn(|| waiting.pop(horizon)).take(size.min(LARGEST_BATCH)));
         let any = !batch.is_empty();
-        let is_shared = self.is_worth_sharing(batch.len() / EXCUSES_PER_EXPANSION);
-        let mut known = is_shared.then(|| self.overtakers_in_parallel(batch).into_iter());
+        let is_shared = self.is_worth_sharing(batch.len() / TESTS_PER_EXPANSION);
+        let mut known = is_shared.then(|| self.newer_subsumers_in_parallel(batch).into_iter());
         batch.retain(|job| {
             let newer =
-                known.as_mut().map_or_else(|| self.passed.overtaker(job.0), |it| it.next()?);
-            newer.inspect(|&newer| self.passed.excuse(job.0, newer)).is_none()
+                known.as_mut().map_or_else(|| self.passed.newer_subsumer(job.0), |it| it.next()?);
+            newer.inspect(|&newer| self.passed.mark_subsumed(job.0, newer)).is_none()
         });
         any
     }
@@ -304,19 +304,19 @@ impl<'a, W: Width> Search<'a, W> {
             job.map(|job| passed.load(job.0, system.product(), evaluator, source)).transpose()?;
         let (origin, mut observed) = (&mut expansion.origin(job, from), Ok(()));
         let expanded = system.next(from, scratch, &mut |successor| {
-            let mut fate = expansion.pack(passed, origin, successor, new)?;
+            let mut admission = expansion.pack(passed, origin, successor, new)?;
             if let Some(old) = passed.screen(successor.state, new) {
-                frontier.edges.extend(fate.edge(old));
+                frontier.edges.extend(admission.edge(old));
                 return Ok(());
             }
-            expansion.prepare(passed, origin, successor, new, &mut fate)?;
+            expansion.prepare(passed, origin, successor, new, &mut admission)?;
             let node = passed.insert(new);
             if observer.wants(successor.state, probe).unwrap_or(true) {
                 let visit =
                     Visit { state: successor.state, node, trail: &|| Trail::to(passed, node) };
                 observed = observer.record(&visit, probe);
             }
-            let admitted = frontier.admit(passed, node, &fate);
+            let admitted = frontier.admit(passed, node, &admission);
             if observed.is_err() { Err(Halt::Enough) } else { Ok(admitted?) }
         });
         self.successors += u64::from(origin.next);
@@ -349,12 +349,12 @@ impl<W: Width> Expansion<'_, W> {
         origin: &mut Origin,
         successor: &Successor<W>,
         new: &mut Candidate<W>,
-    ) -> Result<Fate, Failure> {
+    ) -> Result<Admission, Failure> {
         let (parent, ordinal) = (origin.job.map(|job| job.0), origin.next);
         origin.next += 1;
         Limit::Transitions.check(origin.next as usize)?;
         passed.pack_state((parent, ordinal), successor.state, successor.writes, new);
-        Ok(Fate {
+        Ok(Admission {
             rank: None,
             tracked_parent: parent.filter(|_| origin.tracked),
             tracked: self.tracked.is_some_and(|test| test(&successor.state.discrete)),
@@ -372,7 +372,7 @@ impl<W: Width> Expansion<'_, W> {
         origin: &Origin,
         successor: &mut Successor<W>,
         new: &mut Candidate<W>,
-        fate: &mut Fate,
+        admission: &mut Admission,
     ) -> Result<(), Failure> {
         if !new.row.is_empty() {
             let pump = Pump { system: self.system, passed, control: &self.control };
@@ -382,15 +382,17 @@ impl<W: Width> Expansion<'_, W> {
         let State { discrete, zone } = &*successor.state;
         check_range(zone.row().first().or(zone.column().first()))?;
         let key = match zone.column().first() {
-            Some(&earliest) => self.guide.as_ref().map_or(earliest, |it| it.key(successor.state)),
+            Some(&earliest) => {
+                self.heuristic.as_ref().map_or(earliest, |it| it.key(successor.state))
+            }
             None if zone.row().is_empty() && zone.is_universal() => Star::INFINITE,
             None => Star::ZERO,
         };
         let distance =
             origin.job.map_or(0, |job| job.1) + self.lengths.of(successor.transition.firings);
-        fate.rank = (!discrete.arrived).then_some((key, distance));
-        fate.is_delayed = zone.column().first().is_some_and(|&earliest| key < earliest);
-        fate.is_large = new.bytes() > 4096;
+        admission.rank = (!discrete.arrived).then_some((key, distance));
+        admission.is_delayed = zone.column().first().is_some_and(|&earliest| key < earliest);
+        admission.is_large = new.bytes() > 4096;
         Ok(())
     }
 }
@@ -402,7 +404,7 @@ impl Frontier {
         &mut self,
         passed: &Passed<W>,
         node: NodeId,
-        new: &Fate,
+        new: &Admission,
     ) -> Result<(), Stop> {
         (self.stored, self.newest) = (self.stored + 1, new.rank.map(|_| node).or(self.newest));
         if let Some((key, distance)) = new.rank {

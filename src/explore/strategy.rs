@@ -52,8 +52,8 @@ pub trait Strategy: Send + Sync {
     /// The limit on δ that a node with this status shows for the WCET, if it shows one.
     fn duration(&self, state: &State<i64>, status: Status) -> Option<Star>;
 
-    /// The newer nodes that excuse an open one from expansion.
-    fn overtakers(&self, _passed: &Passed<i64>, _node: NodeId) -> Coverers {
+    /// The newer nodes that subsume an open one, so that it need not be expanded.
+    fn newer_subsumers(&self, _passed: &Passed<i64>, _node: NodeId) -> Coverers {
         Coverers::new()
     }
 
@@ -121,8 +121,8 @@ impl Strategy for Exact {
         Some(state.zone.row()[0])
     }
 
-    /// Only newer nodes may excuse a waiting one, or nodes could excuse each other in a circle.
-    fn overtakers(&self, passed: &Passed<i64>, node: NodeId) -> Coverers {
+    /// If older nodes counted too, several could subsume each other and none would be expanded.
+    fn newer_subsumers(&self, passed: &Passed<i64>, node: NodeId) -> Coverers {
         apart(passed, &passed.view(node), |parts| passed.includer(node, parts, true))
     }
 

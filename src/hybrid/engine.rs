@@ -1,6 +1,6 @@
 //! Sets each kind of search up, and drives it.
 
-use super::lasso::{Fate, Lassos};
+use super::lasso::{Lassos, PathEnd};
 use super::objective::Score;
 use super::race::{Known, race};
 use super::search::{Path, Search};
@@ -63,7 +63,11 @@ impl Engine for Polyhedra {
             let stopped = unless_stopped(collect(system, &mut search, &mut lassos, found))?.err();
             search.passed().states().for_each(|cells| usage.note_state(&cells));
             search.labels().iter().for_each(|it| usage.note_step(&it.step.firings, it.channel));
-            Ok(stats_of(&search, plan, stopped.or(lassos.doubt().filter(|_| !found.has_cycle()))))
+            Ok(stats_of(
+                &search,
+                plan,
+                stopped.or(lassos.undecided().filter(|_| !found.has_cycle())),
+            ))
         })
     }
 
@@ -73,7 +77,7 @@ impl Engine for Polyhedra {
     }
 }
 
-/// Makes attempts until no limit that varies turns out larger than was assumed. Polyhedra are dear,
+/// Makes attempts until no limit that varies turns out larger than was assumed. Polyhedra are slow,
 /// so the first already allows for the model's largest constant.
 fn attempts<T>(
     plan: &Plan,
@@ -140,7 +144,7 @@ fn from_outset(system: System, paths: Paths, conclude: Conclude) -> Result<(), F
             found = lassos.find(state, entry)?.map(|path| (locations, path));
             if found.is_some() { Err(Halt::Enough) } else { Ok(()) }
         });
-    let stopped = unless_stopped(finish(searched))?.err().or(lassos.doubt());
+    let stopped = unless_stopped(finish(searched))?.err().or(lassos.undecided());
     let system = System { control: &system.control.with_grace(), ..system };
     let example = found.map(|(at, path)| move || system.initial_example(at.clone(), path.clone()));
     conclude(vec![Ok(Finding::of(example, stopped))])
@@ -157,7 +161,7 @@ fn from_any_state(
     let premise = if let Paths::Maximal { premise, .. } = paths { premise } else { None };
     let (mut search, mut lassos) = (Search::new(system, End::Sup), Lassos::new(system, paths));
     let (objectives, mut scratch) = (&plan.task.objectives, system.scratch());
-    let (mut nodes, mut lasso) = (vec![None; objectives.len()], None::<(_, (_, Fate))>);
+    let (mut nodes, mut lasso) = (vec![None; objectives.len()], None::<(_, (_, PathEnd))>);
     let searched = search.run::<Polyhedron>(&mut |node, state, set| {
         for (objective, found) in objectives.iter().zip(&mut nodes).filter(|it| it.1.is_none()) {
             let (score, _) = system.score(objective, (state, set), &mut scratch)?;
@@ -183,7 +187,9 @@ fn from_any_state(
     });
     let example = lasso
         .map(|(node, path)| move || system.path_example(&search.path(node).labels, path.clone()));
-    conclude(reached.chain([Finding::of(example, stopped.or(lassos.doubt()))]).map(Ok).collect())
+    conclude(
+        reached.chain([Finding::of(example, stopped.or(lassos.undecided()))]).map(Ok).collect(),
+    )
 }
 
 /// Goes through all reachable states, and offers their deadlocks and cycles as examples.

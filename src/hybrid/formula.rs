@@ -50,7 +50,7 @@ impl System<'_> {
         formula: &Formula,
         scratch: &mut Scratch,
     ) -> Result<Vec<Vec<Inequality>>, Failure> {
-        if !mentions_deadlock(formula) {
+        if !formula.mentions_deadlock() {
             let all = boxes(
                 self.product.rules,
                 formula,
@@ -130,7 +130,7 @@ impl System<'_> {
                             Limit::FormulaParts.check(union.len())?;
                         }
                     }
-                    // What is settled shields the operands after it.
+                    // Where one operand decides the formula, the later ones are not evaluated.
                     if parts.is_empty() {
                         break;
                     }

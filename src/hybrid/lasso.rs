@@ -23,7 +23,7 @@ const NEAR: usize = 2;
 
 /// How a path goes on after its operations.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Fate {
+pub enum PathEnd {
     Loops,
     Idles,
     Stuck,
@@ -56,7 +56,7 @@ struct Rule<'a> {
 pub struct Lassos<'a> {
     rule: Rule<'a>,
     /// Whether it has met a cycle that it could not confirm.
-    in_doubt: bool,
+    is_undecided: bool,
     finished: Passed,
     stack: Vec<Frame>,
     /// The depths on the stack, by group, and by group and signature.
@@ -74,7 +74,7 @@ impl<'a> Lassos<'a> {
         let inside = if let Paths::Maximal { inside, .. } = paths { inside } else { &ANYWHERE };
         Self {
             rule: Rule { system, inside, paths },
-            in_doubt: false,
+            is_undecided: false,
             finished: Passed::new(system.control),
             stack: Vec::new(),
             visits: FxHashMap::default(),
@@ -86,9 +86,9 @@ impl<'a> Lassos<'a> {
         }
     }
 
-    /// Why it proves nothing that no path was found, if it does not.
-    pub fn doubt(&self) -> Option<Stop> {
-        self.in_doubt.then_some(Stop::Undecided)
+    /// Set if a cycle could be neither confirmed nor ruled out, so that finding no path proves nothing.
+    pub fn undecided(&self) -> Option<Stop> {
+        self.is_undecided.then_some(Stop::Undecided)
     }
 
     /// A path from some point of the entry: the entry's operations, and then its own.
@@ -96,7 +96,7 @@ impl<'a> Lassos<'a> {
         &mut self,
         state: &Discrete,
         entry: Entry<Polyhedron>,
-    ) -> Result<Option<(Vec<Operation>, Fate)>, Failure> {
+    ) -> Result<Option<(Vec<Operation>, PathEnd)>, Failure> {
         let mut roots = Vec::new();
         self.rule.enter(state, entry, &mut self.judge, &mut roots)?;
         loop {
@@ -118,7 +118,7 @@ impl<'a> Lassos<'a> {
         }
     }
 
-    fn visit(&mut self, node: Node) -> Result<Option<(Vec<Operation>, Fate)>, Failure> {
+    fn visit(&mut self, node: Node) -> Result<Option<(Vec<Operation>, PathEnd)>, Failure> {
         let (set, cells) =
             (&node.entry.set, [&node.state.cells[..], &[node.within.0 as i32]].concat());
         let (group, signature) = (self.finished.group(&cells, set.axes()), Signature::of(set));
@@ -132,17 +132,17 @@ impl<'a> Lassos<'a> {
         let nested = recent.filter(|&it| earlier(it).includes(set) || set.includes(earlier(it)));
         for depth in same.into_iter().chain(nested.filter(|&it| Some(it) != same)) {
             if let Some(operations) = self.close_cycle(depth, &node, Some(depth) == same)? {
-                return Ok(Some((operations, Fate::Loops)));
+                return Ok(Some((operations, PathEnd::Loops)));
             }
         }
         if same.is_some() {
-            self.in_doubt = true;
+            self.is_undecided = true;
             return Ok(None);
         }
-        if let Some((cuts, fate)) = self.ending(&node)? {
+        if let Some((cuts, path_end)) = self.ending(&node)? {
             let mut operations = self.operations(0..self.stack.len());
             operations.extend(node.entry.operations.into_iter().chain([Operation::Cut(cuts)]));
-            return Ok(Some((operations, fate)));
+            return Ok(Some((operations, path_end)));
         }
         let mut children = self.children(&node)?;
         children.reverse();
@@ -196,7 +196,7 @@ impl<'a> Lassos<'a> {
     }
 
     /// The points of a node at which a maximal path can end inside its region, if there are any.
-    fn ending(&mut self, node: &Node) -> Result<Option<(Vec<Inequality>, Fate)>, Failure> {
+    fn ending(&mut self, node: &Node) -> Result<Option<(Vec<Inequality>, PathEnd)>, Failure> {
         if !matches!(self.rule.paths, Paths::Maximal { .. }) {
             return Ok(None);
         }
@@ -207,7 +207,7 @@ impl<'a> Lassos<'a> {
         let mut leaves = Vec::new();
         if let Some(rates) = system.rates(state, entry.set.axes(), &mut self.judge.evaluator)? {
             if invariant.iter().chain(sides).all(|it| it.form.dot(&rates).sign().is_ge()) {
-                return Ok(Some((Vec::new(), Fate::Idles)));
+                return Ok(Some((Vec::new(), PathEnd::Idles)));
             }
             let beyond =
                 |side: &Inequality| past(&[&invariant[..], &[side.negated()]].concat(), &rates);
@@ -215,7 +215,7 @@ impl<'a> Lassos<'a> {
         }
         let escapes = [system.escapes(state, &entry.set, &mut self.scratch)?, leaves].concat();
         let stuck = system.outside(vec![Part::whole(&entry.set)], &escapes)?;
-        Ok(stuck.into_iter().next().map(|part| (part.cuts, Fate::Stuck)))
+        Ok(stuck.into_iter().next().map(|part| (part.cuts, PathEnd::Stuck)))
     }
 
     fn children(&mut self, node: &Node) -> Result<Vec<Node>, Failure> {

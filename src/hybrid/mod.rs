@@ -1,7 +1,7 @@
 //! The engine of polyhedra, for networks in which invariants stop clocks.
 //!
 //! A step is a list of linear operations (`system`), which apply to exact polyhedra and to zones
-//! that hold them (`valuations`, `hull`). One search with subsumption and a pump serves both
+//! that hold them (`valuations`, `safe_zone`). One search with subsumption and a pump serves both
 //! (`search`, `passed`), and [`race`] runs the two side by side. Deadlocks and endless paths are
 //! decided on polyhedra alone (`formula`, `lasso`, `cycle`). A run is a solution of its path's linear
 //! program (`trace`, `schedule`, `witness`).
@@ -10,12 +10,12 @@ mod axes;
 mod cycle;
 mod engine;
 mod formula;
-mod hull;
 mod lasso;
 mod objective;
 mod passed;
 mod path;
 mod race;
+mod safe_zone;
 mod schedule;
 mod search;
 mod signature;

@@ -1,16 +1,16 @@
 //! Polyhedra and zones search side by side, and each settles what the other cannot.
 //!
-//! What polyhedra find, a run has; but their search need not end. The search over zones ends, and
-//! no run passes what it finds. An objective is settled when the polyhedra are exhausted, or when
+//! Every value that polyhedra find belongs to a run, but their search need not end. The search over
+//! zones ends, and gives an upper bound. An objective is settled when the polyhedra are exhausted, or when
 //! a run meets the zones' bound. The two take turns by a measure of work and not by the clock, so
 //! the answer and its run are the same on every machine.
 
 use std::marker::PhantomData;
 use std::time::{Duration, Instant};
 
-use super::hull::Hull;
 use super::objective::{Score, is_met};
 use super::passed::NodeId;
+use super::safe_zone::SafeZone;
 use super::search::{Path, Search};
 use super::system::{Scratch, System};
 use super::trace::Trace;
@@ -65,10 +65,10 @@ pub fn race(system: System, plan: &Plan) -> Result<Vec<Known>, Failure> {
     let (known, open) = (vec![unknown; objectives.len()], (0..objectives.len()).collect());
     let mut race = Race { system, plan, end: objectives[0].end, objectives, known, open };
     let mut exact = Some(race.runner::<Polyhedron>());
-    let mut safe = plan.applies(Shortcut::SafeZones).then(|| race.runner::<Hull>());
+    let mut safe = plan.applies(Shortcut::SafeZones).then(|| race.runner::<SafeZone>());
     let mut stopped = None;
     while !race.open.is_empty() {
-        let is_behind = |zones: &&mut Runner<Hull>| {
+        let is_behind = |zones: &&mut Runner<SafeZone>| {
             exact.as_ref().is_none_or(|it| zones.search.effort() * SHARE < it.search.effort())
         };
         if let Some(zones) = safe.as_mut().filter(is_behind) {
@@ -167,7 +167,7 @@ impl<'a> Race<'a> {
         }
     }
 
-    fn count_zones(&self, zones: &Runner<Hull>) {
+    fn count_zones(&self, zones: &Runner<SafeZone>) {
         let stored = zones.search.passed().len();
         self.plan.count(stored);
         self.plan.tally(Shortcut::SafeZones, |it| {
@@ -177,7 +177,7 @@ impl<'a> Race<'a> {
 
     /// Takes the zones' bounds if their search is `complete`, and tries the path to each.
     /// A run-time error that zones meet may be one that no run does, so it only ends them.
-    fn retire_zones(&mut self, zones: &mut Runner<Hull>, complete: bool) {
+    fn retire_zones(&mut self, zones: &mut Runner<SafeZone>, complete: bool) {
         self.count_zones(zones);
         for &at in &self.open {
             let (known, (score, node)) = (&mut self.known[at], &zones.bests[at]);

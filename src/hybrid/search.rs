@@ -1,8 +1,9 @@
 //! The search for reachable sets, with subsumption and the pump.
 //!
-//! An observer matters on one side only, so a set may take in everything on the other side of
-//! it. That is done for δ at once. For a clock it waits until a state recurs with nothing but its
-//! observers changed: it costs a dimension each, and a scheduler has dozens that never need it.
+//! An *observer* is δ, or a clock that is measured while no guard reads it. For a supremum only its
+//! upper bound matters, so a set may be extended downwards along it, and the reverse for an infimum.
+//! That is done for δ at once. For clocks it waits until a state recurs with only its observers
+//! changed, since each extension costs a dimension and a scheduler has dozens that never need one.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};

@@ -42,7 +42,7 @@ impl System<'_> {
         let (later, scratch) =
             (State { discrete: discrete.clone(), zone }, &mut Scratch::new(self.control));
 
-        // Of the invariants, those stop time that a running clock reaches first.
+        // Time is stopped by the invariants whose limits a running clock reaches first.
         let slack = |clock, limit: i32| Time::from(i128::from(limit)) - value(clock);
         let uppers =
             || discrete.invariant.iter().filter(|it| it.relation.is_upper() && runs(it.clock));

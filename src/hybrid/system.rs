@@ -208,7 +208,7 @@ impl System<'_> {
         axes.map(|(axis, value)| Operation::Define(axis, constant(value.into()))).collect()
     }
 
-    /// Takes a clock out of the guards' sight.
+    /// Drops a clock that no guard reads any more. An observed one becomes an observer.
     fn retire(&self, clock: ClockId, operations: &mut Vec<Operation>) {
         let value = Role::Value.of(clock);
         if self.observes(clock) {

@@ -3,7 +3,7 @@
 use super::axes::{DELTA, Role, before};
 use super::cycle::{closed, opening, recurrent};
 use super::formula::Part;
-use super::lasso::Fate;
+use super::lasso::PathEnd;
 use super::objective::{Score, axis_of, is_met, sign};
 use super::race::Known;
 use super::schedule::schedule;
@@ -104,29 +104,29 @@ impl<'a> System<'a> {
             Some(escapes) => self.outside(parts.clone(), &escapes)?,
             None => Vec::new(),
         };
-        let fate = (!stuck.is_empty()).then_some(Fate::Stuck);
+        let path_end = (!stuck.is_empty()).then_some(PathEnd::Stuck);
         let Part { cuts, .. } = stuck.into_iter().chain(parts).next().ok_or(Failure::Internal)?;
-        self.conclude(trace, vec![Operation::Cut(cuts)], fate)
+        self.conclude(trace, vec![Operation::Cut(cuts)], path_end)
     }
 
     /// A run along the steps, and then the operations that [`super::Lassos`] found after them.
     pub fn path_example(
         self,
         labels: &[Label],
-        (more, fate): (Vec<Operation>, Fate),
+        (more, path_end): (Vec<Operation>, PathEnd),
     ) -> Result<Example, Failure> {
-        self.conclude(self.trace(labels)?, more, Some(fate))
+        self.conclude(self.trace(labels)?, more, Some(path_end))
     }
 
     /// The run of operations that [`super::Lassos`] found from an initial state.
     pub fn initial_example(
         self,
         locations: Vec<LocationId>,
-        (all, fate): (Vec<Operation>, Fate),
+        (all, path_end): (Vec<Operation>, PathEnd),
     ) -> Result<Example, Failure> {
         let mut trace = self.trace(&[])?;
         trace.initial = locations;
-        self.conclude(trace, all, Some(fate))
+        self.conclude(trace, all, Some(path_end))
     }
 
     /// A run along the path that lasts longer than the limit, or a lasso that can.
@@ -166,18 +166,18 @@ impl<'a> System<'a> {
         self,
         mut trace: Trace,
         more: Vec<Operation>,
-        fate: Option<Fate>,
+        path_end: Option<PathEnd>,
     ) -> Result<Example, Failure> {
         // The last operation cuts out the values that the run ends at.
         let before_cut =
             trace.set.clone().after(&more[..more.len().saturating_sub(1)], self.control)?;
         trace.operations.extend(more);
         let run = self.run(&trace)?;
-        let ending = match fate {
+        let ending = match path_end {
             None => Ending::Reached,
-            Some(Fate::Loops) => Ending::Loops,
-            Some(Fate::Idles) => Ending::Idles,
-            Some(Fate::Stuck) => {
+            Some(PathEnd::Loops) => Ending::Loops,
+            Some(PathEnd::Idles) => Ending::Idles,
+            Some(PathEnd::Stuck) => {
                 Ending::Stuck(self.why_stuck(&run, &before_cut.ok_or(Failure::Internal)?)?)
             }
         };

@@ -3,7 +3,6 @@
 //! A [`Solver`] decides which searches a question needs and in what order, which run to show, and
 //! whether a check has passed. No run leaves it as evidence before the simulator has taken it.
 
-mod audit;
 mod bounds;
 mod certificate;
 mod claims;
@@ -23,10 +22,10 @@ mod study;
 #[cfg(test)]
 mod tests;
 mod timing;
+mod validate;
 mod verify;
 
 pub use crate::engine::{Stats, Survey};
-pub use audit::Flaw;
 pub use certificate::{Certificate, Uncertified};
 pub use deadline::Deadline;
 pub use design::*;
@@ -42,4 +41,5 @@ pub use search::{Explanation, Purpose};
 pub use solver::{Options, Solver, Status};
 pub use study::{PATIENCE, has_rivals, may_diverge};
 pub use timing::{Measurement, Timing, Which};
+pub use validate::Flaw;
 pub use verify::Verdict;

@@ -1,7 +1,7 @@
 //! A list of queries.
 
-use super::audit::{Audit, Promise};
-use super::verify::{Agenda, refutation};
+use super::validate::{Promise, Validator};
+use super::verify::{QueryList, refutation};
 use super::{Error, Solver, Status, Verdict};
 use crate::engine::Evidence;
 use crate::limits::Stop;
@@ -49,30 +49,27 @@ impl Solver<'_> {
         let read: Vec<_> = queries.iter().map(|text| self.network.query(text)).collect();
         let readable: Vec<_> =
             read.iter().map(|it| it.as_ref().ok().map(|it| (it.clone(), refutation(it)))).collect();
-        let mut agenda = Agenda::new(self, &readable);
+        let mut list = QueryList::new(self, &readable);
         for (index, query) in read.iter().enumerate() {
             each(
                 index,
-                query
-                    .clone()
-                    .map_err(Error::from)
-                    .and_then(|it| self.answer(&mut agenda, index, it)),
+                query.clone().map_err(Error::from).and_then(|it| self.answer(&mut list, index, it)),
             );
         }
     }
 
-    fn answer(self, agenda: &mut Agenda, index: usize, query: Query) -> Result<Answer, Error> {
+    fn answer(self, list: &mut QueryList, index: usize, query: Query) -> Result<Answer, Error> {
         let (network, budget) = (self.network, self.budget());
-        let (mut verdict, unbuilt) = agenda.answer(index, budget.control())?;
-        let mut audit = Audit::new(network, budget.control());
+        let (mut verdict, unbuilt) = list.answer(index, budget.control())?;
+        let mut validator = Validator::new(network, budget.control());
         match &mut verdict {
             Verdict::Holds { example, .. } => {
-                *example = audit.keep(example.take(), |example| &example.run)?.pop();
+                *example = validator.keep(example.take(), |example| &example.run)?.pop();
             }
             Verdict::Values(values) => {
                 values
                     .iter_mut()
-                    .try_for_each(|value| audit.measured(value, Promise::default()))?;
+                    .try_for_each(|value| validator.measured(value, Promise::default()))?;
             }
             Verdict::Intervals(_) | Verdict::Unknown(_) => {}
         }
@@ -85,6 +82,6 @@ impl Solver<'_> {
                 }
             }
         }
-        Ok(Answer { query, verdict, unchecked: unbuilt.or(audit.stopped()) })
+        Ok(Answer { query, verdict, unchecked: unbuilt.or(validator.stopped()) })
     }
 }

@@ -1,7 +1,7 @@
 //! The solver, its options, and the questions that need no policy of their own.
 
-use super::audit::Audit;
 use super::monitor::Budget;
+use super::validate::Validator;
 use super::{Error, Monitor, Purpose, Question, ZoneGraph};
 use crate::engine::{Examples, Paths, Stats, Survey, Task, Usage};
 use crate::limits::{Limits, Stop};
@@ -89,10 +89,10 @@ impl<'a> Solver<'a> {
             engine.survey(plan, &usage, &mut examples)
         })?;
         let mut survey = usage.survey(stats, examples);
-        let mut audit = Audit::new(self.network, budget.control());
-        survey.deadlocks = audit.keep(survey.deadlocks, |example| &example.run)?;
-        survey.zeno = audit.keep(survey.zeno, |run| run)?;
-        survey.stats.stopped = survey.stats.stopped.or(audit.stopped());
+        let mut validator = Validator::new(self.network, budget.control());
+        survey.deadlocks = validator.keep(survey.deadlocks, |example| &example.run)?;
+        survey.zeno = validator.keep(survey.zeno, |run| run)?;
+        survey.stats.stopped = survey.stats.stopped.or(validator.stopped());
         Ok(survey)
     }
 

@@ -66,7 +66,7 @@ fn verify(network: &Network, query: &str) -> Result<Verdict, Error> {
 }
 
 #[test]
-fn waiting_nodes_do_not_excuse_each_other_in_a_circle() {
+fn waiting_nodes_do_not_subsume_each_other_in_a_circle() {
     let text = "clock x; process P() { state a {x <= 5}, b, end; urgent b; init a; trans \
         a -> b { guard x >= 4; assign x = 0; }, a -> b { guard x >= 3; assign x = 0; }, \
         a -> b { guard x >= 2 && x <= 4; assign x = 0; }, b -> end { }; } system P;";

@@ -1,6 +1,6 @@
 //! The times to a goal, with or without a deadline.
 
-use super::audit::{Audit, Length, Promise};
+use super::validate::{Length, Promise, Validator};
 use super::{Error, Gate, Limit, Solver, Status};
 use crate::engine::{Bound, Measured};
 use crate::limits::Stop;
@@ -109,10 +109,10 @@ impl Solver<'_> {
         let goal = measurement.goal.as_ref();
         let budget = self.budget();
         let found = self.find_bounds(measurement, budget.control())?;
-        let mut audit = Audit::new(self.network, budget.control());
+        let mut validator = Validator::new(self.network, budget.control());
         let mut gate =
             found.deadline.zip(measurement.deadline).map(|(facts, limit)| Gate { limit, facts });
-        gate.iter_mut().try_for_each(|gate| audit.gate(gate, goal))?;
+        gate.iter_mut().try_for_each(|gate| validator.gate(gate, goal))?;
         let both = found.wcet.as_ref().zip(found.latest.as_ref());
         let outlasted = both.and_then(|(wcet, latest)| outlasted(wcet.bound, latest.bound));
 
@@ -123,10 +123,10 @@ impl Solver<'_> {
                 continue;
             };
             let lasts = Some(Length::Meets(measured.bound, which.end()));
-            audit
+            validator
                 .measured(&mut measured, Promise { goal, arrives: which != Which::Wcet, lasts })?;
             bounds.push((which, measured));
         }
-        Ok(Timing { bounds, outlasted, gate, zones: found.zones, unchecked: audit.stopped() })
+        Ok(Timing { bounds, outlasted, gate, zones: found.zones, unchecked: validator.stopped() })
     }
 }

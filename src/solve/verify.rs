@@ -50,14 +50,14 @@ struct Entry<'a> {
 }
 
 /// A list of queries. The search for one also answers the later ones that can share it.
-pub(super) struct Agenda<'a> {
+pub(super) struct QueryList<'a> {
     solver: Solver<'a>,
     /// Each query that could be read, with its [`refutation`].
     queries: &'a [Option<(Query, Option<Formula>)>],
     entries: Vec<Entry<'a>>,
 }
 
-impl<'a> Agenda<'a> {
+impl<'a> QueryList<'a> {
     pub fn new(solver: Solver<'a>, queries: &'a [Option<(Query, Option<Formula>)>]) -> Self {
         let mut entries = Vec::new();
         for (query, read) in queries.iter().enumerate() {

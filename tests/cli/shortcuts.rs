@@ -58,7 +58,7 @@ const SHOP: &str = "typedef int[0,4] id_t; bool busy[6]; int done;
     system Job;";
 
 #[test]
-fn the_guide_finds_the_bcet_of_a_shop_within_few_zones() {
+fn the_heuristic_finds_the_bcet_of_a_shop_within_few_zones() {
     for goal in ["done==5", "forall(i:id_t)Job(i).over"] {
         let args =
             format!("bounds - --only bcet --json --no-symmetry --max-states 40000 --goal {goal}");
@@ -81,7 +81,7 @@ fn guided(edges: &str, other: &str) -> String {
 }
 
 #[test]
-fn the_guide_allows_for_clocks_that_jump_ahead() {
+fn the_heuristic_allows_for_clocks_that_jump_ahead() {
     let waits = |set| format!("a -> b {{ assign {set}; }}, b -> end {{ guard x >= 10; }}");
     assert_eq!(guided(&waits("x = 0"), ""), "9");
     assert_eq!(guided(&waits("x = 7"), ""), "3");
@@ -90,7 +90,7 @@ fn the_guide_allows_for_clocks_that_jump_ahead() {
 }
 
 #[test]
-fn the_guide_adds_no_waits_that_overlap_and_keeps_strictness() {
+fn the_heuristic_adds_no_waits_that_overlap_and_keeps_strictness() {
     let edges = |guard| {
         format!(
             "a -> b {{ assign x = 0, y = 0; }}, b -> c {{ guard x >= 6; assign x = 0; }},
@@ -103,7 +103,7 @@ fn the_guide_adds_no_waits_that_overlap_and_keeps_strictness() {
 }
 
 #[test]
-fn the_guide_counts_no_limit_that_subsumption_does_not_know() {
+fn the_heuristic_counts_no_limit_that_subsumption_does_not_know() {
     // The second way into `b` is later but has the older clock, which only a limit of 300 shows.
     let model = "clock x, y; int wait = 300; int[0,2500] k;
         process P() { state s, a, b, c, end; init s; trans

@@ -21,7 +21,7 @@ mod diagonals;
 mod errors;
 mod explorer;
 mod growing;
-mod guided;
+mod heuristic;
 mod liveness;
 mod methods;
 mod pairs;

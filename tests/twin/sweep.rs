@@ -10,10 +10,10 @@ use crate::net::Net;
 use crate::trial::{Outcome, Trial, searches};
 
 /// From the first nodes on, with arbitrary measures.
-const ANY_PLAN: Trial = Trial { nets: laps::short, tunings: &["sweep"], ..Trial::plain(15) };
+const ANY_LAYERING: Trial = Trial { nets: laps::short, tunings: &["sweep"], ..Trial::plain(15) };
 /// With the measures that it finds itself, however few laps are left.
-const OWN_PLAN: Trial = Trial { tunings: &["sweep,trends"], ..ANY_PLAN };
-const NO_SWEEP: Trial = Trial { tunings: &["no-sweep"], ..ANY_PLAN };
+const OWN_LAYERING: Trial = Trial { tunings: &["sweep,trends"], ..ANY_LAYERING };
+const NO_SWEEP: Trial = Trial { tunings: &["no-sweep"], ..ANY_LAYERING };
 
 /// How many searches of the last trial have jumped under this one's tuning.
 fn jumps(trial: Trial) -> usize {
@@ -22,24 +22,24 @@ fn jumps(trial: Trial) -> usize {
 
 #[test]
 fn bounds_are_right() {
-    ANY_PLAN.bounds();
-    assert!(jumps(ANY_PLAN) > 0);
-    Trial { nets: nets::any, ..ANY_PLAN }.bounds();
+    ANY_LAYERING.bounds();
+    assert!(jumps(ANY_LAYERING) > 0);
+    Trial { nets: nets::any, ..ANY_LAYERING }.bounds();
 }
 
 #[test]
 fn deadlines_are_right() {
-    ANY_PLAN.deadlines();
+    ANY_LAYERING.deadlines();
 }
 
 #[test]
 fn queries_are_right() {
-    ANY_PLAN.queries();
+    ANY_LAYERING.queries();
 }
 
 #[test]
 fn run_time_errors_are_found() {
-    ANY_PLAN.errors();
+    ANY_LAYERING.errors();
 }
 
 /// What a report answers, without the evidence.
@@ -62,7 +62,7 @@ fn compare(command: &str, net: &Net, args: &[String]) -> Result<Value, TestCaseE
     };
     let plain = search(NO_SWEEP, &[]);
     // Which of a run-time error and an answer comes first depends on the order of the search.
-    for trial in [ANY_PLAN, OWN_PLAN]
+    for trial in [ANY_LAYERING, OWN_LAYERING]
         .into_iter()
         .filter(|_| plain.status < 2 && !plain.report.to_string().contains("max-states"))
     {
@@ -98,5 +98,5 @@ fn the_plain_search_has_the_same_answers_after_thousands_of_laps() {
         let flags = queries.queries.iter().flat_map(|query| ["-q".into(), net.query(query)]);
         compare("verify", net, &flags.collect::<Vec<_>>()).map(drop)
     });
-    assert!(jumps(ANY_PLAN) > 0 && jumps(OWN_PLAN) > 0);
+    assert!(jumps(ANY_LAYERING) > 0 && jumps(OWN_LAYERING) > 0);
 }

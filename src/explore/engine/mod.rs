@@ -4,7 +4,7 @@ mod paths;
 mod sharing;
 mod survey;
 
-use super::evidence::{self, Path, Reading, Trail};
+use super::evidence::{Path, Reading, RunBuilder, Trail};
 use super::objective::{Extremum, clamped, optimise};
 use super::suprema::suprema;
 use super::values::values;
@@ -128,21 +128,21 @@ struct Found<'a, W: Width> {
 }
 
 impl<W: Width> Found<'_, W> {
-    fn witness(&self) -> Result<evidence::Witness<'_>, Failure> {
+    fn builder(&self) -> Result<RunBuilder<'_>, Failure> {
         let (product, control) = (self.system.product(), self.control);
         let path = match self.extremum.walk.as_ref().zip(self.objective.among.formula()) {
             Some((walk, formula)) => walk.path(product, formula, control)?,
             None => self.extremum.trail.retrace(self.system, control)?,
         };
-        Ok(evidence::Witness { path, product, control })
+        Ok(RunBuilder { path, product, control })
     }
 }
 
 impl<W: Width> Witness for Found<'_, W> {
     fn example(&self) -> Result<Example, Failure> {
         match self.objective.quantity {
-            Quantity::Later(limit) => self.witness()?.outlast(clamped(limit)).map(Example::of),
-            _ => self.witness()?.example(self.objective.among.formula()),
+            Quantity::Later(limit) => self.builder()?.outlast(clamped(limit)).map(Example::of),
+            _ => self.builder()?.example(self.objective.among.formula()),
         }
     }
 
@@ -157,10 +157,9 @@ impl<W: Width> Witness for Found<'_, W> {
                 let (parts, start) = (Parts::ROW, Start::Assigned(clock));
                 let rules = &Rules::new(network, Setup { parts, start, ..rules.setup.clone() });
                 let path = timed_from(clock, &self.extremum.trail, self.system, control)?;
-                evidence::Witness { path, product: Product { network, rules }, control }
-                    .explain(&reading)
+                RunBuilder { path, product: Product { network, rules }, control }.explain(&reading)
             }
-            _ if self.objective.is_timed() => self.witness()?.explain(&reading),
+            _ if self.objective.is_timed() => self.builder()?.explain(&reading),
             _ => self.example().map(Evidence::from),
         }
     }

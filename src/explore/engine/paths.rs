@@ -4,7 +4,7 @@ use super::{at_width, findings, setup};
 use crate::dbm::Width;
 use crate::engine::{Conclude, Example, Finding, Paths, Plan};
 use crate::explore::accelerator::Accelerators;
-use crate::explore::evidence::Witness;
+use crate::explore::evidence::RunBuilder;
 use crate::explore::liveness::{Cycles, Endings, Monitor};
 use crate::explore::objective::Pursuits;
 use crate::semantics::{
@@ -82,7 +82,7 @@ fn endless<W: Width>(product: Product, plan: &Plan, conclude: Conclude) -> Resul
     let example = lasso.flatten().map(|lasso| {
         move || {
             let path = lasso.trail.retrace(system, control)?;
-            Witness { path, product, control }.looping(lasso.length).map(Example::of)
+            RunBuilder { path, product, control }.looping(lasso.length).map(Example::of)
         }
     });
     let mut findings = findings(extrema, system, plan, control);

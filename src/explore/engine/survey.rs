@@ -3,7 +3,7 @@
 use super::at_width;
 use crate::dbm::Width;
 use crate::engine::{ANYWHERE, DEADLOCK, Examples, Plan, Stats, Usage};
-use crate::explore::evidence::Witness;
+use crate::explore::evidence::RunBuilder;
 use crate::explore::liveness::{Cycles, Monitor};
 use crate::explore::{Observer, Visit};
 use crate::semantics::{
@@ -62,7 +62,7 @@ impl<W: Width> Observer<W> for Deadlocks<'_> {
         let (product, control) = (self.instants.zones.0, scratch.listing.control());
         let example = || {
             let path = trail.retrace(system, control)?;
-            Witness { path, product, control }.example(Some(&DEADLOCK))
+            RunBuilder { path, product, control }.example(Some(&DEADLOCK))
         };
         let evaluator = &mut scratch.target.evaluator;
         Ok(self.found.add_deadlock(&visit.state.discrete.cells, evaluator, example)?)

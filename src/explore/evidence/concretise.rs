@@ -33,8 +33,8 @@ pub struct Concretiser<'a> {
     delta: Anchor,
     initial: Vec<LocationId>,
     fired: Vec<(usize, Vec<Firing>)>,
-    /// Each with the number of steps up to it. The state has the names that the last one gave, and
-    /// so will the run.
+    /// The renamings of symmetry, each with the number of steps before it. The state and the run
+    /// name the processes as they are after the last.
     renamings: Vec<(usize, Permutation)>,
     measured_from: usize,
 }
@@ -267,8 +267,8 @@ impl<'a> Concretiser<'a> {
         Ok(terms)
     }
 
-    /// The run so far and one `lap`, as a lasso. Further laps are solved for than are shown, so
-    /// that the shown one leaves the cycle open.
+    /// The run so far and one `lap`, as a lasso. It solves for more laps than it shows, so that
+    /// the shown one can be followed by others.
     pub fn lasso(mut self, lap: impl Fn(&mut Self) -> Result<(), Failure>) -> Result<Run, Failure> {
         let lap = |run: &mut Self| {
             let renamed = run.renamings.len();

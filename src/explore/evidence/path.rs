@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Route;
+use super::CompressedPath;
 use crate::dbm::Width;
 use crate::explore::passed::{NodeId, Passed, Pumping};
 use crate::limits::Control;
@@ -15,13 +15,13 @@ pub struct Trail {
     pub ordinals: Vec<u32>,
     pumps: Vec<(usize, Pumping)>,
     /// In place of those, if a sweep has found it.
-    swept: Option<Arc<Route>>,
+    swept: Option<Arc<CompressedPath>>,
 }
 
 impl Trail {
     /// The way to a node of a sweep.
-    pub fn swept(route: Arc<Route>) -> Self {
-        Self { swept: Some(route), ..Self::default() }
+    pub fn swept(compressed: Arc<CompressedPath>) -> Self {
+        Self { swept: Some(compressed), ..Self::default() }
     }
 
     /// The way to a stored node.
@@ -46,8 +46,8 @@ impl Trail {
         system: &dyn TransitionSystem<W>,
         control: &Control,
     ) -> Result<Path, Failure> {
-        if let Some(route) = &self.swept {
-            return Ok(route.path());
+        if let Some(compressed) = &self.swept {
+            return Ok(compressed.path());
         }
         let (mut initial, mut steps, mut meter) = (None, Vec::new(), control.meter());
         system.retrace(None, &self.ordinals, control, &mut |successor| {
@@ -84,7 +84,7 @@ pub struct Path {
     /// Each pump on the way, after the number of steps that precede it, in order.
     pub pumps: Vec<(usize, Pumping)>,
     /// The path with its repeats, if a sweep has found it. Very long ones have no `steps`.
-    pub swept: Option<Arc<Route>>,
+    pub swept: Option<Arc<CompressedPath>>,
 }
 
 impl Path {

@@ -1,11 +1,11 @@
 //! Times a path with repeats so that all laps of a repeat are alike.
 //!
 //! Each repeat has an unknown lap time, and only its first lap has time stamps of its own: the
-//! last lap is that one moved by a multiple of the lap time. Guards are convex, so these two laps
-//! speak for all. With the lap times fixed, what remains are difference constraints. A cycle among
+//! last lap is that one moved by a multiple of the lap time. Guards are convex, so if these two laps
+//! meet them, all do. With the lap times fixed, what remains are difference constraints. A cycle among
 //! them that cannot hold is a linear *cut* on the lap times, which are moved to meet it.
 
-use super::route::{LARGEST_PATH, Leg, Piece};
+use super::compressed::{LARGEST_PATH, PathStep, Segment};
 use crate::dbm::Star;
 use crate::model::ClockId;
 use crate::semantics::{Atom, Repeat, Run, Time, TimedStep};
@@ -15,7 +15,7 @@ const MOST_MOVES: usize = 100;
 
 /// A clock, δ, or the reference clock.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Hand {
+pub enum ClockRef {
     Zero,
     Clock(ClockId),
     Delta,
@@ -24,14 +24,14 @@ pub enum Hand {
 /// `plus − minus` is within `limit` at the end of the run.
 #[derive(Clone, Copy, Debug)]
 pub struct Demand {
-    pub plus: Hand,
-    pub minus: Hand,
+    pub plus: ClockRef,
+    pub minus: ClockRef,
     pub limit: Star,
 }
 
 impl From<Atom> for Demand {
     fn from(atom: Atom) -> Self {
-        let (clock, zero) = (Hand::Clock(atom.clock), Hand::Zero);
+        let (clock, zero) = (ClockRef::Clock(atom.clock), ClockRef::Zero);
         let (plus, minus) = if atom.relation.is_upper() { (clock, zero) } else { (zero, clock) };
         Self { plus, minus, limit: atom.entry() }
     }
@@ -70,8 +70,8 @@ pub struct Periodic {
 /// Goes along a path, and gathers its constraints.
 struct Builder<'a> {
     built: Periodic,
-    /// The leg into the present state.
-    last: &'a Leg,
+    /// The step into the present state.
+    last: &'a PathStep,
     now: Moment,
     /// When each clock was 0, and δ.
     origins: Vec<Moment>,
@@ -95,10 +95,10 @@ impl<'a> Builder<'a> {
     }
 
     fn demand(&mut self, Demand { plus, minus, limit }: Demand) {
-        let origin = |hand| match hand {
-            Hand::Zero => self.now.clone(),
-            Hand::Clock(clock) => self.origins[clock.index()].clone(),
-            Hand::Delta => self.delta.clone(),
+        let origin = |clock_ref| match clock_ref {
+            ClockRef::Zero => self.now.clone(),
+            ClockRef::Clock(clock) => self.origins[clock.index()].clone(),
+            ClockRef::Delta => self.delta.clone(),
         };
         self.gap(&origin(minus), &origin(plus), limit);
     }
@@ -107,8 +107,8 @@ impl<'a> Builder<'a> {
         atoms.iter().for_each(|&atom| self.demand(atom.into()));
     }
 
-    /// Waits, before the edges of `leg` if there is one.
-    fn wait(&mut self, leg: Option<&Leg>) {
+    /// Waits, before the edges of `step` if there is one.
+    fn wait(&mut self, path_step: Option<&PathStep>) {
         let now = Moment { stamp: self.built.stamps, laps: self.moved.clone(), offset: 0 };
         let before = std::mem::replace(&mut self.now, now.clone());
         self.built.stamps += 1;
@@ -118,40 +118,41 @@ impl<'a> Builder<'a> {
         }
         self.hold(&self.last.invariant);
         if self.moved.is_empty() {
-            let firings = leg.map_or_else(Vec::new, |leg| leg.step.firings.clone());
+            let firings =
+                path_step.map_or_else(Vec::new, |path_step| path_step.step.firings.clone());
             self.built.run.steps.push(TimedStep { delay: Time::default(), firings });
             self.built.waits.push([before, now]);
         }
     }
 
-    fn enter(&mut self, leg: &'a Leg) {
-        self.hold(&leg.guard);
-        for set in &leg.sets {
+    fn enter(&mut self, path_step: &'a PathStep) {
+        self.hold(&path_step.guard);
+        for set in &path_step.sets {
             let offset = -i64::from(set.value);
             self.origins[set.clock.index()] = Moment { offset, ..self.now.clone() };
         }
-        if let Some(value) = leg.starts {
+        if let Some(value) = path_step.starts {
             self.delta = Moment { offset: -value, ..self.now.clone() };
             self.built.run.measured_from = self.built.run.steps.len();
         }
-        self.hold(&leg.invariant);
-        self.last = leg;
+        self.hold(&path_step.invariant);
+        self.last = path_step;
     }
 
-    fn follow(&mut self, pieces: &'a [Piece]) {
-        for piece in pieces {
-            match piece {
-                Piece::Leg(leg) => {
-                    self.wait(Some(leg));
-                    self.enter(leg);
+    fn follow(&mut self, segments: &'a [Segment]) {
+        for segment in segments {
+            match segment {
+                Segment::Step(path_step) => {
+                    self.wait(Some(path_step));
+                    self.enter(path_step);
                 }
-                Piece::Laps(laps, lap) => self.repeat(*laps, lap),
-                Piece::Pumped(..) => {}
+                Segment::Laps(laps, lap) => self.repeat(*laps, lap),
+                Segment::Pumped(..) => {}
             }
         }
     }
 
-    fn repeat(&mut self, laps: u64, lap: &'a [Piece]) {
+    fn repeat(&mut self, laps: u64, lap: &'a [Segment]) {
         let (stamps, repeat) = (self.built.stamps, self.built.repeats);
         let (mut end, first) = (self.now.clone(), self.built.run.steps.len());
         if self.moved.is_empty() {
@@ -169,7 +170,7 @@ impl<'a> Builder<'a> {
 
         let between = (repeat, i128::from(laps) - 2);
         self.now.laps.push(between);
-        Piece::assigned(lap)
+        Segment::assigned(lap)
             .iter()
             .for_each(|clock| self.origins[clock.index()].laps.push(between));
         (self.built.stamps, self.built.repeats) = (stamps, repeat + 1);
@@ -230,12 +231,17 @@ fn meet(cuts: &[Cut], times: &mut [i128], turn: usize) -> Option<()> {
 impl Periodic {
     /// The path that begins with `start`, over so many clocks, and waits at its end. Each repeat
     /// has at least two laps. `None` if a step copies a clock, or repeats nest too deeply.
-    pub fn new(clocks: usize, start: &Leg, pieces: &[Piece], demands: &[Demand]) -> Option<Self> {
+    pub fn new(
+        clocks: usize,
+        start: &PathStep,
+        segments: &[Segment],
+        demands: &[Demand],
+    ) -> Option<Self> {
         let mut copies = false;
-        Piece::each_leg(pieces, &mut |leg| {
-            copies |= leg.sets.iter().any(|set| set.source.is_some())
+        Segment::each_path_step(segments, &mut |path_step| {
+            copies |= path_step.sets.iter().any(|set| set.source.is_some())
         });
-        if copies || walked(pieces) > 2 * LARGEST_PATH {
+        if copies || walked(segments) > 2 * LARGEST_PATH {
             return None;
         }
         let (gaps, waits, run) = (Vec::new(), Vec::new(), Run::default());
@@ -248,7 +254,7 @@ impl Periodic {
             moved: Laps::new(),
         };
         builder.enter(start);
-        builder.follow(pieces);
+        builder.follow(segments);
         builder.wait(None);
         demands.iter().for_each(|&demand| builder.demand(demand));
         Some(builder.built)
@@ -318,12 +324,12 @@ impl Periodic {
     }
 }
 
-/// The number of legs in the first and the last laps.
-fn walked(pieces: &[Piece]) -> usize {
-    let legs = |piece: &Piece| {
-        if let Piece::Laps(_, lap) = piece { walked(lap).saturating_mul(2) } else { 1 }
+/// The number of steps in the first and the last laps.
+fn walked(segments: &[Segment]) -> usize {
+    let path_steps = |segment: &Segment| {
+        if let Segment::Laps(_, lap) = segment { walked(lap).saturating_mul(2) } else { 1 }
     };
-    pieces.iter().map(legs).fold(0, usize::saturating_add)
+    segments.iter().map(path_steps).fold(0, usize::saturating_add)
 }
 
 fn total(laps: &Laps, times: &[i128]) -> Option<i128> {

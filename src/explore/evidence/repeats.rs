@@ -1,9 +1,9 @@
 //! Evidence that is too long to list: runs with repeats.
 
-use super::periodic::{Demand, Hand, Periodic};
-use super::route::{Piece, Route};
-use super::witness::MOST_ADDED_STEPS;
-use super::{Concretiser, Reading, Witness};
+use super::builder::MOST_ADDED_STEPS;
+use super::compressed::{CompressedPath, Segment};
+use super::periodic::{ClockRef, Demand, Periodic};
+use super::{Concretiser, Reading, RunBuilder};
 use crate::dbm::{Star, Zone};
 use crate::explore::{Ending, Evidence, Example};
 use crate::model::{End, Formula};
@@ -21,9 +21,9 @@ const FOR_EVER: u64 = 1 << 33;
 /// No more ways to end, and no more pumps, are tried.
 const MOST_TRIES: usize = 8;
 
-/// Times paths that end like one route.
+/// Times paths that end like one compressed path.
 struct Timer<'a> {
-    route: &'a Route,
+    compressed: &'a CompressedPath,
     clocks: usize,
     /// For each way to end, what is asked then.
     endings: Vec<Vec<Demand>>,
@@ -31,37 +31,38 @@ struct Timer<'a> {
 }
 
 impl Timer<'_> {
-    fn at_scale(&mut self, pieces: &[Piece], scale: i128, preferred: i64) -> Option<Run> {
+    fn at_scale(&mut self, segments: &[Segment], scale: i128, preferred: i64) -> Option<Run> {
         let mut peeled =
-            PEELINGS.iter().map_while(|&(before, after)| Piece::peeled(pieces, before, after));
-        let run = peeled.find_map(|pieces| {
+            PEELINGS.iter().map_while(|&(before, after)| Segment::peeled(segments, before, after));
+        let run = peeled.find_map(|segments| {
             self.endings.iter().find_map(|demands| {
-                self.fuel = self.fuel.checked_sub(16 * Piece::size(&pieces) as u64)?;
-                let periodic = Periodic::new(self.clocks, &self.route.start, &pieces, demands)?;
+                self.fuel = self.fuel.checked_sub(16 * Segment::size(&segments) as u64)?;
+                let periodic =
+                    Periodic::new(self.clocks, &self.compressed.start, &segments, demands)?;
                 periodic.solve(scale, preferred, &mut self.fuel)
             })
         });
-        Some(Run { initial: self.route.initial.locations.clone(), ..run? })
+        Some(Run { initial: self.compressed.initial.locations.clone(), ..run? })
     }
 
-    /// So many units in 1 that the margins of all strict bounds cannot add up to a whole.
-    fn finest(pieces: &[Piece]) -> i128 {
-        10_i128.pow((Piece::length(pieces).saturating_mul(4).max(10).ilog10() + 1).min(16))
+    /// A denominator so large that the margins of all strict bounds add up to less than 1.
+    fn finest(segments: &[Segment]) -> i128 {
+        10_i128.pow((Segment::length(segments).saturating_mul(4).max(10).ilog10() + 1).min(16))
     }
 
-    /// A run with as small a denominator as comes cheap.
-    fn time(&mut self, pieces: &[Piece], preferred: i64) -> Option<Run> {
-        let scales = [1, 2, 10, Self::finest(pieces), 6 * Self::finest(pieces)];
-        scales.into_iter().find_map(|scale| self.at_scale(pieces, scale, preferred))
+    /// A run with the least of a few denominators that will do.
+    fn time(&mut self, segments: &[Segment], preferred: i64) -> Option<Run> {
+        let scales = [1, 2, 10, Self::finest(segments), 6 * Self::finest(segments)];
+        scales.into_iter().find_map(|scale| self.at_scale(segments, scale, preferred))
     }
 
-    /// A run along the whole route, with as few laps of its pumped cycles as will do.
+    /// A run along the whole compressed path, with as few laps of its pumped cycles as will do.
     fn run(&mut self) -> Option<Run> {
-        let pieces = &self.route.pieces;
-        let with = |laps| Piece::settled(pieces, laps);
+        let segments = &self.compressed.segments;
+        let with = |laps| Segment::settled(segments, laps);
         let mut will_do = |laps| self.at_scale(&with(laps), Self::finest(&with(laps)), 0).is_some();
         let (mut too_few, mut laps) = (0, 0);
-        while Piece::has_pumps(pieces) && !will_do(laps) {
+        while Segment::has_pumps(segments) && !will_do(laps) {
             (too_few, laps) = (laps, Some(16 * laps.max(1)).filter(|&laps| laps <= 16 * FOR_EVER)?);
         }
         while laps - too_few > 1 {
@@ -72,41 +73,45 @@ impl Timer<'_> {
     }
 
     /// The way to a cycle and one lap of it, which can be repeated for ever between these parts.
-    fn lasso(&mut self, [before, cycle, after]: [&[Piece]; 3], preferred: i64) -> Option<Run> {
-        let pieces = [before, &[Piece::Laps(FOR_EVER, cycle.to_vec())], after].concat();
-        let run = self.time(&Piece::settled(&pieces, 0), preferred)?;
+    fn lasso(&mut self, [before, cycle, after]: [&[Segment]; 3], preferred: i64) -> Option<Run> {
+        let segments = [before, &[Segment::Laps(FOR_EVER, cycle.to_vec())], after].concat();
+        let run = self.time(&Segment::settled(&segments, 0), preferred)?;
         Some(run.lasso(run.repeats.iter().position(|repeat| repeat.laps > FOR_EVER / 2)?))
     }
 }
 
-impl Witness<'_> {
-    fn route(&self) -> Result<Route, Failure> {
+impl RunBuilder<'_> {
+    fn compressed(&self) -> Result<CompressedPath, Failure> {
         match &self.path.swept {
-            Some(route) => Ok(Route::clone(route)),
-            None => Route::of(&self.path, self.product, self.control),
+            Some(compressed) => Ok(CompressedPath::clone(compressed)),
+            None => CompressedPath::of(&self.path, self.product, self.control),
         }
     }
 
-    /// The parts of the route's last zone that satisfy the formula.
-    fn parts(&self, route: &Route, formula: &Formula) -> Result<Vec<Zone<i64>>, Failure> {
-        self.product.satisfy(&route.last, formula, &mut Scratch::new(self.control))
+    /// The parts of the compressed path's last zone that satisfy the formula.
+    fn parts(
+        &self,
+        compressed: &CompressedPath,
+        formula: &Formula,
+    ) -> Result<Vec<Zone<i64>>, Failure> {
+        self.product.satisfy(&compressed.last, formula, &mut Scratch::new(self.control))
     }
 
     /// For runs that end in one of these parts of the last zone, if any are given, and meet `demands`.
     fn timer<'r>(
         &self,
-        route: &'r Route,
+        compressed: &'r CompressedPath,
         parts: Option<&[Zone<i64>]>,
         demands: &[Demand],
     ) -> Timer<'r> {
-        let clocks = route.last.discrete.clocks.ids();
-        let hand = |index: usize| {
-            index.checked_sub(1).map_or(Hand::Zero, |index| Hand::Clock(clocks[index]))
+        let clocks = compressed.last.discrete.clocks.ids();
+        let clock_ref = |index: usize| {
+            index.checked_sub(1).map_or(ClockRef::Zero, |index| ClockRef::Clock(clocks[index]))
         };
         let ending = |part: &Zone<i64>| {
             let own = part.constraints().map(|it| Demand {
-                plus: hand(it.plus),
-                minus: hand(it.minus),
+                plus: clock_ref(it.plus),
+                minus: clock_ref(it.minus),
                 limit: it.limit,
             });
             own.chain(demands.iter().copied()).collect()
@@ -114,7 +119,7 @@ impl Witness<'_> {
         let endings = parts.map_or(vec![demands.to_vec()], |parts| {
             parts.iter().take(MOST_TRIES).map(ending).collect()
         });
-        Timer { route, clocks: self.product.network.clocks.len(), endings, fuel: FUEL }
+        Timer { compressed, clocks: self.product.network.clocks.len(), endings, fuel: FUEL }
     }
 
     /// A run with repeats whose reading is as wanted, or less than 1 away from a strict one.
@@ -124,21 +129,23 @@ impl Witness<'_> {
         if self.path.steps.iter().any(|step| step.renaming.is_some()) {
             return Ok(None);
         }
-        let (route, Some(limit)) = (self.route()?, wanted.entry.limit()) else { return Ok(None) };
-        let parts = wanted.among.map(|formula| self.parts(&route, formula)).transpose()?;
+        let (compressed, Some(limit)) = (self.compressed()?, wanted.entry.limit()) else {
+            return Ok(None);
+        };
+        let parts = wanted.among.map(|formula| self.parts(&compressed, formula)).transpose()?;
         let limit =
             if wanted.entry.is_strict() { Star::below(1 - limit) } else { Star::at_most(-limit) };
         let (plus, minus) = match wanted.end {
-            End::Sup => (Hand::Zero, Hand::Delta),
-            End::Inf => (Hand::Delta, Hand::Zero),
+            End::Sup => (ClockRef::Zero, ClockRef::Delta),
+            End::Inf => (ClockRef::Delta, ClockRef::Zero),
         };
-        Ok(self.timer(&route, parts.as_deref(), &[Demand { plus, minus, limit }]).run())
+        Ok(self.timer(&compressed, parts.as_deref(), &[Demand { plus, minus, limit }]).run())
     }
 
     /// The way to the first cycle that a swept path repeats, and one lap of it.
-    pub(super) fn first_lasso(&self, route: &Route) -> Result<Run, Failure> {
-        let (mut steps, cycle) =
-            Piece::first_cycle(&Piece::settled(&route.pieces, 0)).ok_or(Failure::Internal)?;
+    pub(super) fn first_lasso(&self, compressed: &CompressedPath) -> Result<Run, Failure> {
+        let (mut steps, cycle) = Segment::first_cycle(&Segment::settled(&compressed.segments, 0))
+            .ok_or(Failure::Internal)?;
         let cycle = steps.split_off(cycle);
         self.along(&steps)?.lasso(|run| run.follow(&cycle))
     }
@@ -146,23 +153,28 @@ impl Witness<'_> {
     /// Why δ has this reading at the end of a path that is too long to list.
     pub(super) fn explain_swept(
         &self,
-        route: &Route,
+        compressed: &CompressedPath,
         wanted: &Reading,
     ) -> Result<Evidence, Failure> {
         let found = match self.repeated(wanted)? {
             Some(run) => Some(Example::of(run).into()),
             None if wanted.entry.is_finite() => None,
-            None => self.swept_cause(route, wanted)?,
+            None => self.swept_cause(compressed, wanted)?,
         };
-        found.map_or_else(|| Ok(Evidence::Cycles(vec![self.first_lasso(route)?])), Ok)
+        found.map_or_else(|| Ok(Evidence::Cycles(vec![self.first_lasso(compressed)?])), Ok)
     }
 
-    fn swept_cause(&self, route: &Route, wanted: &Reading) -> Result<Option<Evidence>, Failure> {
-        let parts = wanted.among.map(|formula| self.parts(route, formula)).transpose()?;
+    fn swept_cause(
+        &self,
+        compressed: &CompressedPath,
+        wanted: &Reading,
+    ) -> Result<Option<Evidence>, Failure> {
+        let parts = wanted.among.map(|formula| self.parts(compressed, formula)).transpose()?;
         // In a run this long, some wait outlasts every constant: its state has no upper bound.
-        let ages = Demand { plus: Hand::Zero, minus: Hand::Delta, limit: Star::below(-(1 << 61)) };
-        let pieces = Piece::settled(&route.pieces, 0);
-        if let Some(long) = self.timer(route, parts.as_deref(), &[ages]).time(&pieces, 0)
+        let ages =
+            Demand { plus: ClockRef::Zero, minus: ClockRef::Delta, limit: Star::below(-(1 << 61)) };
+        let segments = Segment::settled(&compressed.segments, 0);
+        if let Some(long) = self.timer(compressed, parts.as_deref(), &[ages]).time(&segments, 0)
             && let Some(idle) = long.steps.iter().rposition(|step| step.delay > Time::from(1 << 32))
         {
             let enclosing = long.repeats.iter().filter(|repeat| repeat.steps.contains(&idle));
@@ -170,11 +182,14 @@ impl Witness<'_> {
             let steps = Part::count(&long.parts_among(0..start)) + (idle - start) as u64;
             return Ok(Some(Evidence::Idle(long.prefix(steps))));
         }
-        let mut timer = self.timer(route, parts.as_deref(), &[]);
-        let pumps = route.pieces.iter().enumerate().filter_map(|(at, piece)| match piece {
-            Piece::Pumped(_, cycle) => Some([&route.pieces[..at], cycle, &route.pieces[at + 1..]]),
-            _ => None,
-        });
+        let mut timer = self.timer(compressed, parts.as_deref(), &[]);
+        let pumps =
+            compressed.segments.iter().enumerate().filter_map(|(at, segment)| match segment {
+                Segment::Pumped(_, cycle) => {
+                    Some([&compressed.segments[..at], cycle, &compressed.segments[at + 1..]])
+                }
+                _ => None,
+            });
         Ok(pumps.take(MOST_TRIES).find_map(|parts| {
             let run = timer.lasso(parts, 1 << 60)?;
             let lap = run.time_of(&run.parts_among(run.loop_from?..run.steps.len()));
@@ -185,17 +200,17 @@ impl Witness<'_> {
     /// Like [`Self::example`], for a path that is too long to list.
     pub(super) fn swept_example(
         &self,
-        route: &Route,
+        compressed: &CompressedPath,
         formula: Option<&Formula>,
     ) -> Result<Example, Failure> {
-        let mut parts = formula.map(|formula| self.parts(route, formula)).transpose()?;
+        let mut parts = formula.map(|formula| self.parts(compressed, formula)).transpose()?;
         let mut ending = Ending::Reached;
         if let Some(parts) =
             parts.as_mut().filter(|_| formula.is_some_and(Formula::asks_for_deadlock))
         {
-            let mut last = Concretiser::new(self.product, &route.initial, self.control)?;
-            last.state = route.last.clone();
-            let (discrete, zone) = (&route.last.discrete, &route.last.zone);
+            let mut last = Concretiser::new(self.product, &compressed.initial, self.control)?;
+            last.state = compressed.last.clone();
+            let (discrete, zone) = (&compressed.last.discrete, &compressed.last.zone);
             let ahead = discrete.ahead(zone).ok_or(Failure::Internal)?;
             let stuck =
                 self.product.stuck_among(discrete, &ahead, parts.clone(), &mut last.scratch)?;
@@ -203,24 +218,24 @@ impl Witness<'_> {
                 (*parts, ending) = (stuck, Ending::Stuck(why));
             }
         }
-        Ok(match self.timer(route, parts.as_deref(), &[]).run() {
+        Ok(match self.timer(compressed, parts.as_deref(), &[]).run() {
             Some(run) => Example { run, ending },
-            None => Example { run: self.first_lasso(route)?, ending: Ending::Unlisted },
+            None => Example { run: self.first_lasso(compressed)?, ending: Ending::Unlisted },
         })
     }
 
     /// Like [`Self::looping`], for a path that is too long to list.
-    pub(super) fn swept_lasso(&self, route: &Route) -> Result<Run, Failure> {
-        let (before, cycle) = route.pieces.split_at(route.cycle_from);
-        let lasso = self.timer(route, None, &[]).lasso([before, cycle, &[]], 0);
-        lasso.map_or_else(|| self.first_lasso(route), Ok)
+    pub(super) fn swept_lasso(&self, compressed: &CompressedPath) -> Result<Run, Failure> {
+        let (before, cycle) = compressed.segments.split_at(compressed.cycle_from);
+        let lasso = self.timer(compressed, None, &[]).lasso([before, cycle, &[]], 0);
+        lasso.map_or_else(|| self.first_lasso(compressed), Ok)
     }
 
-    /// The path's route, if it has too many steps to list.
-    pub(super) fn too_long(&self) -> Option<&Route> {
+    /// The path's compressed path, if it has too many steps to list.
+    pub(super) fn too_long(&self) -> Option<&CompressedPath> {
         self.path
             .swept
             .as_deref()
-            .filter(|route| Piece::length(&route.pieces) > MOST_ADDED_STEPS as u64)
+            .filter(|compressed| Segment::length(&compressed.segments) > MOST_ADDED_STEPS as u64)
     }
 }

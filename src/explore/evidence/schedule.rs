@@ -43,7 +43,7 @@ impl Schedule {
         self.stamps as i128 + 2
     }
 
-    /// The earliest stamps that meet every constraint, with as small a denominator as comes cheap.
+    /// The earliest stamps that meet every constraint, with the least of a few denominators that will do.
     pub fn solve(&self, control: &Control) -> Result<Option<Vec<Time>>, Stop> {
         for scale in [1, 2, 10].into_iter().filter(|&it| it < self.finest()).chain([self.finest()])
         {

@@ -2,12 +2,12 @@
 //!
 //! A breadth-first search builds the zone graph with subsumption, and keeps its edges. Every run
 //! follows those edges, so a node from which they reach no cycle has no endless run. A cycle of
-//! them may be an artefact of subsumption, so a depth-first search decides the nodes in doubt. It
-//! also gets a small share of the time from the start, to find a lasso in a graph too large to build.
+//! them may be an artefact of subsumption, so a depth-first search decides the nodes that reach one.
+//! It also gets a small share of the time from the start, to find a lasso in a graph too large to build.
 
 use std::time::Instant;
 
-use super::depth_first::{DepthFirst, Guide, Lasso};
+use super::depth_first::{DepthFirst, Explored, Lasso};
 use crate::dbm::Width;
 use crate::engine::Plan;
 use crate::explore::passed::{NodeId, Subsumption};
@@ -23,7 +23,7 @@ const SHARE: usize = 16;
 pub struct Cycles<'a, W: Width> {
     pub search: Search<'a, W>,
     depth_first: DepthFirst<'a, W>,
-    in_doubt: Option<Vec<bool>>,
+    may_cycle: Option<Vec<bool>>,
     plan: &'a Plan<'a>,
 }
 
@@ -39,7 +39,7 @@ impl<'a, W: Width> Cycles<'a, W> {
         Self {
             search,
             depth_first: DepthFirst::new(system, inside, plan.control),
-            in_doubt: None,
+            may_cycle: None,
             plan,
         }
     }
@@ -56,37 +56,38 @@ impl<'a, W: Width> Cycles<'a, W> {
         nodes: usize,
         observer: &mut dyn Observer<W>,
     ) -> Result<Option<Option<Lasso>>, Halt> {
-        while self.search.stored() < nodes || self.in_doubt.is_some() {
-            let (search, in_doubt) = (&self.search, self.in_doubt.as_deref());
-            let guide =
-                Guide { passed: &search.passed, entries: &search.frontier.entries, in_doubt };
-            let budget = match in_doubt {
+        while self.search.stored() < nodes || self.may_cycle.is_some() {
+            let (search, may_cycle) = (&self.search, self.may_cycle.as_deref());
+            let explored =
+                Explored { passed: &search.passed, entries: &search.frontier.entries, may_cycle };
+            let budget = match may_cycle {
                 Some(_) => usize::MAX,
                 None if self.plan.setting(Shortcut::CyclePruning) == Setting::Forced => 0,
                 None => HEAD_START + search.stored() / SHARE,
             };
-            let lasso = self.depth_first.advance(&guide, budget, observer)?;
-            if lasso.is_some() || in_doubt.is_some() {
+            let lasso = self.depth_first.advance(&explored, budget, observer)?;
+            if lasso.is_some() || may_cycle.is_some() {
                 return Ok(Some(lasso));
             }
             let stored = search.stored();
             if !self.search.advance(stored + stored / 4 + 1, observer)? {
-                let (started, mut in_doubt) = (Instant::now(), self.reach_a_cycle());
+                let (started, mut may_cycle) = (Instant::now(), self.reach_a_cycle());
                 if !self.plan.applies(Shortcut::CyclePruning) {
-                    in_doubt.fill(true);
+                    may_cycle.fill(true);
                 }
-                let cleared = self.search.passed.nodes().filter(|it| !in_doubt[it.index()]).count();
+                let cleared =
+                    self.search.passed.nodes().filter(|it| !may_cycle[it.index()]).count();
                 self.plan.tally(Shortcut::CyclePruning, |it| {
                     (it.acts, it.time) = (it.acts + cleared as u64, it.time + started.elapsed());
                 });
-                self.in_doubt = Some(in_doubt);
+                self.may_cycle = Some(may_cycle);
             }
         }
         Ok(None)
     }
 
-    /// By node: whether a cycle of edges can be reached from it. Removes nodes without a way on
-    /// until none is left.
+    /// By node: whether a cycle of edges can be reached from it. Repeatedly removes the nodes
+    /// without successors.
     fn reach_a_cycle(&mut self) -> Vec<bool> {
         let (mut edges, passed) =
             (std::mem::take(&mut self.search.frontier.edges), &self.search.passed);
@@ -99,20 +100,20 @@ impl<'a, W: Width> Cycles<'a, W> {
 
         // The sources of the edges into a node, as a list that is linked through the edges.
         const END: u32 = u32::MAX;
-        let (mut ways_on, mut first_in) = (vec![0u32; count], vec![END; count]);
+        let (mut out_degree, mut first_in) = (vec![0u32; count], vec![END; count]);
         for (index, (from, to)) in edges.iter_mut().enumerate() {
-            ways_on[from.index()] += 1;
+            out_degree[from.index()] += 1;
             to.0 = std::mem::replace(&mut first_in[to.index()], index as u32);
         }
-        let mut ends: Vec<usize> = (0..count).filter(|&node| ways_on[node] == 0).collect();
+        let mut ends: Vec<usize> = (0..count).filter(|&node| out_degree[node] == 0).collect();
         while let Some(node) = ends.pop() {
             let mut next = first_in[node];
             while let Some(&(from, NodeId(after))) = edges.get(next as usize) {
-                ways_on[from.index()] -= 1;
-                ends.extend((ways_on[from.index()] == 0).then_some(from.index()));
+                out_degree[from.index()] -= 1;
+                ends.extend((out_degree[from.index()] == 0).then_some(from.index()));
                 next = after;
             }
         }
-        ways_on.into_iter().map(|ways| ways > 0).collect()
+        out_degree.into_iter().map(|degree| degree > 0).collect()
     }
 }

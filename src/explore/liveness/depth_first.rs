@@ -21,12 +21,12 @@ pub struct Lasso {
 }
 
 /// What the breadth-first search has found so far.
-pub(super) struct Guide<'a, W: Width> {
+pub(super) struct Explored<'a, W: Width> {
     pub passed: &'a Passed<W>,
     /// The nodes from which to search.
     pub entries: &'a [NodeId],
     /// Once it is complete, by node: whether a cycle may be reachable from it.
-    pub in_doubt: Option<&'a [bool]>,
+    pub may_cycle: Option<&'a [bool]>,
 }
 
 pub(super) struct DepthFirst<'a, W: Width> {
@@ -70,7 +70,7 @@ impl<'a, W: Width> DepthFirst<'a, W> {
     /// lasso it looks for others, and may miss some.
     pub fn advance(
         &mut self,
-        guide: &Guide<W>,
+        explored: &Explored<W>,
         budget: usize,
         observer: &mut dyn Observer<W>,
     ) -> Result<Option<Lasso>, Halt> {
@@ -83,18 +83,20 @@ impl<'a, W: Width> DepthFirst<'a, W> {
                     self.finish_top();
                     continue;
                 }
-                None => match self.next_root(guide)? {
+                None => match self.next_root(explored)? {
                     Some(root) => root,
                     None => break,
                 },
             };
             if let Some(&position) = self.on_stack.get(&self.passed.dots_key(node)) {
-                let lasso =
-                    Lasso { trail: self.trail(guide, node), length: self.stack.len() - position };
+                let lasso = Lasso {
+                    trail: self.trail(explored, node),
+                    length: self.stack.len() - position,
+                };
                 (0..self.stack.len()).for_each(|_| self.finish_top());
                 return Ok(Some(lasso));
             } else if self.passed.includer(node, Parts::NONE, false).is_none() {
-                self.expand(guide, node, observer)?;
+                self.expand(explored, node, observer)?;
             }
         }
         Ok(None)
@@ -107,13 +109,13 @@ impl<'a, W: Width> DepthFirst<'a, W> {
         }
     }
 
-    fn next_root(&mut self, guide: &Guide<W>) -> Result<Option<NodeId>, Halt> {
-        while let Some(&entry) = guide.entries.get(self.entries) {
+    fn next_root(&mut self, explored: &Explored<W>) -> Result<Option<NodeId>, Halt> {
+        while let Some(&entry) = explored.entries.get(self.entries) {
             self.entries += 1;
-            if guide.in_doubt.is_none_or(|in_doubt| in_doubt[entry.index()]) {
+            if explored.may_cycle.is_none_or(|may_cycle| may_cycle[entry.index()]) {
                 let (product, evaluator) =
                     (self.system.product(), &mut self.scratch.target.evaluator);
-                let state = guide.passed.load(entry, product, evaluator, &mut self.source)?;
+                let state = explored.passed.load(entry, product, evaluator, &mut self.source)?;
                 self.passed.pack((None, 0), state, None, &mut self.new[0]);
                 return Ok(Some(self.passed.push(&self.new[0])));
             }
@@ -121,18 +123,23 @@ impl<'a, W: Width> DepthFirst<'a, W> {
         Ok(None)
     }
 
-    fn trail(&self, guide: &Guide<W>, node: NodeId) -> Trail {
-        Trail::to(guide.passed, guide.entries[self.entries - 1]).then(&self.passed, node)
+    fn trail(&self, explored: &Explored<W>, node: NodeId) -> Trail {
+        Trail::to(explored.passed, explored.entries[self.entries - 1]).then(&self.passed, node)
     }
 
-    fn expand(&mut self, guide: &Guide<W>, node: NodeId, observer: &mut dyn Observer<W>) -> Flow {
+    fn expand(
+        &mut self,
+        explored: &Explored<W>,
+        node: NodeId,
+        observer: &mut dyn Observer<W>,
+    ) -> Flow {
         let Self { system, passed, scratch, new: [new, theirs], meter, .. } = self;
         let state =
             passed.load(node, system.product(), &mut scratch.target.evaluator, &mut self.source)?;
         // This search gets deep early, so it may find what the observer wants long before the other.
-        if guide.in_doubt.is_none() && observer.wants(state, scratch).unwrap_or(true) {
-            let entry = guide.entries[self.entries - 1];
-            let trail = &|| Trail::to(guide.passed, entry).then(passed, node);
+        if explored.may_cycle.is_none() && observer.wants(state, scratch).unwrap_or(true) {
+            let entry = explored.entries[self.entries - 1];
+            let trail = &|| Trail::to(explored.passed, entry).then(passed, node);
             observer.record(&Visit { state, node, trail }, scratch)?;
         }
         let (first, mut ordinals) = (passed.id_limit() as u32, 0..);
@@ -142,12 +149,12 @@ impl<'a, W: Width> DepthFirst<'a, W> {
             if !(self.inside)(&successor.state.discrete) {
                 return Ok(());
             }
-            if let Some(in_doubt) = guide.in_doubt {
-                guide.passed.pack((None, 0), successor.state, None, theirs);
-                if guide
+            if let Some(may_cycle) = explored.may_cycle {
+                explored.passed.pack((None, 0), successor.state, None, theirs);
+                if explored
                     .passed
                     .subsumer(theirs, Parts::NONE)
-                    .is_some_and(|it| !in_doubt[it.index()])
+                    .is_some_and(|it| !may_cycle[it.index()])
                 {
                     return Ok(());
                 }
@@ -160,7 +167,8 @@ impl<'a, W: Width> DepthFirst<'a, W> {
             }
             Ok(())
         });
-        finish(expanded).map_err(|failure| self.trail(guide, node).blame(failure, self.system))?;
+        finish(expanded)
+            .map_err(|failure| self.trail(explored, node).blame(failure, self.system))?;
         self.on_stack.insert(self.passed.dots_key(node), self.stack.len());
         self.stack.push((node, first..self.passed.id_limit() as u32));
         Ok(())

@@ -1,7 +1,7 @@
 //! How a path inside a formula is maximal: by a deadlock, an endless wait or a cycle.
 
 use super::depth_first::Lasso;
-use super::monitor::{Leg, Monitor};
+use super::monitor::{Monitor, Move};
 use crate::dbm::{Width, Zone};
 use crate::explore::evidence::Trail;
 use crate::explore::search::{Observer, Visit};
@@ -66,8 +66,8 @@ impl<'a> Endings<'a> {
         trail: &Trail,
         control: &Control,
     ) -> Result<Option<Example>, Failure> {
-        let (mut run, legs) = self.monitor.legs::<W>(trail, control)?;
-        Leg::follow(&legs, &mut run)?;
+        let (mut run, moves) = self.monitor.moves::<W>(trail, control)?;
+        Move::follow(&moves, &mut run)?;
         let Some(last) = self.last_points(&run.state, &mut Scratch::new(control))? else {
             return Ok(None);
         };
@@ -103,9 +103,9 @@ impl<W: Width> Observer<W> for Endings<'_> {
 impl Monitor<'_> {
     /// The concrete run of a lasso of the monitor.
     pub fn example<W: Width>(&self, lasso: &Lasso, control: &Control) -> Result<Example, Failure> {
-        let (mut run, legs) = self.legs::<W>(&lasso.trail, control)?;
-        let (prefix, cycle) = legs.split_at(legs.len() - lasso.length);
-        Leg::follow(prefix, &mut run)?;
-        Ok(Example { run: run.lasso(|run| Leg::follow(cycle, run))?, ending: Ending::Loops })
+        let (mut run, moves) = self.moves::<W>(&lasso.trail, control)?;
+        let (prefix, cycle) = moves.split_at(moves.len() - lasso.length);
+        Move::follow(prefix, &mut run)?;
+        Ok(Example { run: run.lasso(|run| Move::follow(cycle, run))?, ending: Ending::Loops })
     }
 }

@@ -15,7 +15,7 @@ use crate::semantics::{
 
 /// The path has not begun.
 const BEFORE: i32 = 0;
-/// The path takes no more steps, and time has yet to pass. Only a formula with `deadlock` needs
+/// The path has taken its last step, and only its last delay remains. Only a formula with `deadlock` needs
 /// this: every point before a step is live, so `deadlock` matters in the last delay alone.
 const LAST_DELAY: i32 = 1;
 /// The path is in the first box. The others follow.
@@ -34,12 +34,12 @@ pub struct Monitor<'a> {
 }
 
 /// Is shown a successor and, if no step leads to it, the points at which it is entered.
-type EmitGated<'e, W> = &'e mut dyn FnMut(&mut Successor<W>, Option<&Zone<W>>) -> Flow;
+type EmitWithEntry<'e, W> = &'e mut dyn FnMut(&mut Successor<W>, Option<&Zone<W>>) -> Flow;
 
 /// One transition of the monitor, as a [`Concretiser`] follows it.
-pub(super) struct Leg {
+pub(super) struct Move {
     step: Option<Step>,
-    gate: Option<Zone<i64>>,
+    entry: Option<Zone<i64>>,
     /// The box that its target stays in.
     within: Vec<Atom>,
     waits: bool,
@@ -51,11 +51,11 @@ impl<W: Width> TransitionSystem<W> for Monitor<'_> {
     }
 
     fn initial(&self, scratch: &mut Scratch<W>, emit: Emit<W>) -> Flow {
-        self.gated(None, scratch, &mut |successor, _| emit(successor))
+        self.with_entry(None, scratch, &mut |successor, _| emit(successor))
     }
 
     fn successors(&self, from: &State<W>, scratch: &mut Scratch<W>, emit: Emit<W>) -> Flow {
-        self.gated(Some(from), scratch, &mut |successor, _| emit(successor))
+        self.with_entry(Some(from), scratch, &mut |successor, _| emit(successor))
     }
 }
 
@@ -100,11 +100,11 @@ impl Monitor<'_> {
         )
     }
 
-    fn gated<W: Width>(
+    fn with_entry<W: Width>(
         &self,
         from: Option<&State<W>>,
         scratch: &mut Scratch<W>,
-        emit: EmitGated<W>,
+        emit: EmitWithEntry<W>,
     ) -> Flow {
         let (zones, none) = (self.zones, Transition::default());
         match (from, self.premise) {
@@ -153,8 +153,8 @@ impl Monitor<'_> {
         &self,
         target: &mut Target<W>,
         by: &Transition,
-        gated: bool,
-        emit: EmitGated<W>,
+        with_entry: bool,
+        emit: EmitWithEntry<W>,
     ) -> Flow {
         let mut phases: Vec<_> = (FIRST_BOX..).zip(self.boxes(target)?).collect();
         phases.extend(self.inside.mentions_deadlock().then_some((LAST_DELAY, Vec::new())));
@@ -163,7 +163,7 @@ impl Monitor<'_> {
             entered.iter().for_each(|entered| target.state.clone_from(entered));
             let State { discrete, zone } = &mut target.state;
             if discrete.restrict(zone, within) {
-                self.stay(target, (*phase, within), by, gated, emit)?;
+                self.stay(target, (*phase, within), by, with_entry, emit)?;
             }
         }
         Ok(())
@@ -175,10 +175,10 @@ impl Monitor<'_> {
         target: &mut Target<W>,
         (phase, within): (i32, &[Atom]),
         by: &Transition,
-        gated: bool,
-        emit: EmitGated<W>,
+        with_entry: bool,
+        emit: EmitWithEntry<W>,
     ) -> Flow {
-        let gate = gated.then(|| target.state.zone.clone());
+        let entry = with_entry.then(|| target.state.zone.clone());
         let admitted = target.admit(self.waits && phase != LAST_DELAY);
         let State { discrete, zone } = &mut target.state;
         if !(admitted && discrete.restrict(zone, within)) {
@@ -186,11 +186,16 @@ impl Monitor<'_> {
         }
         discrete.cells[self.cell()] = phase;
         target.extrapolate();
-        emit(&mut target.successor(by), gate.as_ref())
+        emit(&mut target.successor(by), entry.as_ref())
     }
 
     /// The border between two boxes belongs to one of them, so there are two ways across.
-    fn cross<W: Width>(&self, from: &State<W>, target: &mut Target<W>, emit: EmitGated<W>) -> Flow {
+    fn cross<W: Width>(
+        &self,
+        from: &State<W>,
+        target: &mut Target<W>,
+        emit: EmitWithEntry<W>,
+    ) -> Flow {
         let closed = |atoms: &[Atom], upper: bool| -> Vec<Atom> {
             let close =
                 |it: &Atom| if it.relation.is_upper() == upper { it.weakened() } else { *it };
@@ -202,10 +207,10 @@ impl Monitor<'_> {
         let ahead = from.discrete.within(&from.zone, own).and_then(|it| from.discrete.ahead(&it));
         let Some(ahead) = ahead else { return Ok(()) };
         for (other, next) in (FIRST_BOX..).zip(&all).filter(|(other, _)| *other != phase) {
-            for gate in
+            for entry in
                 [[own, &closed(next, false)].concat(), [&closed(own, true), &next[..]].concat()]
             {
-                if let Some(zone) = from.discrete.within(&ahead, &gate) {
+                if let Some(zone) = from.discrete.within(&ahead, &entry) {
                     target.state = State { discrete: from.discrete.clone(), zone };
                     self.stay(target, (other, next), &Transition::default(), true, emit)?;
                 }
@@ -214,28 +219,28 @@ impl Monitor<'_> {
         Ok(())
     }
 
-    /// A concretiser at time 0, and the leg into each state of a trail.
-    pub(super) fn legs<W: Width>(
+    /// A concretiser at time 0, and the taken into each state of a trail.
+    pub(super) fn moves<W: Width>(
         &self,
         trail: &Trail,
         control: &Control,
-    ) -> Result<(Concretiser<'_>, Vec<Leg>), Failure> {
+    ) -> Result<(Concretiser<'_>, Vec<Move>), Failure> {
         let (mut scratch, mut from) = (Scratch::<W>::new(control), None::<State<W>>);
-        let (mut legs, mut initial, mut meter) = (Vec::new(), None, control.meter());
+        let (mut moves, mut initial, mut meter) = (Vec::new(), None, control.meter());
         let mut sorter = Sorter::default();
         for &ordinal in &trail.ordinals {
             let (mut siblings, mut found) = (0..ordinal, None);
-            finish(self.gated(from.as_ref(), &mut scratch, &mut |successor, gate| {
+            finish(self.with_entry(from.as_ref(), &mut scratch, &mut |successor, entry| {
                 if siblings.next().is_some() {
                     return Ok(());
                 }
                 let group = self.zones.0.rules.setup.symmetry.as_ref();
                 let renaming = group.and_then(|group| sorter.sort(group, successor)).cloned();
                 let step = successor.step().map(|step| Step { renaming, ..step });
-                found = Some((successor.state.clone(), step, gate.map(Zone::cast)));
+                found = Some((successor.state.clone(), step, entry.map(Zone::cast)));
                 Err(Halt::Enough)
             }))?;
-            let (state, step, gate) = found.ok_or(Failure::Internal)?;
+            let (state, step, entry) = found.ok_or(Failure::Internal)?;
             initial.get_or_insert_with(|| self.zones.0.initial_of(&state.discrete.cells));
             scratch.target.state.clone_from(&state);
             let (within, waits) = match state.discrete.cells[self.cell()] {
@@ -246,30 +251,30 @@ impl Monitor<'_> {
                     self.waits,
                 ),
             };
-            legs.push(Leg { step, gate, within, waits });
-            meter.hold(2 * size_of_val(&legs[..]))?;
+            moves.push(Move { step, entry, within, waits });
+            meter.hold(2 * size_of_val(&moves[..]))?;
             from = Some(state);
         }
-        Ok((Concretiser::new(self.zones.0, &initial.ok_or(Failure::Internal)?, control)?, legs))
+        Ok((Concretiser::new(self.zones.0, &initial.ok_or(Failure::Internal)?, control)?, moves))
     }
 }
 
-impl Leg {
-    /// Follows these legs.
-    pub fn follow(legs: &[Self], run: &mut Concretiser) -> Result<(), Failure> {
-        for leg in legs {
-            leg.step.iter().try_for_each(|step| run.fire(step))?;
-            match &leg.gate {
-                Some(gate) => {
+impl Move {
+    /// Follows these moves.
+    pub fn follow(moves: &[Self], run: &mut Concretiser) -> Result<(), Failure> {
+        for taken in moves {
+            taken.step.iter().try_for_each(|step| run.fire(step))?;
+            match &taken.entry {
+                Some(entry) => {
                     run.wait();
-                    run.confine(gate)?;
+                    run.confine(entry)?;
                 }
-                None => run.hold(&leg.within)?,
+                None => run.hold(&taken.within)?,
             }
-            if leg.waits {
+            if taken.waits {
                 run.wait();
             }
-            run.hold(&leg.within)?;
+            run.hold(&taken.within)?;
         }
         Ok(())
     }

@@ -55,7 +55,7 @@ impl<W: Width> Antichains<W> {
         match self.chains.get(state as usize)? {
             Antichain::Tree(tree) => tree.find(key, parts, after, &covers),
             chain => {
-                // Whoever asks for a newer node has added them in order.
+                // A caller that asks for a newer node has added the nodes in the order of their numbers.
                 let slots = chain.slots().iter().rev().take_while(|slot| Some(slot.node) > after);
                 let likely = slots.filter(|slot| signature & !slot.signature == 0);
                 likely.map(|slot| slot.node).find(|&node| covers(node))
@@ -72,8 +72,8 @@ impl<W: Width> Antichains<W> {
         }
     }
 
-    /// The newest node of a state that is crowded: [`Self::evict`] leaves its nodes alone, so that
-    /// whoever wants to skip a subsumed one must ask [`Self::subsumer`].
+    /// The newest node of a state that has an R-tree. [`Self::evict`] leaves such nodes alone, so
+    /// only [`Self::subsumer`] can tell that one of them is subsumed.
     #[inline]
     pub fn newest_if_crowded(&self, state: u32) -> Option<u32> {
         if let Antichain::Tree(tree) = self.chains.get(state as usize)? {

@@ -292,7 +292,7 @@ impl<W: Width> Passed<W> {
         }
     }
 
-    /// Whether the node's state is crowded, and the newest node of it is a near ancestor.
+    /// Whether the node's state has its zones in an R-tree, and the newest node of it is a near ancestor.
     #[inline]
     fn follows_newest(&self, node: NodeId) -> bool {
         let shard = self.locate(node).0;
@@ -309,18 +309,18 @@ impl<W: Width> Passed<W> {
         shard.subsumed_by.pop();
     }
 
-    /// A newer node that subsumes this one, which then need not be expanded. Were an older one
-    /// allowed to excuse it, nodes could excuse each other in a circle.
+    /// A newer node that subsumes this one, which then need not be expanded. If older nodes counted
+    /// too, several could subsume each other in a circle, and none would be expanded.
     #[inline]
-    pub fn overtaker(&self, node: NodeId) -> Option<NodeId> {
+    pub fn newer_subsumer(&self, node: NodeId) -> Option<NodeId> {
         let (shard, local) = self.locate(node);
         let newest = shard.antichains.newest_if_crowded(shard.nodes.record(local).state);
         newest.and_then(|_| self.includer(node, Parts::BOTH, true)).or(self.subsumed_by(node))
     }
 
-    /// Lets its [`Self::overtaker`] take a node's place.
+    /// Records that its [`Self::newer_subsumer`] has taken a node's place.
     #[inline]
-    pub fn excuse(&mut self, node: NodeId, newer: NodeId) {
+    pub fn mark_subsumed(&mut self, node: NodeId, newer: NodeId) {
         let newer = self.locate(newer).1;
         let (shard, node) = self.locate_mut(node);
         shard.subsumed_by[node as usize] = newer;

@@ -8,8 +8,8 @@ use crate::dbm::{Entry, Parts, Star, View, Width};
 
 const FAN_OUT: usize = 8;
 
-/// Only so many dots decide where a zone goes. Any place is right, and with 50 clocks a better one
-/// costs more than it saves.
+/// Only so many dots decide where a zone goes. The choice only affects speed, and with 50
+/// clocks a better one costs more than it saves.
 const MOST_COMPARED: usize = 256;
 
 #[derive(Clone, Copy)]

@@ -2,7 +2,7 @@
 
 use super::tree::{Id, Tree, Via};
 use super::windows::{Slice, note_star};
-use crate::explore::evidence::{Leg, Piece};
+use crate::explore::evidence::{PathStep, Segment};
 use crate::explore::grown;
 use crate::model::{ClockId, trace};
 use crate::semantics::Atom;
@@ -20,21 +20,21 @@ impl Capped {
         }
     }
 
-    fn before_leg(&mut self, leg: &Leg) {
-        self.bound(&leg.invariant);
-        self.0.retain(|&clock| leg.sets.iter().all(|set| set.clock != clock));
-        self.bound(&leg.guard);
+    fn before_path_step(&mut self, path_step: &PathStep) {
+        self.bound(&path_step.invariant);
+        self.0.retain(|&clock| path_step.sets.iter().all(|set| set.clock != clock));
+        self.bound(&path_step.guard);
     }
 
-    /// Goes back over the way into a node. Two laps of a repeat cap what one does.
+    /// Goes back over the way into a node. One lap of a repeat is enough: more cap the same clocks.
     fn before(&mut self, tree: &Tree, id: Id, parent: Id) -> Option<()> {
-        if let Via::Step(leg) = &tree[id].via {
-            self.before_leg(leg);
+        if let Via::Step(path_step) = &tree[id].via {
+            self.before_path_step(path_step);
             return Some(());
         }
-        let (pieces, mut legs) = (Piece::settled(&tree.arrival(id)?, 0), Vec::new());
-        Piece::each_leg(&pieces, &mut |leg| legs.push(leg));
-        legs.iter().rev().for_each(|leg| self.before_leg(leg));
+        let (segments, mut path_steps) = (Segment::settled(&tree.arrival(id)?, 0), Vec::new());
+        Segment::each_path_step(&segments, &mut |path_step| path_steps.push(path_step));
+        path_steps.iter().rev().for_each(|path_step| self.before_path_step(path_step));
         // Time passes after a tick, within the invariants.
         self.bound(&tree[parent].slice.state.discrete.invariant);
         Some(())
@@ -46,17 +46,17 @@ fn has_equal_dots(a: &Slice, b: &Slice) -> bool {
 }
 
 impl Tree {
-    /// At most `most` proper ancestors, up to the first one that is older than `floor`.
-    fn ancestors(&self, id: Id, floor: Id, most: usize) -> impl Iterator<Item = Id> {
+    /// At most `most` proper ancestors, up to the first one that is older than `oldest`.
+    fn ancestors(&self, id: Id, oldest: Id, most: usize) -> impl Iterator<Item = Id> {
         self.lineage(id)
-            .take_while(move |&id| id >= floor)
+            .take_while(move |&id| id >= oldest)
             .filter_map(|id| self[id].parent)
             .take(most)
     }
 
     /// Sets the row entries to ∞ that a cycle from one of these ancestors makes grow for ever.
-    pub fn pump(&mut self, id: Id, floor: Id, most: usize) {
-        while let Some((ancestor, entries)) = self.pumping(id, floor, most) {
+    pub fn pump(&mut self, id: Id, oldest: Id, most: usize) {
+        while let Some((ancestor, entries)) = self.pumping(id, oldest, most) {
             trace::choice((id - ancestor) as i64);
             for (old, new) in self[ancestor].slice.stars().zip(self[id].slice.stars()) {
                 old.limit()
@@ -70,11 +70,11 @@ impl Tree {
         }
     }
 
-    fn pumping(&self, id: Id, floor: Id, most: usize) -> Option<(Id, Vec<usize>)> {
+    fn pumping(&self, id: Id, oldest: Id, most: usize) -> Option<(Id, Vec<usize>)> {
         let (slice, mut capped, mut walked) = (&self[id].slice, Capped::default(), id);
         let (zone, clocks) = (&slice.state.zone, slice.state.discrete.clocks.ids());
         zone.row().iter().find(|entry| entry.is_finite())?;
-        for ancestor in self.ancestors(id, floor, most) {
+        for ancestor in self.ancestors(id, oldest, most) {
             let earlier = &self[ancestor].slice;
             let Some(growing) = has_equal_dots(earlier, slice)
                 .then(|| grown(earlier.state.zone.row(), zone))
@@ -104,7 +104,7 @@ impl Tree {
     }
 
     /// An ancestor that the node subsumes. The path from it can then be taken again and again.
-    pub fn recurrence(&self, id: Id, floor: Id, most: usize) -> Option<Id> {
-        self.ancestors(id, floor, most).find(|&ancestor| self.subsumes(id, ancestor))
+    pub fn recurrence(&self, id: Id, oldest: Id, most: usize) -> Option<Id> {
+        self.ancestors(id, oldest, most).find(|&ancestor| self.subsumes(id, ancestor))
     }
 }

@@ -1,14 +1,14 @@
-//! An arbitrary plan, with which tests force the sweep on.
+//! An arbitrary layering, with which tests force the sweep on.
 
 use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use super::plan::{Level, Plan};
+use super::layering::{Layering, Level};
 use crate::model::{ClockId, ConjunctKind, Measure, Network};
 
-/// A plan that depends on the network alone, and that follows no trend.
-pub fn plan(network: &Network) -> Plan {
+/// A layering that depends on the network alone, and that follows no trend.
+pub fn layering(network: &Network) -> Layering {
     let locations = network.processes.iter().flat_map(|process| &process.locations);
     let edges = network.processes.iter().flat_map(|process| &process.edges);
     let conjuncts = locations.flat_map(|it| &it.invariant).chain(edges.flat_map(|it| &it.guard));
@@ -28,12 +28,13 @@ pub fn plan(network: &Network) -> Plan {
         (seed >> 16) % sides
     };
 
-    let (mut plan, top) = (Plan::default(), largest.iter().copied().max().unwrap_or(0));
+    let (mut layering, top) = (Layering::default(), largest.iter().copied().max().unwrap_or(0));
     let width = unit.max(top / 4096).max(1).saturating_mul(1 + i32::from(roll(4) == 0));
     for (clock, &last) in (0..).map(ClockId).zip(&largest) {
-        if last > 0 && (last > top / 2 && roll(4) > 0 || roll(8) == 0) && plan.widths.len() < 2 {
-            plan.widths.push((clock, width));
-            plan.levels.push(Level {
+        if last > 0 && (last > top / 2 && roll(4) > 0 || roll(8) == 0) && layering.widths.len() < 2
+        {
+            layering.widths.push((clock, width));
+            layering.levels.push(Level {
                 measure: Measure::Clock(clock),
                 step: width.into(),
                 fences: true,
@@ -41,12 +42,14 @@ pub fn plan(network: &Network) -> Plan {
         }
     }
     for (cell, range) in network.cells.iter().enumerate().skip(network.processes.len()) {
-        if range.max.abs_diff(range.min) > 3 && roll(8) > 0 && plan.levels.len() < 4 {
+        if range.max.abs_diff(range.min) > 3 && roll(8) > 0 && layering.levels.len() < 4 {
             let step = if range.initial > range.min.midpoint(range.max) { -1 } else { 1 };
-            let place = roll(plan.levels.len() as u64 + 1) as usize;
-            plan.levels.insert(place, Level { measure: Measure::Cell(cell), step, fences: true });
+            let place = roll(layering.levels.len() as u64 + 1) as usize;
+            layering
+                .levels
+                .insert(place, Level { measure: Measure::Cell(cell), step, fences: true });
         }
     }
-    plan.levels.iter_mut().rev().skip(1).for_each(|level| level.fences = roll(2) == 0);
-    plan
+    layering.levels.iter_mut().rev().skip(1).for_each(|level| level.fences = roll(2) == 0);
+    layering
 }

@@ -104,7 +104,7 @@ impl Sweep<'_> {
 
     /// The last period before a mark, if these two start a line that may be jumped along.
     fn horizon(&mut self, level: usize, first: &Period, second: &Period) -> Option<u64> {
-        let measure = self.plan.levels[level].measure;
+        let measure = self.layering.levels[level].measure;
         let horizon = first.trace.horizon(&second.trace);
         if horizon == Err(Divergence::Value) {
             self.obstacle = Some(Obstacle::NotLinear(measure));
@@ -130,7 +130,7 @@ impl Sweep<'_> {
             .then_some(horizon)
     }
 
-    /// Period `k`, if it bears out the line. Otherwise it leaves nothing behind.
+    /// Period `k`, if it agrees with the line through the first two. Otherwise all its nodes are dropped.
     fn trial(
         &mut self,
         level: usize,

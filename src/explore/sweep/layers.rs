@@ -2,13 +2,13 @@
 //!
 //! The innermost level searches one layer plainly. Each level above runs *phases*: stretches in
 //! which its measure only moves on. A step that assigns the measure leaves the phase, and its
-//! target starts another. Every call forgets what it has passed, which loses no state, and makes
-//! its result a function of the nodes that it is given.
+//! target starts another. Every call starts with an empty passed list. That loses no state, and
+//! makes its result depend only on the nodes that it is given.
 
 use std::collections::VecDeque;
 
+use super::layering::Layering;
 use super::line::History;
-use super::plan::Plan;
 use super::readings::Readings;
 use super::tree::{Antichain, Id, Node, Tree, Via};
 use super::windows::{Next, Slicer, note_star};
@@ -36,13 +36,13 @@ pub enum End {
     Failed(Failure, Option<Id>),
     /// It has done as much work as it may.
     Spent,
-    /// Another plan promises more.
+    /// Another layering promises more.
     Revised,
 }
 
-/// One attempt with one plan.
+/// One attempt with one layering.
 pub struct Sweep<'a> {
-    pub plan: Plan,
+    pub layering: Layering,
     pub slicer: Slicer<'a>,
     pub tree: Tree,
     pub readings: Readings<'a>,
@@ -57,11 +57,11 @@ pub struct Sweep<'a> {
     /// The fewest periods that are worth a jump.
     pub shortest_jump: u64,
     pub jumps: u64,
-    /// About how many more nodes it may make.
+    /// The work that it may still do. Making a node takes one unit.
     pub fuel: u64,
     pub meter: Meter,
-    /// The plans so far. It adds better ones as it goes, unless this is `None`.
-    pub plans: Option<&'a mut Vec<Plan>>,
+    /// The layerings so far. It adds better ones as it goes, unless this is `None`.
+    pub layerings: Option<&'a mut Vec<Layering>>,
     pub obstacle: Option<Obstacle>,
 }
 
@@ -93,7 +93,7 @@ impl<'a> Sweep<'a> {
         checked.map_err(|stop| End::Failed(stop.into(), None))
     }
 
-    fn add(&mut self, parent: Option<Id>, (leg, slice): Next) -> Result<Id, End> {
+    fn add(&mut self, parent: Option<Id>, (path_step, slice): Next) -> Result<Id, End> {
         let zone = &slice.state.zone;
         check_range(zone.row().first().or(zone.column().first()))
             .map_err(|it| End::Failed(it, parent))?;
@@ -102,14 +102,14 @@ impl<'a> Sweep<'a> {
             slice.stars().for_each(note_star);
         }
         self.spend(1 + slice.state.discrete.cells.len() / 256)?;
-        Ok(self.tree.push(slice, parent, leg.map_or(Via::Stay, Via::Step)))
+        Ok(self.tree.push(slice, parent, path_step.map_or(Via::Stay, Via::Step)))
     }
 
     /// Whether a node is outside the present layer of a level above `level`: of any one, or of one
     /// that fences.
     fn is_outside(&self, level: usize, id: Id, any: bool) -> bool {
         let slice = &self.tree[id].slice;
-        let mut above = self.plan.levels[..level].iter().zip(&self.layers);
+        let mut above = self.layering.levels[..level].iter().zip(&self.layers);
         above.any(|(it, &layer)| (any || it.fences) && it.position(slice) != layer)
     }
 
@@ -124,7 +124,7 @@ impl<'a> Sweep<'a> {
         &mut self,
         passed: &mut Antichain,
         id: Id,
-        floor: Id,
+        oldest: Id,
         most: usize,
     ) -> Result<bool, End> {
         let rivals = passed.rivals(&self.tree, id);
@@ -133,14 +133,14 @@ impl<'a> Sweep<'a> {
             return Ok(false);
         }
         if self.is_watched(id)
-            && let Some(ancestor) = self.tree.recurrence(id, floor, most)
+            && let Some(ancestor) = self.tree.recurrence(id, oldest, most)
         {
             if self.trials > 0 {
                 return Err(End::Recurs);
             }
             (self.cycle, self.seeks_cycle) = (Some((id, ancestor)), false);
         }
-        self.tree.pump(id, floor, most);
+        self.tree.pump(id, oldest, most);
         passed.insert(&self.tree, id);
         Ok(true)
     }
@@ -148,8 +148,10 @@ impl<'a> Sweep<'a> {
     /// Searches from the seeds without leaving the present layers of the levels above `level`.
     /// Gives the nodes that do leave them.
     fn search(&mut self, level: usize, mut waiting: Vec<Id>) -> Result<Vec<Id>, End> {
-        let Some(own) = self.plan.levels.get(level).copied() else { return self.close(waiting) };
-        let (floor, mut exits) = (self.tree.next_id(), Antichain::default());
+        let Some(own) = self.layering.levels.get(level).copied() else {
+            return self.close(waiting);
+        };
+        let (oldest, mut exits) = (self.tree.next_id(), Antichain::default());
         let mut passed = Antichain::of(&self.tree, waiting.iter().copied());
         let mut phases = 0_usize;
         while let Some(lowest) = waiting.iter().map(|&id| own.position(&self.tree[id].slice)).min()
@@ -166,9 +168,9 @@ impl<'a> Sweep<'a> {
                     exits.offer(&self.tree, id);
                 } else {
                     self.spend(
-                        (self.tree.next_id() - floor).min(self.tree[id].depth as usize) / 64,
+                        (self.tree.next_id() - oldest).min(self.tree[id].depth as usize) / 64,
                     )?;
-                    waiting.extend(self.admit(&mut passed, id, floor, usize::MAX)?.then_some(id));
+                    waiting.extend(self.admit(&mut passed, id, oldest, usize::MAX)?.then_some(id));
                 }
             }
             waiting.retain(|&id| passed.contains(id));
@@ -203,7 +205,8 @@ impl<'a> Sweep<'a> {
 
     /// Orders a frontier so that a period keeps the order. Gives what a period leaves as it is.
     pub fn sort(&self, level: usize, frontier: &mut Vec<Id>) -> Vec<(i64, u64)> {
-        let (own, processes) = (self.plan.levels[level], self.product().network.processes.len());
+        let (own, processes) =
+            (self.layering.levels[level], self.product().network.processes.len());
         let slice = |id: Id| &self.tree[id].slice;
         let lowest = frontier.iter().map(|&id| own.position(slice(id))).min().unwrap_or(0);
         let keyed = |&id: &Id| ((own.position(slice(id)) - lowest, slice(id).shape(processes)), id);
@@ -227,7 +230,7 @@ impl<'a> Sweep<'a> {
         mut frontier: Vec<Id>,
         left: &mut Antichain,
     ) -> Result<Vec<Id>, End> {
-        let own = self.plan.levels[level];
+        let own = self.layering.levels[level];
         let position = |id: Id| own.position(&self.tree[id].slice);
         let Some(layer) = frontier.iter().map(|&id| position(id)).min() else {
             return Ok(frontier);
@@ -252,7 +255,7 @@ impl<'a> Sweep<'a> {
 
     /// The plain search of one layer, breadth first.
     fn close(&mut self, seeds: Vec<Id>) -> Result<Vec<Id>, End> {
-        let (floor, mut exits) = (self.tree.next_id(), Antichain::default());
+        let (oldest, mut exits) = (self.tree.next_id(), Antichain::default());
         let mut passed = Antichain::of(&self.tree, seeds.iter().copied());
         let (mut waiting, mut expanded) = (VecDeque::from(seeds), 0);
         while let Some(node) = waiting.pop_front() {
@@ -271,10 +274,10 @@ impl<'a> Sweep<'a> {
                 let most = if depth.is_power_of_two() { usize::MAX } else { NEAREST_ANCESTORS };
                 // A goal has no successors, so it need not wait for its layer.
                 if !slice.state.discrete.arrived
-                    && self.is_outside(self.plan.levels.len(), id, false)
+                    && self.is_outside(self.layering.levels.len(), id, false)
                 {
                     exits.offer(&self.tree, id);
-                } else if self.admit(&mut passed, id, floor, most)? {
+                } else if self.admit(&mut passed, id, oldest, most)? {
                     waiting.push_back(id);
                 } else {
                     self.tree.0.pop();

@@ -107,7 +107,7 @@ pub struct History {
 }
 
 impl History {
-    /// Without frontiers, after a period of so many layers did not bear a jump.
+    /// Without frontiers, after a period of so many layers allowed no jump.
     pub fn after(refuted: usize) -> Self {
         Self { refuted, ..Self::default() }
     }

@@ -3,7 +3,7 @@
 //! A *measure* is a counter or a slow clock that moves one way. The sweep searches *layer* by
 //! layer, one value of the measure at a time (`layers`, over the zones of `windows`). Once the
 //! frontier repeats with a *period* (`line`), it proves that this goes on until the next *mark*,
-//! and jumps there (`jump`). A [`Plan`] names the measures, which `trend` and `review` guess.
+//! and jumps there (`jump`). A [`Layering`] names the measures, which `trend` and `review` guess.
 //!
 //! The plain search runs first, and now and then shows a [`Sweeper`] the way to its newest node.
 //! Whichever of the two ends first has the answer.
@@ -12,9 +12,9 @@ mod cycles;
 mod forced;
 mod heading;
 mod jump;
+mod layering;
 mod layers;
 mod line;
-mod plan;
 mod readings;
 mod review;
 mod tree;
@@ -24,19 +24,19 @@ mod windows;
 use std::sync::Arc;
 
 pub use self::heading::{Heading, heading};
+use self::layering::Layering;
 use self::layers::{End, Sweep};
-use self::plan::Plan;
 use self::readings::{Progress, Readings};
 use self::tree::{Id, Tree};
 use self::trend::{Sample, Trend, sampled, trends};
 use self::windows::Slicer;
 use super::accelerator::{Accelerator, Turn};
-use super::evidence::{Piece, Trail};
+use super::evidence::{Segment, Trail};
 use super::liveness::Lasso;
 use super::objective::Extremum;
 use super::{Loaded, Search};
 use crate::dbm::Width;
-use crate::engine::{self, Objective, Reason};
+use crate::engine::{Objective, Plan, Reason};
 use crate::limits::{Control, Setting, Shortcut};
 use crate::model::Obstacle;
 use crate::semantics::{Evaluator, Failure, Product, Rules, Setup, ZoneSystem};
@@ -70,13 +70,13 @@ const MOST_CHOICES: usize = 3;
 /// How many steps a run-time error lists.
 const LAST_STEPS: usize = 20;
 
-/// Decides when to sweep, with which plan, and for how long.
+/// Decides when to sweep, with which layering, and for how long.
 pub struct Sweeper<'a> {
     product: Product<'a>,
-    plan: &'a engine::Plan<'a>,
+    plan: &'a Plan<'a>,
     is_forced: bool,
     /// The latest is the most promising.
-    plans: Vec<Plan>,
+    layerings: Vec<Layering>,
     due: usize,
     /// The most work that one of its sweeps was allowed, and the work of all so far.
     fuel: u64,
@@ -94,18 +94,18 @@ impl<W: Width> Accelerator<W> for Sweeper<'_> {
         let (nodes, is_first) = (search.stored() as u64, self.due < FIRST_LOOK);
         self.due = 2 * search.stored().max(FIRST_LOOK);
         if is_first {
-            self.plans = vec![forced::plan(self.product.network)];
-            return self.try_plans(open, FORCED_FUEL, true);
+            self.layerings = vec![forced::layering(self.product.network)];
+            return self.try_layerings(open, FORCED_FUEL, true);
         }
         let least = if self.is_forced { 8 } else { FEWEST_STEPS };
         let (trends, depth) = trends_of(search, self.product, least)?;
         let Some((shortest, longest)) = trends.first().zip(trends.last()) else {
             return Ok(Turn::default());
         };
-        let known = self.plans.len();
-        for plan in Plan::default().refined(0, &trends, MOST_CHOICES) {
-            if !self.plans.iter().any(|known| known.is_like(&plan)) {
-                self.plans.insert(0, plan);
+        let known = self.layerings.len();
+        for layering in Layering::default().refined(0, &trends, MOST_CHOICES) {
+            if !self.layerings.iter().any(|known| known.is_like(&layering)) {
+                self.layerings.insert(0, layering);
             }
         }
         let promised = |trend: &Trend| {
@@ -120,12 +120,12 @@ impl<W: Width> Accelerator<W> for Sweeper<'_> {
         } else {
             affordable.min(FIRST_FUEL.max(2 * self.fuel))
         };
-        // Each sweep starts from the outset, so the same plans are not tried with about the same fuel.
-        if self.plans.len() == known && fuel < self.fuel + self.fuel / 2 {
+        // Each sweep starts from the outset, so the same layerings are not tried with about the same fuel.
+        if self.layerings.len() == known && fuel < self.fuel + self.fuel / 2 {
             return Ok(Turn::default());
         }
         self.fuel = self.fuel.max(fuel);
-        self.try_plans(open, fuel, false)
+        self.try_layerings(open, fuel, false)
     }
 }
 
@@ -153,7 +153,7 @@ pub fn is_in_long_cycle<W: Width>(search: &Search<W>, product: Product) -> Resul
 }
 
 /// Tells the control what kept a search that is cut off from jumping, if it was in a long cycle.
-pub fn name_obstacle<W: Width>(search: &Search<W>, product: Product, plan: &engine::Plan) {
+pub fn name_obstacle<W: Width>(search: &Search<W>, product: Product, plan: &Plan) {
     let obstacle = match plan.account().shortcuts[Shortcut::Sweep as usize] {
         Ok(tally) => tally.obstacle,
         Err(Reason::CopiesOrDiagonals) => trends_of(search, product, FEWEST_STEPS)
@@ -166,15 +166,24 @@ pub fn name_obstacle<W: Width>(search: &Search<W>, product: Product, plan: &engi
 
 impl<'a> Sweeper<'a> {
     /// For a plain search of this product that has not begun.
-    pub fn new(product: Product<'a>, plan: &'a engine::Plan<'a>) -> Self {
+    pub fn new(product: Product<'a>, plan: &'a Plan<'a>) -> Self {
         let is_forced = plan.setting(Shortcut::Sweep) == Setting::Forced;
         let is_arbitrary = is_forced && !plan.control.tuning().trends;
         let due = if is_arbitrary { FORCED_LOOK } else { FIRST_LOOK };
-        Self { product, plan, is_forced, plans: Vec::new(), due, fuel: 0, spent: 0, obstacle: None }
+        Self {
+            product,
+            plan,
+            is_forced,
+            layerings: Vec::new(),
+            due,
+            fuel: 0,
+            spent: 0,
+            obstacle: None,
+        }
     }
 
-    /// Gives `fuel` to each plan, also to those that come up meanwhile, until thrice that is spent.
-    fn try_plans(
+    /// Gives `fuel` to each layering, also to those that come up meanwhile, until thrice that is spent.
+    fn try_layerings(
         &mut self,
         objectives: &[Objective],
         fuel: u64,
@@ -188,13 +197,13 @@ impl<'a> Sweeper<'a> {
         let seeks_cycle = self.plan.task.paths.is_some();
         let (mut tried, mut left) = (Vec::new(), 3 * fuel);
         while let Some(index) =
-            (0..self.plans.len()).rfind(|it| left >= fuel && !tried.contains(it))
+            (0..self.layerings.len()).rfind(|it| left >= fuel && !tried.contains(it))
         {
             tried.push(index);
-            let plan = self.plans[index].clone();
+            let layering = self.layerings[index].clone();
             let mut sweep = Sweep {
-                slicer: Slicer::new(system, plan.widths.clone(), self.plan.control),
-                plan,
+                slicer: Slicer::new(system, layering.widths.clone(), self.plan.control),
+                layering,
                 tree: Tree::default(),
                 readings: Readings::new(objectives),
                 seeks_cycle,
@@ -205,7 +214,7 @@ impl<'a> Sweeper<'a> {
                 jumps: 0,
                 fuel,
                 meter: self.plan.control.meter(),
-                plans: (!forced).then_some(&mut self.plans),
+                layerings: (!forced).then_some(&mut self.layerings),
                 obstacle: None,
             };
             let outcome = sweep.run();
@@ -228,7 +237,8 @@ impl<'a> Sweeper<'a> {
                     return Ok(sweep.conclude(outcome.err()).unwrap_or_default());
                 }
             }
-            let stalled = sweep.plan.levels.last().map(|level| Obstacle::NoPeriod(level.measure));
+            let stalled =
+                sweep.layering.levels.last().map(|level| Obstacle::NoPeriod(level.measure));
             self.obstacle =
                 sweep.obstacle.or(self.obstacle.filter(|_| tried.len() > 1)).or(stalled);
             self.plan.tally(Shortcut::Sweep, |it| it.obstacle = self.obstacle);
@@ -240,12 +250,13 @@ impl<'a> Sweeper<'a> {
 impl Sweep<'_> {
     /// The answer of a sweep that has ended by itself. `None` if a path is too large to write.
     fn conclude(&self, end: Option<End>) -> Option<Turn> {
-        let trail =
-            |id, cycle| Some(Trail::swept(Arc::new(self.tree.route(self.product(), id, cycle)?)));
+        let trail = |id, cycle| {
+            Some(Trail::swept(Arc::new(self.tree.compressed(self.product(), id, cycle)?)))
+        };
         let failure =
             if let Some(End::Failed(error, at)) = end { Some(self.blame(error, at)) } else { None };
         let lasso = |(id, ancestor)| {
-            let length = Piece::length(&self.tree.pieces(ancestor, id)?) as usize;
+            let length = Segment::length(&self.tree.segments(ancestor, id)?) as usize;
             Some(Lasso { trail: trail(id, ancestor)?, length })
         };
         let lasso = self.cycle.map_or(Some(None), |cycle| lasso(cycle).map(Some))?;
@@ -268,11 +279,12 @@ impl Sweep<'_> {
 
     /// Gives a run-time error at a node the last steps that led there.
     fn blame(&self, failure: Failure, at: Option<Id>) -> Failure {
-        let Some(route) = at.and_then(|id| self.tree.route(self.product(), id, id)) else {
+        let Some(compressed) = at.and_then(|id| self.tree.compressed(self.product(), id, id))
+        else {
             return failure;
         };
-        let steps = Piece::last_steps(&route.pieces, LAST_STEPS);
-        let unlisted = Piece::length(&route.pieces) - steps.len() as u64;
+        let steps = Segment::last_steps(&compressed.segments, LAST_STEPS);
+        let unlisted = Segment::length(&compressed.segments) - steps.len() as u64;
         failure.after(|| steps).after_unlisted(unlisted)
     }
 }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::windows::Slice;
-use crate::explore::evidence::{LARGEST_PATH, Leg, Piece, Route};
+use crate::explore::evidence::{CompressedPath, LARGEST_PATH, PathStep, Segment};
 use crate::model::trace;
 use crate::semantics::Product;
 
@@ -18,7 +18,7 @@ pub type Id = usize;
 /// How a node follows from its parent.
 #[derive(Clone)]
 pub enum Via {
-    Step(Arc<Leg>),
+    Step(Arc<PathStep>),
     /// By a tick, or as a copy.
     Stay,
     /// By skipped periods, at the end of which it has this place in the frontier.
@@ -71,17 +71,17 @@ impl Skipped {
         self.results[*before.unwrap_or(&cycle[(left % cycle.len() as u64) as usize])]
     }
 
-    fn pieces(&self, tree: &Tree, place: usize) -> Option<Vec<Piece>> {
+    fn segments(&self, tree: &Tree, place: usize) -> Option<Vec<Segment>> {
         let (mut tail, cycle, left) = self.orbit(place);
         tail.truncate(self.periods.try_into().unwrap_or(usize::MAX));
         let forwards = |places: &[usize]| {
             let period = |&place: &usize| {
-                tree.pieces(self.entries.start + self.origins[place], self.results[place])
+                tree.segments(self.entries.start + self.origins[place], self.results[place])
             };
             Some(places.iter().rev().map(period).collect::<Option<Vec<_>>>()?.concat())
         };
         let (laps, rest) = (left / cycle.len() as u64, (left % cycle.len() as u64) as usize);
-        let repeat = vec![Piece::Laps(laps, forwards(&cycle)?)];
+        let repeat = vec![Segment::Laps(laps, forwards(&cycle)?)];
         Some([forwards(&cycle[..rest])?, repeat, forwards(&tail)?].concat())
     }
 }
@@ -97,7 +97,7 @@ pub struct Node {
 }
 
 impl Node {
-    /// About the memory that it takes, with its leg and its places in lists.
+    /// About the memory that it takes, with its step and its places in lists.
     pub fn bytes(&self) -> usize {
         const ALLOCATIONS: usize = 600;
         let state = &self.slice.state;
@@ -139,46 +139,46 @@ impl Tree {
     }
 
     /// The path from a node's parent to the node. `None` if it is too large to write.
-    pub fn arrival(&self, id: Id) -> Option<Vec<Piece>> {
+    pub fn arrival(&self, id: Id) -> Option<Vec<Segment>> {
         match &self[id].via {
-            Via::Step(leg) => Some(vec![Piece::Leg(Arc::clone(leg))]),
+            Via::Step(path_step) => Some(vec![Segment::Step(Arc::clone(path_step))]),
             Via::Stay => Some(Vec::new()),
-            Via::Jump(skipped, place) => skipped.pieces(self, *place),
+            Via::Jump(skipped, place) => skipped.segments(self, *place),
         }
     }
 
     /// The path from an ancestor to a node. `None` if it is too large to write.
-    pub fn pieces(&self, from: Id, to: Id) -> Option<Vec<Piece>> {
+    pub fn segments(&self, from: Id, to: Id) -> Option<Vec<Segment>> {
         let nodes: Vec<Id> = self.lineage(to).take_while(|&id| id != from).collect();
-        let (mut pieces, mut size) = (Vec::new(), 0);
+        let (mut segments, mut size) = (Vec::new(), 0);
         let mut ends = FxHashMap::from_iter([(from, 0)]);
         for &id in nodes.iter().rev() {
-            let before = pieces.len();
-            pieces.extend(self.arrival(id)?);
+            let before = segments.len();
+            segments.extend(self.arrival(id)?);
             for (ancestor, entries) in &self[id].pumps {
                 if let Some(&start) = ends.get(ancestor) {
-                    pieces.push(Piece::Pumped(entries.clone(), pieces[start..].to_vec()));
+                    segments.push(Segment::Pumped(entries.clone(), segments[start..].to_vec()));
                 }
             }
-            ends.insert(id, pieces.len());
-            size += Piece::size(&pieces[before..]);
+            ends.insert(id, segments.len());
+            size += Segment::size(&segments[before..]);
             if size > LARGEST_PATH {
                 return None;
             }
         }
-        Some(pieces)
+        Some(segments)
     }
 
     /// The way to a node, whose last part from the ancestor `cycle` on may be a cycle.
-    pub fn route(&self, product: Product, id: Id, cycle: Id) -> Option<Route> {
+    pub fn compressed(&self, product: Product, id: Id, cycle: Id) -> Option<CompressedPath> {
         let root = self.lineage(id).last()?;
         let Via::Step(start) = &self[root].via else { return None };
-        let mut pieces = self.pieces(root, cycle)?;
-        let cycle_from = pieces.len();
-        pieces.extend(self.pieces(cycle, id)?);
+        let mut segments = self.segments(root, cycle)?;
+        let cycle_from = segments.len();
+        segments.extend(self.segments(cycle, id)?);
         let initial = product.initial_of(&self[root].slice.state.discrete.cells);
         let last = self[id].slice.state.clone();
-        Some(Route { initial, start: Arc::clone(start), pieces, cycle_from, last })
+        Some(CompressedPath { initial, start: Arc::clone(start), segments, cycle_from, last })
     }
 
     /// Whether one node has every point of another. The trace learns of it if so.

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use rustc_hash::FxHasher;
 
 use crate::dbm::{Constraint, Entry, ExtrapolationBuffers, LuBounds, Matrix, Star, Zone};
-use crate::explore::evidence::Leg;
+use crate::explore::evidence::PathStep;
 use crate::limits::Control;
 use crate::model::{ClockId, trace};
 use crate::semantics::{
@@ -146,7 +146,7 @@ pub struct Slicer<'a> {
 }
 
 /// A slice, and the step into it unless that is a tick.
-pub type Next = (Option<Arc<Leg>>, Slice);
+pub type Next = (Option<Arc<PathStep>>, Slice);
 
 impl<'a> Slicer<'a> {
     /// For a network that copies no clocks.
@@ -160,13 +160,14 @@ impl<'a> Slicer<'a> {
         for initial in self.system.0.initials()? {
             if self.system.begin(&initial, &mut self.scratch.target)? {
                 let state = self.scratch.target.state.clone();
-                let leg = Leg::new(self.system.0, Step::default(), &[], &self.scratch.target);
+                let path_step =
+                    PathStep::new(self.system.0, Step::default(), &[], &self.scratch.target);
                 let windows = self.widths.iter().map(|&(clock, width)| {
                     let value = self.system.0.network.clocks[clock.index()].initial;
                     Window { clock, base: (value - value % width).into(), width }
                 });
                 let slice = settle(state, windows.collect(), &mut self.buffers);
-                found.extend(slice.map(|slice| (Some(leg), slice)));
+                found.extend(slice.map(|slice| (Some(path_step), slice)));
             }
         }
         Ok(found)
@@ -197,7 +198,7 @@ impl<'a> Slicer<'a> {
             note_atoms(&windows, &target.state.discrete.invariant);
             if exists && let Some(slice) = settle(target.state.clone(), windows, buffers) {
                 found.push((
-                    Some(Leg::new(system.0, transition.step(), transition.guard, target)),
+                    Some(PathStep::new(system.0, transition.step(), transition.guard, target)),
                     slice,
                 ));
             }

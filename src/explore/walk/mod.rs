@@ -8,18 +8,18 @@
 //! A walk can only show that a state is reachable, and it counts only once zones have followed its
 //! steps to the formula. One that meets a run-time error just ends: the search reports those.
 
-mod compass;
+mod heuristic;
+mod sampler;
 mod shorten;
 mod walker;
-mod wander;
 
-use self::walker::Stride;
-use self::wander::Wanderer;
+use self::sampler::Sampler;
+use self::walker::Move;
 use super::Search;
 use super::accelerator::{Accelerator, Turn};
-use super::crew::share;
 use super::evidence::{Concretiser, Path, Trail};
 use super::objective::Extremum;
+use super::threads::share;
 use crate::dbm::{Star, Width};
 use crate::engine::{Objective, Plan};
 use crate::limits::{Control, Setting, Shortcut};
@@ -33,9 +33,9 @@ const NODES_PER_STEP: u64 = 24;
 /// With this many clocks a node costs at least twice as much as with none, and a step does not.
 const MANY_CLOCKS: u64 = 32;
 /// The credit that a stored node earns.
-const WAGE: u64 = 64;
+const CREDIT_PER_NODE: u64 = 64;
 /// The price of a step with few clocks.
-const STEP: u64 = WAGE * NODES_PER_STEP;
+const STEP: u64 = CREDIT_PER_NODE * NODES_PER_STEP;
 /// A turn with n² times this credit is split into n lanes, which threads can share.
 const LANE: u64 = 4096 * STEP;
 /// The credit of each turn where walks are forced.
@@ -59,7 +59,7 @@ fn unless_faulty<T>(walk: Result<Option<T>, Failure>) -> Result<Option<T>, Failu
 #[derive(Clone, Debug)]
 pub struct Walk {
     initial: Initial,
-    strides: Vec<Stride>,
+    moves: Vec<Move>,
 }
 
 impl Walk {
@@ -73,7 +73,7 @@ impl Walk {
         let short = self.shortened(product, formula, control)?;
         let short =
             if short.is_confirmed(product, formula, control)? { short } else { self.clone() };
-        let steps = short.strides.into_iter().map(|stride| stride.step);
+        let steps = short.moves.into_iter().map(|next_move| next_move.step);
         Ok(Trail::default().with_steps(short.initial, steps.collect()))
     }
 
@@ -84,7 +84,7 @@ impl Walk {
         formula: &Formula,
         control: &Control,
     ) -> Result<bool, Failure> {
-        let steps = self.strides.iter().map(|stride| &stride.step);
+        let steps = self.moves.iter().map(|next_move| &next_move.step);
         let parts = Concretiser::along(product, &self.initial, steps, control)
             .and_then(|mut run| run.satisfying(Some(formula)));
         match unless_faulty(parts.map(Some))? {
@@ -133,7 +133,7 @@ impl<'a> Walks<'a> {
     /// Takes a turn, now that so many nodes are stored. Gives each formula the shortest walk that
     /// found it.
     fn walk(&mut self, stored: usize, formulas: &[&Formula]) -> Result<Vec<Option<Walk>>, Failure> {
-        let earned = (stored - std::mem::replace(&mut self.paid, stored)) as u64 * WAGE;
+        let earned = (stored - std::mem::replace(&mut self.paid, stored)) as u64 * CREDIT_PER_NODE;
         let credit = if self.is_forced { earned.max(FORCED_CREDIT) } else { earned };
         (self.due, self.turns) = (stored + stored.max(64), self.turns + 1);
         let (mut best, control) = (vec![None::<Walk>; formulas.len()], self.plan.control);
@@ -146,9 +146,9 @@ impl<'a> Walks<'a> {
         let mut lanes: Vec<_> = (0..count).map(|_| Ok(Vec::new())).collect();
         let work = |(): &mut (), (lane, found): (u64, &mut Result<_, _>)| {
             let seed = self.turns << 32 | lane;
-            let mut wanderer = Wanderer::new(self.product, seed, credit / count, control);
-            *found = wander(&mut wanderer, &initials, formulas, &outlines);
-            self.plan.tally(Shortcut::Walks, |it| it.acts += wanderer.steps);
+            let mut sampler = Sampler::new(self.product, seed, credit / count, control);
+            *found = sample(&mut sampler, &initials, formulas, &outlines);
+            self.plan.tally(Shortcut::Walks, |it| it.acts += sampler.steps);
         };
         let tasks = (0..).zip(&mut lanes);
         match control.helpers().filter(|_| count > 1) {
@@ -157,7 +157,7 @@ impl<'a> Walks<'a> {
         }
         for lane in lanes {
             for (index, walk) in lane? {
-                let is_shorter = |old: &Walk| walk.strides.len() < old.strides.len();
+                let is_shorter = |old: &Walk| walk.moves.len() < old.moves.len();
                 if best[index].as_ref().is_none_or(is_shorter)
                     && walk.is_confirmed(self.product, formulas[index], control)?
                 {
@@ -170,17 +170,17 @@ impl<'a> Walks<'a> {
 }
 
 /// The first walk to each formula that is found, with its index.
-fn wander(
-    wanderer: &mut Wanderer,
+fn sample(
+    sampler: &mut Sampler,
     initials: &[Initial],
     formulas: &[&Formula],
     outlines: &[Outline],
 ) -> Result<Vec<(usize, Walk)>, Failure> {
     let (mut open, mut found): (Vec<_>, _) = ((0..formulas.len()).collect(), Vec::new());
-    while let Some(pick) = wanderer.next_below(open.len())
-        && let Some(initial) = wanderer.next_below(initials.len())
+    while let Some(pick) = sampler.next_below(open.len())
+        && let Some(initial) = sampler.next_below(initials.len())
     {
-        let walk = wanderer.walk(&initials[initial], formulas[open[pick]], &outlines[open[pick]]);
+        let walk = sampler.walk(&initials[initial], formulas[open[pick]], &outlines[open[pick]]);
         found.extend(unless_faulty(walk)?.map(|walk| (open.swap_remove(pick), walk)));
     }
     Ok(found)

@@ -1,6 +1,6 @@
 //! Cuts the detours out of a walk.
 //!
-//! Each attempt leaves out some strides and replays the others, passing over those that are no
+//! Each attempt leaves out some moves and replays the others, passing over those that are no
 //! longer possible. If it meets the formula, what it took is a real walk again, and a shorter one.
 
 use std::collections::BTreeSet;
@@ -8,7 +8,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::walker::{Stride, Walker};
+use super::walker::{Move, Walker};
 use super::{Walk, unless_faulty};
 use crate::limits::Control;
 use crate::model::{Edge, Formula, Network, Outline};
@@ -25,7 +25,7 @@ struct Shortener<'a> {
 }
 
 impl Walk {
-    /// A walk to the same formula from which no stride can be left out, if there is time to try.
+    /// A walk to the same formula from which no move can be left out, if there is time to try.
     pub(super) fn shortened(
         &self,
         product: Product,
@@ -50,8 +50,8 @@ fn edge_of<'a>(network: &'a Network, firing: &Firing) -> &'a Edge {
     &network.processes[firing.process.index()].edges[firing.edge.index()]
 }
 
-/// Marks the strides that remain of a sequence of places when its loops are erased. Each place comes
-/// with the stride that leaves it.
+/// Marks the moves that remain of a sequence of places when its loops are erased. Each place comes
+/// with the move that leaves it.
 fn mark_last_exits<Place: Eq + std::hash::Hash>(
     exits: &[(Place, usize)],
     end: &Place,
@@ -78,18 +78,18 @@ fn named(outline: &Outline, processes: &mut [bool]) {
 
 impl Shortener<'_> {
     fn len(&self) -> usize {
-        self.best.strides.len()
+        self.best.moves.len()
     }
 
-    /// Tries the strides that take some process of the formula straight to where it ends up.
+    /// Tries the moves that take some process of the formula straight to where it ends up.
     fn erase_own_loops(&mut self) -> Result<(), Failure> {
         let network = self.walker.product.network;
         let mut matters = vec![false; network.processes.len()];
         named(&self.formula.outline(), &mut matters);
         let mut ends = self.best.initial.locations.clone();
         let (mut exits, mut marks) = (vec![Vec::new(); ends.len()], vec![false; self.len()]);
-        for (index, stride) in self.best.strides.iter().enumerate() {
-            for firing in stride.step.firings.iter().filter(|it| matters[it.process.index()]) {
+        for (index, next_move) in self.best.moves.iter().enumerate() {
+            for firing in next_move.step.firings.iter().filter(|it| matters[it.process.index()]) {
                 let edge = edge_of(network, firing);
                 exits[firing.process.index()].push((edge.source, index));
                 ends[firing.process.index()] = edge.target;
@@ -103,25 +103,25 @@ impl Shortener<'_> {
     fn erase_loops(&mut self) -> Result<(), Failure> {
         let (Self { walker, best, .. }, mut exits) = (&mut *self, Vec::new());
         walker.begin(&best.initial)?;
-        for (index, stride) in best.strides.iter().enumerate() {
+        for (index, next_move) in best.moves.iter().enumerate() {
             exits.push((FxBuildHasher.hash_one(&walker.state.cells), index));
-            imitate(walker, stride, false)?;
+            imitate(walker, next_move, false)?;
         }
         let mut marks = vec![false; exits.len()];
         mark_last_exits(&exits, &FxBuildHasher.hash_one(&walker.state.cells), &mut marks);
         self.attempt(|index, _| marks[index]).map(drop)
     }
 
-    /// Tries the walk without all the strides of one kind, for each kind.
+    /// Tries the walk without all the moves of one kind, for each kind.
     fn drop_kinds<Kind: Ord>(&mut self, kind: impl Fn(Firing) -> Kind) -> Result<(), Failure> {
-        let kind = |stride: &Stride| kind(stride.step.firings[0]);
-        for dropped in self.best.strides.iter().map(kind).collect::<BTreeSet<_>>() {
-            self.attempt(|_, stride| kind(stride) != dropped)?;
+        let kind = |next_move: &Move| kind(next_move.step.firings[0]);
+        for dropped in self.best.moves.iter().map(kind).collect::<BTreeSet<_>>() {
+            self.attempt(|_, next_move| kind(next_move) != dropped)?;
         }
         Ok(())
     }
 
-    /// Tries the walk without each half, each quarter, and so on down to each stride.
+    /// Tries the walk without each half, each quarter, and so on down to each move.
     fn drop_stretches(&mut self) -> Result<(), Failure> {
         let mut length = self.len().next_power_of_two() / 2;
         while length > 0 {
@@ -136,47 +136,47 @@ impl Shortener<'_> {
         Ok(())
     }
 
-    /// Replays the strides that are kept, without delays and then with theirs. Says whether that
+    /// Replays the moves that are kept, without delays and then with theirs. Says whether that
     /// gave a shorter walk.
-    fn attempt(&mut self, keeps: impl Fn(usize, &Stride) -> bool) -> Result<bool, Failure> {
+    fn attempt(&mut self, keeps: impl Fn(usize, &Move) -> bool) -> Result<bool, Failure> {
         let Self { walker, formula, best, work } = self;
-        let kept = || best.strides.iter().enumerate().filter(|(index, it)| keeps(*index, it));
-        if *work >= BUDGET || kept().count() == best.strides.len() {
+        let kept = || best.moves.iter().enumerate().filter(|(index, it)| keeps(*index, it));
+        if *work >= BUDGET || kept().count() == best.moves.len() {
             return Ok(false);
         }
         let spent = *work;
         let mut replay = |eager: bool| {
-            let (mut strides, mut kept) = (Vec::new(), kept());
+            let (mut moves, mut kept) = (Vec::new(), kept());
             walker.begin(&best.initial)?;
             while !walker.satisfies(formula)? {
                 loop {
-                    let Some((_, stride)) = kept.next() else { return Ok(None) };
+                    let Some((_, next_move)) = kept.next() else { return Ok(None) };
                     *work += 4 + walker.choices.len() + walker.state.cells.len() / 8;
-                    if let Some(taken) = imitate(walker, stride, eager)? {
-                        break strides.push(taken);
+                    if let Some(taken) = imitate(walker, next_move, eager)? {
+                        break moves.push(taken);
                     }
                 }
             }
-            Ok(Some(strides))
+            Ok(Some(moves))
         };
-        let strides = match unless_faulty(replay(true))? {
+        let moves = match unless_faulty(replay(true))? {
             None => unless_faulty(replay(false))?,
             found => found,
         };
-        let Some(strides) = strides else { return Ok(false) };
-        // Attempts that cut a good share are free, as there cannot be many.
-        if strides.len() < best.strides.len() / 8 * 7 {
+        let Some(moves) = moves else { return Ok(false) };
+        // An attempt that shortens the walk by a good share is not charged, as there can be few.
+        if moves.len() < best.moves.len() / 8 * 7 {
             *work = spent;
         }
-        best.strides = strides;
+        best.moves = moves;
         Ok(true)
     }
 }
 
-/// Takes the stride's edges, or else a step that takes their leader to the same location. The delay
-/// is as short as can be if `eager`, and otherwise as near to the stride's.
-fn imitate(walker: &mut Walker, stride: &Stride, eager: bool) -> Result<Option<Stride>, Failure> {
-    let (network, Stride { delay, step }) = (walker.product.network, stride);
+/// Takes the move's edges, or else a step that takes their leader to the same location. The delay
+/// is as short as can be if `eager`, and otherwise as near to the move's.
+fn imitate(walker: &mut Walker, next_move: &Move, eager: bool) -> Result<Option<Move>, Failure> {
+    let (network, Move { delay, step }) = (walker.product.network, next_move);
     let aim = |firings: &[Firing]| (firings[0].process, edge_of(network, &firings[0]).target);
     let wanted = aim(&step.firings);
     for exactly in [true, false] {

@@ -110,7 +110,7 @@ impl Choices {
 
 /// A delay, and the step after it.
 #[derive(Clone, Debug)]
-pub struct Stride {
+pub struct Move {
     pub delay: Ticks,
     pub step: Step,
 }
@@ -151,10 +151,10 @@ impl<'a> Walker<'a> {
         self.clocks = Clocks { now: 0, zeros: zeros.collect() };
         let exists = self.product.begin(initial, &mut self.evaluator, &mut self.state)?
             && !self.clocks.reaching(&self.state.invariant, Delays::ZERO).is_empty();
-        if exists { self.look_round().map(|()| true) } else { Ok(false) }
+        if exists { self.list_choices().map(|()| true) } else { Ok(false) }
     }
 
-    fn look_round(&mut self) -> Result<(), Failure> {
+    fn list_choices(&mut self) -> Result<(), Failure> {
         let Self { product, state, choices, clocks, listing, meter, .. } = self;
         let allowed = if state.frozen { Delays::ZERO } else { Delays::ANY };
         let allowed = clocks.reaching(&state.invariant, allowed);
@@ -201,7 +201,7 @@ impl<'a> Walker<'a> {
     }
 
     /// Waits, and takes the choice that was attempted last.
-    pub fn take(&mut self, choice: usize, delay: Ticks) -> Result<Stride, Failure> {
+    pub fn take(&mut self, choice: usize, delay: Ticks) -> Result<Move, Failure> {
         let Clocks { now, zeros } = &mut self.clocks;
         *now += delay;
         for set in &self.evaluator.effects.clocks {
@@ -210,7 +210,7 @@ impl<'a> Walker<'a> {
         }
         let step = self.choices.transition(choice).step();
         std::mem::swap(&mut self.state, &mut self.target);
-        self.look_round().map(|()| Stride { delay, step })
+        self.list_choices().map(|()| Move { delay, step })
     }
 
     /// A delay that takes every clock past all that it is compared with.
@@ -245,7 +245,7 @@ impl<'a> Walker<'a> {
                 }
             }
             Formula::Deadlock { holds } => {
-                let (last, relation) = (self.last_chance()?, Relation::Above);
+                let (last, relation) = (self.longest_delay()?, Relation::Above);
                 let relation = if *holds { relation } else { relation.negated() };
                 found.extend(among.iter().map(|delays| delays.such_that(relation, last)));
             }
@@ -267,7 +267,7 @@ impl<'a> Walker<'a> {
     }
 
     /// The longest delay after which some transition can be taken. Negative if there is none.
-    fn last_chance(&mut self) -> Result<Ticks, Failure> {
+    fn longest_delay(&mut self) -> Result<Ticks, Failure> {
         let mut last = -1;
         for choice in 0..self.choices.len() {
             if self.choices.all[choice].delays.high > last {

@@ -34,7 +34,7 @@ pub struct Move {
     pub target: usize,
     pub edge: EdgeId,
     /// Lower bounds on clocks that hold whenever it is taken.
-    pub floors: Vec<(ClockId, Relation, i32)>,
+    pub lower_bounds: Vec<(ClockId, Relation, i32)>,
 }
 
 impl Projection {
@@ -210,7 +210,7 @@ impl<'a> Projector<'a> {
                     let variables: Vec<_> = own.iter().map(|&cell| self.variable(cell)).collect();
                     let taken =
                         self.run(labels, select, &given, |run| take(run, labels, &variables));
-                    let (floors, after) = match taken {
+                    let (lower_bounds, after) = match taken {
                         Ok(taken) => taken,
                         Err(Stop::Dead) => continue,
                         Err(Stop::Exhausted) if own.is_empty() => Default::default(),
@@ -221,7 +221,7 @@ impl<'a> Projector<'a> {
                         after.map(|(value, &cell)| value.ok_or(Obstacle::Undetermined(cell)));
                     let target = [Ok(edge.target.0 as i32)].into_iter().chain(after);
                     let target = graph.intern(target.collect::<Result<_, _>>()?);
-                    graph.moves.push(Move { source, target, edge: number, floors });
+                    graph.moves.push(Move { source, target, edge: number, lower_bounds });
                 }
                 if self.budget <= 0 || !own.is_empty() && graph.nodes.len() > MOST_NODES {
                     return Err(Obstacle::TooLarge);
@@ -233,11 +233,11 @@ impl<'a> Projector<'a> {
     }
 }
 
-/// The floors of an edge, and the value of each own variable after it, where that is certain.
+/// The lower bounds of an edge, and the value of each own variable after it, where that is certain.
 type Taken = (Vec<(ClockId, Relation, i32)>, Vec<Option<i32>>);
 
 fn take(run: &mut Interpreter, labels: &EdgeLabels, own: &[u32]) -> Flow<Taken> {
-    let mut floors = Vec::new();
+    let mut lower_bounds = Vec::new();
     for (term, _) in &labels.guard {
         match term {
             Term::Test(test) => run.assume(test)?,
@@ -246,8 +246,9 @@ fn take(run: &mut Interpreter, labels: &EdgeLabels, own: &[u32]) -> Flow<Taken> 
                     continue;
                 }
                 let (clock, limit) = (run.value(&bound.clock)?.single(), run.value(&bound.limit)?);
-                let floor = clock.map(|clock| (ClockId(clock as u32), bound.relation, limit.low));
-                floors.extend(floor.filter(|_| limit.low >= 0));
+                let lower_bound =
+                    clock.map(|clock| (ClockId(clock as u32), bound.relation, limit.low));
+                lower_bounds.extend(lower_bound.filter(|_| limit.low >= 0));
             }
             _ => {}
         }
@@ -255,5 +256,5 @@ fn take(run: &mut Interpreter, labels: &EdgeLabels, own: &[u32]) -> Flow<Taken> 
     // A partner's update may run between the guard and this update.
     run.env.known.retain(|known| own.contains(&known.cell));
     run.value(&labels.update)?;
-    Ok((floors, own.iter().map(|&cell| run.env.get(cell)?.values.single()).collect()))
+    Ok((lower_bounds, own.iter().map(|&cell| run.env.get(cell)?.values.single()).collect()))
 }

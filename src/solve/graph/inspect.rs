@@ -4,7 +4,7 @@ use std::borrow::Borrow;
 
 use super::ZoneGraph;
 use crate::dbm::{Matrix, Origin, Star, Zone};
-use crate::explore::{Evidence, NodeId, Reading, Status, Stuck, Trail, Witness, reading};
+use crate::explore::{Evidence, NodeId, Reading, RunBuilder, Status, Stuck, Trail, reading};
 use crate::model::{ClockId, End, Formula, Machine, Network};
 use crate::paper::Method;
 use crate::semantics::{Disabled, Failure, Product, Rules, Run, Scratch, Setup, State, can_hold};
@@ -87,7 +87,11 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
     }
 
     /// The path to a node, to be made concrete under these rules.
-    fn witness<'a>(&'a self, node: NodeId, rules: &'a Rules) -> Result<Witness<'a>, Unsupported> {
+    fn witness<'a>(
+        &'a self,
+        node: NodeId,
+        rules: &'a Rules,
+    ) -> Result<RunBuilder<'a>, Unsupported> {
         if self.is_only_safe() {
             return Err(Unsupported::SafeGraph);
         }
@@ -95,7 +99,7 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
         let steps = nodes[1..].iter().map(|&it| self.step(it).cloned());
         let steps = steps.collect::<Option<_>>().ok_or(Unsupported::PastLeap)?;
         let path = Trail::to(&self.graph.passed, node).with_steps(self.initial(nodes[0]), steps);
-        Ok(Witness {
+        Ok(RunBuilder {
             path,
             product: Product { network: self.network(), rules },
             control: &self.control,

@@ -136,8 +136,8 @@ impl Strategy for Safe {
         Exact.duration(state, status)
     }
 
-    fn overtakers(&self, passed: &Passed<i64>, node: NodeId) -> Coverers {
-        Exact.overtakers(passed, node)
+    fn newer_subsumers(&self, passed: &Passed<i64>, node: NodeId) -> Coverers {
+        Exact.newer_subsumers(passed, node)
     }
 
     fn pumps(&self) -> bool {

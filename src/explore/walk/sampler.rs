@@ -1,8 +1,8 @@
-//! Single random walks. No one way to throw the dice suits every model, so each walk has its own.
+//! Single random walks. No one sampling policy suits every model, so each walk draws its own.
 
 use super::Walk;
-use super::compass::Compass;
-use super::walker::{Delays, Stride, Ticks, UNIT, Walker};
+use super::heuristic::WalkHeuristic;
+use super::walker::{Delays, Move, Ticks, UNIT, Walker};
 use crate::limits::{Control, Meter};
 use crate::model::{Formula, Outline};
 use crate::semantics::{Dice, Failure, Firing, Initial, Product};
@@ -10,13 +10,13 @@ use crate::semantics::{Dice, Failure, Firing, Initial, Product};
 /// The steps of the shortest walks. Half as many walks take twice as many steps, and so on.
 const LEAST_DEPTH: u64 = 16;
 /// A walk that has come nearer than ever goes on until it is this many times as long.
-const STAMINA: u64 = 3;
+const EXTENSION: u64 = 3;
 /// The steps that it may turn down at one state, because they take a variable the wrong way.
 const MOST_REFUSALS: u32 = 3;
 
-/// How one walk throws the dice.
+/// The odds with which one walk picks its steps and delays.
 #[derive(Clone, Copy)]
-struct Temper {
+struct SamplingPolicy {
     /// How much likelier a step is that leads towards the formula, and how much rarer one away.
     greed: u64,
     /// How much likelier a step is that needs no delay.
@@ -30,7 +30,7 @@ struct Temper {
     depth: u64,
 }
 
-impl Temper {
+impl SamplingPolicy {
     fn random(dice: &mut Dice) -> Self {
         fn pick<T: Copy>(dice: &mut Dice, among: &[T]) -> T {
             among[dice.below(among.len() as u64) as usize]
@@ -73,9 +73,9 @@ fn weigh(weights: &[u64], dice: &mut Dice) -> Option<usize> {
 }
 
 /// Takes one walk after another, until its credit is spent.
-pub struct Wanderer<'a> {
+pub struct Sampler<'a> {
     walker: Walker<'a>,
-    compass: Compass<'a>,
+    heuristic: WalkHeuristic<'a>,
     dice: Dice,
     weights: Vec<u64>,
     /// In the units of [`super::price`].
@@ -85,11 +85,12 @@ pub struct Wanderer<'a> {
     meter: Meter,
 }
 
-impl<'a> Wanderer<'a> {
+impl<'a> Sampler<'a> {
     pub fn new(product: Product<'a>, seed: u64, credit: u64, control: &Control) -> Self {
-        let (walker, compass) = (Walker::new(product, control), Compass::new(product.network));
+        let (walker, heuristic) =
+            (Walker::new(product, control), WalkHeuristic::new(product.network));
         let (dice, meter) = (Dice::new(seed), control.meter());
-        Self { walker, compass, dice, weights: Vec::new(), credit, steps: 0, meter }
+        Self { walker, heuristic, dice, weights: Vec::new(), credit, steps: 0, meter }
     }
 
     /// A random number below `count`, unless no further walk can be paid for.
@@ -108,41 +109,41 @@ impl<'a> Wanderer<'a> {
         formula: &Formula,
         outline: &Outline,
     ) -> Result<Option<Walk>, Failure> {
-        let temper = Temper::random(&mut self.dice);
-        self.compass.aim(outline, &mut self.dice);
+        let policy = SamplingPolicy::random(&mut self.dice);
+        self.heuristic.aim(outline, &mut self.dice);
         self.pay();
         if !self.walker.begin(initial)? {
             return Ok(None);
         }
-        let (mut strides, mut depth, mut bytes) = (Vec::new(), temper.depth, 0);
-        let (mut gained, mut record) = (0, -self.compass.gap(&self.walker.state.cells));
+        let (mut moves, mut depth, mut bytes) = (Vec::new(), policy.depth, 0);
+        let (mut gained, mut record) = (0, -self.heuristic.gap(&self.walker.state.cells));
         while !self.walker.satisfies(formula)? {
-            if strides.len() as u64 >= depth || self.credit == 0 {
+            if moves.len() as u64 >= depth || self.credit == 0 {
                 return Ok(None);
             }
-            let Some(stride) = self.stride(&temper)? else { return Ok(None) };
-            gained += self.compass.gain(&stride.step.firings);
-            bytes += 2 * size_of::<Stride>() + size_of_val(&stride.step.firings[..]);
+            let Some(next_move) = self.next_move(&policy)? else { return Ok(None) };
+            gained += self.heuristic.gain(&next_move.step.firings);
+            bytes += 2 * size_of::<Move>() + size_of_val(&next_move.step.firings[..]);
             self.meter.hold(bytes)?;
-            strides.push(stride);
+            moves.push(next_move);
             self.steps += 1;
-            let progress = gained - self.compass.gap(&self.walker.state.cells);
+            let progress = gained - self.heuristic.gap(&self.walker.state.cells);
             if progress > record {
-                (record, depth) = (progress, temper.depth + STAMINA * strides.len() as u64);
+                (record, depth) = (progress, policy.depth + EXTENSION * moves.len() as u64);
             }
         }
-        Ok(Some(Walk { initial: initial.clone(), strides }))
+        Ok(Some(Walk { initial: initial.clone(), moves }))
     }
 
     /// Waits and takes a step, unless there is none.
-    fn stride(&mut self, temper: &Temper) -> Result<Option<Stride>, Failure> {
-        let Self { walker: Walker { choices, state, .. }, compass, weights, .. } = self;
+    fn next_move(&mut self, policy: &SamplingPolicy) -> Result<Option<Move>, Failure> {
+        let Self { walker: Walker { choices, state, .. }, heuristic, weights, .. } = self;
         weights.clear();
         weights.extend((0..choices.len()).map(|choice| {
             let firings = choices.transition(choice).firings;
-            temper.weight(compass.gain(firings), choices.is_ready(choice), firings[0])
+            policy.weight(heuristic.gain(firings), choices.is_ready(choice), firings[0])
         }));
-        let (gap, mut refusals) = (compass.gap(&state.cells), 0);
+        let (gap, mut refusals) = (heuristic.gap(&state.cells), 0);
         while let Some(choice) = weigh(&self.weights, &mut self.dice) {
             self.pay();
             let Some(delays) = self.walker.attempt(choice)?.even() else {
@@ -150,14 +151,14 @@ impl<'a> Wanderer<'a> {
                 continue;
             };
             if refusals < MOST_REFUSALS
-                && self.compass.gap(&self.walker.target.cells) > gap
-                && self.dice.below(temper.greed) > 0
+                && self.heuristic.gap(&self.walker.target.cells) > gap
+                && self.dice.below(policy.greed) > 0
             {
-                self.weights[choice] = self.weights[choice].div_ceil(temper.greed);
+                self.weights[choice] = self.weights[choice].div_ceil(policy.greed);
                 refusals += 1;
                 continue;
             }
-            let delay = temper.delay(delays, self.walker.patience(), &mut self.dice);
+            let delay = policy.delay(delays, self.walker.patience(), &mut self.dice);
             return self.walker.take(choice, delay).map(Some);
         }
         Ok(None)

@@ -1,4 +1,5 @@
-//! Tells a walk which steps lead towards its formula. It only sways the dice, so it may be wrong.
+//! Tells a walk which steps lead towards its formula. It only biases the random choice, so it
+//! cannot change an answer.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -9,7 +10,7 @@ use crate::model::{Demand, Network, Outline};
 use crate::semantics::{Dice, Firing};
 
 /// One way to satisfy a formula, as demands on locations and variables.
-pub struct Compass<'a> {
+pub struct WalkHeuristic<'a> {
     network: &'a Network,
     /// By process that should be somewhere: the edges from each location to there.
     distances: Vec<Option<Rc<[u32]>>>,
@@ -17,7 +18,7 @@ pub struct Compass<'a> {
     known: FxHashMap<Demand, Rc<[u32]>>,
 }
 
-impl<'a> Compass<'a> {
+impl<'a> WalkHeuristic<'a> {
     pub fn new(network: &'a Network) -> Self {
         let distances = vec![None; network.processes.len()];
         Self { network, distances, variables: Vec::new(), known: FxHashMap::default() }

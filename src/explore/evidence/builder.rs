@@ -21,17 +21,17 @@ pub struct Reading<'a> {
 }
 
 /// A path under the rules that it was found with, from which runs can be made.
-pub struct Witness<'a> {
+pub struct RunBuilder<'a> {
     pub path: Path,
     pub product: Product<'a>,
     pub control: &'a Control,
 }
 
-impl<'a> Witness<'a> {
+impl<'a> RunBuilder<'a> {
     /// Why δ has this reading.
     pub fn explain(&self, wanted: &Reading) -> Result<Evidence, Failure> {
-        if let Some(route) = self.too_long() {
-            return self.explain_swept(route, wanted);
+        if let Some(compressed) = self.too_long() {
+            return self.explain_swept(compressed, wanted);
         } else if !wanted.entry.is_finite() {
             return self.cause(wanted);
         }
@@ -51,8 +51,8 @@ impl<'a> Witness<'a> {
     /// A run that lasts longer than `limit`, or a lasso if its many laps cannot all be alike.
     pub fn outlast(&self, limit: i64) -> Result<Run, Failure> {
         let wanted = &Reading { end: End::Sup, among: None, entry: Star::below(limit + 1) };
-        if let Some(route) = self.too_long() {
-            return self.repeated(wanted)?.map_or_else(|| self.first_lasso(route), Ok);
+        if let Some(compressed) = self.too_long() {
+            return self.repeated(wanted)?.map_or_else(|| self.first_lasso(compressed), Ok);
         }
         match self.reach_or_repeat(wanted)? {
             Ok(mut run) => {
@@ -88,8 +88,8 @@ impl<'a> Witness<'a> {
 
     /// A run to a state that satisfies the formula. If that is a deadlock, it says why.
     pub fn example(&self, formula: Option<&Formula>) -> Result<Example, Failure> {
-        if let Some(route) = self.too_long() {
-            return self.swept_example(route, formula);
+        if let Some(compressed) = self.too_long() {
+            return self.swept_example(compressed, formula);
         }
         let mut run = self.along(&self.path.steps)?;
         let parts = run.satisfying(formula)?;
@@ -104,8 +104,8 @@ impl<'a> Witness<'a> {
 
     /// The path as a lasso whose cycle is its last `length` steps.
     pub fn looping(&self, length: usize) -> Result<Run, Failure> {
-        if let Some(route) = self.too_long() {
-            return self.swept_lasso(route);
+        if let Some(compressed) = self.too_long() {
+            return self.swept_lasso(compressed);
         }
         let (prefix, cycle) = self.path.steps.split_at(self.path.steps.len() - length);
         self.along(prefix)?.lasso(|run| run.follow(cycle))

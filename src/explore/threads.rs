@@ -35,7 +35,7 @@ pub(super) fn share<Tool: Send, Task>(
     });
 }
 
-/// Stays awake until something has happened, or patience has run out.
+/// Stays awake until something has happened, or [`PATIENCE`] is over.
 fn linger(has_happened: impl Fn() -> bool) {
     let until = Instant::now() + PATIENCE;
     while !has_happened() && Instant::now() < until {

@@ -42,7 +42,7 @@ pub struct Scope {
 #[derive(Clone, Copy)]
 struct Use {
     /// The limit on `0 − x` in its guard.
-    floor: Star,
+    lower_bound: Star,
     /// The most that it may set the clock to, as a limit. 0 if it does not set it.
     ceiling: Star,
     always_sets: bool,
@@ -50,17 +50,18 @@ struct Use {
 
 impl Scope {
     pub fn new(Product { network, rules }: Product, id: ProcessId, projection: Projection) -> Self {
-        let mut jumpy = FxHashSet::default();
+        let mut unreliable = FxHashSet::default();
         for (index, process) in network.processes.iter().enumerate() {
             for update in process.edges.iter().map(|edge| &edge.update) {
-                jumpy.extend(update.copies.iter().map(|copy| copy.0));
+                unreliable.extend(update.copies.iter().map(|copy| copy.0));
                 if index != id.index() && update.ceiling > 0 {
-                    jumpy.extend(&update.may_set);
+                    unreliable.extend(&update.may_set);
                 }
             }
         }
-        let floors = projection.moves.iter().flat_map(|it| &it.floors);
-        let mut clocks: Vec<_> = floors.map(|it| it.0).filter(|it| !jumpy.contains(it)).collect();
+        let lower_bounds = projection.moves.iter().flat_map(|it| &it.lower_bounds);
+        let mut clocks: Vec<_> =
+            lower_bounds.map(|it| it.0).filter(|it| !unreliable.contains(it)).collect();
         clocks.sort_unstable();
         clocks.dedup();
         clocks.truncate(MOST_CLOCKS);
@@ -69,13 +70,14 @@ impl Scope {
             let update = &edge.update;
             clocks.iter().map(move |clock| {
                 let known = rules.local_bounds(id, edge.source, *clock).lower;
-                let floors = step.floors.iter().filter(|floor| floor.0 == *clock);
-                let floors =
-                    floors.map(|it| Star::new(-i64::from(it.2.min(known)), it.1.is_strict()));
+                let lower_bounds =
+                    step.lower_bounds.iter().filter(|lower_bound| lower_bound.0 == *clock);
+                let lower_bounds =
+                    lower_bounds.map(|it| Star::new(-i64::from(it.2.min(known)), it.1.is_strict()));
                 let ceiling =
                     if update.may_set.contains(clock) { update.ceiling.max(0) } else { 0 };
                 Use {
-                    floor: floors.fold(Star::ZERO, Star::min),
+                    lower_bound: lower_bounds.fold(Star::ZERO, Star::min),
                     ceiling: Star::at_most(ceiling.into()),
                     always_sets: update.always_sets.contains(clock),
                 }
@@ -166,7 +168,9 @@ impl Scope {
                 let time = sets.map(|(it, &later)| later + it.ceiling).fold(after[0], Star::min);
                 before.clear();
                 before.push(time);
-                before.extend(uses.map(|(it, &later)| (it.floor + time).min(later + it.ceiling)));
+                before.extend(
+                    uses.map(|(it, &later)| (it.lower_bound + time).min(later + it.ceiling)),
+                );
                 for (entry, &limit) in table[step.source * width..].iter_mut().zip(&before) {
                     changed |= limit > *entry;
                     *entry = limit.max(*entry);

@@ -23,7 +23,7 @@
 //! and with them for every state that they simulate. A node whose key is no better than a goal that
 //! has been found cannot lead to a better one. Until δ starts the column is ∞, and so is the key.
 //!
-//! The guide drops nothing by itself. Nodes from which the goal is out of reach go last, so a search
+//! The heuristic drops nothing by itself. Nodes from which the goal is out of reach go last, so a search
 //! that finds no goal still visits them all, and meets the same run-time errors.
 
 mod remaining;
@@ -39,7 +39,7 @@ use crate::limits::{Setting, Shortcut};
 use crate::model::{Demand, Outline, ProcessId, Projector};
 use crate::semantics::{Failure, Product, State};
 
-/// The nodes that a search has stored when it first gets a guide.
+/// The nodes that a search has stored when it first gets a heuristic.
 const FIRST_TURN: usize = 2048;
 
 /// The table entries, and likewise the steps of projecting, that a stored node pays for.
@@ -50,7 +50,7 @@ const MOST_WORK: usize = 4_000_000;
 const MOST_UNITS: u32 = 256;
 
 /// Gives each node of a search with a column its key.
-pub struct Guide {
+pub struct Heuristic {
     scopes: Vec<Scope>,
     bound: Estimate,
 }
@@ -66,15 +66,15 @@ enum Estimate {
     Count(Demand, Vec<(usize, Vec<Table>)>),
 }
 
-/// Gives a search its guide, once it is large enough to pay for one. The nodes that wait then keep
+/// Gives a search its heuristic, once it is large enough to pay for one. The nodes that wait then keep
 /// their keys, which are weaker bounds.
-pub struct Guiding<'a> {
+pub struct AStar<'a> {
     product: Product<'a>,
     is_forced: bool,
     due: usize,
 }
 
-impl<'a> Guiding<'a> {
+impl<'a> AStar<'a> {
     /// For a search that has not begun.
     pub fn new(product: Product<'a>, plan: &Plan) -> Self {
         let is_forced = plan.setting(Shortcut::Heuristic) == Setting::Forced;
@@ -82,24 +82,24 @@ impl<'a> Guiding<'a> {
     }
 }
 
-impl<W: Width> Accelerator<W> for Guiding<'_> {
+impl<W: Width> Accelerator<W> for AStar<'_> {
     fn due(&self) -> usize {
         self.due
     }
 
-    /// A guide for which the work ran out is made again when the search can pay for more.
+    /// A heuristic for which the work ran out is made again when the search can pay for more.
     fn turn(&mut self, search: &mut Search<W>, open: &[Objective]) -> Result<Turn, Failure> {
         let earned = if self.is_forced { MOST_WORK } else { WORK_PER_NODE * search.stored() };
-        let (guide, is_complete) = Guide::new(self.product, open, earned.min(MOST_WORK));
+        let (heuristic, is_complete) = Heuristic::new(self.product, open, earned.min(MOST_WORK));
         self.due =
             if is_complete || earned >= MOST_WORK { usize::MAX } else { 4 * search.stored() };
-        search.expansion.guide = guide;
+        search.expansion.heuristic = heuristic;
         Ok(Turn::default())
     }
 }
 
-impl Guide {
-    /// A guide for objectives that all ask for the least δ, if some bound can be proved with this
+impl Heuristic {
+    /// A heuristic for objectives that all ask for the least δ, if some bound can be proved with this
     /// much work. Also says whether that was enough for the best one.
     fn new(product: Product, objectives: &[Objective], work: usize) -> (Option<Self>, bool) {
         let outline = |objective: &Objective| match (objective.among, &product.rules.setup.goal) {

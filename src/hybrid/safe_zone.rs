@@ -1,7 +1,7 @@
 //! Zones that hold what a stopped clock makes of a zone, and some more.
 //!
 //! Every result includes the true one, so a search over these gives bounds that no run passes.
-//! Unlike [`crate::dbm::Zone`], a hull has any number of observers, and they can be stopped too.
+//! Unlike [`crate::dbm::Zone`], a safe zone has any number of observers, and they can be stopped too.
 
 use super::valuations::Valuations;
 use crate::polyhedra::{Axis, Extremum, Fraction, Inequality, Packer, Row, TooComplex, Unpacker};
@@ -29,12 +29,12 @@ fn sum(a: Entry, b: Entry) -> Entry {
 
 /// A closed difference bound matrix. Index 0 is the reference clock, and the axes follow.
 #[derive(Clone, Debug)]
-pub struct Hull {
+pub struct SafeZone {
     axes: Vec<Axis>,
     entries: Vec<Entry>,
 }
 
-impl Hull {
+impl SafeZone {
     fn dim(&self) -> usize {
         self.axes.len() + 1
     }
@@ -76,7 +76,7 @@ impl Hull {
     }
 }
 
-impl Valuations for Hull {
+impl Valuations for SafeZone {
     const EXACT: bool = false;
 
     fn unit() -> Self {
@@ -256,18 +256,18 @@ mod tests {
     }
 
     #[test]
-    fn a_hull_bounds_each_difference_as_the_polyhedron_does_and_no_sum() {
-        let (hull, exact) = (shared_slot::<Hull>(), shared_slot::<Polyhedron>());
+    fn a_safe_zone_bounds_each_difference_as_the_polyhedron_does_and_no_sum() {
+        let (safe_zone, exact) = (shared_slot::<SafeZone>(), shared_slot::<Polyhedron>());
         let signed = |sign| (0..4).map(move |k| vec![(Axis::new(k), sign)]).chain([Vec::new()]);
         for (plus, minus) in signed(1).flat_map(|plus| signed(-1).map(move |it| (plus.clone(), it)))
         {
             let form = Row::new([plus, minus].concat(), 0);
-            assert_eq!(hull.supremum(&form), exact.supremum(&form), "{form:?}");
+            assert_eq!(safe_zone.supremum(&form), exact.supremum(&form), "{form:?}");
         }
         let both = [
             Inequality { form: Row::new([(Axis::new(2), 1)], -3), strict: false },
             Inequality { form: Row::new([(Axis::new(3), 1)], -3), strict: false },
         ];
-        assert_eq!((hull.meets(&both), exact.meets(&both)), (Ok(true), Ok(false)));
+        assert_eq!((safe_zone.meets(&both), exact.meets(&both)), (Ok(true), Ok(false)));
     }
 }

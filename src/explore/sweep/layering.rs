@@ -41,16 +41,16 @@ impl Level {
     }
 }
 
-/// How to sweep. Any plan gives exact answers, and a good one gives them soon.
+/// How to sweep. Any layering gives exact answers, and a good one gives them soon.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Plan {
+pub struct Layering {
     /// The slow clocks, each with the width of its windows.
     pub widths: Vec<(ClockId, i32)>,
     /// Outermost first. The innermost one fences.
     pub levels: Vec<Level>,
 }
 
-impl Plan {
+impl Layering {
     /// Whether the two differ in no more than their guesses at the measures' steps.
     pub fn is_like(&self, other: &Self) -> bool {
         let kind = |level: &Level| (level.measure, level.step.signum(), level.fences);
@@ -63,7 +63,7 @@ impl Plan {
         self.levels.iter().any(|level| level.measure == measure)
     }
 
-    /// The plan in which every clock among the trends is slow, with windows that are not far too
+    /// The layering in which every clock among the trends is slow, with windows that are not far too
     /// wide for its laps.
     pub fn slowing(&self, trends: &[Trend]) -> Self {
         let clocks = trends.iter().filter_map(|trend| match trend.measure {
@@ -74,38 +74,40 @@ impl Plan {
         // Timers that run together have the shortest period with windows of one width.
         let shared =
             clocks.clone().find_map(|(clock, new)| width(clock).filter(|&old| old / 16 < new));
-        let mut plan = self.clone();
+        let mut layering = self.clone();
         for (clock, new) in clocks {
             if width(clock).is_none_or(|old| old / 16 >= new) {
-                plan.widths.retain(|it| it.0 != clock);
-                plan.widths.push((clock, shared.unwrap_or(new)));
+                layering.widths.retain(|it| it.0 != clock);
+                layering.widths.push((clock, shared.unwrap_or(new)));
             }
         }
-        plan.widths.sort_unstable();
-        plan
+        layering.widths.sort_unstable();
+        layering
     }
 
-    /// The plan with a level for the trend, at this place among the others.
+    /// The layering with a level for the trend, at this place among the others.
     pub fn with(&self, place: usize, trend: &Trend) -> Self {
-        let mut plan = self.clone();
-        let fences = place == plan.levels.len();
-        plan.levels.insert(place, Level { measure: trend.measure, step: trend.step, fences });
-        plan
+        let mut layering = self.clone();
+        let fences = place == layering.levels.len();
+        layering.levels.insert(place, Level { measure: trend.measure, step: trend.step, fences });
+        layering
     }
 
-    /// The plans with a level at this place for one of the first `most` trends that have none, or
-    /// else the plan with their clocks slow.
+    /// The layerings with a level at this place for one of the first `most` trends that have none, or
+    /// else the layering with their clocks slow.
     pub fn refined(&self, place: usize, trends: &[Trend], most: usize) -> Vec<Self> {
-        let (plan, new) = (self.slowing(trends), trends.iter().filter(|it| !self.has(it.measure)));
-        let plans: Vec<Self> = new.take(most).map(|trend| plan.with(place, trend)).collect();
-        if plans.is_empty() { vec![plan] } else { plans }
+        let (layering, new) =
+            (self.slowing(trends), trends.iter().filter(|it| !self.has(it.measure)));
+        let layerings: Vec<Self> =
+            new.take(most).map(|trend| layering.with(place, trend)).collect();
+        if layerings.is_empty() { vec![layering] } else { layerings }
     }
 
-    /// The plan in which two levels have each other's measures.
+    /// The layering in which two levels have each other's measures.
     pub fn swapped(&self, outer: usize, inner: usize) -> Self {
-        let mut plan = self.clone();
-        plan.levels[outer] = Level { fences: self.levels[outer].fences, ..self.levels[inner] };
-        plan.levels[inner] = Level { fences: self.levels[inner].fences, ..self.levels[outer] };
-        plan
+        let mut layering = self.clone();
+        layering.levels[outer] = Level { fences: self.levels[outer].fences, ..self.levels[inner] };
+        layering.levels[inner] = Level { fences: self.levels[inner].fences, ..self.levels[outer] };
+        layering
     }
 }

@@ -51,13 +51,13 @@ impl Length {
 }
 
 /// Checks the runs of one answer. A run that the limits leave no time for is dropped.
-pub(super) struct Audit<'a> {
+pub(super) struct Validator<'a> {
     network: &'a Network,
     control: Control,
     stopped: Option<Stop>,
 }
 
-impl<'a> Audit<'a> {
+impl<'a> Validator<'a> {
     pub fn new(network: &'a Network, control: &Control) -> Self {
         Self { network, control: control.with_grace(), stopped: None }
     }
@@ -189,20 +189,23 @@ mod tests {
         let goal = network.predicate("goal", "P.b");
         let five = Length::Meets(Bound::Finite { value: 5.into(), attained: true }, End::Sup);
         let promise = Promise { goal: goal.as_ref().ok(), arrives: true, lasts: Some(five) };
-        let audit = |steps| Audit::new(&network, &control).passes(&run(steps), promise);
-        assert!(matches!(audit(&[(5, true)]), Ok(true)));
-        assert!(matches!(audit(&[(2, true)]), Err(Error::Unsound(Flaw::Refused { step: 0, .. }))));
-        assert!(matches!(audit(&[(4, true)]), Err(Error::Unsound(Flaw::Duration(_)))));
-        assert!(matches!(audit(&[(5, false)]), Err(Error::Unsound(Flaw::Goal))));
-        assert!(matches!(audit(&[(4, true), (1, false)]), Err(Error::Unsound(Flaw::Goal))));
+        let validator = |steps| Validator::new(&network, &control).passes(&run(steps), promise);
+        assert!(matches!(validator(&[(5, true)]), Ok(true)));
+        assert!(matches!(
+            validator(&[(2, true)]),
+            Err(Error::Unsound(Flaw::Refused { step: 0, .. }))
+        ));
+        assert!(matches!(validator(&[(4, true)]), Err(Error::Unsound(Flaw::Duration(_)))));
+        assert!(matches!(validator(&[(5, false)]), Err(Error::Unsound(Flaw::Goal))));
+        assert!(matches!(validator(&[(4, true), (1, false)]), Err(Error::Unsound(Flaw::Goal))));
     }
 
     #[test]
     fn a_run_that_there_is_no_time_to_check_is_not_evidence() {
         let (network, control) = (network(), Control::default());
-        let mut audit = Audit::new(&network, &control);
+        let mut validator = Validator::new(&network, &control);
         control.cancel();
-        assert!(audit.keep([run(&[(5, true)])], |run| run).unwrap().is_empty());
-        assert_eq!(audit.stopped(), Some(Stop::Interrupted));
+        assert!(validator.keep([run(&[(5, true)])], |run| run).unwrap().is_empty());
+        assert_eq!(validator.stopped(), Some(Stop::Interrupted));
     }
 }
