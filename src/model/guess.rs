@@ -16,7 +16,8 @@ impl Network {
     /// A condition that holds at the start is no guess, as it would meet every deadline. Nor is one
     /// that needs some process to fail.
     pub fn default_goal(&self) -> Option<Predicate> {
-        let is_sensible = !self.processes.iter().any(|it| can_only_fail(it, &final_locations(it)));
+        let is_sensible =
+            !self.processes.iter().any(|it| can_only_fail(it, &final_locations(it, true)));
         self.stored_conditions(true)
             .chain(self.all_finished().filter(|_| is_sensible))
             .find_map(|text| self.goal_ahead(&text))
@@ -69,9 +70,11 @@ impl Network {
     }
 
     /// The condition that every process which can finish without failing is in a final location.
+    /// Final locations that no edge leads to count only in a model that has no others.
     fn all_finished(&self) -> Option<String> {
+        let has_connected = self.processes.iter().any(|it| !final_locations(it, true).is_empty());
         let tests = |(number, process)| {
-            let finals = final_locations(process);
+            let finals = final_locations(process, has_connected);
             let tests = finals.iter().map(|&location| self.location_test(number, location));
             (!finals.is_empty() && !can_only_fail(process, &finals)).then(|| tests.collect())
         };
@@ -101,9 +104,9 @@ fn connected_locations(process: &Process) -> Vec<usize> {
     order
 }
 
-/// The connected locations without outgoing edges, in the order of the file.
-fn final_locations(process: &Process) -> Vec<usize> {
-    let mut is_final = vec![false; process.locations.len()];
+/// The locations without outgoing edges, in the order of the file.
+fn final_locations(process: &Process, only_connected: bool) -> Vec<usize> {
+    let mut is_final = vec![!only_connected; process.locations.len()];
     connected_locations(process).into_iter().for_each(|location| is_final[location] = true);
     process.edges.iter().for_each(|edge| is_final[edge.source.index()] = false);
     (0..is_final.len()).filter(|&location| is_final[location]).collect()
