@@ -120,7 +120,8 @@ fn explain_says_what_each_shortcut_did_or_why_it_does_not_apply() {
         .prints("The search for the BCET")
         .prints("yes heuristic       put ")
         .prints("no  symmetry        it is turned off");
-    piped("verify - -q E<>Car(0).through&&Car(1).waiting --explain", barrier(2))
+    let pair = "process P(const int[0,1] i) { state a, b; init a; trans a -> b { }; } system P;";
+    piped("verify - -q E<>P(0).b --explain", pair)
         .prints("no  symmetry        the question tells the processes apart");
     crate::zonescope("stats models/zone-lies.xta --explain")
         .prints("polyhedra since the model stops clocks");

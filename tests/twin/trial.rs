@@ -46,7 +46,10 @@ pub fn searches(tuning: &str) -> Vec<Value> {
 /// Whether enough searches have each taken all the shortcuts that a tuning forces on.
 fn is_taken(tuning: &str) -> bool {
     let acted = |it: &Value| it["acts"].as_u64() > Some(0) || it["answers"].as_u64() > Some(0);
-    let took_all = |it: &&Value| tuning.split(',').filter_map(|name| it.get(name)).all(acted);
+    // Cycles are pruned once the whole graph is built, and a forced sweep answers before that.
+    let forced =
+        || tuning.split(',').filter(|&it| it != "cycle-pruning" || !tuning.contains("sweep"));
+    let took_all = |it: &&Value| forced().filter_map(|name| it.get(name)).all(acted);
     tuning.is_empty() || searches(tuning).iter().filter(took_all).count() >= LEAST_TAKEN
 }
 

@@ -87,7 +87,7 @@ pub struct Trend {
     pub width: i32,
     /// How far back it goes.
     pub since: usize,
-    /// False if it gains speed, as a sum of a counter does. No jump fits that.
+    /// False for a counter that gains speed, as a sum of a counter does. No jump fits that.
     pub is_steady: bool,
 }
 
@@ -117,8 +117,9 @@ fn trend(
     let (halfway, middle) =
         passed.into_iter().rfind(|it| 2 * it.0 <= start + since).unwrap_or((start, newest));
     let pace = |change: u64, steps: usize| change as f64 / steps.max(1) as f64;
-    let is_steady = pace(newest.abs_diff(middle), halfway - start)
-        <= 2.5 * pace(middle.abs_diff(oldest), since - halfway);
+    let is_steady = matches!(measure, Measure::Clock(_))
+        || pace(newest.abs_diff(middle), halfway - start)
+            <= 1.75 * pace(middle.abs_diff(oldest), since - halfway);
     (moves >= FEWEST_MOVES).then_some(Trend {
         measure,
         step,
