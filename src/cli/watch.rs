@@ -1,12 +1,14 @@
 //! Progress and Ctrl-C while the solver works.
 
 use std::io::{self, IsTerminal};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::sync::{LazyLock, Mutex, MutexGuard, Once, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, Once, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
+use signal_hook::{SigId, consts::SIGINT};
 
 use super::output::{Output, aside, diagnose};
 use crate::model::{Network, QueryText};
@@ -49,13 +51,26 @@ fn on_interrupt() {
     display.pressed.get_or_insert_with(Instant::now);
 }
 
+/// A thread polls a flag, as that is the one interface of `signal_hook` that Windows has too.
+fn handle_interrupts() -> io::Result<SigId> {
+    let pressed = Arc::new(AtomicBool::new(false));
+    let flag = Arc::clone(&pressed);
+    thread::Builder::new().spawn(move || {
+        loop {
+            thread::sleep(Duration::from_millis(20));
+            pressed.swap(false, Relaxed).then(on_interrupt);
+        }
+    })?;
+    signal_hook::flag::register(SIGINT, flag)
+}
+
 /// The result of `search`, whose options must have [`MONITOR`]. If it is cut off, this says what
 /// multiplied its states.
 pub(super) fn watch<T>(network: &Network, search: impl FnOnce() -> T) -> T {
     static HANDLER: Once = Once::new();
     display().searching = true;
     // Without the handler Ctrl-C still ends the process, only without a report.
-    HANDLER.call_once(|| drop(ctrlc::set_handler(on_interrupt)));
+    HANDLER.call_once(|| drop(handle_interrupts()));
 
     let result = thread::scope(|scope| {
         // Dropping the sender wakes the display at once, so a quick search never waits for it.

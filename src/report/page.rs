@@ -1,5 +1,7 @@
 //! A report as lines, some of which start with a heading.
 
+use textwrap::{Options, WordSplitter};
+
 use super::indented;
 
 /// A line whose `head` stands out where the medium allows.
@@ -45,13 +47,6 @@ impl Page {
 
 /// A paragraph as lines that fit a narrow terminal.
 pub fn wrapped(text: &str) -> Vec<String> {
-    const COLUMNS: usize = 76;
-    let mut lines: Vec<String> = Vec::new();
-    for word in text.split(' ') {
-        match lines.last_mut().filter(|line| line.len() + word.len() < COLUMNS) {
-            Some(line) => line.extend([" ", word]),
-            None => lines.push(word.into()),
-        }
-    }
-    lines
+    let options = Options::new(76).break_words(false).word_splitter(WordSplitter::NoHyphenation);
+    textwrap::wrap(text, options).into_iter().map(String::from).collect()
 }

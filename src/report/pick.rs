@@ -1,9 +1,6 @@
 //! Finds a run inside a report, so that a report replays as it was saved.
 
-use std::fmt;
-
-use serde::Deserializer as _;
-use serde::de::{MapAccess, Visitor};
+use indexmap::IndexMap;
 use serde_json::value::RawValue;
 
 use super::read_set;
@@ -11,6 +8,9 @@ use crate::syntax::Diagnostic;
 
 /// No report holds a run deeper than this.
 const DEEPEST: usize = 8;
+
+/// The keys of an object in order, each with the text of its value. A run is never held as a tree.
+type Members<'a> = IndexMap<String, &'a RawValue>;
 
 /// The text of a run, and the constants under which its report found it.
 pub struct Picked<'a> {
@@ -20,10 +20,9 @@ pub struct Picked<'a> {
 
 impl Picked<'_> {
     /// Adds the constants of an object around the run. Those nearer to the run go later, and win.
-    fn inside(mut self, members: &[(String, &str)]) -> Self {
-        let set = members.iter().find(|(key, _)| key == "set");
-        let set = set.and_then(|(_, set)| serde_json::from_str(set).ok()).unwrap_or_default();
-        self.set.splice(..0, read_set(&set));
+    fn inside(mut self, members: &Members) -> Self {
+        let set = members.get("set").and_then(|set| serde_json::from_str(set.get()).ok());
+        self.set.splice(..0, read_set(&set.unwrap_or_default()));
         self
     }
 }
@@ -43,7 +42,7 @@ pub fn pick_run<'a>(
             }
         };
     }
-    let report = members(text)
+    let report: Members = serde_json::from_str(text)
         .map_err(|error| Diagnostic::error(format!("{name} is not a report: {error}")))?;
     let no_run = || {
         Diagnostic::error(format!("{name} holds no run, which is an array of steps"))
@@ -54,8 +53,10 @@ pub fn pick_run<'a>(
     let mut parts = Vec::new();
     for (key, value) in &report {
         match key.as_str() {
-            "results" | "rows" => parts.extend((1..).map(|n| n.to_string()).zip(items(value))),
-            _ => parts.push((key.clone(), *value)),
+            "results" | "rows" => {
+                parts.extend((1..).map(|n| n.to_string()).zip(items(value.get())))
+            }
+            _ => parts.push((key.clone(), value.get())),
         }
     }
     let runs = parts.iter().filter_map(|(key, part)| Some((key, first_run(part, DEEPEST)?)));
@@ -75,13 +76,13 @@ pub fn pick_run<'a>(
 /// goes before the lasso beside it.
 fn first_run(value: &str, depth: usize) -> Option<Picked<'_>> {
     let depth = depth.checked_sub(1)?;
-    let Ok(members) = members(value) else {
+    let Ok(members) = serde_json::from_str::<Members>(value) else {
         return items(value).into_iter().find_map(|item| first_run(item, depth));
     };
-    let own = |wanted| members.iter().find(|(key, run)| key == wanted && run.starts_with('['));
+    let own = |key: &str| members.get(key).map(|run| run.get()).filter(|run| run.starts_with('['));
     let picked = match own("long_run").or(own("run")) {
-        Some((_, run)) => Picked { run, set: Vec::new() },
-        None => members.iter().find_map(|(_, member)| first_run(member, depth))?,
+        Some(run) => Picked { run, set: Vec::new() },
+        None => members.values().find_map(|member| first_run(member.get(), depth))?,
     };
     Some(picked.inside(&members))
 }
@@ -90,27 +91,4 @@ fn first_run(value: &str, depth: usize) -> Option<Picked<'_>> {
 fn items(value: &str) -> Vec<&str> {
     let items: Vec<&RawValue> = serde_json::from_str(value).unwrap_or_default();
     items.into_iter().map(RawValue::get).collect()
-}
-
-/// The keys of an object in order, each with the text of its value. A run is never held as a tree.
-fn members(value: &str) -> serde_json::Result<Vec<(String, &str)>> {
-    struct Members;
-    impl<'a> Visitor<'a> for Members {
-        type Value = Vec<(String, &'a str)>;
-
-        fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-            f.write_str("an object")
-        }
-
-        fn visit_map<A: MapAccess<'a>>(self, mut map: A) -> Result<Self::Value, A::Error> {
-            let mut members = Vec::new();
-            while let Some((key, value)) = map.next_entry::<String, &RawValue>()? {
-                members.push((key, value.get()));
-            }
-            Ok(members)
-        }
-    }
-    let mut reader = serde_json::Deserializer::from_str(value);
-    let members = reader.deserialize_map(Members)?;
-    reader.end().map(|()| members)
 }
