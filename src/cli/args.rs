@@ -74,9 +74,6 @@ pub struct ExplorerArgs {
     /// The model to explore [default: choose from a list]
     #[arg(value_hint = ValueHint::FilePath)]
     pub model: Option<PathBuf>,
-    // Before `question`, because clap takes `--method` out of the matches to fill that.
-    #[command(flatten)]
-    pub has_method: super::explorer::HasMethod,
     #[command(flatten)]
     pub question: QuestionArgs,
     /// Play this script, on the model that it carries unless one is given
@@ -98,7 +95,8 @@ pub struct BoundsArgs {
     #[command(flatten)]
     pub question: QuestionArgs,
     /// Compute only these bounds
-    #[arg(long, value_name = "BOUNDS", value_delimiter = ',', value_parser = which())]
+    #[arg(long, value_name = "BOUNDS", value_delimiter = ',')]
+    #[arg(value_parser = one_of(&Which::ALL, Which::name, meaning))]
     pub only: Vec<Which>,
     /// Show a run for each finite bound, and the cause of each unbounded one
     #[arg(long)]
@@ -279,12 +277,20 @@ pub struct QuestionArgs {
 
 #[derive(Clone, Copy, Debug, Args)]
 pub struct MethodArgs {
-    /// How to search. Only `exact` proves its results
-    #[arg(long, value_name = "M", default_value = Method::default().name(), value_parser = method())]
-    pub method: Method,
+    /// How to search. Only `exact` proves its results [default: exact]
+    #[arg(long, value_name = "M", value_parser = one_of(&Method::ALL, Method::name, Method::summary))]
+    pub method: Option<Method>,
     /// How the methods paper, naive and classic widen zones [default: m]
-    #[arg(long, value_name = "E", value_parser = extrapolation())]
+    #[arg(long, value_name = "E")]
+    #[arg(value_parser = one_of(&Extrapolation::ALL, Extrapolation::name, Extrapolation::summary))]
     pub extrapolation: Option<Extrapolation>,
+}
+
+impl MethodArgs {
+    /// The method that was given, or the default.
+    pub fn method(self) -> Method {
+        self.method.unwrap_or_default()
+    }
 }
 
 #[derive(Clone, Copy, Debug, Args)]
@@ -334,29 +340,24 @@ impl LimitArgs {
     }
 }
 
-fn which() -> impl TypedValueParser<Value = Which> {
-    let values = Which::ALL.map(|which| {
-        PossibleValue::new(which.name()).help(match which {
-            Which::Bcet => "The earliest arrival at the goal",
-            Which::Wcet => "The longest that any run lasts, whether or not it arrives",
-            Which::Latest => "The latest arrival at the goal",
+fn meaning(which: Which) -> &'static str {
+    match which {
+        Which::Bcet => "The earliest arrival at the goal",
+        Which::Wcet => "The longest that any run lasts, whether or not it arrives",
+        Which::Latest => "The latest arrival at the goal",
+    }
+}
+
+/// Reads one of these values by its name.
+fn one_of<T: Copy + Send + Sync>(
+    all: &'static [T],
+    name: fn(T) -> &'static str,
+    help: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(all.iter().map(|&it| PossibleValue::new(name(it)).help(help(it))))
+        .try_map(move |text| {
+            all.iter().copied().find(|&it| name(it) == text).ok_or("no such value")
         })
-    });
-    let named = |name: String| Which::ALL.into_iter().find(|which| which.name() == name);
-    PossibleValuesParser::new(values).try_map(move |name| named(name).ok_or("no such bound"))
-}
-
-fn method() -> impl TypedValueParser<Value = Method> {
-    let values = Method::ALL.map(|method| PossibleValue::new(method.name()).help(method.summary()));
-    PossibleValuesParser::new(values)
-        .try_map(|name| Method::from_name(&name).ok_or("no such method"))
-}
-
-fn extrapolation() -> impl TypedValueParser<Value = Extrapolation> {
-    let values =
-        Extrapolation::ALL.map(|kind| PossibleValue::new(kind.name()).help(kind.summary()));
-    PossibleValuesParser::new(values)
-        .try_map(|name| Extrapolation::from_name(&name).ok_or("no such extrapolation"))
 }
 
 fn assignment(text: &str) -> Result<(String, String), &'static str> {

@@ -40,7 +40,7 @@ fn vet_flags(args: &BoundsArgs) -> Result<(), Diagnostic> {
         return Err(Diagnostic::error(format!("{flag} needs a check that passes or fails"))
             .help("add --deadline, or use `verify` with queries"));
     }
-    let method = args.question.method.method;
+    let method = args.question.method.method();
     if method == Method::Exact {
         return Ok(());
     }

@@ -11,7 +11,7 @@ use crate::report::read_set;
 use crate::solve::{Options, Solver, Status};
 
 pub(super) fn run(args: &CertifyArgs, out: &mut Output) -> Result<Status, Failure> {
-    input::distinct(&args.model, &args.certificate)?;
+    input::distinct([&args.model.path, &args.certificate])?;
     let name = &input::name(&args.certificate);
     let bytes = input::evidence(&args.certificate)?;
     let (text, ..) = encoding_rs::UTF_8.decode(&bytes);

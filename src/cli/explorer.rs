@@ -3,9 +3,6 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use clap::parser::ValueSource;
-use clap::{ArgMatches, Args, Command, FromArgMatches};
-
 use super::args::{ExplorerArgs, QuestionArgs};
 use super::{Failure, input};
 use crate::model;
@@ -15,35 +12,8 @@ use crate::solve::{Question, Status};
 use crate::syntax::{Diagnostic, Source};
 use crate::tui::{self, Theme};
 
-/// Whether `--method` was typed, which its value does not tell. It adds no flag of its own.
-#[derive(Clone, Copy, Debug)]
-pub struct HasMethod(bool);
-
-impl FromArgMatches for HasMethod {
-    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        Ok(Self(matches.value_source("method") == Some(ValueSource::CommandLine)))
-    }
-
-    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        Self::from_arg_matches(matches).map(|new| *self = new)
-    }
-}
-
-impl Args for HasMethod {
-    fn augment_args(command: Command) -> Command {
-        command
-    }
-
-    fn augment_args_for_update(command: Command) -> Command {
-        command
-    }
-}
-
 pub(super) fn run(args: &ExplorerArgs) -> Result<Status, Failure> {
-    let files = args.model.iter().chain(&args.script);
-    if files.filter(|path| input::is_standard_input(path)).count() > 1 {
-        return Err(Diagnostic::error("only one file can come from standard input").into());
-    }
+    input::distinct(args.model.iter().chain(&args.script))?;
     let script =
         args.script.as_ref().map(|path| Script::parse(input::source(path)?)).transpose()?;
     let model = first_model(args, script.as_ref())?;
@@ -51,7 +21,7 @@ pub(super) fn run(args: &ExplorerArgs) -> Result<Status, Failure> {
         model: model.is_some(),
         goal: args.question.goal.is_some(),
         from: args.question.from.is_some(),
-        method: args.has_method.0,
+        method: args.question.method.method.is_some(),
         extrapolation: args.question.method.extrapolation.is_some(),
     };
     let mut session = session(args, model)?;
@@ -89,7 +59,7 @@ fn session(
             return Err(Diagnostic::error("--goal, --from and --set need a model").into());
         }
         let extrapolation = method.extrapolation.unwrap_or_default();
-        let question = Question { method: method.method, extrapolation, ..Question::default() };
+        let question = Question { method: method.method(), extrapolation, ..Question::default() };
         return Ok(Session::with_picker(question, args.limits.limits())?);
     };
     let loaded = model::load(source, overrides).map_err(Failure)?;

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Failure;
@@ -45,9 +45,9 @@ pub(super) fn source(path: &Path) -> Result<Source, Diagnostic> {
     Source::decode(&name(path), &bytes(path, MAX_BYTES as u64)?)
 }
 
-/// Fails if both files are standard input, where the second would seem to be empty.
-pub(super) fn distinct(model: &ModelArgs, other: &Path) -> Result<(), Diagnostic> {
-    if is_standard_input(&model.path) && is_standard_input(other) {
+/// Fails if several files are standard input, where the second would seem to be empty.
+pub(super) fn distinct<'a>(files: impl IntoIterator<Item = &'a PathBuf>) -> Result<(), Diagnostic> {
+    if files.into_iter().filter(|path| is_standard_input(path)).count() > 1 {
         return Err(Diagnostic::error("only one file can come from standard input"));
     }
     Ok(())
@@ -101,7 +101,7 @@ pub(super) fn question(network: &Network, args: &QuestionArgs) -> Result<Questio
     Ok(Question {
         goal: parse("--goal", &args.goal)?.or_else(|| network.default_goal()),
         from: parse("--from", &args.from)?,
-        method: args.method.method,
+        method: args.method.method(),
         extrapolation: args.method.extrapolation.unwrap_or_default(),
     })
 }
@@ -109,15 +109,15 @@ pub(super) fn question(network: &Network, args: &QuestionArgs) -> Result<Questio
 /// The options that the flags give. Warns of flags that the method ignores.
 pub(super) fn options(limits: LimitArgs, args: MethodArgs, witness: bool) -> Options {
     let ignored = |flag: &str| {
-        let method = args.method.name();
+        let method = args.method().name();
         diagnose(&Diagnostic::warning(format!("{flag} has no effect with the method {method}")));
     };
-    if args.extrapolation.is_some() && !args.method.takes_extrapolation() {
+    if args.extrapolation.is_some() && !args.method().takes_extrapolation() {
         ignored("--extrapolation");
     }
-    if witness && args.method != Method::Exact {
+    if witness && args.method() != Method::Exact {
         ignored("--witness");
     }
     let extrapolation = args.extrapolation.unwrap_or_default();
-    Options { evidence: witness, method: args.method, extrapolation, ..limits.options() }
+    Options { evidence: witness, method: args.method(), extrapolation, ..limits.options() }
 }

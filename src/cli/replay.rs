@@ -9,7 +9,7 @@ use crate::solve::{Options, Solver, Status};
 
 pub(super) fn run(args: &ReplayArgs, out: &mut Output) -> Result<Status, Failure> {
     out.files.claim(&[&args.model.path, &args.run], args.pictures.outputs())?;
-    input::distinct(&args.model, &args.run)?;
+    input::distinct([&args.model.path, &args.run])?;
     let (name, bytes) = (input::name(&args.run), input::evidence(&args.run)?);
     let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
     let Picked { run, set } = pick_run(&name, &text, args.pick.as_deref())?;

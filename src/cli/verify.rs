@@ -14,7 +14,7 @@ use crate::syntax::Diagnostic;
 pub(super) fn run(args: &VerifyArgs, out: &mut Output) -> Result<Status, Failure> {
     let inputs: Vec<_> = [&*args.model.path].into_iter().chain(args.file.as_deref()).collect();
     out.files.claim(&inputs, args.evidence.outputs())?;
-    args.file.iter().try_for_each(|file| input::distinct(&args.model, file))?;
+    input::distinct(args.file.iter().chain([&args.model.path]))?;
     let opened = input::open(&args.model)?;
     let ask = Ask::Queries { queries: queries(&opened.network, args)?, expect: args.expect };
     let mut options = input::options(args.limits, args.method, args.witness);

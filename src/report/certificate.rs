@@ -4,10 +4,12 @@ use serde_json::{Value, json};
 
 use super::bounds::label;
 use super::{
-    Object, Page, Provenance, counted, describe, error_diagnostic, grouped, indented,
+    Object, Page, Provenance, cell_values, counted, describe, error_diagnostic, grouped, indented,
     internal_diagnostic, listed, locations_text, stop_text,
 };
-use crate::certify::{Claim, Feature, Header, Kind, Part, Reason, Refusal, Trouble, VERSION};
+use crate::certify::{
+    Claim, Feature, Header, Kind, Number, Part, Reason, Refusal, Trouble, VERSION,
+};
 use crate::limits::Stop;
 use crate::model::{EdgeId, Network, ProcessId};
 use crate::semantics::Firing;
@@ -72,24 +74,16 @@ pub fn file(Certificate { header, mut body, .. }: Certificate, provenance: &Prov
 fn claim_lines(header: &Header) -> Vec<String> {
     let claims = Which::ALL.into_iter().zip([header.bcet, header.wcet, header.latest]);
     let bounds = claims.filter_map(|(which, claim)| {
-        let text = match (which, claim.filter(Claim::is_checked)?) {
-            (Which::Bcet, Claim::Finite { value, attained: true }) => {
-                format!("no run arrives before {}", value.0)
-            }
-            (Which::Bcet, Claim::Finite { value, .. }) => {
-                format!("no run arrives at or before {}", value.0)
-            }
-            (Which::Wcet, Claim::Finite { value, attained: true }) => {
-                format!("no run lasts longer than {}", value.0)
-            }
-            (Which::Wcet, Claim::Finite { value, .. }) => {
-                format!("no run lasts {} or longer", value.0)
-            }
-            (_, Claim::Finite { value, attained: true }) => {
-                format!("no run arrives after {}", value.0)
-            }
-            (_, Claim::Finite { value, .. }) => format!("no run arrives at or after {}", value.0),
-            (Which::Wcet, _) => "no run starts the measurement".into(),
+        let text = match claim.filter(Claim::is_checked)? {
+            Claim::Finite { value: Number(value), attained } => match (which, attained) {
+                (Which::Bcet, true) => format!("no run arrives before {value}"),
+                (Which::Bcet, false) => format!("no run arrives at or before {value}"),
+                (Which::Wcet, true) => format!("no run lasts longer than {value}"),
+                (Which::Wcet, false) => format!("no run lasts {value} or longer"),
+                (Which::Latest, true) => format!("no run arrives after {value}"),
+                (Which::Latest, false) => format!("no run arrives at or after {value}"),
+            },
+            _ if which == Which::Wcet => "no run starts the measurement".into(),
             _ => "no run reaches the goal".into(),
         };
         Some(format!("{:<10}{text}", label(which)))
@@ -151,10 +145,7 @@ pub fn none(network: &Network, why: &Uncertified) -> Diagnostic {
 }
 
 fn state_text(network: &Network, cells: &[i32]) -> String {
-    let values = network
-        .variables()
-        .map(|(cell, name)| format!("{name} = {}", network.cell_text(cell, cells[cell])));
-    match listed(values, 12) {
+    match listed(cell_values(network, network.variables(), cells), 12) {
         values if values.is_empty() => locations_text(network, cells),
         values => format!("{} {{{values}}}", locations_text(network, cells)),
     }

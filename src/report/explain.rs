@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::{
-    Remark, atom_text, counted, describe, grouped, last_state, listed, locations_text, place_text,
-    refusal_remark, stop_text, stuck_values, time_remark, timeline,
+    Remark, aligned, atom_text, counted, describe, grouped, last_state, listed, locations_text,
+    place_text, refusal_remark, stop_text, stuck_values, time_remark, timeline,
 };
 use crate::explore::{Ending, Evidence, Example, Stuck, Term};
 use crate::model::{Fault, Network};
@@ -126,12 +126,7 @@ pub fn term_lines(network: &Network, terms: &[Term], most: usize) -> Vec<String>
     }
     let total = format!("= {}", tallied.iter().map(amount).sum::<i128>());
     rows.push([total, String::new(), String::new()]);
-    let width = |at: usize| rows.iter().map(|row| row[at].chars().count()).max().unwrap_or(0);
-    let (left, middle) = (width(0), width(1));
-    let line = |[amount, text, origin]: &[String; 3]| {
-        printable(format!("{amount:>left$}  {text:<middle$}  {origin}").trim_end()).into_owned()
-    };
-    rows.iter().map(line).collect()
+    aligned(&rows, 1..3)
 }
 
 /// Which clock values are stuck, what stops time, and why each edge is disabled.
@@ -172,10 +167,7 @@ pub fn stuck_lines(network: &Network, stuck: &Stuck) -> Vec<String> {
 pub fn fault_diagnostic(network: &Network, fault: &Fault, firing: Option<Firing>) -> Diagnostic {
     let diagnostic = fault.diagnostic(network);
     let named = diagnostic.remarks().any(|remark| remark.starts_with("on the edge"));
-    let selects = |firing: &Firing| {
-        !network.processes[firing.process.index()].edges[firing.edge.index()].select.is_empty()
-    };
-    match firing.filter(|firing| !named || selects(firing)) {
+    match firing.filter(|firing| !named || !firing.edge_in(network).select.is_empty()) {
         Some(firing) => diagnostic.note(format!("while taking {}", firing.label(network))),
         None => diagnostic,
     }

@@ -2,7 +2,7 @@
 
 use crate::dbm::{Matrix, Star};
 use crate::hybrid::HalfSpace;
-use crate::model::{Network, Relation, Sync};
+use crate::model::{Edge, Network, Relation, Sync};
 use crate::semantics::{Atom, Firing};
 
 /// A bound on a clock: `P.x ≤ 5`.
@@ -17,9 +17,14 @@ pub fn atom_text(network: &Network, atom: Atom) -> String {
 }
 
 impl Firing {
+    /// The edge that fires.
+    pub(super) fn edge_in(self, network: &Network) -> &Edge {
+        &network.processes[self.process.index()].edges[self.edge.index()]
+    }
+
     /// The name and the value of each `select` variable.
     pub fn selected(self, network: &Network) -> impl Iterator<Item = (&str, i32)> {
-        let edge = &network.processes[self.process.index()].edges[self.edge.index()];
+        let edge = self.edge_in(network);
         let mut values = Vec::new();
         edge.bind(self.choice, &mut values);
         edge.select.iter().map(|it| it.name.as_str()).zip(values)
@@ -43,7 +48,7 @@ impl Firing {
 
     /// The channel or event that the edge synchronises on, as far as the edge alone tells.
     pub fn channel(&self, network: &Network) -> Option<String> {
-        let edge = &network.processes[self.process.index()].edges[self.edge.index()];
+        let edge = self.edge_in(network);
         match &edge.sync {
             Sync::Alone => None,
             Sync::Event(event) => Some(network.channels[event.index()].name.clone()),

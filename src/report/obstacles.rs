@@ -3,8 +3,8 @@
 
 use super::{atom_text, conjunction, describe, location_text};
 use crate::explore::Stuck;
-use crate::model::{Edge, Location, LocationId, Network, ProcessId, Sync};
-use crate::semantics::{Disabled, Failed, Firing, Objection, Refusal, TimeLimit, Walk};
+use crate::model::{Location, LocationId, Network, ProcessId, Sync};
+use crate::semantics::{Disabled, Failed, Objection, Refusal, TimeLimit, Walk};
 use crate::syntax::Span;
 
 /// A sentence about a place in the model.
@@ -14,17 +14,13 @@ pub struct Remark {
     pub span: Span,
 }
 
-fn edge(network: &Network, firing: Firing) -> &Edge {
-    &network.processes[firing.process.index()].edges[firing.edge.index()]
-}
-
 fn location(network: &Network, process: ProcessId, at: LocationId) -> (String, &Location) {
     (location_text(network, process, at), &network.processes[process.index()].locations[at.index()])
 }
 
 /// Why an edge cannot fire.
 pub fn refusal_remark(network: &Network, Disabled { firing, refusal }: &Disabled) -> Remark {
-    let edge = edge(network, *firing);
+    let edge = firing.edge_in(network);
     let sync = edge.sync_span.unwrap_or(edge.span);
     let (text, span) = match *refusal {
         Refusal::GuardFalse { conjunct } => {
@@ -70,7 +66,7 @@ pub fn time_remark(network: &Network, limit: &TimeLimit) -> Remark {
             (format!("{name} is {kind}, so no time can pass"), at.span)
         }
         TimeLimit::UrgentSender(sender) => {
-            let (edge, label) = (edge(network, sender), sender.label(network));
+            let (edge, label) = (sender.edge_in(network), sender.label(network));
             (
                 format!("{label} is ready on an urgent channel, so no time can pass"),
                 edge.sync_span.unwrap_or(edge.span),

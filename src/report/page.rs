@@ -1,8 +1,11 @@
 //! A report as lines, some of which start with a heading.
 
+use std::ops::Range;
+
 use textwrap::{Options, WordSplitter};
 
 use super::indented;
+use crate::syntax::printable;
 
 /// A line whose `head` stands out where the medium allows.
 #[derive(Clone, Debug)]
@@ -43,6 +46,22 @@ impl Page {
         self.headed(heading, "");
         self.lines(indented(lines));
     }
+}
+
+/// The rows as the lines of a table. The columns in `left` are flush left, the others flush right.
+pub fn aligned(rows: &[impl AsRef<[String]>], left: Range<usize>) -> Vec<String> {
+    let mut widths = vec![0; rows.iter().map(|row| row.as_ref().len()).max().unwrap_or(0)];
+    for (at, cell) in rows.iter().flat_map(|row| row.as_ref().iter().enumerate()) {
+        widths[at] = widths[at].max(printable(cell).chars().count());
+    }
+    let padded = |(at, cell): (usize, &String)| {
+        // A format's own width is limited to 16 bits, and a name's is not.
+        let cell = printable(cell);
+        let gap = " ".repeat(widths[at] - cell.chars().count());
+        if left.contains(&at) { format!("{cell}{gap}") } else { gap + &cell }
+    };
+    let line = |row: &[String]| row.iter().enumerate().map(padded).collect::<Vec<_>>().join("  ");
+    rows.iter().map(|row| line(row.as_ref()).trim_end().into()).collect()
 }
 
 /// A paragraph as lines that fit a narrow terminal.

@@ -49,9 +49,7 @@ fn unused(network: &Network, survey: &Survey) -> [Unused; 3] {
 /// The places of the edges on the cycle of a lasso.
 fn cycle_places(network: &Network, lasso: &Run) -> Vec<String> {
     let firings = lasso.steps.iter().skip(lasso.loop_from.unwrap_or(0)).flat_map(|s| &s.firings);
-    let mut spans: Vec<_> = firings
-        .map(|firing| network.processes[firing.process.index()].edges[firing.edge.index()].span)
-        .collect();
+    let mut spans: Vec<_> = firings.map(|firing| firing.edge_in(network).span).collect();
     spans.sort_unstable_by_key(|span| span.start);
     spans.dedup();
     spans.into_iter().map(|span| place_text(network, span)).collect()

@@ -1,7 +1,7 @@
 //! A run as a table of times and steps.
 
 use super::fold::{Stretch, fold};
-use super::{counted, describe, listed, locations_text};
+use super::{aligned, cell_values, counted, describe, listed, locations_text};
 use crate::model::Network;
 use crate::semantics::{Objection, Part, Run, Simulator, Time, TimedStep, Walk};
 use crate::syntax::printable;
@@ -32,12 +32,7 @@ pub fn timeline(network: &Network, run: &Run, most: usize) -> Vec<String> {
         let text = format!("the simulator refuses to go on: {}", objection.explain(network));
         rows.push([String::new(), String::new(), text]);
     }
-    let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
-    let (left, middle) = (width(0), width(1));
-    let line = |[time, wait, text]: &[String; 3]| {
-        format!("{time:>left$}  {wait:>middle$}  {}", printable(text))
-    };
-    rows.iter().map(line).collect()
+    aligned(&rows, 2..3)
 }
 
 /// What to show of a run in about `most` lines.
@@ -132,10 +127,8 @@ fn step_text(
         return "time passes".into();
     }
     let changed = |cell: usize| before.cells()[cell] != after.cells()[cell];
-    let variables = names.iter().filter(|(cell, _)| changed(*cell));
-    let variables = variables.map(|&(cell, ref name)| {
-        format!("{name} = {}", network.cell_text(cell, after.cells()[cell]))
-    });
+    let variables = names.iter().filter(|(cell, _)| changed(*cell)).cloned();
+    let variables = cell_values(network, variables, after.cells());
     // The step has been taken, so its delay is allowed. Stopped clocks do not follow it.
     let mut waited = before.clone();
     waited.wait(network, step.delay).ok();
@@ -151,9 +144,7 @@ fn step_text(
 
 /// The locations, variables and clocks of a state, a line for each kind that the model has.
 pub fn state_lines(network: &Network, state: &Simulator) -> Vec<String> {
-    let variables = network
-        .variables()
-        .map(|(cell, name)| format!("{name} = {}", network.cell_text(cell, state.cells()[cell])));
+    let variables = cell_values(network, network.variables(), state.cells());
     let clocks = network.clocks.iter().zip(state.clocks());
     let clocks = clocks.map(|(clock, value)| format!("{} = {value}", clock.name));
     let kinds = [

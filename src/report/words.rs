@@ -115,6 +115,15 @@ pub fn locations_text(network: &Network, cells: &[i32]) -> String {
     listed((0..network.processes.len()).map(name), 12)
 }
 
+/// `n = 3` for each of the variables, which are given by their cells and names.
+pub fn cell_values(
+    network: &Network,
+    variables: impl Iterator<Item = (usize, String)>,
+    cells: &[i32],
+) -> impl Iterator<Item = String> {
+    variables.map(|(cell, name)| format!("{name} = {}", network.cell_text(cell, cells[cell])))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

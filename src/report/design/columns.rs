@@ -1,10 +1,9 @@
-//! Readings in words, and rows of words as aligned lines.
+//! Readings in words.
 
 use crate::explore::Bound;
 use crate::report::bound_text;
 use crate::report::bounds::label;
 use crate::solve::{Column, Reading, Study};
-use crate::syntax::printable;
 
 /// The short name of a column. A query goes by its place, which [`legend`] explains.
 pub(super) fn title(column: &Column) -> String {
@@ -43,21 +42,4 @@ pub(super) fn attained(reading: Reading) -> Option<bool> {
         Reading::Bound(Bound::Finite { attained, .. }, _) => Some(attained),
         _ => None,
     }
-}
-
-/// The rows as lines. The first `left` cells of each are flush left, and the others flush right.
-pub(super) fn aligned(rows: &[Vec<String>], left: usize) -> Vec<String> {
-    let mut widths = vec![0; rows.iter().map(Vec::len).max().unwrap_or(0)];
-    for (width, cell) in rows.iter().flat_map(|row| row.iter().enumerate()) {
-        widths[width] = widths[width].max(printable(cell).chars().count());
-    }
-    let line = |row: &Vec<String>| {
-        let cells = row.iter().zip(&widths).enumerate().map(|(at, (cell, &width))| {
-            // A format's own width is limited to 16 bits, and a name's is not.
-            let (cell, gap) = (printable(cell), width - printable(cell).chars().count());
-            if at < left { format!("{cell}{}", " ".repeat(gap)) } else { " ".repeat(gap) + &cell }
-        });
-        cells.collect::<Vec<_>>().join("  ")
-    };
-    rows.iter().map(line).collect()
 }

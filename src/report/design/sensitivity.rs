@@ -2,8 +2,9 @@
 
 use serde_json::{Map, Value, json};
 
-use super::columns::{aligned, legend, reading_text, title};
-use crate::report::{counted, listed, wrapped};
+use super::columns::{legend, reading_text, title};
+use crate::report::json::number;
+use crate::report::{aligned, counted, listed, wrapped};
 use crate::solve::{Change, Column, Influence, Reading, Sensitivity, Study};
 
 /// What stands over [`lines`].
@@ -17,9 +18,9 @@ pub fn lines(study: &Study, sensitivity: &Sensitivity) -> Vec<String> {
     if !active.is_empty() {
         let head = ["Constant".into(), "Value".into()].into_iter();
         let titles = columns.iter().map(title).flat_map(|it| [format!("{it} −1"), "+1".into()]);
-        let mut rows = vec![head.chain(titles).collect()];
+        let mut rows: Vec<Vec<_>> = vec![head.chain(titles).collect()];
         rows.extend(active.iter().map(|influence| row(columns, influence)));
-        paragraphs.push([legend(study), aligned(&rows, 1)].concat());
+        paragraphs.push([legend(study), aligned(&rows, 0..1)].concat());
     }
     let has = |wanted: fn(&Change) -> bool| {
         active.iter().flat_map(|influence| influence.changes.iter().flatten()).any(wanted)
@@ -90,8 +91,7 @@ fn changes_json(column: &Column, changes: [Change; 2]) -> Map<String, Value> {
     let mut object = Map::new();
     for (key, change) in ["down", "up"].into_iter().zip(changes) {
         let (by, to) = match change {
-            Change::By(by) if by.is_integer() => (json!(by.to_integer() as i64), None),
-            Change::By(by) => (json!(by.to_string()), None),
+            Change::By(by) => (number(by), None),
             Change::To(Reading::Truth(holds)) => (Value::Null, Some(json!(holds))),
             Change::To(reading) => (Value::Null, Some(json!(reading_text(column, reading)))),
         };

@@ -1,8 +1,8 @@
 //! The answers for many values of constants, as a table with a plot or as CSV.
 
-use super::columns::{aligned, attained, legend, reading_text, title};
+use super::columns::{attained, legend, reading_text, title};
 use super::trial::heading;
-use crate::report::{Page, counted, cut_off_lines, float};
+use crate::report::{Page, aligned, counted, cut_off_lines, float};
 use crate::solve::{Axis, Column, Reading, Study, Which};
 use crate::syntax::printable;
 
@@ -28,7 +28,7 @@ impl Table<'_> {
     /// The table as text, with a bar for each value of one column.
     pub fn page(&self) -> Page {
         let names = self.axes.iter().map(|axis| axis.name.clone());
-        let mut cells = vec![names.chain(self.columns.iter().map(title)).collect()];
+        let mut cells: Vec<Vec<_>> = vec![names.chain(self.columns.iter().map(title)).collect()];
         for row in self.rows {
             let readings = self.columns.iter().zip(&row.readings);
             let readings = readings.map(|(column, &reading)| reading_text(column, reading));
@@ -36,7 +36,7 @@ impl Table<'_> {
         }
         let mut page = heading(self.study);
         page.lines(legend(self.study));
-        let mut lines = aligned(&cells, 0).into_iter().zip(self.plot());
+        let mut lines = aligned(&cells, 0..0).into_iter().zip(self.plot());
         let joined = |(line, bar)| format!("{line}  {bar}").trim_end().to_string();
         page.headed(lines.next().map(joined).unwrap_or_default(), "");
         page.lines(lines.map(joined));

@@ -217,14 +217,15 @@ impl<'a> Chart<'a> {
                 let lanes = firings
                     .iter()
                     .filter_map(|it| self.lanes.binary_search(&it.process.index()).ok());
-                let ys: Vec<_> = lanes.map(Self::middle).collect();
-                if let [first, rest @ ..] = &ys[..]
-                    && !rest.is_empty()
-                {
-                    let ends = rest
-                        .iter()
-                        .fold((*first, *first), |(top, bottom), &y| (top.min(y), bottom.max(y)));
-                    self.upright(x, ends, r##"stroke="#333" stroke-dasharray="2 2""##, &tip);
+                let mut ys: Vec<_> = lanes.map(Self::middle).collect();
+                ys.sort_by(f64::total_cmp);
+                if let [top, .., bottom] = ys[..] {
+                    self.upright(
+                        x,
+                        (top, bottom),
+                        r##"stroke="#333" stroke-dasharray="2 2""##,
+                        &tip,
+                    );
                 }
                 for y in ys {
                     let ends = (y - BAR / 2.0 - 2.0, y + BAR / 2.0 + 2.0);
