@@ -76,8 +76,8 @@ pub fn check(
     Ok(members)
 }
 
-/// A member is looked at only once it holds a successor. So the model's code never runs in a
-/// discrete state that a forger made up.
+/// A member is checked only once it covers a successor, so the model's code never runs in a
+/// discrete state that only a forged certificate has.
 struct Induction<'a> {
     claims: &'a Claims,
     purpose: Purpose,

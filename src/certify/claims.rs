@@ -173,7 +173,7 @@ fn satisfying(
             parts.clear();
             for operand in operands {
                 let more = satisfying(system, operand, cells, zone)?;
-                // An operand that settles the matter shields the later ones, which may not evaluate.
+                // Short-circuit, since a later operand may have a run-time error.
                 if more.iter().any(|part| zone.is_within(part)) {
                     return Ok(vec![zone.clone()]);
                 }

@@ -128,7 +128,7 @@ pub struct Member {
     pub next: Vec<usize>,
 }
 
-/// Nothing in a set is trusted: it can only fail to hold what the checker computes.
+/// A set as read from the file. It is untrusted: the checker computes every successor itself.
 #[derive(Default)]
 pub struct Set {
     pub states: Vec<Vec<i32>>,
@@ -148,7 +148,7 @@ fn places<'a>(
     theirs.map(|name| known.get_mut(name)?.pop()).collect()
 }
 
-/// Reads sets, and renumbers them for a network. What that lacks is left out or fits nothing.
+/// Reads sets, and renumbers them for a network. Unknown names are dropped, or match no state.
 pub struct Reader<'a, L> {
     /// The lines with their numbers.
     lines: L,

@@ -38,7 +38,7 @@ pub enum Trouble {
 
 pub type Outcome<T> = Result<T, Trouble>;
 
-/// Says no once the caller wants to stop.
+/// Returns false once the check is cancelled.
 pub type GoOn<'a> = &'a (dyn Fn() -> bool + std::marker::Sync);
 
 /// One edge of a step: the indices of its process and of itself, and its choice of `select` values.
@@ -234,7 +234,7 @@ impl<'a> Labels<'a> {
         Ok(steps)
     }
 
-    /// Every step, but for clocks and priorities. If a process is committed, one such takes part.
+    /// Every step, ignoring clocks and priorities. If any process is committed, a step needs one.
     pub fn steps(&mut self, cells: &[i32]) -> Outcome<Vec<Step>> {
         let (network, mut steps) = (self.network, Vec::new());
         for process in 0..network.processes.len() {

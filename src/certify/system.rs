@@ -34,7 +34,7 @@ pub struct System<'a> {
 }
 
 impl<'a> System<'a> {
-    /// It ends with [`Trouble::Stopped`] once `go_on` says no.
+    /// It ends with [`Trouble::Stopped`] once `go_on` returns false.
     pub fn new(
         network: &'a Network,
         (from, goal): (Option<&'a Expr>, Option<&'a Expr>),
@@ -93,7 +93,7 @@ impl<'a> System<'a> {
         Successor { parts: parts.clone(), cells: [&cells[..cells.len() - 1], &[1]].concat(), zone }
     }
 
-    /// Adds the states with all that they can wait for.
+    /// Adds the states and their time successors.
     fn wait(
         &mut self,
         mut next: Successor,
@@ -109,7 +109,7 @@ impl<'a> System<'a> {
         Ok(())
     }
 
-    /// The part of any zone that is a state: it meets the invariants.
+    /// The zone, closed and intersected with the invariants.
     pub fn states_of(&mut self, cells: &[i32], zone: &Zone) -> Outcome<Option<Zone>> {
         let invariant = self.labels.invariant(cells)?;
         Ok(invariant.and_then(|invariant| zone.clone().closed()?.within(invariant)))
@@ -160,7 +160,7 @@ impl<'a> System<'a> {
         let mut parts = Vec::new();
         for zone in zones {
             parts.extend(zone.outside(constraints.clone()));
-            // Each part is a matrix, so fewer of them fit than of steps.
+            // A part counts towards the limit by the size of its matrix.
             self.labels.afford(parts.len() * zone.bounds.len() / 32)?;
         }
         Ok(parts)

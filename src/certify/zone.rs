@@ -14,7 +14,7 @@ pub fn clock(index: u32) -> Clock {
 
 /// `< c` is 2c and `≤ c` is 2c + 1, so that the smaller number is the tighter bound.
 pub type Bound = i64;
-/// What bounds nothing.
+/// The bound ∞.
 pub const NO_BOUND: Bound = i64::MAX;
 const AT_MOST_ZERO: Bound = 1;
 

@@ -374,7 +374,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     duration.ok_or("expected a number of seconds, as in 30 or 0.5")
 }
 
-/// What starts like a number and has no operator must be one. Anything else is for the model.
+/// Refuses a malformed number. An expression is checked later, against the model.
 fn deadline(text: &str) -> Result<String, &'static str> {
     let digits = text.trim().trim_start_matches('-');
     let is_number = digits.starts_with(|c: char| c.is_ascii_digit())

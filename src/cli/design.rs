@@ -73,7 +73,7 @@ impl<'a> Command<'a> {
             .for_each(|it| diagnose(&it));
     }
 
-    /// The model as it is, and with `--sensitivity` its neighbours.
+    /// Answers for the model as it is, and with `--sensitivity` for each constant ± 1.
     fn answer(&self, out: &mut Output) -> Result<Status, Failure> {
         let (study, report, started) = (self.study, self.report(), Instant::now());
         let names = self.design.sensitivity.as_deref();
@@ -124,7 +124,7 @@ impl<'a> Command<'a> {
         Ok(trial.status.with(ranking.map_or(certified, |ranking| ranking.status().max(certified))))
     }
 
-    /// The flag that would tell more.
+    /// Suggests `--witness` where it would explain an answer.
     fn hint(&self, findings: &Findings) -> Option<&'static str> {
         match findings {
             _ if self.witness || !self.study.options.is_exact() => None,

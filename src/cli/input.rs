@@ -60,7 +60,7 @@ pub(super) struct Opened {
     pub provenance: Provenance,
 }
 
-/// The model in a file, with these constants. The process ends sooner if it is never freed.
+/// The model in a file, with these constants. It is leaked, since freeing it would only delay the exit.
 pub(super) fn load(path: &Path, set: &[(String, String)]) -> Result<&'static Opened, Failure> {
     let bytes = bytes(path, MAX_BYTES as u64)?;
     let (source, provenance) = (Source::decode(&name(path), &bytes)?, Provenance::new(&bytes, set));
@@ -69,8 +69,8 @@ pub(super) fn load(path: &Path, set: &[(String, String)]) -> Result<&'static Ope
     Ok(Box::leak(Box::new(Opened { network: Arc::new(network), warnings, provenance })))
 }
 
-/// The model with the constants that the file called `name` has stored, and those of them that
-/// `--set` has left as they were.
+/// Loads the model with the constants stored in the file called `name`, which `--set` overrides.
+/// Also returns the stored constants that still apply.
 pub(super) fn open_with(
     args: &ModelArgs,
     name: &str,

@@ -78,7 +78,7 @@ pub fn run_cli() -> ExitCode {
     }
 }
 
-/// The first argument may be a model, so clap takes a mistyped command for one and blames the next.
+/// The first argument may be a model, so clap takes a mistyped command for one and reports the next.
 fn mistyped_command() -> Option<Diagnostic> {
     let word = std::env::args_os().nth(1)?.into_string().ok()?;
     let grammar = Cli::command();

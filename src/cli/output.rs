@@ -74,7 +74,7 @@ impl Output {
         self.write(|stream| stream.flush());
     }
 
-    /// Fails if the report is incomplete for any reason but a reader that has left.
+    /// Fails if the report is incomplete for any reason but a closed pipe.
     pub fn finish(&mut self) -> Result<(), Failure> {
         self.flush();
         match self.error.take().filter(|error| error.kind() != io::ErrorKind::BrokenPipe) {
@@ -99,7 +99,7 @@ pub(super) fn diagnose(diagnostic: &Diagnostic) {
     let _ = writeln!(io::stderr(), "{}", text.trim_end());
 }
 
-/// Says something that only a person at a terminal wants to know.
+/// Prints a dim hint on standard error, if that is a terminal.
 pub(super) fn aside(text: &str) {
     if io::stderr().is_terminal() {
         let (on, off) = if colourful(true) { ("\x1b[2m", "\x1b[0m") } else { ("", "") };

@@ -103,7 +103,7 @@ pub(super) fn interject(print: impl FnOnce()) {
     print();
 }
 
-/// Held while a result is printed, which may take as long as its reader likes.
+/// Hides the progress line while a result is printed, which blocks if its reader is slow.
 static QUIET: Mutex<()> = Mutex::new(());
 
 fn show_progress(ended: Receiver<()>) {

@@ -60,7 +60,7 @@ pub fn example_lines(network: &Network, example: &Example, most: usize) -> Vec<S
     }
 }
 
-/// The lines, a blank one, and what follows from them.
+/// The lines, a blank line, and then `more`.
 pub fn closed(mut lines: Vec<String>, more: impl IntoIterator<Item = String>) -> Vec<String> {
     lines.push(String::new());
     lines.extend(more);

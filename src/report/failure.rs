@@ -121,13 +121,13 @@ fn unsupported_text(network: &Network, unsupported: Unsupported) -> String {
     }
 }
 
-/// An error that is ours.
+/// An error in zonescope itself.
 pub fn internal_diagnostic(what: &str) -> Diagnostic {
     Diagnostic::error(format!("internal error: {what}"))
         .help("this is a fault in zonescope, not in the model; please report it with the model")
 }
 
-/// Whether the error is ours.
+/// Whether the error is in zonescope itself.
 pub fn is_internal(diagnostic: &Diagnostic) -> bool {
     diagnostic.message().starts_with("internal error: ")
 }

@@ -62,7 +62,7 @@ pub fn growth_text(graph: &ZoneGraph) -> Option<String> {
     Some(format!("Lap after lap: {} {why}", growing_entry(graph)?))
 }
 
-/// What the last two visits say, in a sentence or two.
+/// Whether the last two visits are at a fixed point, in a sentence or two.
 pub fn lap_verdict(graph: &ZoneGraph, laps: &Laps) -> String {
     let last = laps.visits.last().copied();
     match laps.verdict {

@@ -8,7 +8,7 @@ use crate::solve::{Error, Timing, Which};
 /// The headings of the table.
 pub const METHOD_COLUMNS: [&str; 5] = ["method", "BCET", "WCET", "zones", ""];
 
-/// What a method's answer is worth.
+/// How far a method's answer can be trusted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Standing {
     Proved,

@@ -99,12 +99,12 @@ fn interval(term: &str, floor: Star, top: Star) -> Option<String> {
     })
 }
 
-/// A matrix as a short list of facts. It speaks of the first `names.len()` indices, so δ is left
+/// A matrix as a short list of facts. It covers the first `names.len()` indices, so δ is left
 /// out if it has no name. The matrix must be closed, except that δ's entries may say more than the
 /// dots do, as they can under the paper's methods.
 pub fn conjunction(matrix: &Matrix, names: &[String]) -> Vec<String> {
     let mut facts = Vec::new();
-    // Clocks a fixed distance apart form a class, and its first member speaks for it.
+    // Clocks a fixed distance apart form a class, and its first member represents it.
     let (mut leaders, mut last_leader) = (Vec::new(), 0);
     for i in 0..names.len() {
         let tied = |&k: &usize| matrix[(i, k)] + matrix[(k, i)] == Star::ZERO;

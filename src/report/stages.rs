@@ -19,7 +19,7 @@ pub struct StageView {
     pub matrix: Matrix,
     /// What the stage does here, in a sentence.
     pub summary: String,
-    /// The cells that the stage changed. The most telling one comes first.
+    /// The cells that the stage changed. Bounds on single clocks of the model come first.
     pub changes: Vec<(usize, usize)>,
 }
 

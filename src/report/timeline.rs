@@ -21,7 +21,7 @@ pub(super) struct Planned {
     pub entry: Entry,
     /// The number of folded cycles that it is inside.
     depth: usize,
-    /// What it takes of the run.
+    /// The parts of the run that it covers.
     pub parts: Vec<Part>,
 }
 

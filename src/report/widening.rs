@@ -1,10 +1,10 @@
-//! Why an entry is stored wider than its path gives it.
+//! Why a stored entry is wider than in the exact zone of its path.
 
 use crate::dbm::{LuBounds, Matrix, Star};
 use crate::explore::NodeId;
 use crate::paper::{Extrapolation, Method};
 
-/// A node's zone in both forms, over the same clocks.
+/// A node's exact and stored zones, over the same clocks.
 pub struct Widening<'a> {
     pub reached: &'a Matrix,
     pub stored: &'a Matrix,

@@ -49,7 +49,7 @@ pub fn stop_text(stop: Stop) -> &'static str {
     }
 }
 
-/// Why more patience may not help, for a method that need not end.
+/// Why a search with this method may not terminate, if it may not.
 pub fn divergence_text(method: Method) -> Option<&'static str> {
     match method {
         Method::Naive => Some(

@@ -10,7 +10,7 @@ use crate::solve::{
 };
 use crate::syntax::Diagnostic;
 
-/// Spells the trials of a study.
+/// Formats the trials of a study.
 #[derive(Clone, Copy)]
 pub struct Report<'a> {
     pub study: &'a Study,

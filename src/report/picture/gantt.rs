@@ -104,7 +104,7 @@ impl<'a> Chart<'a> {
             writeln!(self.svg, r#"<text x="{x:.1}" y="{y:.1}" {style}>{}</text>"#, xml_text(text));
     }
 
-    /// An upright line, with a tip for the pointer.
+    /// A vertical line with a tooltip.
     fn upright(&mut self, x: f64, (top, bottom): (f64, f64), style: &str, tip: &str) {
         let _ = write!(
             self.svg,

@@ -5,7 +5,7 @@ use crate::report::float;
 use crate::report::timeline::{Entry, plan};
 use crate::semantics::{Firing, Objection, Part, Run, Simulator, Time, Walk};
 
-/// What fills a stretch of a run.
+/// What happens in a segment of a run.
 pub(super) enum Content {
     /// A wait, and then these edges.
     Step(Vec<Firing>),

@@ -41,7 +41,7 @@ enum Signal {
     Late,
 }
 
-/// A model's text as one word that is no keyword, and that a viewer takes for no range of bits.
+/// A model's text as a VCD name, without what a viewer would read as a keyword or a bit range.
 fn word(text: &str) -> String {
     let safe = |c| match c {
         '[' => '(',
@@ -121,7 +121,7 @@ impl Dump {
         }
     }
 
-    /// Writes a value with the space that its kind needs, if it is news.
+    /// Writes a value if it has changed. It includes the blank that its type needs after it.
     fn set(&mut self, signal: Signal, value: String) {
         if let Some((code, old)) = self.signals.get_mut(&signal).filter(|it| it.1 != value) {
             let _ = writeln!(self.text, "{value}{code}");

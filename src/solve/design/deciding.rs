@@ -31,7 +31,7 @@ fn run_of(answer: &Answer) -> Option<&Run> {
 }
 
 impl Study {
-    /// The run that says most: the first that fails the check, or else the longest, or else the
+    /// The run to draw: the first that fails the check, or else the longest, or else the
     /// first.
     pub fn deciding_run<'a>(&self, findings: &'a Findings) -> Option<(Subject, &'a Run)> {
         match findings {

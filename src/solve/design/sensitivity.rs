@@ -74,7 +74,7 @@ pub struct Sensitivity {
 }
 
 impl Sensitivity {
-    /// Whether it is whole. A value that the model does not take is no fault of the question.
+    /// Whether the ranking is complete. A value at which the model has an error does not fail it.
     pub fn status(&self) -> Status {
         let mut changes = self.ranking.iter().flat_map(|it| it.changes.iter().flatten());
         let open = changes.any(|change| matches!(change, Change::To(Reading::Unknown(_))));

@@ -1,4 +1,4 @@
-//! A question in text, which each instance of a model reads for itself.
+//! A question kept as text, so that it can be resolved again under other constants.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ use crate::model::{self, Loaded, Network, QueryText};
 use crate::solve::{Answer, Error, Limit, Measurement, Options, Solver, Status, Timing, Which};
 use crate::syntax::Diagnostic;
 
-/// δ never gets further than this.
+/// The largest value that δ can take.
 const LATEST_DEADLINE: i64 = 1 << 60;
 
 /// What ends a run.
