@@ -5,7 +5,7 @@ use std::thread::{self, ScopedJoinHandle};
 
 use super::claims::Claims;
 use super::format::{Header, Member, Purpose, Reader, Set};
-use super::steps::{Feature, GoOn, Outcome, Part, Trouble};
+use super::steps::{Feature, KeepGoing, Outcome, Part, Trouble};
 use super::system::{Successor, System};
 use crate::model::Network;
 use crate::syntax::{Diagnostic, STACK_BYTES};
@@ -53,7 +53,7 @@ pub fn check(
     header: &Header,
     body: &str,
     threads: usize,
-    go_on: GoOn,
+    keep_going: KeepGoing,
 ) -> Result<u64, Refusal> {
     let unfit = |reason| Refusal { kind: Kind::Claim, line: 1, reason };
     let damaged = |line| Refusal { kind: Kind::Initial, line, reason: Reason::Damaged };
@@ -69,7 +69,7 @@ pub fn check(
     for purpose in claims.purposes() {
         let set = reader.set(purpose).ok_or_else(|| damaged(reader.line))?;
         let mut systems: Vec<_> =
-            (0..threads).map(|_| claims.system(network, purpose, go_on)).collect();
+            (0..threads).map(|_| claims.system(network, purpose, keep_going)).collect();
         members +=
             Induction { claims: &claims, purpose, set: &set }.run(&mut systems, reader.line)?;
     }
@@ -85,7 +85,7 @@ struct Induction<'a> {
 }
 
 /// The members that hold some successors, or what is wrong.
-type Holders = Result<Vec<usize>, Refusal>;
+type Subsumers = Result<Vec<usize>, Refusal>;
 
 fn refusal(kind: Kind, line: usize, outcome: Outcome<Option<Reason>>) -> Result<(), Refusal> {
     let reason = outcome.unwrap_or_else(|trouble| Some(Reason::Trouble(trouble)));
@@ -95,20 +95,20 @@ fn refusal(kind: Kind, line: usize, outcome: Outcome<Option<Reason>>) -> Result<
 impl Induction<'_> {
     /// Goes breadth first, with a thread for each system. The order does not depend on them.
     fn run(&self, systems: &mut [System], last_line: usize) -> Result<u64, Refusal> {
-        let (everyone, mut wave): (Vec<_>, _) = ((0..self.set.members.len()).collect(), Vec::new());
+        let (all, mut frontier): (Vec<_>, _) = ((0..self.set.members.len()).collect(), Vec::new());
         let initial = systems[0].initial();
-        let covered = initial.and_then(|it| self.cover(&systems[0], it, &everyone, &mut wave));
+        let covered = initial.and_then(|it| self.cover(&systems[0], it, &all, &mut frontier));
         refusal(Kind::Initial, last_line, covered)?;
-        let (mut used, mut count) = (vec![false; everyone.len()], 0);
-        while !wave.is_empty() {
-            wave.retain(|&index| !std::mem::replace(&mut used[index], true));
-            count += wave.len() as u64;
-            wave = self.examine_side_by_side(systems, &wave)?;
+        let (mut used, mut count) = (vec![false; all.len()], 0);
+        while !frontier.is_empty() {
+            frontier.retain(|&index| !std::mem::replace(&mut used[index], true));
+            count += frontier.len() as u64;
+            frontier = self.examine_side_by_side(systems, &frontier)?;
         }
         Ok(count)
     }
 
-    fn examine_side_by_side(&self, systems: &mut [System], members: &[usize]) -> Holders {
+    fn examine_side_by_side(&self, systems: &mut [System], members: &[usize]) -> Subsumers {
         let (first, rest) = members.split_at(members.len() / systems.len());
         let ([own, others @ ..], LEAST_SHARE..) = (&mut *systems, rest.len().min(first.len()))
         else {
@@ -125,11 +125,11 @@ impl Induction<'_> {
     }
 
     /// Checks that these members break no claim, and that others hold their successors.
-    fn examine(&self, system: &mut System, members: &[usize]) -> Holders {
-        let mut holders = Vec::new();
+    fn examine(&self, system: &mut System, members: &[usize]) -> Subsumers {
+        let mut subsumers = Vec::new();
         for Member { line, state, zone, next } in members.iter().map(|&it| &self.set.members[it]) {
             let cells = &self.set.states[*state];
-            let zone = system.labels.afford(0).and_then(|()| system.states_of(cells, zone));
+            let zone = system.labels.check_limits(0).and_then(|()| system.states_of(cells, zone));
             let trouble =
                 |it| Refusal { kind: Kind::Successor, line: *line, reason: Reason::Trouble(it) };
             let Some(zone) = zone.map_err(trouble)? else { continue };
@@ -137,20 +137,20 @@ impl Induction<'_> {
             let reason = |claim: &str| Reason::Broken(claim.into(), cells.clone());
             refusal(Kind::Claim, *line, broken.map(|claim| claim.map(reason)))?;
             let successors = system.successors(cells, &zone);
-            let covered = successors.and_then(|it| self.cover(system, it, next, &mut holders));
+            let covered = successors.and_then(|it| self.cover(system, it, next, &mut subsumers));
             refusal(Kind::Successor, *line, covered)?;
         }
-        Ok(holders)
+        Ok(subsumers)
     }
 
     /// The first successor that lies neither within one of the `named` members nor within all of
-    /// them together. Those that it needs are added to `holders`.
+    /// them together. Those that it needs are added to `subsumers`.
     fn cover(
         &self,
         system: &System,
         successors: Vec<Successor>,
         named: &[usize],
-        holders: &mut Vec<usize>,
+        subsumers: &mut Vec<usize>,
     ) -> Outcome<Option<Reason>> {
         let Set { states, members } = self.set;
         let mut named: Vec<_> = named.iter().map(|&it| (&states[members[it].state], it)).collect();
@@ -159,13 +159,13 @@ impl Induction<'_> {
             let alike = named[named.partition_point(|it| *it.0 < cells)..].iter();
             let alike = alike.take_while(|it| *it.0 == cells).map(|it| it.1);
             if let Some(index) = alike.clone().find(|&index| zone.is_within(&members[index].zone)) {
-                holders.push(index);
+                subsumers.push(index);
                 continue;
             }
             let mut rest = vec![zone];
             for index in alike {
                 rest = system.outside(rest, members[index].zone.constraints())?;
-                holders.push(index);
+                subsumers.push(index);
             }
             if !rest.is_empty() {
                 return Ok(Some(Reason::Uncovered(parts, cells)));

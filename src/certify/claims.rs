@@ -1,7 +1,7 @@
 //! What a certificate claims, and whether a set of states breaks it.
 
 use super::format::{Claim, Header, Purpose};
-use super::steps::{Feature, GoOn, Outcome, Trouble};
+use super::steps::{Feature, KeepGoing, Outcome, Trouble};
 use super::system::System;
 use super::zone::{Constraint, DELTA, ZERO, Zone, bound};
 use crate::model::{Formula, Network, Predicate, Query, QueryText};
@@ -94,7 +94,7 @@ impl Claims {
         &'a self,
         network: &'a Network,
         purpose: Purpose,
-        go_on: GoOn<'a>,
+        keep_going: KeepGoing<'a>,
     ) -> System<'a> {
         let timed = |it: &'a Option<Predicate>| {
             it.as_ref().filter(|_| purpose != Purpose::Reachable).map(|it| &it.expr)
@@ -105,7 +105,7 @@ impl Claims {
             }
             _ => None,
         });
-        System::new(network, (timed(&self.from), timed(&self.goal)), horizon, go_on)
+        System::new(network, (timed(&self.from), timed(&self.goal)), horizon, keep_going)
     }
 
     /// The first claim of a set that some of these states break.
@@ -165,7 +165,7 @@ fn satisfying(
             for operand in operands {
                 for part in std::mem::take(&mut parts) {
                     parts.extend(satisfying(system, operand, cells, &part)?);
-                    system.labels.afford(parts.len() * zone.bounds.len() / 32)?;
+                    system.labels.check_limits(parts.len() * zone.bounds.len() / 32)?;
                 }
             }
         }

@@ -39,7 +39,7 @@ pub enum Trouble {
 pub type Outcome<T> = Result<T, Trouble>;
 
 /// Returns false once the check is cancelled.
-pub type GoOn<'a> = &'a (dyn Fn() -> bool + std::marker::Sync);
+pub type KeepGoing<'a> = &'a (dyn Fn() -> bool + std::marker::Sync);
 
 /// One edge of a step: the indices of its process and of itself, and its choice of `select` values.
 pub type Part = (usize, usize, u32);
@@ -71,11 +71,11 @@ pub struct Labels<'a> {
     /// For each process and location, the edges that leave it.
     leaving: Vec<Vec<Vec<usize>>>,
     has_urgent_channels: bool,
-    go_on: GoOn<'a>,
+    keep_going: KeepGoing<'a>,
 }
 
 impl<'a> Labels<'a> {
-    pub fn new(network: &'a Network, go_on: GoOn<'a>) -> Self {
+    pub fn new(network: &'a Network, keep_going: KeepGoing<'a>) -> Self {
         let leaving = network.processes.iter().map(|process| {
             let mut leaving = vec![Vec::new(); process.locations.len()];
             process
@@ -87,15 +87,22 @@ impl<'a> Labels<'a> {
         });
         let (machine, select) = Default::default();
         let has_urgent_channels = network.channels.iter().any(|channel| channel.urgent);
-        Self { network, machine, select, leaving: leaving.collect(), has_urgent_channels, go_on }
+        Self {
+            network,
+            machine,
+            select,
+            leaving: leaving.collect(),
+            has_urgent_channels,
+            keep_going,
+        }
     }
 
     /// Fails if a list has grown too long, or the caller wants to stop.
-    pub fn afford(&self, count: usize) -> Outcome<()> {
+    pub fn check_limits(&self, count: usize) -> Outcome<()> {
         if count > MOST_PARTS {
             return Err(Trouble::TooLarge(MOST_PARTS));
         }
-        (self.go_on)().then_some(()).ok_or(Trouble::Stopped)
+        (self.keep_going)().then_some(()).ok_or(Trouble::Stopped)
     }
 
     pub fn value(&mut self, expr: &Expr, cells: &[i32]) -> Outcome<i32> {
@@ -157,7 +164,7 @@ impl<'a> Labels<'a> {
             let edge: &Edge = &self.network.processes[process].edges[index];
             for choice in 0..if wanted(&edge.sync) { edge.choices() } else { 0 } {
                 if choice % 64 == 1 {
-                    self.afford(ready.len())?;
+                    self.check_limits(ready.len())?;
                 }
                 edge.bind(choice, &mut self.select);
                 let mut guard = Vec::new();
@@ -211,7 +218,7 @@ impl<'a> Labels<'a> {
     }
 
     fn product(&self, steps: &[Step], edges: &[Step]) -> Outcome<Vec<Step>> {
-        self.afford(steps.len().saturating_mul(edges.len()))?;
+        self.check_limits(steps.len().saturating_mul(edges.len()))?;
         Ok(steps.iter().flat_map(|step| edges.iter().map(|edge| step.joined(edge))).collect())
     }
 
@@ -246,7 +253,7 @@ impl<'a> Labels<'a> {
                     None => steps.push(step),
                 }
                 if steps.len() > 64 {
-                    self.afford(steps.len())?;
+                    self.check_limits(steps.len())?;
                 }
             }
         }
@@ -268,18 +275,19 @@ impl<'a> Labels<'a> {
             return Ok(false);
         }
         let has_urgent_channels = self.has_urgent_channels;
-        let hurries = |sync: &Sync| matches!(sync, Sync::Send(it) if it.among.clone().any(|id| channels[id as usize].urgent));
+        let is_urgent_send = |sync: &Sync| matches!(sync, Sync::Send(it) if it.among.clone().any(|id| channels[id as usize].urgent));
         for process in (0..processes.len()).filter(|_| has_urgent_channels) {
-            for sender in self.ready(cells, process, hurries)? {
+            for sender in self.ready(cells, process, is_urgent_send)? {
                 // The language gives an edge on an urgent channel no clock guard.
                 let Some(channel) = sender.channel.filter(|it| channels[it.index()].urgent) else {
                     continue;
                 };
-                let mut is_heard = channels[channel.index()].broadcast;
+                let mut has_receiver = channels[channel.index()].broadcast;
                 for other in (0..processes.len()).filter(|&other| other != process) {
-                    is_heard = is_heard || !self.receivers(cells, other, channel)?.is_empty();
+                    has_receiver =
+                        has_receiver || !self.receivers(cells, other, channel)?.is_empty();
                 }
-                if is_heard {
+                if has_receiver {
                     return Ok(false);
                 }
             }

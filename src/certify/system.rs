@@ -2,7 +2,7 @@
 
 use std::iter::repeat_n;
 
-use super::steps::{GoOn, Labels, Outcome, Part, Step, Trouble};
+use super::steps::{KeepGoing, Labels, Outcome, Part, Step, Trouble};
 use super::zone::{Constraint, DELTA, Reset, ZERO, Zone, clock, origin};
 use crate::model::{Effects, Expr, Network};
 
@@ -34,14 +34,14 @@ pub struct System<'a> {
 }
 
 impl<'a> System<'a> {
-    /// It ends with [`Trouble::Stopped`] once `go_on` returns false.
+    /// It ends with [`Trouble::Stopped`] once `keep_going` returns false.
     pub fn new(
         network: &'a Network,
         (from, goal): (Option<&'a Expr>, Option<&'a Expr>),
         horizon: Option<Constraint>,
-        go_on: GoOn<'a>,
+        keep_going: KeepGoing<'a>,
     ) -> Self {
-        Self { labels: Labels::new(network, go_on), goal, from, horizon }
+        Self { labels: Labels::new(network, keep_going), goal, from, horizon }
     }
 
     fn holds(&mut self, condition: Option<&Expr>, cells: &[i32]) -> Outcome<bool> {
@@ -66,7 +66,7 @@ impl<'a> System<'a> {
             network.processes.iter().map(|it| it.initial.len()).fold(1, usize::saturating_mul);
         let mut found = Vec::new();
         for mut rest in 0..count {
-            self.labels.afford(count)?;
+            self.labels.check_limits(count)?;
             for (cell, process) in cells.iter_mut().zip(&network.processes) {
                 *cell = process.initial[rest % process.initial.len()].0 as i32;
                 rest /= process.initial.len();
@@ -147,7 +147,7 @@ impl<'a> System<'a> {
         let Some(ahead) = self.states_of(cells, &ahead)? else { return Ok(Vec::new()) };
         let mut live: Vec<_> =
             self.enabled(cells, &ahead)?.into_iter().flat_map(|it| it.pieces).collect();
-        live.iter_mut().filter(|_| waits).for_each(Zone::rewind);
+        live.iter_mut().filter(|_| waits).for_each(Zone::past);
         Ok(live)
     }
 
@@ -161,7 +161,7 @@ impl<'a> System<'a> {
         for zone in zones {
             parts.extend(zone.outside(constraints.clone()));
             // A part counts towards the limit by the size of its matrix.
-            self.labels.afford(parts.len() * zone.bounds.len() / 32)?;
+            self.labels.check_limits(parts.len() * zone.bounds.len() / 32)?;
         }
         Ok(parts)
     }
@@ -171,7 +171,7 @@ impl<'a> System<'a> {
         let steps = self.labels.steps(before)?;
         let mut enabled = Vec::with_capacity(steps.len());
         for step in steps {
-            self.labels.afford(enabled.len())?;
+            self.labels.check_limits(enabled.len())?;
             let mut pieces = Vec::from_iter(zone.clone().within(step.guard.iter().copied()));
             for guard in &step.unless {
                 pieces = self.outside(pieces, guard.iter().copied())?;
@@ -223,8 +223,8 @@ impl<'a> System<'a> {
             let own = rank(&enabled[low]);
             let higher = enabled.partition_point(|it| rank(it) <= own);
             let mut pieces = std::mem::take(&mut enabled[low].pieces);
-            for rival in enabled[higher..].iter().flat_map(|it| &it.pieces) {
-                pieces = self.outside(pieces, rival.constraints())?;
+            for higher_piece in enabled[higher..].iter().flat_map(|it| &it.pieces) {
+                pieces = self.outside(pieces, higher_piece.constraints())?;
             }
             enabled[low].pieces = pieces;
         }

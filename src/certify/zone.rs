@@ -189,7 +189,7 @@ impl Zone {
     }
 
     /// Adds the values from which a delay leads into it.
-    pub fn rewind(&mut self) {
+    pub fn past(&mut self) {
         self.bounds[1..self.clocks.len()].fill(NO_BOUND);
     }
 

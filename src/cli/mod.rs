@@ -59,8 +59,8 @@ pub fn run_cli() -> ExitCode {
         Err(error) => {
             let usage = Diagnostic::error(format!("bad usage: {}", error.kind()));
             files::record_usage_error(&std::env::args_os().collect::<Vec<_>>(), &usage);
-            let Some(slip) = mistyped_command() else { error.exit() };
-            output::diagnose(&slip);
+            let Some(typo) = mistyped_command() else { error.exit() };
+            output::diagnose(&typo);
             return exit_code(Status::Failed);
         }
     };

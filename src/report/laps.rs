@@ -46,8 +46,8 @@ pub fn growing_entry(graph: &ZoneGraph) -> Option<String> {
             let [a, b, c] = [&old, &middle, &new].map(|matrix| matrix[cell].limit());
             a.zip(b).zip(c).is_some_and(|((a, b), c)| (a < b && b < c) || (a > b && b > c))
         };
-        let telling = |&(i, j): &(usize, usize)| (new.is_asterisk(i, j), j != 0, i != 0);
-        let cell = new.cells().filter(grows).min_by_key(telling)?;
+        let rank = |&(i, j): &(usize, usize)| (new.is_asterisk(i, j), j != 0, i != 0);
+        let cell = new.cells().filter(grows).min_by_key(rank)?;
         let value = |limit: Option<i64>| limit.map(|it| if cell.0 == 0 { -it } else { it });
         let (second, third) = (value(middle[cell].limit())?, value(new[cell].limit())?);
         Some(format!("{}, {second}, {third} …", inequality(&graph.names(), cell, old[cell])))
@@ -81,12 +81,16 @@ pub fn lap_verdict(graph: &ZoneGraph, laps: &Laps) -> String {
                 let cell = (matrix.delta(), clock);
                 format!(": {} stands still", inequality(&graph.names(), cell, matrix[cell]))
             });
-            let is_fooled = graph.method() == Method::Paper
+            let is_false_infinity = graph.method() == Method::Paper
                 && last.is_some_and(|node| graph.status(node) == Status::Infinite);
             format!(
                 "The dots are at a fixed point. δ grows but is capped{}.{}",
                 cap.unwrap_or_default(),
-                if is_fooled { " This cycle does not justify the claim of ∞." } else { "" },
+                if is_false_infinity {
+                    " This cycle does not justify the claim of ∞."
+                } else {
+                    ""
+                },
             )
         }
     }

@@ -89,13 +89,13 @@ pub fn inequality(names: &[String], (i, j): (usize, usize), entry: Star) -> Stri
 
 /// The range of a term, from the limits on its negation and on itself: `2 ≤ x < 5`, `x = 3`.
 /// `None` if neither side is limited.
-fn interval(term: &str, floor: Star, top: Star) -> Option<String> {
-    Some(match (floor.limit().map(|limit| -limit), top.limit()) {
+fn interval(term: &str, lower: Star, upper: Star) -> Option<String> {
+    Some(match (lower.limit().map(|limit| -limit), upper.limit()) {
         (None, None) => return None,
         (Some(low), Some(high)) if low == high => format!("{term} = {low}"),
-        (Some(low), Some(high)) => format!("{low} {} {term} {} {high}", sign(floor), sign(top)),
-        (Some(low), None) => format!("{term} {} {low}", if floor.is_strict() { '>' } else { '≥' }),
-        (None, Some(high)) => format!("{term} {} {high}", sign(top)),
+        (Some(low), Some(high)) => format!("{low} {} {term} {} {high}", sign(lower), sign(upper)),
+        (Some(low), None) => format!("{term} {} {low}", if lower.is_strict() { '>' } else { '≥' }),
+        (None, Some(high)) => format!("{term} {} {high}", sign(upper)),
     })
 }
 
@@ -105,13 +105,13 @@ fn interval(term: &str, floor: Star, top: Star) -> Option<String> {
 pub fn conjunction(matrix: &Matrix, names: &[String]) -> Vec<String> {
     let mut facts = Vec::new();
     // Clocks a fixed distance apart form a class, and its first member represents it.
-    let (mut leaders, mut last_leader) = (Vec::new(), 0);
+    let (mut representatives, mut last_representative) = (Vec::new(), 0);
     for i in 0..names.len() {
         let tied = |&k: &usize| matrix[(i, k)] + matrix[(k, i)] == Star::ZERO;
-        let leader = leaders.iter().copied().find(tied);
-        last_leader = leader.unwrap_or(i);
-        match leader.map(|k| (k, matrix[(i, k)].limit().unwrap_or(0))) {
-            None => leaders.push(i),
+        let representative = representatives.iter().copied().find(tied);
+        last_representative = representative.unwrap_or(i);
+        match representative.map(|k| (k, matrix[(i, k)].limit().unwrap_or(0))) {
+            None => representatives.push(i),
             Some((0, value)) => facts.push(format!("{} = {value}", names[i])),
             Some((k, 0)) => facts.push(format!("{} = {}", names[i], names[k])),
             Some((k, gap)) => {
@@ -124,19 +124,24 @@ pub fn conjunction(matrix: &Matrix, names: &[String]) -> Vec<String> {
         let entry = matrix[(i, j)];
         let implied = |&k: &usize| k != i && k != j && matrix[(i, k)] + matrix[(k, j)] <= entry;
         let obvious = i == 0 && entry >= Star::ZERO;
-        if obvious || leaders.iter().any(implied) { Star::INFINITE } else { entry }
+        if obvious || representatives.iter().any(implied) { Star::INFINITE } else { entry }
     };
-    // δ can have bounds that the leader of its class has lost to extrapolation.
-    let delta = Some(matrix.delta()).filter(|it| *it < names.len() && !leaders.contains(it));
-    for (position, &j) in leaders.iter().enumerate() {
-        for i in leaders[position + 1..].iter().copied().chain(delta.filter(|_| j != last_leader)) {
-            let (floor, top) = (needed(j, i), needed(i, j));
+    // δ can have bounds that the representative of its class has lost to extrapolation.
+    let delta =
+        Some(matrix.delta()).filter(|it| *it < names.len() && !representatives.contains(it));
+    for (position, &j) in representatives.iter().enumerate() {
+        for i in representatives[position + 1..]
+            .iter()
+            .copied()
+            .chain(delta.filter(|_| j != last_representative))
+        {
+            let (lower, upper) = (needed(j, i), needed(i, j));
             let (a, b) = (&names[i], &names[j]);
-            facts.extend(match (floor.limit(), top.limit()) {
-                _ if j == 0 => interval(a, floor, top),
-                (None, Some(0)) => Some(format!("{a} {} {b}", sign(top))),
-                (Some(0), None) => Some(format!("{b} {} {a}", sign(floor))),
-                _ => interval(&format!("{a} − {b}"), floor, top),
+            facts.extend(match (lower.limit(), upper.limit()) {
+                _ if j == 0 => interval(a, lower, upper),
+                (None, Some(0)) => Some(format!("{a} {} {b}", sign(upper))),
+                (Some(0), None) => Some(format!("{b} {} {a}", sign(lower))),
+                _ => interval(&format!("{a} − {b}"), lower, upper),
             });
         }
     }
@@ -151,7 +156,7 @@ pub fn half_space_texts(half_spaces: &[HalfSpace], names: &[String]) -> Vec<Stri
             let negated = own.terms.iter().map(|&(index, factor)| (index, -factor));
             other.constant == -own.constant && other.terms.iter().copied().eq(negated)
         };
-        let twin = half_spaces.iter().position(is_opposite);
+        let opposite = half_spaces.iter().position(is_opposite);
         // The terms with a negative factor go to the other side, where they are positive.
         let side = |sign: i64| {
             let terms = own.terms.iter().filter(|term| term.1.signum() == sign);
@@ -164,8 +169,8 @@ pub fn half_space_texts(half_spaces: &[HalfSpace], names: &[String]) -> Vec<Stri
             (if parts.is_empty() { "0".into() } else { parts.join(" + ") }, parts.len())
         };
         let ((low, left), (high, right)) = (side(-1), side(1));
-        let [rising, falling] = match twin {
-            Some(twin) if twin < index => return None,
+        let [rising, falling] = match opposite {
+            Some(opposite) if opposite < index => return None,
             Some(_) => ['=', '='],
             None if own.is_strict => ['<', '>'],
             None => ['≤', '≥'],

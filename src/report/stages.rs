@@ -47,17 +47,17 @@ impl Narration {
         let matrices = std::mem::take(&mut step.matrices);
         let name = |it: Stopped| graph.network().clocks[it.clock.index()].name.clone();
         let stopped = listed(graph.stopped(node).into_iter().map(name), 6);
-        let mut told =
+        let mut narration =
             Self { stages: Vec::new(), method, extrapolation, step, names: graph.names(), stopped };
         for (stage, matrix) in matrices {
-            let before = told.stages.last().map_or(&matrix, |it| &it.matrix);
+            let before = narration.stages.last().map_or(&matrix, |it| &it.matrix);
             let mut changes: Vec<_> =
                 matrix.cells().filter(|&it| matrix[it] != before[it]).collect();
             changes.sort_by_key(|&(i, j)| (matrix.is_asterisk(i, j), j != 0, i != 0));
-            let summary = told.summary(graph.network(), stage, before, &matrix);
-            told.stages.push(StageView { stage, matrix, summary, changes });
+            let summary = narration.summary(graph.network(), stage, before, &matrix);
+            narration.stages.push(StageView { stage, matrix, summary, changes });
         }
-        Ok(Some(told))
+        Ok(Some(narration))
     }
 
     fn pump_summary(&self) -> String {

@@ -17,7 +17,7 @@ pub(super) enum Entry {
     LeftOut,
 }
 
-pub(super) struct Planned {
+pub(super) struct Row {
     pub entry: Entry,
     /// The number of folded cycles that it is inside.
     depth: usize,
@@ -28,7 +28,7 @@ pub(super) struct Planned {
 /// The run as a table of about `most` lines or fewer. Repeated laps are shown once.
 pub fn timeline(network: &Network, run: &Run, most: usize) -> Vec<String> {
     let mut rows = vec![["time".to_string(), "wait".into(), "step".into()]];
-    if let Err(objection) = fill(network, run, plan(run, most), &mut rows) {
+    if let Err(objection) = fill(network, run, layout_of(run, most), &mut rows) {
         let text = format!("the simulator refuses to go on: {}", objection.explain(network));
         rows.push([String::new(), String::new(), text]);
     }
@@ -36,69 +36,69 @@ pub fn timeline(network: &Network, run: &Run, most: usize) -> Vec<String> {
 }
 
 /// What to show of a run in about `most` lines.
-pub(super) fn plan(run: &Run, most: usize) -> Vec<Planned> {
+pub(super) fn layout_of(run: &Run, most: usize) -> Vec<Row> {
     let start = Some(run.measured_from).filter(|&step| step > 0);
     let marks = [(start, "the measurement starts"), (run.loop_from, "the cycle starts")];
     let mut marks: Vec<_> = marks.iter().filter_map(|&(at, text)| Some((at?, text))).collect();
     marks.sort_unstable();
 
-    let (mut planned, mut done) = (Vec::new(), 0);
+    let (mut layout, mut done) = (Vec::new(), 0);
     for (end, text) in marks {
-        lay_out(run, &run.parts_among(done..end), 0, &mut planned);
-        planned.push(Planned { entry: Entry::Mark(text), depth: 0, parts: Vec::new() });
+        lay_out(run, &run.parts_among(done..end), 0, &mut layout);
+        layout.push(Row { entry: Entry::Mark(text), depth: 0, parts: Vec::new() });
         done = end;
     }
-    lay_out(run, &run.parts_among(done..run.steps.len()), 0, &mut planned);
+    lay_out(run, &run.parts_among(done..run.steps.len()), 0, &mut layout);
 
-    if planned.len() > most.max(2) {
-        let middle = most / 2..planned.len() - most / 2;
-        let parts = planned.drain(middle).flat_map(|line| line.parts).collect();
-        planned.insert(most / 2, Planned { entry: Entry::LeftOut, depth: 0, parts });
+    if layout.len() > most.max(2) {
+        let middle = most / 2..layout.len() - most / 2;
+        let parts = layout.drain(middle).flat_map(|line| line.parts).collect();
+        layout.insert(most / 2, Row { entry: Entry::LeftOut, depth: 0, parts });
     }
-    planned
+    layout
 }
 
 /// Plans the first lap of each repeat, and folds the steps between repeats.
-fn lay_out(run: &Run, parts: &[Part], depth: usize, planned: &mut Vec<Planned>) {
+fn lay_out(run: &Run, parts: &[Part], depth: usize, layout: &mut Vec<Row>) {
     for stretch in parts.chunk_by(|a, b| matches!((a, b), (Part::Step(_), Part::Step(_)))) {
         match &stretch[0] {
             &Part::Step(first) => {
                 let folded = fold(first..first + stretch.len(), |step| &run.steps[step].firings);
-                flatten(&folded, depth, planned);
+                flatten(&folded, depth, layout);
             }
             Part::Laps(laps, lap) => {
-                lay_out(run, lap, depth + 1, planned);
+                lay_out(run, lap, depth + 1, layout);
                 if *laps > 1 {
                     let parts = vec![Part::Laps(laps - 1, lap.clone())];
-                    planned.push(Planned { entry: Entry::MoreLaps(laps - 1), depth, parts });
+                    layout.push(Row { entry: Entry::MoreLaps(laps - 1), depth, parts });
                 }
             }
         }
     }
 }
 
-fn flatten(stretches: &[Stretch], depth: usize, planned: &mut Vec<Planned>) {
+fn flatten(stretches: &[Stretch], depth: usize, layout: &mut Vec<Row>) {
     for Stretch { steps, lap, laps } in stretches {
-        flatten(lap, depth + 1, planned);
+        flatten(lap, depth + 1, layout);
         let (entry, first) = match lap.last() {
             None => (Entry::Step(steps.start), steps.start),
             Some(last) => (Entry::MoreLaps(*laps as u64 - 1), last.steps.end),
         };
-        planned.push(Planned { entry, depth, parts: (first..steps.end).map(Part::Step).collect() });
+        layout.push(Row { entry, depth, parts: (first..steps.end).map(Part::Step).collect() });
     }
 }
 
 fn fill(
     network: &Network,
     run: &Run,
-    planned: Vec<Planned>,
+    layout: Vec<Row>,
     rows: &mut Vec<[String; 3]>,
 ) -> Result<(), Objection> {
     let mut walk = Walk::new(network, run)?;
     let start = format!("start in {}", locations_text(network, walk.state().cells()));
     rows.push(["0".into(), String::new(), start]);
     let names: Vec<_> = network.variables().collect();
-    for Planned { entry, depth, parts } in planned {
+    for Row { entry, depth, parts } in layout {
         let before = walk.state().clone();
         walk.take(&parts)?;
         let state = walk.state();

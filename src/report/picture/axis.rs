@@ -10,9 +10,9 @@ const FOLD: f64 = 64.0;
 /// About how far apart the ticks are.
 const TICK: f64 = 80.0;
 
-/// Where each scene is drawn.
+/// Where each segment is drawn.
 pub(super) struct Axis {
-    /// The time and the position at the start of each scene, at the end of the last, and at the end
+    /// The time and the position at the start of each segment, at the end of the last, and at the end
     /// of the axis.
     stops: Vec<(Time, f64)>,
     /// Whether the stretch after each stop is to scale.
@@ -26,7 +26,7 @@ impl Axis {
     pub fn new(trace: &Trace, left: f64, deadline: Option<Time>) -> Self {
         let is_step = |content: &Content| matches!(content, Content::Step(_));
         let mut stretches: Vec<_> =
-            trace.scenes.iter().map(|it| (it.to - it.from, is_step(&it.content))).collect();
+            trace.segments.iter().map(|it| (it.to - it.from, is_step(&it.content))).collect();
         let shown =
             |all: &[(Time, bool)]| all.iter().filter(|it| it.1).map(|it| it.0).sum::<Time>();
         let slack = deadline.map(|deadline| deadline - trace.end());
@@ -46,9 +46,9 @@ impl Axis {
         Self { stops, to_scale: stretches.iter().map(|it| it.1).collect(), scale }
     }
 
-    /// Where the scene with this index starts. After the last scene, where the run ends.
-    pub fn start_of(&self, scene: usize) -> f64 {
-        self.stops[scene].1
+    /// Where the segment with this index starts. After the last segment, where the run ends.
+    pub fn start_of(&self, segment: usize) -> f64 {
+        self.stops[segment].1
     }
 
     pub fn right(&self) -> f64 {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Picture;
 use super::axis::Axis;
-use super::trace::{Content, Scene, Trace};
+use super::trace::{Content, Segment, Trace};
 use crate::model::ProcessId;
 use crate::report::{counted, describe, grouped, xml_text};
 use crate::semantics::{Objection, Time};
@@ -84,7 +84,11 @@ impl Picture<'_> {
         };
         chart.grid();
         (0..chart.lanes.len()).for_each(|lane| chart.lane(lane));
-        trace.scenes.iter().enumerate().for_each(|(index, scene)| chart.scene(index, scene));
+        trace
+            .segments
+            .iter()
+            .enumerate()
+            .for_each(|(index, segment)| chart.segment(index, segment));
         chart.marks(deadline);
         Ok(chart.finish())
     }
@@ -105,12 +109,12 @@ impl<'a> Chart<'a> {
     }
 
     /// A vertical line with a tooltip.
-    fn upright(&mut self, x: f64, (top, bottom): (f64, f64), style: &str, tip: &str) {
+    fn vertical(&mut self, x: f64, (top, bottom): (f64, f64), style: &str, tooltip: &str) {
         let _ = write!(
             self.svg,
             r#"<line x1="{x:.1}" x2="{x:.1}" y1="{top:.1}" y2="{bottom:.1}" {style}>"#
         );
-        self.close("line", tip);
+        self.close("line", tooltip);
     }
 
     fn rectangle(
@@ -118,19 +122,20 @@ impl<'a> Chart<'a> {
         (left, right): (f64, f64),
         (top, height): (f64, f64),
         style: &str,
-        tip: &str,
+        tooltip: &str,
     ) {
         let width = right - left;
         let _ = write!(
             self.svg,
             r#"<rect x="{left:.1}" y="{top:.1}" width="{width:.1}" height="{height:.1}" {style}>"#
         );
-        self.close("rect", tip);
+        self.close("rect", tooltip);
     }
 
-    fn close(&mut self, element: &str, tip: &str) {
-        if !tip.is_empty() {
-            let _ = write!(self.svg, "<title>{}</title>", xml_text(&clipped(tip, 400.0 * LETTER)));
+    fn close(&mut self, element: &str, tooltip: &str) {
+        if !tooltip.is_empty() {
+            let _ =
+                write!(self.svg, "<title>{}</title>", xml_text(&clipped(tooltip, 400.0 * LETTER)));
         }
         let _ = writeln!(self.svg, "</{element}>");
     }
@@ -143,7 +148,7 @@ impl<'a> Chart<'a> {
             let half = label.len() as f64 * LETTER / 2.0 + 3.0;
             if taken.iter().all(|&(left, right)| x + half < left || right < x - half) {
                 taken.push((x - half, x + half));
-                self.upright(x, (TOP, bottom + 5.0), r##"stroke="#ddd""##, "");
+                self.vertical(x, (TOP, bottom + 5.0), r##"stroke="#ddd""##, "");
                 self.text((x, bottom + 19.0), r##"text-anchor="middle" fill="#555""##, &label);
             }
         }
@@ -153,21 +158,21 @@ impl<'a> Chart<'a> {
     fn stays(&self, process: usize) -> Vec<Stay> {
         let (mut stays, mut location, mut is_open) =
             (Vec::<Stay>::new(), self.trace.start[process], false);
-        for (index, scene) in self.trace.scenes.iter().enumerate() {
+        for (index, segment) in self.trace.segments.iter().enumerate() {
             let (from, to) = (
-                (scene.from, self.axis.start_of(index)),
-                (scene.to, self.axis.start_of(index + 1)),
+                (segment.from, self.axis.start_of(index)),
+                (segment.to, self.axis.start_of(index + 1)),
             );
-            let is_step = matches!(scene.content, Content::Step(_));
+            let is_step = matches!(segment.content, Content::Step(_));
             match stays.last_mut().filter(|_| is_open) {
-                _ if !is_step || scene.from == scene.to => {}
+                _ if !is_step || segment.from == segment.to => {}
                 Some(stay) => stay.to = to,
                 None => {
                     stays.push(Stay { location: location as usize, from, to });
                     is_open = true;
                 }
             }
-            let moved = scene.changes.iter().find(|change| change.0 == process);
+            let moved = segment.changes.iter().find(|change| change.0 == process);
             location = moved.map_or(location, |change| change.1);
             is_open &= is_step && moved.is_none();
         }
@@ -187,15 +192,17 @@ impl<'a> Chart<'a> {
         for Stay { location, from, to } in &stays {
             let (name, next) = (&process.locations[*location].name, self.colours.len());
             let colour = *self.colours.entry(name).or_insert(COLOURS[next % COLOURS.len()]);
-            let tip = format!("{}.{name} from {} to {}", process.name, from.0, to.0);
-            self.rectangle((from.1, to.1), row, &format!(r#"fill="{colour}""#), &tip);
+            let tooltip = format!("{}.{name} from {} to {}", process.name, from.0, to.0);
+            self.rectangle((from.1, to.1), row, &format!(r#"fill="{colour}""#), &tooltip);
         }
-        for (at, scene) in self.trace.scenes.iter().enumerate() {
-            if scene.preempted.contains(&ProcessId(index as u32)) {
+        for (at, segment) in self.trace.segments.iter().enumerate() {
+            if segment.preempted.contains(&ProcessId(index as u32)) {
                 let ends = (self.axis.start_of(at), self.axis.start_of(at + 1));
-                let tip =
-                    format!("{} is preempted from {} to {}", process.name, scene.from, scene.to);
-                self.rectangle(ends, row, r#"fill="url(#preempted)""#, &tip);
+                let tooltip = format!(
+                    "{} is preempted from {} to {}",
+                    process.name, segment.from, segment.to
+                );
+                self.rectangle(ends, row, r#"fill="url(#preempted)""#, &tooltip);
             }
         }
         for Stay { location, from, to } in &stays {
@@ -206,38 +213,39 @@ impl<'a> Chart<'a> {
         }
     }
 
-    /// The edges at the end of a scene, or the band of a folded one.
-    fn scene(&mut self, index: usize, scene: &Scene) {
+    /// The edges at the end of a segment, or the band of a folded one.
+    fn segment(&mut self, index: usize, segment: &Segment) {
         let (left, x) = (self.axis.start_of(index), self.axis.start_of(index + 1));
-        let (count, what) = match &scene.content {
+        let (count, what) = match &segment.content {
             Content::Laps(laps) => (*laps, if *laps == 1 { "more lap" } else { "more laps" }),
             Content::LeftOut(steps) => (*steps, "steps left out"),
             Content::Step(firings) => {
-                let tip = format!("at {}: {}", scene.to, describe(self.picture.network, firings));
+                let tooltip =
+                    format!("at {}: {}", segment.to, describe(self.picture.network, firings));
                 let lanes = firings
                     .iter()
                     .filter_map(|it| self.lanes.binary_search(&it.process.index()).ok());
                 let mut ys: Vec<_> = lanes.map(Self::middle).collect();
                 ys.sort_by(f64::total_cmp);
                 if let [top, .., bottom] = ys[..] {
-                    self.upright(
+                    self.vertical(
                         x,
                         (top, bottom),
                         r##"stroke="#333" stroke-dasharray="2 2""##,
-                        &tip,
+                        &tooltip,
                     );
                 }
                 for y in ys {
                     let ends = (y - BAR / 2.0 - 2.0, y + BAR / 2.0 + 2.0);
-                    self.upright(x, ends, r##"stroke="#333" stroke-width="1.5""##, &tip);
+                    self.vertical(x, ends, r##"stroke="#333" stroke-width="1.5""##, &tooltip);
                 }
                 return;
             }
         };
         let label = format!("{} {what}", grouped(count));
-        let tip = format!("{label}, from {} to {}", scene.from, scene.to);
+        let tooltip = format!("{label}, from {} to {}", segment.from, segment.to);
         let style = r##"fill="#f3f3f3" stroke="#999" stroke-dasharray="4 3""##;
-        self.rectangle((left + 2.0, x - 2.0), (TOP, self.bottom() - TOP), style, &tip);
+        self.rectangle((left + 2.0, x - 2.0), (TOP, self.bottom() - TOP), style, &tooltip);
         let (centre, y) = (left.midpoint(x), TOP.midpoint(self.bottom()));
         let number = grouped(count);
         let squeezed = if number.len() > 9 {
@@ -268,7 +276,7 @@ impl<'a> Chart<'a> {
             let (x, y) = (self.axis.at(time), TOP - height);
             let style = format!(r#"stroke="{colour}" stroke-width="2" stroke-dasharray="6 3""#);
             x.into_iter()
-                .for_each(|x| self.upright(x, (y - 10.0, self.bottom() + 5.0), &style, &label));
+                .for_each(|x| self.vertical(x, (y - 10.0, self.bottom() + 5.0), &style, &label));
             let label = if x.is_some() { label } else { format!("{label} is further on →") };
             let x = x.unwrap_or(self.axis.right());
             let (x, anchor) = if x > 300.0 { (x - 5.0, "end") } else { (x + 5.0, "start") };
@@ -286,7 +294,7 @@ impl<'a> Chart<'a> {
             &clipped(title, (width - 32.0) * 0.75),
         );
         let mut x = 16.0;
-        if self.trace.scenes.iter().any(|scene| !scene.preempted.is_empty()) {
+        if self.trace.segments.iter().any(|segment| !segment.preempted.is_empty()) {
             self.rectangle(
                 (x, x + 28.0),
                 (y - 11.0, 14.0),

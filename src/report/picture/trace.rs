@@ -2,7 +2,7 @@
 
 use crate::model::{ClockId, Machine, Network, ProcessId};
 use crate::report::float;
-use crate::report::timeline::{Entry, plan};
+use crate::report::timeline::{Entry, layout_of};
 use crate::semantics::{Firing, Objection, Part, Run, Simulator, Time, Walk};
 
 /// What happens in a segment of a run.
@@ -16,7 +16,7 @@ pub(super) enum Content {
 }
 
 /// A stretch of a run.
-pub(super) struct Scene {
+pub(super) struct Segment {
     pub from: Time,
     pub to: Time,
     pub content: Content,
@@ -34,12 +34,12 @@ pub(super) struct Scene {
     reset: Vec<usize>,
 }
 
-/// A run as scenes.
+/// A run as segments.
 pub(super) struct Trace {
     /// The cells of the initial state.
     pub start: Vec<i32>,
     pub start_clocks: Vec<f64>,
-    pub scenes: Vec<Scene>,
+    pub segments: Vec<Segment>,
     /// When the measurement starts.
     pub measured_from: Time,
     /// When the cycle of a lasso starts.
@@ -50,14 +50,14 @@ impl Trace {
     /// A run of up to `most` steps is shown whole. A longer one is folded, and cut to that many.
     pub fn new(network: &Network, run: &Run, most: usize) -> Result<Self, Objection> {
         let mut walk = Walk::new(network, run)?;
-        let (start, mut scenes) = (walk.state().cells().to_vec(), Vec::new());
+        let (start, mut segments) = (walk.state().cells().to_vec(), Vec::new());
         let start_clocks = walk.state().clocks().iter().copied().map(float).collect();
-        let planned: Vec<_> = if run.length() <= most as u64 {
+        let layout: Vec<_> = if run.length() <= most as u64 {
             Part::unroll(run.parts()).map(|it| (Entry::Step(it), vec![Part::Step(it)])).collect()
         } else {
-            plan(run, most).into_iter().map(|line| (line.entry, line.parts)).collect()
+            layout_of(run, most).into_iter().map(|line| (line.entry, line.parts)).collect()
         };
-        for (entry, parts) in planned {
+        for (entry, parts) in layout {
             let content = match entry {
                 Entry::Step(index) => Content::Step(run.steps[index].firings.clone()),
                 Entry::MoreLaps(laps) => Content::Laps(laps),
@@ -66,21 +66,21 @@ impl Trace {
             };
             let before = walk.state().clone();
             walk.take(&parts)?;
-            scenes.push(Scene::new(network, content, &before, &walk));
+            segments.push(Segment::new(network, content, &before, &walk));
         }
-        mark_preemption(&mut scenes, network.clocks.len());
+        mark_preemption(&mut segments, network.clocks.len());
         let time_at = |step: usize| run.time_of(&run.parts_among(0..step));
         let (measured_from, cycle_from) = (time_at(run.measured_from), run.loop_from.map(time_at));
-        Ok(Self { start, start_clocks, scenes, measured_from, cycle_from })
+        Ok(Self { start, start_clocks, segments, measured_from, cycle_from })
     }
 
     /// When the run ends.
     pub fn end(&self) -> Time {
-        self.scenes.last().map_or(0.into(), |scene| scene.to)
+        self.segments.last().map_or(0.into(), |segment| segment.to)
     }
 }
 
-impl Scene {
+impl Segment {
     fn new(network: &Network, content: Content, before: &Simulator, walk: &Walk) -> Self {
         let after = walk.state();
         let (from, to, is_step) = (before.now(), after.now(), matches!(content, Content::Step(_)));
@@ -92,7 +92,7 @@ impl Scene {
             waited.iter_mut().for_each(|value| *value += to - from);
             for it in all {
                 waited[it.clock.index()] = before.clocks()[it.clock.index()];
-                stopped.push((it.clock, sufferer(network, before, it.clock, it.process)));
+                stopped.push((it.clock, preempted_process(network, before, it.clock, it.process)));
             }
         }
         let cells = after.cells().iter().copied().enumerate();
@@ -113,7 +113,7 @@ impl Scene {
 
 /// The process whose work a stopped clock counts: its owner, or else the one that stops it. There
 /// is none if every way on resets the clock, or if it has not begun and cannot run here.
-fn sufferer(
+fn preempted_process(
     network: &Network,
     state: &Simulator,
     clock: ClockId,
@@ -135,16 +135,16 @@ fn sufferer(
 
 /// A stopped clock shows a preemption, unless it is reset before it runs again: then its process
 /// is merely idle.
-fn mark_preemption(scenes: &mut [Scene], clocks: usize) {
-    let mut is_spent = vec![false; clocks];
-    for scene in scenes.iter_mut().rev() {
-        scene.reset.iter().for_each(|&clock| is_spent[clock] = true);
-        if scene.from < scene.to {
-            let spent = |it: &&(ClockId, Option<ProcessId>)| is_spent[it.0.index()];
-            let (spent, kept): (Vec<&(_, _)>, Vec<_>) = scene.stopped.iter().partition(spent);
-            scene.preempted = kept.iter().filter_map(|it| it.1).collect();
-            is_spent.fill(false);
-            spent.iter().for_each(|it| is_spent[it.0.index()] = true);
+fn mark_preemption(segments: &mut [Segment], clocks: usize) {
+    let mut is_reset_next = vec![false; clocks];
+    for segment in segments.iter_mut().rev() {
+        segment.reset.iter().for_each(|&clock| is_reset_next[clock] = true);
+        if segment.from < segment.to {
+            let spent = |it: &&(ClockId, Option<ProcessId>)| is_reset_next[it.0.index()];
+            let (spent, kept): (Vec<&(_, _)>, Vec<_>) = segment.stopped.iter().partition(spent);
+            segment.preempted = kept.iter().filter_map(|it| it.1).collect();
+            is_reset_next.fill(false);
+            spent.iter().for_each(|it| is_reset_next[it.0.index()] = true);
         }
     }
 }

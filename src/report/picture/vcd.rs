@@ -171,27 +171,27 @@ impl Picture<'_> {
         [Signal::Step, Signal::Folded].into_iter().for_each(|it| dump.set(it, "b0 ".into()));
         dump.flag(Signal::Measured, trace.measured_from == 0.into());
         dump.flag(Signal::Late, false);
-        for scene in &trace.scenes {
-            for process in (0..processes).filter(|_| scene.from < scene.to) {
+        for segment in &trace.segments {
+            for process in (0..processes).filter(|_| segment.from < segment.to) {
                 dump.flag(
                     Signal::Preempted(process),
-                    scene.preempted.contains(&ProcessId(process as u32)),
+                    segment.preempted.contains(&ProcessId(process as u32)),
                 );
             }
-            let is_folded = !matches!(scene.content, Content::Step(_));
-            if let Content::Laps(count) | Content::LeftOut(count) = scene.content {
+            let is_folded = !matches!(segment.content, Content::Step(_));
+            if let Content::Laps(count) | Content::LeftOut(count) = segment.content {
                 dump.set(Signal::Folded, format!("b{count:b} "));
                 (0..processes).for_each(|it| dump.set(Signal::Cell(it), format!("s{FOLDED} ")));
                 shown[processes..].iter().for_each(|&it| dump.set(Signal::Cell(it), "bx ".into()));
                 (0..processes).for_each(|it| dump.set(Signal::Preempted(it), "x".into()));
             }
-            if let Some(deadline) = late.take_if(|deadline| *deadline < scene.to) {
+            if let Some(deadline) = late.take_if(|deadline| *deadline < segment.to) {
                 dump.advance(deadline);
                 dump.flag(Signal::Late, true);
             }
-            dump.advance(scene.to);
-            scene.clocks.iter().for_each(|values| dump.clocks(values));
-            for &(at, value) in &scene.changes {
+            dump.advance(segment.to);
+            segment.clocks.iter().for_each(|values| dump.clocks(values));
+            for &(at, value) in &segment.changes {
                 cells[at] = value;
                 cell(&mut dump, at, value);
             }
@@ -199,8 +199,8 @@ impl Picture<'_> {
                 shown.iter().for_each(|&it| cell(&mut dump, it, cells[it]));
                 dump.set(Signal::Folded, "b0 ".into());
             }
-            dump.set(Signal::Step, format!("b{:b} ", scene.taken));
-            dump.flag(Signal::Measured, scene.to >= trace.measured_from);
+            dump.set(Signal::Step, format!("b{:b} ", segment.taken));
+            dump.flag(Signal::Measured, segment.to >= trace.measured_from);
         }
         // A viewer shows nothing of a value that lasts no time, so the last state gets some.
         let tail = (trace.end() / 50).ceil().max(1.into());
@@ -214,7 +214,7 @@ impl Picture<'_> {
         let units = [(1, "s"), (1_000, "ms"), (1_000_000, "us"), (1_000_000_000, "ns")];
         let fits = |unit: &&(i128, _)| unit.0 == 1 || trace.end().to_integer() < (1 << 62) / unit.0;
         let is_exact =
-            |unit: &&(i128, _)| trace.scenes.iter().all(|it| unit.0 % it.to.denom() == 0);
+            |unit: &&(i128, _)| trace.segments.iter().all(|it| unit.0 % it.to.denom() == 0);
         let exact = units.iter().filter(fits).find(is_exact);
         let (ticks_per_unit, unit) = *exact.or(units.iter().rfind(fits)).unwrap_or(&units[0]);
         let rounded = if exact.is_some() { "" } else { " Times are rounded." };
@@ -229,7 +229,7 @@ impl Picture<'_> {
         dump.open_scope("model");
 
         let changed: FxHashSet<_> =
-            trace.scenes.iter().flat_map(|it| &it.changes).map(|it| it.0).collect();
+            trace.segments.iter().flat_map(|it| &it.changes).map(|it| it.0).collect();
         let is_shown =
             |cell: &usize| network.cells.len() <= MOST_VARIABLES || changed.contains(cell);
         let variables: Vec<_> = network.variables().filter(|it| is_shown(&it.0)).collect();

@@ -28,9 +28,9 @@ impl Study {
             let shared = memory.read().unwrap_or_else(PoisonError::into_inner);
             let trial = self.trial(setting(index), &share);
             drop(shared);
-            let cramped =
+            let is_out_of_memory =
                 trial.readings(&columns).contains(&Reading::Unknown(Some(Stop::MaxMemory)));
-            if !cramped || workers == 1 {
+            if !is_out_of_memory || workers == 1 {
                 return trial;
             }
             // An answer must not depend on the number of cores, so it gets all the memory.

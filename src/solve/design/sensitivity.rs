@@ -56,11 +56,16 @@ impl Influence {
     /// constant accounts for more of the answer.
     fn weight(&self) -> (usize, Time, bool, u32) {
         let changes = || self.changes.iter().flatten();
-        let leaps =
+        let kind_changes =
             changes().filter(|it| matches!(it, Change::To(Reading::Bound(..) | Reading::Truth(_))));
         let steps =
             changes().filter_map(|it| if let Change::By(by) = it { Some(by.abs()) } else { None });
-        (leaps.count(), steps.max().unwrap_or_default(), !self.is_none(), self.value.unsigned_abs())
+        (
+            kind_changes.count(),
+            steps.max().unwrap_or_default(),
+            !self.is_none(),
+            self.value.unsigned_abs(),
+        )
     }
 }
 
