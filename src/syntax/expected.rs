@@ -48,7 +48,11 @@ impl Expectation {
             // Without a colon, only capitals tell it from a sentence that has the word.
             let rest = (rest.trim_start().strip_prefix([':', '=']))
                 .or((is_capitals && !rest.starts_with(char::is_alphanumeric)).then_some(rest))?;
-            let text = rest.trim_start().split(['\n', ';', '*']).next()?.trim();
+            let line = rest.trim_start().lines().next().unwrap_or("");
+            let line = line.strip_suffix("*/").map_or(line, |it| it.trim_end_matches('*'));
+            // A second answer after the `;` is no remark, so the line is refused as a whole.
+            let remarked = line.split_once(';').filter(|(_, remark)| answer(remark).is_err());
+            let text = remarked.map_or(line, |(text, _)| text).trim();
             let expectation = Self { text: text.into(), span, answer: answer(text) };
             (!comment[..at].ends_with(char::is_alphanumeric)).then_some(expectation)
         };

@@ -212,7 +212,7 @@ fn an_expectation_in_a_comment_is_understood_or_refused() {
         ("A[] n > 0", 2, &["", "yes", "T,F", "T */ // EXPECT:F", "9s", "1", "T or F", "ERROR"]),
         ("sup: n", 0, &["4", "4.00", "8/2", "T, 4, 1s"]),
         ("sup: n", 1, &["4.5", "-4", "unbounded", "unreachable", "F"]),
-        ("sup: n", 2, &["[0,4]", "< 5", "4,000", "4e0", "4 EXPECT:5"]),
+        ("sup: n", 2, &["[0,4]", "< 5", "4,000", "4e0", "4*2", "4; 5", "4 EXPECT:5"]),
         ("sup: n, x", 0, &["4, unbounded"]),
         ("bounds: n, x", 0, &["[1, 1] [4,4], [0, ∞)"]),
         ("bounds: n", 1, &["[1, 4]", "[1, 1] (4, 4]"]),
