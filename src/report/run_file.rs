@@ -109,7 +109,7 @@ pub(super) struct RunJson<'a> {
 
 impl Serialize for RunJson<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let walk = RefCell::new(Walk::new(self.network, &self.run).map_err(self.refused())?);
+        let walk = RefCell::new(Walk::new(self.network, self.run).map_err(self.refused())?);
         let variables: Vec<_> = self.network.variables().collect();
         let parts = self.run.parts();
         PartsJson { whole: self, walk: &walk, variables: &variables, parts: &parts }
