@@ -1,9 +1,8 @@
 //! The five methods, and the extrapolations that the paper's methods can use.
 
-use super::algorithm3::Algorithm3;
 use super::conditions::Widening;
 use super::eight_steps::Abstraction;
-use super::inclusion::Inclusion;
+use super::strategy::{PaperStrategy, Search};
 use crate::dbm::Parts;
 use crate::explore::{Exact, Strategy};
 use crate::semantics::{Granularity, Setup};
@@ -66,11 +65,12 @@ impl Method {
     pub fn strategy(self, extrapolation: Extrapolation, setup: &mut Setup) -> Box<dyn Strategy> {
         let Some(abstraction) = self.abstraction(extrapolation) else { return Box::new(Exact) };
         extrapolation.prepare(setup);
-        match self {
-            Self::Paper => Box::new(Algorithm3 { abstraction }),
-            Self::Classic => Box::new(Inclusion { abstraction, compared: Parts::NONE }),
-            _ => Box::new(Inclusion { abstraction, compared: Parts::BOTH }),
-        }
+        let search = match self {
+            Self::Paper => Search::Algorithm3,
+            Self::Classic => Search::Inclusion(Parts::NONE),
+            _ => Search::Inclusion(Parts::BOTH),
+        };
+        Box::new(PaperStrategy { abstraction, search })
     }
 
     /// The method with this name.

@@ -9,13 +9,13 @@
 //! | Canon | `conditions.rs`: `canon` |
 //! | The eight steps of `succ` | `eight_steps.rs` |
 //! | Condition C4, Algorithm 3 | `algorithm3.rs` |
-//! | The three approaches that it improves on | `inclusion.rs` |
+//! | The three approaches that it improves on | `strategy.rs` |
 
 mod algorithm3;
 mod conditions;
 mod eight_steps;
-mod inclusion;
 mod method;
+mod strategy;
 
 #[cfg(test)]
 pub use conditions::Widening;

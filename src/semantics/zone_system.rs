@@ -209,9 +209,16 @@ impl<W: Width> Target<W> {
         };
         watcher.see(Stage::TargetInvariant, || entered(false));
         watcher.see(Stage::Delay, || entered(true));
-        if !self.admit(true) {
-            return false;
+        let remains = self.admit(true);
+        if remains {
+            self.extrapolate_watched(watcher);
         }
+        remains
+    }
+
+    /// The last stages of a step, from the zone that has been cut by the invariant.
+    #[inline]
+    pub fn extrapolate_watched(&mut self, watcher: &mut impl Watcher) {
         watcher.see(Stage::Invariant, || Matrix::of(&self.state.zone));
         watcher.see(Stage::Extrapolate, || {
             let mut matrix = Matrix::of(&self.state.zone);
@@ -220,7 +227,6 @@ impl<W: Width> Target<W> {
         });
         self.extrapolate();
         watcher.see(Stage::Reclose, || Matrix::of(&self.state.zone));
-        true
     }
 
     /// The state as the successor by this transition.

@@ -66,14 +66,7 @@ impl SafeZones<'_> {
         watcher.see(Stage::Delay, || matrix.clone());
         matrix.write_to(&mut target.state.zone);
         let remains = target.admit(false);
-        watcher.see(Stage::Invariant, || Matrix::of(&target.state.zone));
-        watcher.see(Stage::Extrapolate, || {
-            let mut matrix = Matrix::of(&target.state.zone);
-            matrix.widen_with_asterisks(target.state.discrete.clocks.bounds());
-            matrix
-        });
-        target.extrapolate();
-        watcher.see(Stage::Reclose, || Matrix::of(&target.state.zone));
+        target.extrapolate_watched(watcher);
         Ok(remains)
     }
 }
