@@ -34,22 +34,29 @@ impl Page {
         self.width
     }
 
-    /// The lines of a list to the right of a label, which break only between its items.
+    /// The lines of a list with commas, which break only between its items. It stands to the right
+    /// of its label, if it has one.
     pub fn listing(&self, label: &str, items: &[(String, Tone)]) -> Vec<Line> {
-        const MARGIN: usize = 6;
+        let margin = if label.is_empty() { 0 } else { 6 };
         let (mut lines, mut used): (Vec<Line>, _) = (Vec::new(), self.width);
         for (index, (text, tone)) in items.iter().enumerate() {
             let comma = if index + 1 < items.len() { "," } else { "" };
             let text = format!(" {}{comma}", self.theme.spell(text));
             if used + text.width() > self.width {
-                let label = if index == 0 { label } else { "" };
-                lines.push(vec![(format!(" {label:<0$}", MARGIN - 1), Tone::Faint)]);
-                used = MARGIN;
+                let label = format!(" {}", if index == 0 { label } else { "" });
+                lines.push(vec![(format!("{label:<margin$.margin$}"), Tone::Faint)]);
+                used = margin;
             }
             used += text.width();
             lines.last_mut().into_iter().zip([text]).for_each(|(line, it)| line.push((it, *tone)));
         }
         lines
+    }
+
+    /// A list without a label.
+    pub fn facts(&mut self, facts: impl IntoIterator<Item = String>) {
+        let items: Vec<_> = facts.into_iter().map(|fact| (fact, Tone::Plain)).collect();
+        self.lines.extend(self.listing("", &items));
     }
 
     pub fn gap(&mut self) {
@@ -86,23 +93,6 @@ impl Page {
                 break;
             }
         }
-    }
-
-    /// A list with commas that breaks only between its items.
-    pub fn facts(&mut self, facts: &[String]) {
-        let mut line = String::new();
-        for (index, fact) in facts.iter().enumerate() {
-            let fact = format!(
-                " {}{}",
-                self.theme.spell(fact),
-                if index + 1 < facts.len() { "," } else { "" }
-            );
-            if !line.is_empty() && line.width() + fact.width() > self.width {
-                self.lines.push(vec![(std::mem::take(&mut line), Tone::Plain)]);
-            }
-            line += &fact;
-        }
-        self.lines.extend((!line.is_empty()).then(|| vec![(line, Tone::Plain)]));
     }
 
     /// Rows whose cells line up. What does not fit is cut off when it is drawn.

@@ -29,8 +29,7 @@ impl Session {
             Ok(())
         })?;
         self.detail.item = next.offer_ahead().unwrap_or(0);
-        self.detail.keep_for(&self.now);
-        self.detail.simulation_mut().into_iter().zip([next]).for_each(|(old, new)| *old = new);
+        self.detail.set_simulation(next, &self.now);
         Ok(())
     }
 
@@ -124,7 +123,7 @@ impl Session {
             }
         });
         self.probes = probes;
-        self.detail.simulation_mut().into_iter().zip([next]).for_each(|(old, new)| *old = new);
+        self.detail.set_simulation(next, &self.now);
         match ending {
             Ok(ending) => ending.map_or(Ok(()), |ending| self.end_walk(&ending)),
             Err(error) => self.end_walk("").and(Err(error)),

@@ -18,14 +18,11 @@ impl Exploration {
 
     /// The numbers of the nodes with the same parent, this one's included.
     pub fn siblings(&self, node: NodeId) -> Range<u32> {
-        match self.graph.parent(node).map(|parent| self.graph.children(parent)) {
-            Some(mut children) => {
-                let count = children.len() as u32;
-                let first = children.next().unwrap_or(node).0;
-                first..first + count
-            }
-            None => 0..self.graph.roots().len() as u32,
-        }
+        let Some(parent) = self.graph.parent(node) else {
+            return 0..self.graph.roots().len() as u32;
+        };
+        let first = self.graph.children(parent).next().unwrap_or(node).0;
+        first..first + self.graph.children(parent).len() as u32
     }
 
     /// The neighbour under the same parent.

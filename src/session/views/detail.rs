@@ -6,11 +6,9 @@ use super::census::Census;
 use super::compare::Comparison;
 use super::moment::{Checkpoints, Moment};
 use super::simulation::Simulation;
-use crate::explore::Heading;
-use crate::explore::NodeId;
+use crate::explore::{Heading, NodeId};
 use crate::model::{EdgeId, ProcessId};
-use crate::report::Narration;
-use crate::report::StageView;
+use crate::report::{Narration, StageView};
 use crate::session::exploration::{Epoch, Exploration};
 use crate::session::{Outcome, View};
 use crate::solve::Obstacles;
@@ -152,8 +150,9 @@ impl Detail {
         *self = Self { view, shows_source, process, ..Self::default() };
     }
 
-    /// Tells a simulation that it has moved the selection itself.
-    pub(in crate::session) fn keep_for(&mut self, now: &Exploration) {
+    /// Shows this simulation, which goes on from the selected node and does not start again there.
+    pub(in crate::session) fn set_simulation(&mut self, simulation: Simulation, now: &Exploration) {
+        self.content = Content::Simulation(Box::new(simulation));
         self.prepared = Some((now.epoch, now.selected));
     }
 

@@ -7,7 +7,7 @@ use super::probes::Probes;
 use crate::explore::{NodeId, Status};
 use crate::model::Network;
 use crate::report::counted;
-use crate::semantics::{Delays, Dice, Offer, Run, Time, TimedStep};
+use crate::semantics::{Delays, Dice, Firing, Offer, Run, Time, TimedStep};
 use crate::session::exploration::{Exploration, LONGEST};
 use crate::session::{Outcome, Way, refuse};
 use crate::syntax::Diagnostic;
@@ -42,6 +42,11 @@ pub struct Walk {
     pub is_random: bool,
     pub most: usize,
     pub taken: usize,
+}
+
+/// Whether a step fires just these edges, in any order.
+fn fires(step: &TimedStep, firings: &[Firing]) -> bool {
+    step.firings.len() == firings.len() && firings.iter().all(|it| step.firings.contains(it))
 }
 
 impl Simulation {
@@ -115,11 +120,7 @@ impl Simulation {
     /// The offer that is this step.
     pub fn offer_ahead(&self) -> Option<usize> {
         let step = self.ahead()?;
-        let is_it = |offer: &Offer| {
-            offer.firings.len() == step.firings.len()
-                && offer.firings.iter().all(|firing| step.firings.contains(firing))
-        };
-        self.offers.iter().position(is_it)
+        self.offers.iter().position(|offer| fires(step, &offer.firings))
     }
 
     /// The steps that have been taken.
@@ -165,10 +166,8 @@ impl Simulation {
             let limit = counted(LONGEST as u64, "step");
             return refuse(format!("a simulation has a limit of {limit}"));
         }
-        let is_ahead = self.ahead().is_some_and(|ahead| {
-            (ahead.delay, ahead.firings.len()) == (step.delay, step.firings.len())
-                && ahead.firings.iter().all(|firing| step.firings.contains(firing))
-        });
+        let is_ahead =
+            self.ahead().is_some_and(|it| it.delay == step.delay && fires(it, &step.firings));
         let mut moment = self.moment.clone();
         moment.take(now.network(), &step)?;
         if let Some(node) = self.node.filter(|_| !step.firings.is_empty()) {

@@ -2,8 +2,6 @@
 
 use std::borrow::Borrow;
 
-use petgraph::graph::NodeIndex;
-
 use super::ZoneGraph;
 use crate::explore::{Heading, Link, NodeId, Status, heading};
 use crate::model::Network;
@@ -52,8 +50,7 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
 
     /// The laps that lead to a node from its parent, if [`Self::leap`] has made it.
     pub fn leapt(&self, node: NodeId) -> Option<u64> {
-        let links = &self.graph.links;
-        match links[links[NodeIndex::new(node.index())].arrival?] {
+        match self.graph.links[self.graph.node(node).arrival?] {
             Link::Laps { laps, .. } => Some(laps),
             _ => None,
         }

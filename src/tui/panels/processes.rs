@@ -20,7 +20,7 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     let value = |(cell, name): (usize, String)| {
         format!("{name} = {}", network.cell_text(cell, cells[cell]))
     };
-    values.facts(&network.variables().take(MOST_VARIABLES).map(value).collect::<Vec<_>>());
+    values.facts(network.variables().take(MOST_VARIABLES).map(value));
     let (above, area) = split_rows(inside, values.lines.len().min(usize::from(inside.height) / 3));
     canvas.show(above, &values.lines);
     let more =

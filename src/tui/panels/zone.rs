@@ -122,7 +122,7 @@ fn entries(canvas: &mut Canvas, session: &Session, area: Rect) {
             shown[..shown.len() - 1].iter().map(|&index| Origin { index, offset: 0 }).collect();
         match conjunction(&matrix.gather(&origins), &shown.iter().map(name).collect::<Vec<_>>()) {
             facts if facts.is_empty() => page.text(" any clock values", Tone::Plain),
-            facts => page.facts(&facts),
+            facts => page.facts(facts),
         }
     }
 

@@ -1,5 +1,6 @@
 //! Finds room for text in a drawing.
 
+use rustc_hash::FxHashMap;
 use unicode_width::UnicodeWidthStr;
 
 use super::layout::Spot;
@@ -15,35 +16,25 @@ enum Use {
 /// The cells of a drawing that are taken.
 pub struct Sheet {
     size: Spot,
-    cells: Vec<Use>,
+    taken: FxHashMap<Spot, Use>,
 }
 
 impl Sheet {
     pub fn new(size: Spot) -> Self {
-        Self { size, cells: vec![Use::Free; (size.0 * size.1) as usize] }
+        Self { size, taken: FxHashMap::default() }
     }
 
-    fn index(&self, (x, y): Spot) -> Option<usize> {
+    fn at(&self, spot @ (x, y): Spot) -> Option<Use> {
         let is_inside = (0..self.size.0).contains(&x) && (0..self.size.1).contains(&y);
-        is_inside.then(|| (y * self.size.0 + x) as usize)
-    }
-
-    fn at(&self, spot: Spot) -> Option<Use> {
-        self.index(spot).map(|index| self.cells[index])
+        is_inside.then(|| self.taken.get(&spot).copied().unwrap_or(Use::Free))
     }
 
     pub fn draw_line(&mut self, spots: &[Spot]) {
-        for index in spots.iter().filter_map(|&spot| self.index(spot)).collect::<Vec<_>>() {
-            if self.cells[index] == Use::Free {
-                self.cells[index] = Use::Line;
-            }
-        }
+        spots.iter().for_each(|&spot| _ = self.taken.entry(spot).or_insert(Use::Line));
     }
 
     pub fn write(&mut self, (x, y): Spot, width: i32) {
-        for index in (x..x + width).filter_map(|x| self.index((x, y))).collect::<Vec<_>>() {
-            self.cells[index] = Use::Text;
-        }
+        self.taken.extend((x..x + width).map(|x| ((x, y), Use::Text)));
     }
 
     /// Takes a place for these lines that touches one of `own`, which are the cells of what they
