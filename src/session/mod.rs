@@ -77,7 +77,7 @@ pub struct Session {
     typed: u64,
     saved: u64,
     /// What `find` last looked for.
-    needle: Option<String>,
+    last_find: Option<String>,
 }
 
 /// What is under way, and the limits that it answers to.
@@ -109,7 +109,7 @@ impl Session {
             recorder: Recorder::default(),
             typed: 0,
             saved: 0,
-            needle: None,
+            last_find: None,
             now,
         };
         session.welcome();

@@ -15,7 +15,7 @@ use super::canvas::{Canvas, Target, Viewport};
 use super::files::{self, News, Watch};
 use super::prompt::{Prompt, Typed};
 use super::writer::Writer;
-use super::{PULSE, Theme, keys, screen};
+use super::{POLL_INTERVAL, Theme, keys, screen};
 use crate::report::counted;
 use crate::session::{
     Command, Draft, FileKind, Flags, Motion, Outcome, Overlay, Request, Script, Session, Talk,
@@ -87,7 +87,7 @@ impl App {
 
     /// Goes on with long work. Returns whether there is anything new to draw.
     pub fn tick(&mut self) -> bool {
-        let has_reloaded = self.watched.elapsed() >= PULSE && self.watch_model();
+        let has_reloaded = self.watched.elapsed() >= POLL_INTERVAL && self.watch_model();
         self.collect_writes() | self.session.tick() | self.serve() | has_reloaded
     }
 

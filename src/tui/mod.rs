@@ -33,7 +33,7 @@ pub use self::theme::Theme;
 use crate::session::Session;
 
 /// The time between two frames while work is under way, and between two looks at the model's file.
-const PULSE: Duration = Duration::from_millis(100);
+const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
 /// Runs the explorer until the user quits. The terminal is restored on every way out.
 pub fn run(session: Session, theme: Theme) -> io::Result<()> {
@@ -42,16 +42,16 @@ pub fn run(session: Session, theme: Theme) -> io::Result<()> {
     let (mut drawn, mut is_stale, mut is_answer) = (Instant::now(), true, true);
     let mut typed_ahead = VecDeque::new();
     loop {
-        if is_answer || (is_stale && (!app.session.is_busy() || drawn.elapsed() >= PULSE)) {
+        if is_answer || (is_stale && (!app.session.is_busy() || drawn.elapsed() >= POLL_INTERVAL)) {
             terminal.draw(|frame| app.draw(frame))?;
             (drawn, is_stale) = (Instant::now(), false);
         }
-        let patience = match (app.session.is_working(), app.session.is_busy()) {
+        let wait = match (app.session.is_working(), app.session.is_busy()) {
             (true, _) => Duration::ZERO,
-            (false, true) => PULSE / 10,
-            (false, false) => PULSE,
+            (false, true) => POLL_INTERVAL / 10,
+            (false, false) => POLL_INTERVAL,
         };
-        if typed_ahead.is_empty() && event::poll(patience)? {
+        if typed_ahead.is_empty() && event::poll(wait)? {
             typed_ahead.push_back(event::read()?);
         }
         let may_exit = app.has_nothing_to_lose();

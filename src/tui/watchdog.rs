@@ -10,7 +10,7 @@ use std::time::Duration;
 use crossterm::event::{self, Event};
 
 use super::terminal::Terminal;
-use super::{PULSE, keys};
+use super::{POLL_INTERVAL, keys};
 use crate::limits::Control;
 
 /// How long work may take before the user is told of it.
@@ -33,7 +33,7 @@ pub fn watch<T>(
         }
         terminal.announce(" Working. Esc cancels.")?;
         while lasts(Duration::ZERO) {
-            if !event::poll(PULSE / 10)? {
+            if !event::poll(POLL_INTERVAL / 10)? {
                 continue;
             }
             let event = event::read()?;

@@ -21,7 +21,7 @@ pub fn write_dot<N: Borrow<Network>>(graph: &ZoneGraph<N>, out: &mut dyn Write) 
     let (network, names) = (graph.network(), graph.names());
     let variables: Vec<_> = network.variables().collect();
     writeln!(out, "digraph zones {{\n  node [shape=box, fontname=\"monospace\"];")?;
-    let mut follower = graph.follower();
+    let mut path_cache = graph.path_cache();
     for node in (0..graph.len() as u32).map(NodeId) {
         let (cells, status) = (graph.cells(node), graph.status(node));
         let locations = network.processes.iter().zip(&cells).map(|(process, &at)| {
@@ -32,7 +32,7 @@ pub fn write_dot<N: Borrow<Network>>(graph: &ZoneGraph<N>, out: &mut dyn Write) 
         let values = changed
             .map(|(cell, name)| format!("{name} = {}", network.cell_text(*cell, cells[*cell])));
         let facts = conjunction(&graph.matrix(node), &names).into_iter();
-        let stuck = stuck_name(graph, &mut follower, node).filter(|_| status != Status::Deadlock);
+        let stuck = stuck_name(graph, &mut path_cache, node).filter(|_| status != Status::Deadlock);
         let remark = stuck.map(|how| format!(", {how} stuck")).unwrap_or_default();
         let heading = format!("#{} {}{remark}\\l", node.0, status_name(status));
         let label = [heading, lines(locations), lines(values), lines(facts)].concat();

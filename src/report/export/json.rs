@@ -21,7 +21,7 @@ pub fn write_json<N: Borrow<Network>>(
 ) -> io::Result<()> {
     let (network, names) = (graph.network(), graph.names());
     let variables: Vec<_> = network.variables().collect();
-    let mut follower = graph.follower();
+    let mut path_cache = graph.path_cache();
     let nodes = (0..graph.len() as u32).map(NodeId).map(|node| {
         let (cells, matrix) = (graph.cells(node), graph.matrix(node));
         let locations = network.processes.iter().zip(&cells).map(|(process, &at)| {
@@ -32,7 +32,7 @@ pub fn write_json<N: Borrow<Network>>(
         json!({
             "id": node.0,
             "status": status_name(graph.status(node)),
-            "stuck": stuck_name(graph, &mut follower, node),
+            "stuck": stuck_name(graph, &mut path_cache, node),
             "parent": graph.parent(node).map(|parent| parent.0),
             "locations": locations.collect::<Map<_, _>>(),
             "variables": values.collect::<Map<_, _>>(),

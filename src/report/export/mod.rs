@@ -14,7 +14,7 @@ use std::borrow::Borrow;
 use crate::dbm::Parts;
 use crate::explore::{NodeId, Status};
 use crate::model::Network;
-use crate::solve::{Follower, Stuckness, ZoneGraph};
+use crate::solve::{PathCache, Stuckness, ZoneGraph};
 
 fn status_name(status: Status) -> &'static str {
     match status {
@@ -30,10 +30,10 @@ fn status_name(status: Status) -> &'static str {
 /// How much of a node is stuck, unless nothing is. A step that fails ends the search itself.
 fn stuck_name<N: Borrow<Network>>(
     graph: &ZoneGraph<N>,
-    follower: &mut Follower,
+    path_cache: &mut PathCache,
     node: NodeId,
 ) -> Option<&'static str> {
-    match graph.stuckness(follower, node).ok()? {
+    match graph.stuckness(path_cache, node).ok()? {
         Stuckness::Nowhere | Stuckness::Spurious => None,
         Stuckness::Partly => Some("partly"),
         Stuckness::Wholly => Some("wholly"),

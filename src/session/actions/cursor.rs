@@ -96,7 +96,7 @@ impl Session {
         let count = match detail.view {
             View::Inside => detail.stages().len(),
             View::Processes => {
-                detail.census().iter().flat_map(|it| &it.tallies).map(Vec::len).sum()
+                detail.zone_counts().iter().flat_map(|it| &it.by_location).map(Vec::len).sum()
             }
             View::Run => now.run.as_ref().map_or(0, |shown| shown.run.steps.len() + 1),
             View::Queries => self.queries.list.len(),
@@ -257,7 +257,8 @@ impl Session {
             View::Queries => self.query(&(self.detail.item + 1).to_string(), true)?,
             View::Simulate => self.fire(self.detail.item)?,
             View::Processes => {
-                let place = self.detail.census().and_then(|it| it.places().nth(self.detail.item));
+                let place =
+                    self.detail.zone_counts().and_then(|it| it.places().nth(self.detail.item));
                 if let Some((process, location)) = place {
                     self.find(Find::location(self.now.network(), process, location));
                 }

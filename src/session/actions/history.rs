@@ -10,7 +10,7 @@ use crate::solve::Question;
 impl Session {
     pub(super) fn undo(&mut self) -> Outcome {
         self.stop_work();
-        if self.now.edits.len() > self.now.floor
+        if self.now.edits.len() > self.now.inherited_edits
             && let Some(edit) = self.now.edits.pop()
         {
             self.leave_runs();

@@ -75,7 +75,7 @@ impl Session {
                 Ok(number) => self.execute(Command::Node(number))?,
                 Err(_) => self.find(Find::new(&self.now, &text, Way::Next)?),
             },
-            Command::Match(way) => match &self.needle {
+            Command::Match(way) => match &self.last_find {
                 Some(text) => self.find(Find::new(&self.now, text, way)?),
                 None => return refuse("nothing has been looked for: try /"),
             },
@@ -193,7 +193,7 @@ impl Session {
         } else if self
             .player
             .as_ref()
-            .is_some_and(|it| self.detail.view == View::Node || !it.has_strayed)
+            .is_some_and(|it| self.detail.view == View::Node || !it.has_diverged)
         {
             self.player = None;
             self.say("You have left the tour, and Enter expands nodes again. o lists the tours.");
@@ -224,7 +224,9 @@ impl Session {
             |&root: &NodeId| name.is_none_or(|it| same_name(it, &root_name(&self.now, root)));
         match self.now.graph.roots().find(is_named) {
             Some(root) => self.now.select(root),
-            None => self.lose_way(Diagnostic::error("no initial node is in these locations"), 1)?,
+            None => {
+                self.skip_branch(Diagnostic::error("no initial node is in these locations"), 1)?
+            }
         }
         Ok(())
     }
@@ -262,7 +264,7 @@ impl Session {
     }
 
     fn find(&mut self, find: Find) {
-        self.needle = Some(find.text().into());
+        self.last_find = Some(find.text().into());
         self.start_task(find);
     }
 
@@ -280,7 +282,7 @@ impl Session {
         match self.now.leap(self.now.selected) {
             Ok(true) => self.history.forget_undone(&mut self.now),
             Ok(false) => {}
-            Err(error) => return self.lose_way(error, 1),
+            Err(error) => return self.skip_branch(error, 1),
         }
         let (node, graph) = (self.now.selected, &self.now.graph);
         let laps = crate::report::counted(graph.leapt(node).unwrap_or_default(), "lap");

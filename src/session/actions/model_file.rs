@@ -28,7 +28,7 @@ pub struct ModelChange {
     cause: String,
     before: [(Live, bool); 3],
     /// Whether the bounds are to be solved for.
-    is_owed_solve: bool,
+    needs_solve: bool,
     /// The branches that could not be replayed, and why the first could not.
     pub lost: Option<(u64, String)>,
 }
@@ -48,11 +48,11 @@ fn brief((live, is_only_safe): (Live, bool), which: Which) -> String {
 }
 
 impl ModelChange {
-    fn new(cause: String, now: &Exploration, is_owed_solve: bool) -> Self {
+    fn new(cause: String, now: &Exploration, needs_solve: bool) -> Self {
         Self {
             cause,
             before: Which::ALL.map(|it| (now.reading(it), now.is_only_safe(it))),
-            is_owed_solve,
+            needs_solve,
             lost: None,
         }
     }
@@ -135,7 +135,7 @@ impl Session {
         let earlier = self.file.change.take().map(|it| ModelChange { lost: None, ..it });
         let mut change =
             earlier.unwrap_or_else(|| ModelChange::new(String::new(), &self.now, was_solved));
-        change.is_owed_solve |= self.activity.job.is_some() && change.cause == "Reloaded";
+        change.needs_solve |= self.activity.job.is_some() && change.cause == "Reloaded";
         change.cause = "Reloaded".into();
         self.replace(next);
         self.notices.overlay.take_if(|overlay| matches!(overlay, Overlay::Error { .. }));
@@ -171,7 +171,7 @@ impl Session {
         else {
             return;
         };
-        if std::mem::take(&mut change.is_owed_solve)
+        if std::mem::take(&mut change.needs_solve)
             && (self.now.graph.is_only_safe() || !self.now.graph.is_finished())
         {
             self.say(format!("{}, and solving again.", change.cause));

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use crate::report::counted;
-use crate::session::scripts::{Caption, Cue, Kind, Origin, Player, Recorder};
+use crate::session::scripts::{Caption, Instruction, Kind, Origin, Player, Recorder};
 use crate::session::{
     Command, Exploration, Flags, Outcome, Overlay, Script, Session, TOURS, Talk, Way, refuse,
 };
@@ -82,27 +82,27 @@ impl Session {
         let is_ready = self.can_play();
         let Some(player) = self.player.as_mut().filter(|_| is_ready) else { return false };
         let is_file = player.kind == Kind::File;
-        let outcome = match player.cue() {
-            Cue::Nothing => Ok(()),
-            Cue::End => self.finish_script(),
-            Cue::Open(source) => self.open(source, None),
-            Cue::Reopen(origin) => self.reopen(*origin, false),
-            Cue::Page(text) => {
+        let outcome = match player.next_instruction() {
+            Instruction::Nothing => Ok(()),
+            Instruction::End => self.finish_script(),
+            Instruction::Open(source) => self.open(source, None),
+            Instruction::Reopen(origin) => self.reopen(*origin, false),
+            Instruction::Page(text) => {
                 if is_file {
                     self.add_page(&text);
                 }
                 self.notices.message = None;
                 Ok(())
             }
-            Cue::Run(Command::Title(_)) if !is_file => Ok(()),
-            Cue::Run(
+            Instruction::Run(Command::Title(_)) if !is_file => Ok(()),
+            Instruction::Run(
                 Command::Page(_)
                 | Command::Back
                 | Command::Script(_)
                 | Command::Reload
                 | Command::Edit(_),
             ) => refuse("a script cannot use `page`, `back`, `script`, `reload` or `edit`"),
-            Cue::Run(command) => self.execute(command),
+            Instruction::Run(command) => self.execute(command),
         };
         let outcome = outcome.and_then(|()| self.prepare_view(Instant::now()));
         self.conclude(outcome);
@@ -156,7 +156,7 @@ impl Session {
                     .note(format!("{count} could not be taken; the rest was played")));
             }
             (Kind::Reload, missed) => {
-                self.now.floor = self.now.edits.len();
+                self.now.inherited_edits = self.now.edits.len();
                 let lost = missed.map(|it| (it.branches, it.error.message().to_owned()));
                 self.file.change.iter_mut().for_each(|change| change.lost.clone_from(&lost));
             }
@@ -179,11 +179,11 @@ impl Session {
     }
 
     /// A script goes on past steps that are not possible. For the user they are an error.
-    pub(super) fn lose_way(&mut self, error: Diagnostic, steps: usize) -> Outcome {
+    pub(super) fn skip_branch(&mut self, error: Diagnostic, steps: usize) -> Outcome {
         let Some(player) = self.player.as_mut().filter(|it| it.is_playing()) else {
             return Err(error);
         };
-        player.lose_way(error, steps);
+        player.skip_branch(error, steps);
         Ok(())
     }
 

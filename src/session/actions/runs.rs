@@ -14,7 +14,7 @@ impl Session {
     pub(super) fn jump(&mut self, which: Which) -> Outcome {
         match (self.now.node_of(which), self.now.solved_run(which).cloned()) {
             (Ok(node), _) => self.now.select(node),
-            (Err(_), Some(solved)) => drop(self.graft(&solved.run)?),
+            (Err(_), Some(solved)) => drop(self.add_to_graph(&solved.run)?),
             (Err(error), None) => return Err(error),
         }
         if self.now.node_of(which).is_ok_and(|node| node == self.now.selected) {
@@ -25,7 +25,7 @@ impl Session {
     }
 
     /// Lays a run into the graph, and selects its last node.
-    pub(super) fn graft(&mut self, run: &Run) -> Outcome<Vec<NodeId>> {
+    pub(super) fn add_to_graph(&mut self, run: &Run) -> Outcome<Vec<NodeId>> {
         let steps = run.steps[..run.steps.len().min(LONGEST)].to_vec();
         if steps.len() < run.steps.len() {
             let shown = grouped(LONGEST as u64);
@@ -40,7 +40,7 @@ impl Session {
     }
 
     pub(super) fn show_run(&mut self, mut shown: ExplainedRun) -> Outcome {
-        shown.nodes = self.graft(&shown.run)?;
+        shown.nodes = self.add_to_graph(&shown.run)?;
         self.show(View::Run);
         self.detail.turn_to(View::Run);
         let position = shown.position;
@@ -58,7 +58,7 @@ impl Session {
 
     /// Shows a run that knows nothing of the goal. The goal is dropped if it hides the run's end.
     pub(super) fn show_run_past_goal(&mut self, shown: ExplainedRun) -> Outcome {
-        let nodes = self.graft(&shown.run)?;
+        let nodes = self.add_to_graph(&shown.run)?;
         let steps = shown.run.steps.iter().filter(|step| !step.firings.is_empty()).count();
         let at_goal = nodes.last().is_some_and(|&it| self.now.graph.status(it) == Status::Goal);
         if at_goal && (shown.ends_stuck || nodes.len() <= steps) {

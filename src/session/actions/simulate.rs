@@ -17,7 +17,7 @@ impl Session {
     }
 
     /// Changes the simulation, and takes the graph along. After an error the simulation is as it was.
-    fn steer(
+    fn change_simulation(
         &mut self,
         change: impl FnOnce(&mut Exploration, &mut Simulation) -> Outcome,
     ) -> Outcome {
@@ -47,7 +47,7 @@ impl Session {
     }
 
     pub(super) fn wait(&mut self, delay: Time) -> Outcome {
-        self.steer(|now, it| it.take(now, TimedStep { delay, firings: Vec::new() }))
+        self.change_simulation(|now, it| it.take(now, TimedStep { delay, firings: Vec::new() }))
     }
 
     /// Takes the offer with this index after the chosen delay. Without offers, it only waits.
@@ -55,7 +55,7 @@ impl Session {
         if self.detail.item != offer {
             self.simulate()?.choose(offer);
         }
-        self.steer(|now, it| {
+        self.change_simulation(|now, it| {
             let firings = match it.offers.get(offer) {
                 Some(offer) => offer.firings.clone(),
                 None if it.offers.is_empty() && it.delay > Time::default() => Vec::new(),
@@ -68,7 +68,7 @@ impl Session {
 
     /// Waits, and takes the step with this name.
     pub(super) fn take(&mut self, delay: Time, name: &str) -> Outcome {
-        self.steer(|now, it| {
+        self.change_simulation(|now, it| {
             let names: Vec<_> =
                 it.offers.iter().map(|it| firings_name(now.network(), &it.firings)).collect();
             let Some(offer) = names.iter().position(|it| same_name(it, name)) else {
@@ -80,11 +80,11 @@ impl Session {
     }
 
     pub(super) fn step_back(&mut self) -> Outcome {
-        self.steer(|now, it| it.step_back(now.network()))
+        self.change_simulation(|now, it| it.step_back(now.network()))
     }
 
     pub(super) fn step_again(&mut self) -> Outcome {
-        self.steer(|now, it| match it.ahead().cloned() {
+        self.change_simulation(|now, it| match it.ahead().cloned() {
             Some(step) => it.take(now, step),
             None => refuse("no step lies ahead: Space takes a random one"),
         })
@@ -137,7 +137,7 @@ impl Session {
         let noun = if walk.is_random { "random step" } else { "step" };
         self.say(format!("Took {}{ending}.", counted(walk.taken as u64, noun)));
         // The walk may have led to a state whose own steps fail. It then ends one step short.
-        self.steer(|_, _| Ok(())).or_else(|error| self.step_back().and(Err(error)))
+        self.change_simulation(|_, _| Ok(())).or_else(|error| self.step_back().and(Err(error)))
     }
 
     pub(super) fn watch(&mut self, text: Option<String>) -> Outcome {

@@ -28,7 +28,7 @@ impl Session {
         }
         match poll? {
             Poll::Done(Some(news)) => self.say(news),
-            Poll::Lost(error, steps) => self.lose_way(error, steps)?,
+            Poll::Lost(error, steps) => self.skip_branch(error, steps)?,
             Poll::Pending | Poll::Done(None) => {}
         }
         Ok(())
@@ -36,7 +36,7 @@ impl Session {
 
     /// Ends the task where it stands.
     pub(super) fn stop_work(&mut self) {
-        if self.activity.task.take().is_some_and(|mut task| task.wind_up(&mut self.now)) {
+        if self.activity.task.take().is_some_and(|mut task| task.finish(&mut self.now)) {
             self.history.forget_undone(&mut self.now);
         }
     }

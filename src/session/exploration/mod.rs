@@ -119,7 +119,7 @@ pub struct Exploration {
     pub(super) edits: Vec<Edit>,
     pub(super) undone: Vec<Edit>,
     /// The edits that came with the exploration. Undo goes from here to the one before.
-    pub(super) floor: usize,
+    pub(super) inherited_edits: usize,
 }
 
 impl Exploration {
@@ -143,7 +143,7 @@ impl Exploration {
             solved: Vec::new(),
             edits: Vec::new(),
             undone: Vec::new(),
-            floor: 0,
+            inherited_edits: 0,
         })
     }
 

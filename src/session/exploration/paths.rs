@@ -8,12 +8,12 @@ use super::Exploration;
 use crate::explore::NodeId;
 use crate::semantics::Failure;
 use crate::session::Way;
-use crate::solve::{Error, Follower, Reached, Stuckness, Truth};
+use crate::solve::{Error, PathCache, PathSet, Reached, Stuckness};
 
 /// What is known of the paths. An undo voids it.
 #[derive(Default)]
 pub struct Paths {
-    follower: Option<Follower>,
+    path_cache: Option<PathCache>,
     stuck: FxHashMap<NodeId, Stuckness>,
     /// Whether some rows near the selection are yet to be examined.
     is_behind: bool,
@@ -22,22 +22,22 @@ pub struct Paths {
 impl Exploration {
     /// The zone that a node's path gives, unless that is out of reach.
     pub(in crate::session) fn reached(&mut self, node: NodeId) -> Option<Reached> {
-        let follower = self.paths.follower.get_or_insert_with(|| self.graph.follower());
-        self.graph.reached(follower, node).ok().flatten()
+        let path_cache = self.paths.path_cache.get_or_insert_with(|| self.graph.path_cache());
+        self.graph.reached(path_cache, node).ok().flatten()
     }
 
     /// The polyhedron of a node's path, if the network has stopwatches.
-    pub(in crate::session) fn truth(&mut self, node: NodeId) -> Option<Truth> {
-        let follower = self.paths.follower.get_or_insert_with(|| self.graph.follower());
+    pub(in crate::session) fn path_set(&mut self, node: NodeId) -> Option<PathSet> {
+        let path_cache = self.paths.path_cache.get_or_insert_with(|| self.graph.path_cache());
         self.graph
             .is_only_safe()
-            .then(|| self.graph.truth(follower, node).unwrap_or(Truth::Unknown))
+            .then(|| self.graph.path_set(path_cache, node).unwrap_or(PathSet::Unknown))
     }
 
     /// Works out whether a node is stuck. A step that fails is reported when the user takes it.
     pub(in crate::session) fn examine(&mut self, node: NodeId) -> Stuckness {
-        let follower = self.paths.follower.get_or_insert_with(|| self.graph.follower());
-        match self.graph.stuckness(follower, node) {
+        let path_cache = self.paths.path_cache.get_or_insert_with(|| self.graph.path_cache());
+        match self.graph.stuckness(path_cache, node) {
             Err(Error::Search(Failure::Stopped(_))) => Stuckness::Perhaps,
             stuckness => stuckness.unwrap_or(Stuckness::Nowhere),
         }

@@ -7,6 +7,6 @@ mod script;
 mod tracer;
 
 pub use library::{MODELS, TOURS, bundled};
-pub use player::{Caption, Cue, Flags, Kind, Origin, Player};
+pub use player::{Caption, Flags, Instruction, Kind, Origin, Player};
 pub use recorder::{Recorder, Scene};
 pub use script::Script;

@@ -44,7 +44,7 @@ pub struct Origin {
 }
 
 /// What a line of a script asks for.
-pub enum Cue {
+pub enum Instruction {
     Run(Command),
     /// Open this model.
     Open(Source),
@@ -71,7 +71,7 @@ pub struct Player {
     pub flags: Flags,
     pub caption: Option<Caption>,
     /// Whether the user has done something that the script does not expect.
-    pub has_strayed: bool,
+    pub has_diverged: bool,
     pub missed: Option<Missed>,
     /// The flags that have outranked a line.
     pub outranked: Vec<&'static str>,
@@ -96,7 +96,7 @@ impl Player {
             origin,
             flags,
             caption: None,
-            has_strayed: false,
+            has_diverged: false,
             missed: None,
             outranked: Vec::new(),
             title: None,
@@ -115,13 +115,13 @@ impl Player {
 
     /// Takes note of a command of the user.
     pub fn note(&mut self, command: &Command) {
-        self.has_strayed |= !matches!(command, Command::Page(_) | Command::Back | Command::Help);
+        self.has_diverged |= !matches!(command, Command::Page(_) | Command::Back | Command::Help);
     }
 
     /// Whether turning the page starts over from [`Self::origin`]: the lines ahead rely on those
     /// behind.
     pub fn starts_over(&self, way: Way) -> bool {
-        self.has_strayed || way == Way::Previous
+        self.has_diverged || way == Way::Previous
     }
 
     /// Heads for a neighbouring page. Returns whether it starts over.
@@ -130,7 +130,7 @@ impl Player {
         let starts_over = self.starts_over(way);
         if starts_over {
             (self.next, self.page, self.lost, self.is_on_origin) = (0, 0, 0, true);
-            (self.missed, self.title, self.has_strayed) = (None, None, false);
+            (self.missed, self.title, self.has_diverged) = (None, None, false);
         }
         starts_over
     }
@@ -141,17 +141,17 @@ impl Player {
     }
 
     /// Goes on to the next line.
-    pub fn cue(&mut self) -> Cue {
-        let Some(line) = self.script.lines.get(self.next).cloned() else { return Cue::End };
+    pub fn next_instruction(&mut self) -> Instruction {
+        let Some(line) = self.script.lines.get(self.next).cloned() else { return Instruction::End };
         self.next += 1;
         let mut command = line.command.clone();
         if matches!(command, Command::Model(_) | Command::Open(Some(_))) {
             let is_first = self.script.opening().is_some_and(|first| first.opens_as(&line));
             (self.is_on_origin, self.lost) = (self.flags.model && is_first, 0);
             if self.is_on_origin {
-                return Cue::Reopen(Box::new(self.origin.clone()));
+                return Instruction::Reopen(Box::new(self.origin.clone()));
             } else if let Some(source) = line.model {
-                return Cue::Open(source);
+                return Instruction::Open(source);
             }
         }
         match &command {
@@ -160,12 +160,12 @@ impl Player {
             _ => {}
         }
         if self.is_outranked(&command) || self.skips(&mut command) {
-            return Cue::Nothing;
+            return Instruction::Nothing;
         }
-        Cue::Run(command)
+        Instruction::Run(command)
     }
 
-    fn show(&mut self, text: &str) -> Cue {
+    fn show(&mut self, text: &str) -> Instruction {
         let title = match (self.kind, &self.title) {
             (Kind::Tour(index), _) => format!("Tour {}: {}", index + 1, TOURS[index].summary),
             (_, Some(title)) => title.clone(),
@@ -174,7 +174,7 @@ impl Player {
         let pages = self.script.pages();
         self.page += 1;
         self.caption = Some(Caption { title, text: text.into(), page: self.page, pages });
-        Cue::Page(text.into())
+        Instruction::Page(text.into())
     }
 
     /// Whether a flag has settled what the command would set.
@@ -236,7 +236,7 @@ impl Player {
     }
 
     /// Takes note of steps that are not possible, and goes on with the next branch.
-    pub fn lose_way(&mut self, error: Diagnostic, steps: usize) {
+    pub fn skip_branch(&mut self, error: Diagnostic, steps: usize) {
         let error = self.blame(error);
         let missed = self.missed.get_or_insert(Missed { error, steps: 0, branches: 0 });
         missed.steps = missed.steps.saturating_add(steps as u64);

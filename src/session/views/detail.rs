@@ -2,10 +2,10 @@
 
 use std::time::Instant;
 
-use super::census::Census;
 use super::compare::Comparison;
 use super::moment::{Checkpoints, Moment};
 use super::simulation::Simulation;
+use super::zone_counts::ZoneCounts;
 use crate::explore::{Heading, NodeId};
 use crate::model::{EdgeId, ProcessId};
 use crate::report::{Narration, StageView};
@@ -16,7 +16,7 @@ use crate::syntax::Span;
 
 /// The deepest node, and the most clocks, with which the view `node` looks for stuck values. That
 /// replays the node's path.
-const GLANCE: (usize, usize) = (200, 32);
+const QUICK_REPLAY: (usize, usize) = (200, 32);
 
 /// How far up the path a process's last edge is looked for.
 const MOST_STEPS_BACK: usize = 1_000;
@@ -40,7 +40,7 @@ pub struct Detail {
 enum Content {
     Nothing,
     Obstacles(Outcome<Obstacles>),
-    Census(Census),
+    ZoneCounts(ZoneCounts),
     Heading(Box<Heading>),
     Stages(Box<Narration>),
     /// The state at the cursor is missing until the run has been simulated that far.
@@ -70,8 +70,8 @@ impl Detail {
     }
 
     /// Present in the view `processes`.
-    pub fn census(&self) -> Option<&Census> {
-        if let Content::Census(census) = &self.content { Some(census) } else { None }
+    pub fn zone_counts(&self) -> Option<&ZoneCounts> {
+        if let Content::ZoneCounts(zone_counts) = &self.content { Some(zone_counts) } else { None }
     }
 
     /// The stages of the step into the selected node, in the view `inside`.
@@ -163,7 +163,7 @@ impl Detail {
 
     pub(in crate::session) fn is_working(&self, now: &Exploration) -> bool {
         match &self.content {
-            Content::Census(census) => !census.is_complete(&now.graph),
+            Content::ZoneCounts(zone_counts) => !zone_counts.is_complete(&now.graph),
             Content::Run(_, moment) => moment.is_none(),
             Content::Simulation(simulation) => simulation.walk.is_some(),
             _ => false,
@@ -182,7 +182,7 @@ impl Detail {
             self.follow_selection(now, before.is_some_and(|(epoch, _)| epoch == now.epoch))?;
         }
         match (&mut self.content, &now.run) {
-            (Content::Census(census), _) => census.count_until(&now.graph, deadline),
+            (Content::ZoneCounts(zone_counts), _) => zone_counts.count_until(&now.graph, deadline),
             (Content::Comparison(comparison), _) => comparison.collect(now)?,
             (Content::Run(checkpoints, moment), Some(shown)) => {
                 let position = self.item.min(shown.run.steps.len());
@@ -202,15 +202,16 @@ impl Detail {
     /// `is_same_graph` tells whether the nodes that the content names are still there.
     fn follow_selection(&mut self, now: &Exploration, is_same_graph: bool) -> Outcome {
         let graph = &now.graph;
-        let is_quick = graph.depth(now.selected) <= GLANCE.0 && graph.clocks().len() <= GLANCE.1;
+        let is_quick =
+            graph.depth(now.selected) <= QUICK_REPLAY.0 && graph.clocks().len() <= QUICK_REPLAY.1;
         if matches!(self.view, View::Node | View::Why | View::Laps) {
             self.scroll = 0;
         }
         self.content = match (self.view, std::mem::replace(&mut self.content, Content::Nothing)) {
             (View::Node, _) if !is_quick => Content::Nothing,
             (View::Node | View::Why, _) => Content::Obstacles(now.obstacles()),
-            (View::Processes, kept @ Content::Census(_)) if is_same_graph => kept,
-            (View::Processes, _) => Content::Census(Census::new(graph)),
+            (View::Processes, kept @ Content::ZoneCounts(_)) if is_same_graph => kept,
+            (View::Processes, _) => Content::ZoneCounts(ZoneCounts::new(graph)),
             (View::Inside, _) => {
                 let told =
                     Narration::of(graph, now.selected).map_err(|error| now.explain(error))?;

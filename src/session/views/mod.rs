@@ -1,6 +1,5 @@
 //! The cursors of the panels, and what each view keeps at hand so that drawing only reads.
 
-mod census;
 mod compare;
 mod detail;
 mod moment;
@@ -8,6 +7,7 @@ mod probes;
 mod queries;
 mod simulation;
 mod zone;
+mod zone_counts;
 
 pub use compare::Comparison;
 pub use detail::Detail;

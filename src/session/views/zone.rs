@@ -5,7 +5,7 @@ use crate::explore::NodeId;
 use crate::hybrid::HalfSpace;
 use crate::session::exploration::{Epoch, Exploration};
 use crate::session::{Detail, Outcome, View, refuse};
-use crate::solve::Truth;
+use crate::solve::PathSet;
 use crate::syntax::{Diagnostic, printable};
 
 /// What the search makes of a clock in a node.
@@ -49,7 +49,7 @@ pub struct ShownZone {
     /// The clocks that stand still here.
     pub stopped: Vec<usize>,
     /// With stopwatches: what runs along the path really reach.
-    pub truth: Option<Truth>,
+    pub path_set: Option<PathSet>,
     /// The half-spaces of that polyhedron which no matrix can hold.
     pub further: Vec<HalfSpace>,
     /// Its shadow on the axes of the plot, and those axes.
@@ -93,7 +93,7 @@ impl ShownZone {
             bounds: graph.lu_bounds(now.selected).unwrap_or_default(),
             pumped: graph.last_pumped(now.selected),
             stopped: graph.stopped(now.selected).iter().map(|it| it.clock.index() + 1).collect(),
-            truth: None,
+            path_set: None,
             further: Vec::new(),
             shadow: None,
         }
@@ -110,8 +110,8 @@ impl ShownZone {
             let matrix = now.graph.over_all_clocks(&stage.matrix);
             return Self { form: Form::Stage, matrix, reference, ..shown };
         }
-        shown.truth = now.truth(now.selected);
-        if let Some(Truth::Reached(set)) = &shown.truth {
+        shown.path_set = now.path_set(now.selected);
+        if let Some(PathSet::Reached(set)) = &shown.path_set {
             shown.further = set.half_spaces().unwrap_or_default();
             shown.further.retain(|it| !it.is_difference());
         }
@@ -219,7 +219,7 @@ impl ZoneView {
         let delta = shown[shown.len() - 1];
         self.cell = (nearest(self.cell.0), nearest(self.cell.1));
         self.axes = (self.axes.0.min(delta), self.axes.1.min(delta));
-        if let Some(Truth::Reached(set)) = &self.shown.truth
+        if let Some(PathSet::Reached(set)) = &self.shown.path_set
             && self.is_plot
             && self.shown.shadow.as_ref().is_none_or(|it| it.0 != self.axes)
         {

@@ -122,7 +122,7 @@ impl Task for Find {
         Ok(Poll::Done(Some(news)))
     }
 
-    fn wind_up(&mut self, _: &mut Exploration) -> bool {
+    fn finish(&mut self, _: &mut Exploration) -> bool {
         false
     }
 }

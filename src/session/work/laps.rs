@@ -24,7 +24,7 @@ struct Lasso {
 pub struct TakeLaps {
     laps: usize,
     /// Present until the cycle is known.
-    scout: Option<Scout>,
+    lookahead: Option<Lookahead>,
     lasso: Lasso,
     taken: usize,
     at: NodeId,
@@ -32,7 +32,7 @@ pub struct TakeLaps {
 }
 
 /// A breadth-first look ahead, whose nodes are taken out of the graph again.
-struct Scout {
+struct Lookahead {
     mark: Mark,
     waiting: VecDeque<NodeId>,
     seen: usize,
@@ -47,7 +47,7 @@ fn steps_between(now: &Exploration, ancestor: NodeId, node: NodeId) -> Vec<Step>
     steps
 }
 
-impl Scout {
+impl Lookahead {
     /// Expands one more node. Once the look is over, it returns what it has found.
     fn advance(&mut self, now: &mut Exploration, start: NodeId) -> Option<Option<Lasso>> {
         let Some(node) = self.waiting.pop_front().filter(|_| self.seen < MOST_NODES) else {
@@ -63,10 +63,11 @@ impl Scout {
                 return Some(Some(Lasso { prefix: Vec::new(), cycle }));
             } else if self.ahead.is_none() {
                 let mut above = now.lineage(node).take_while(|&it| it != start);
-                self.ahead = above.find(|&it| locations(it).eq(locations(child))).map(|knot| {
-                    let cycle = steps_between(now, knot, child);
-                    Lasso { prefix: steps_between(now, start, knot), cycle }
-                });
+                self.ahead =
+                    above.find(|&it| locations(it).eq(locations(child))).map(|cycle_start| {
+                        let cycle = steps_between(now, cycle_start, child);
+                        Lasso { prefix: steps_between(now, start, cycle_start), cycle }
+                    });
             }
         }
         self.seen += now.graph.children(node).len();
@@ -79,21 +80,21 @@ impl TakeLaps {
     pub fn new(now: &Exploration, laps: usize) -> Outcome<Self> {
         let at = now.selected;
         let visits = now.graph.laps(at, 2).map_err(|error| now.explain(error))?.visits;
-        let (cycle, scout) = match visits[..] {
+        let (cycle, lookahead) = match visits[..] {
             [before, last] => (steps_between(now, before, last), None),
             _ => {
                 let (mark, waiting) = (now.graph.mark(), VecDeque::from([at]));
-                (Vec::new(), Some(Scout { mark, waiting, seen: 0, ahead: None }))
+                (Vec::new(), Some(Lookahead { mark, waiting, seen: 0, ahead: None }))
             }
         };
         let lasso = Lasso { prefix: Vec::new(), cycle };
-        Ok(Self { laps, scout, lasso, taken: 0, at, started: Instant::now() })
+        Ok(Self { laps, lookahead, lasso, taken: 0, at, started: Instant::now() })
     }
 
-    fn end_scouting(&mut self, now: &mut Exploration) {
-        if let Some(scout) = self.scout.take() {
+    fn end_lookahead(&mut self, now: &mut Exploration) {
+        if let Some(lookahead) = self.lookahead.take() {
             let run = now.run.take();
-            now.rewind(scout.mark, self.at);
+            now.rewind(lookahead.mark, self.at);
             now.run = run;
         }
     }
@@ -101,13 +102,15 @@ impl TakeLaps {
 
 impl Task for TakeLaps {
     fn doing(&self) -> &'static str {
-        if self.scout.is_some() { "Looking for a cycle:" } else { "Taking laps:" }
+        if self.lookahead.is_some() { "Looking for a cycle:" } else { "Taking laps:" }
     }
 
     fn advance(&mut self, slice: &mut Slice) -> Outcome<Poll> {
-        if let Some(scout) = &mut self.scout {
-            let Some(found) = scout.advance(slice.now, self.at) else { return Ok(Poll::Pending) };
-            self.end_scouting(slice.now);
+        if let Some(lookahead) = &mut self.lookahead {
+            let Some(found) = lookahead.advance(slice.now, self.at) else {
+                return Ok(Poll::Pending);
+            };
+            self.end_lookahead(slice.now);
             let Some(lasso) = found else {
                 return refuse("no short cycle lies ahead of this node");
             };
@@ -133,8 +136,8 @@ impl Task for TakeLaps {
         Ok(Poll::Pending)
     }
 
-    fn wind_up(&mut self, now: &mut Exploration) -> bool {
-        self.end_scouting(now);
+    fn finish(&mut self, now: &mut Exploration) -> bool {
+        self.end_lookahead(now);
         now.select(self.at);
         now.close_edit()
     }

@@ -156,7 +156,7 @@ impl Task for GraphSearch {
         Ok(self.poll(now, stopped, steps))
     }
 
-    fn wind_up(&mut self, now: &mut Exploration) -> bool {
+    fn finish(&mut self, now: &mut Exploration) -> bool {
         match self.purpose {
             Purpose::Redo { selected } if self.left == 0 => {
                 now.select(selected);

@@ -41,7 +41,7 @@ pub trait Task {
     fn advance(&mut self, slice: &mut Slice) -> Outcome<Poll>;
 
     /// Ends where it stands, done or not. Returns whether it made a change that ends redo.
-    fn wind_up(&mut self, now: &mut Exploration) -> bool;
+    fn finish(&mut self, now: &mut Exploration) -> bool;
 
     /// A line for the screen.
     fn progress(&self, graph: &ZoneGraph) -> String {

@@ -49,7 +49,7 @@ impl Task for TakeStep {
         Ok(if self.taken == self.times { Poll::Done(None) } else { Poll::Pending })
     }
 
-    fn wind_up(&mut self, now: &mut Exploration) -> bool {
+    fn finish(&mut self, now: &mut Exploration) -> bool {
         now.select(self.at);
         now.close_edit()
     }
@@ -88,10 +88,10 @@ impl Task for KeepPath {
         Ok(Poll::Pending)
     }
 
-    fn wind_up(&mut self, now: &mut Exploration) -> bool {
+    fn finish(&mut self, now: &mut Exploration) -> bool {
         now.select(self.at);
         now.close_edit();
-        now.floor = now.edits.len();
+        now.inherited_edits = now.edits.len();
         false
     }
 }
@@ -118,7 +118,7 @@ impl Task for Rewind {
     }
 
     /// Half an undo would leave a graph that no list of edits describes.
-    fn wind_up(&mut self, now: &mut Exploration) -> bool {
+    fn finish(&mut self, now: &mut Exploration) -> bool {
         now.rewind(self.mark, self.selected);
         false
     }

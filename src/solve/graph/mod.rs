@@ -15,9 +15,9 @@ use petgraph::visit::EdgeRef;
 
 pub use inspect::{Matcher, Obstacles};
 pub use laps::{LapVerdict, Laps};
-pub use reached::{Follower, Reached, Stuckness};
+pub use reached::{PathCache, Reached, Stuckness};
 pub use stages::Stages;
-pub use stopwatches::Truth;
+pub use stopwatches::PathSet;
 
 use super::{Error, Question, Unsupported};
 use crate::dbm::{Parts, Star};

@@ -4,7 +4,7 @@ use std::borrow::Borrow;
 
 use rustc_hash::FxHashMap;
 
-use super::{Truth, ZoneGraph};
+use super::{PathSet, ZoneGraph};
 use crate::dbm::{LuBounds, Matrix, Origin, Star};
 use crate::explore::{NodeId, Status};
 use crate::model::{ClockId, Formula, Network};
@@ -17,17 +17,17 @@ use crate::solve::Error;
 const MOST_STEPS: usize = 2_000;
 const MOST_WORK: usize = 3_000_000;
 
-/// The entries of all the zones that a [`Follower`] remembers.
+/// The entries of all the zones that a [`PathCache`] remembers.
 const MOST_KEPT: usize = 4_000_000;
 
 /// A state as it is on entry, and the clocks that the step into it tested or set.
 type Arrival = (State<i64>, Vec<ClockId>);
 
 /// Follows the paths of one graph, and remembers where they led. It is of no use after a rewind.
-pub struct Follower {
+pub struct PathCache {
     pub(super) rules: Rules,
     /// For a network with stopwatches.
-    pub(super) polyhedra: FxHashMap<NodeId, Truth>,
+    pub(super) polyhedra: FxHashMap<NodeId, PathSet>,
     known: FxHashMap<NodeId, Arrival>,
 }
 
@@ -54,11 +54,11 @@ pub enum Stuckness {
 
 impl<N: Borrow<Network>> ZoneGraph<N> {
     /// For [`Self::reached`] and [`Self::stuckness`].
-    pub fn follower(&self) -> Follower {
+    pub fn path_cache(&self) -> PathCache {
         let (mut setup, count) = (self.rules.setup.clone(), self.network().clocks.len() as u32);
         // A clock that the question reads is in every matrix.
         setup.asked.extend((0..count).map(|clock| (ClockId(clock), LuBounds::ZERO)));
-        Follower {
+        PathCache {
             rules: Rules::new(self.network(), setup),
             polyhedra: FxHashMap::default(),
             known: FxHashMap::default(),
@@ -67,14 +67,18 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
 
     /// The zone that the path to a node gives, unless the path is too long to follow. With
     /// stopwatches it is the tightest zone around the path's polyhedron.
-    pub fn reached(&self, follower: &mut Follower, node: NodeId) -> Result<Option<Reached>, Error> {
+    pub fn reached(
+        &self,
+        path_cache: &mut PathCache,
+        node: NodeId,
+    ) -> Result<Option<Reached>, Error> {
         if self.is_only_safe() {
-            let Truth::Reached(set) = self.truth(follower, node)? else { return Ok(None) };
+            let PathSet::Reached(set) = self.path_set(path_cache, node)? else { return Ok(None) };
             let mut matrix = self.over_all_clocks(&self.matrix(node));
             matrix.cells().for_each(|cell| matrix[cell] = set.entry(cell));
             return Ok(Some(Reached { matrix, touched: Vec::new() }));
         }
-        let Some((mut state, touched)) = self.on_entry(follower, node)? else { return Ok(None) };
+        let Some((mut state, touched)) = self.on_entry(path_cache, node)? else { return Ok(None) };
         if self.method == Method::Exact {
             state.discrete.wait(&mut state.zone);
         }
@@ -82,16 +86,16 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
     }
 
     /// Whether a run to this node can get stuck there. It cannot at a goal.
-    pub fn stuckness(&self, follower: &mut Follower, node: NodeId) -> Result<Stuckness, Error> {
+    pub fn stuckness(&self, path_cache: &mut PathCache, node: NodeId) -> Result<Stuckness, Error> {
         let mut scratch = Scratch::new(&self.control);
         let mut holds = |product: Product, state: &State<i64>, holds| {
             product.holds_somewhere(state, &Formula::Deadlock { holds }, &mut scratch)
         };
         if self.is_only_safe() {
-            return Ok(match (self.truth(follower, node)?, self.status(node)) {
-                (Truth::Spurious, _) => Stuckness::Spurious,
-                (Truth::Reached(_), Status::Deadlock) => Stuckness::Wholly,
-                (Truth::Reached(_), Status::Goal) => Stuckness::Nowhere,
+            return Ok(match (self.path_set(path_cache, node)?, self.status(node)) {
+                (PathSet::Spurious, _) => Stuckness::Spurious,
+                (PathSet::Reached(_), Status::Deadlock) => Stuckness::Wholly,
+                (PathSet::Reached(_), Status::Goal) => Stuckness::Nowhere,
                 _ => Stuckness::Perhaps,
             });
         }
@@ -105,11 +109,11 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
         if stored.discrete.arrived || !holds(self.product(), &stored, true)? {
             return Ok(Stuckness::Nowhere);
         }
-        let Some((mut real, _)) = self.on_entry(follower, node)? else {
+        let Some((mut real, _)) = self.on_entry(path_cache, node)? else {
             return Ok(Stuckness::Perhaps);
         };
         real.discrete.wait(&mut real.zone);
-        let product = Product { network: self.network(), rules: &follower.rules };
+        let product = Product { network: self.network(), rules: &path_cache.rules };
         Ok(match holds(product, &real, true)? {
             false => Stuckness::Nowhere,
             true if holds(product, &real, false)? => Stuckness::Partly,
@@ -117,8 +121,12 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
         })
     }
 
-    fn on_entry(&self, follower: &mut Follower, node: NodeId) -> Result<Option<Arrival>, Failure> {
-        let (Follower { rules, known, .. }, network) = (follower, self.network());
+    fn on_entry(
+        &self,
+        path_cache: &mut PathCache,
+        node: NodeId,
+    ) -> Result<Option<Arrival>, Failure> {
+        let (PathCache { rules, known, .. }, network) = (path_cache, self.network());
         let entries = (network.clocks.len() + 2).pow(2) + network.cells.len();
         let (mut below, mut top) = (Vec::new(), node);
         while let Some(parent) = self.parent(top).filter(|_| !known.contains_key(&top)) {

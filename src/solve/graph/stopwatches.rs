@@ -3,7 +3,7 @@
 
 use std::borrow::Borrow;
 
-use super::{Follower, ZoneGraph};
+use super::{PathCache, ZoneGraph};
 use crate::dbm::{Matrix, Parts, Star, View};
 use crate::explore::{Candidate, Coverers, Exact, Graph, NodeId, Passed, Status, Strategy};
 use crate::hybrid::{ExactSet, System};
@@ -21,12 +21,12 @@ use crate::solve::{Error, Question, Unsupported};
 const MOST_STEPS: usize = 200;
 const MOST_COMPLEX: usize = 400;
 
-/// The most polyhedra that a [`Follower`] remembers.
+/// The most polyhedra that a [`PathCache`] remembers.
 const MOST_KEPT: usize = 5_000;
 
 /// What is known of the runs along a path.
 #[derive(Clone)]
-pub enum Truth {
+pub enum PathSet {
     /// They reach exactly this.
     Reached(Box<ExactSet>),
     /// There is none: only the zones make the path seem possible.
@@ -181,42 +181,42 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
     }
 
     /// What runs along the path to a node really reach.
-    pub fn truth(&self, follower: &mut Follower, node: NodeId) -> Result<Truth, Error> {
-        let known = &mut follower.polyhedra;
-        let system = self.exact_system(&follower.rules);
+    pub fn path_set(&self, path_cache: &mut PathCache, node: NodeId) -> Result<PathSet, Error> {
+        let known = &mut path_cache.polyhedra;
+        let system = self.exact_system(&path_cache.rules);
         let lineage = self.graph.passed.lineage(node).take_while(|it| !known.contains_key(it));
         let mut below: Vec<_> = lineage.take(MOST_STEPS + 1).collect();
         if below.len() > MOST_STEPS {
-            return Ok(Truth::Unknown);
+            return Ok(PathSet::Unknown);
         }
         let top = below.last().map_or(Some(node), |&highest| self.parent(highest));
-        let mut truth = top.map(|top| known[&top].clone());
+        let mut path_set = top.map(|top| known[&top].clone());
         if known.len() > MOST_KEPT {
             known.clear();
         }
         while let Some(next) = below.pop() {
-            let reached = match (truth.take(), self.step(next)) {
+            let reached = match (path_set.take(), self.step(next)) {
                 (None, _) => ExactSet::begin(system, self.initial(next), &mut Vec::new()),
-                (Some(Truth::Reached(set)), Some(step)) if set.complexity() <= MOST_COMPLEX => {
+                (Some(PathSet::Reached(set)), Some(step)) if set.complexity() <= MOST_COMPLEX => {
                     set.after(system, step, &mut Vec::new())
                 }
-                (Some(Truth::Spurious), _) => Ok(None),
+                (Some(PathSet::Spurious), _) => Ok(None),
                 (Some(_), _) => Err(Failure::Stopped(crate::limits::Stop::TooComplex)),
             };
             let found = match reached {
-                Ok(set) => set.map_or(Truth::Spurious, |set| Truth::Reached(Box::new(set))),
-                Err(Failure::Stopped(_)) => Truth::Unknown,
+                Ok(set) => set.map_or(PathSet::Spurious, |set| PathSet::Reached(Box::new(set))),
+                Err(Failure::Stopped(_)) => PathSet::Unknown,
                 Err(failure) => return Err(failure.into()),
             };
-            known.insert(next, truth.insert(found).clone());
+            known.insert(next, path_set.insert(found).clone());
         }
-        Ok(truth.unwrap_or(Truth::Unknown))
+        Ok(path_set.unwrap_or(PathSet::Unknown))
     }
 
     /// A run to a node, if its path has one.
     pub(super) fn real_run_to(&self, node: NodeId) -> Result<Run, Error> {
-        let (mut follower, path) = (self.follower(), self.path(node));
-        if matches!(self.truth(&mut follower, node)?, Truth::Unknown) {
+        let (mut path_cache, path) = (self.path_cache(), self.path(node));
+        if matches!(self.path_set(&mut path_cache, node)?, PathSet::Unknown) {
             return Err(Unsupported::LongPath.into());
         }
         let steps = path.iter().filter_map(|&it| self.step(it));

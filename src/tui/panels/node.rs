@@ -13,7 +13,7 @@ use crate::report::{
 };
 use crate::session::{Exploration, Session};
 use crate::solve::Obstacles;
-use crate::solve::Truth;
+use crate::solve::PathSet;
 use crate::tui::canvas::Canvas;
 use crate::tui::text::Page;
 use crate::tui::theme::Tone;
@@ -27,13 +27,14 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     let (mut page, network, cells) = (canvas.page(inside), now.network(), graph.cells(node));
     let (standing, tone) = standing(now);
     page.text(&format!(" {standing}"), tone);
-    let is_telling = match graph.status(node) {
+    let shows_stuck = match graph.status(node) {
         Status::Deadlock => false,
         // The guess may have taken a dead end for the goal.
         Status::Goal => now.is_guessed,
         _ => true,
     };
-    if is_telling && let Some(Ok(Obstacles { stuck: Some(stuck), .. })) = session.detail.obstacles()
+    if shows_stuck
+        && let Some(Ok(Obstacles { stuck: Some(stuck), .. })) = session.detail.obstacles()
     {
         let (text, tone) = match stuck_values(network, stuck).join(" or ") {
             _ if graph.status(node) == Status::Goal => {
@@ -56,7 +57,7 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
         );
         page.text(&text, Tone::Plain);
     }
-    if matches!(session.zone.shown.truth, Some(Truth::Spurious)) {
+    if matches!(session.zone.shown.path_set, Some(PathSet::Spurious)) {
         page.text(" No run gets here: only the zones make this path seem possible.", Tone::Changed);
     }
     if graph.is_pumped(node) {

@@ -13,7 +13,8 @@ const MOST_VARIABLES: usize = 200;
 pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     let (now, network) = (&session.now, session.now.network());
     let inside = frame(canvas, session, area, &format!("Processes in #{}", now.selected.0));
-    let (Some(census), cells) = (session.detail.census(), now.graph.cells(now.selected)) else {
+    let (Some(zone_counts), cells) = (session.detail.zone_counts(), now.graph.cells(now.selected))
+    else {
         return;
     };
     let mut values = canvas.page(inside);
@@ -25,12 +26,12 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     canvas.show(above, &values.lines);
     let more =
         if values.lines.len() > above.height.into() { "1 lists more variables  " } else { "" };
-    let marks = if census.is_complete(&now.graph) { "● current" } else { "counting …" };
+    let marks = if zone_counts.is_complete(&now.graph) { "● current" } else { "counting …" };
     canvas.footnote(inside, &format!("{more}{marks}"));
 
     // Each process has a heading, and then a row with an item number for each location.
     let mut rows = Vec::new();
-    for (index, (process, location)) in census.places().enumerate() {
+    for (index, (process, location)) in zone_counts.places().enumerate() {
         rows.extend((location == 0).then_some((process, None)));
         rows.push((process, Some((location, index))));
     }
@@ -58,7 +59,7 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
             );
             continue;
         };
-        let (tally, name) = (&census.tallies[process][location], name(process, location));
+        let (here, name) = (&zone_counts.by_location[process][location], name(process, location));
         let (mark, tone) = if cells[process] as usize == location {
             ("●", Tone::Accent)
         } else {
@@ -66,11 +67,11 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
         };
         let gap = " ".repeat(widest.saturating_sub(canvas.width(name)));
         let mut line = vec![(format!("{mark} {name}{gap}  "), tone)];
-        if tally.count > 0 {
-            let nodes = listed(tally.nodes.iter().map(|node| format!("#{}", node.0)), usize::MAX);
-            let more = if tally.count > tally.nodes.len() as u64 { ", …" } else { "" };
+        if here.count > 0 {
+            let nodes = listed(here.nodes.iter().map(|node| format!("#{}", node.0)), usize::MAX);
+            let more = if here.count > here.nodes.len() as u64 { ", …" } else { "" };
             line.extend([
-                (counted(tally.count, "zone"), Tone::Plain),
+                (counted(here.count, "zone"), Tone::Plain),
                 (format!("  {nodes}{more}"), Tone::Faint),
             ]);
         }

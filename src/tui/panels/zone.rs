@@ -12,7 +12,7 @@ use crate::report::Widening;
 use crate::report::half_space_texts;
 use crate::report::{conjunction, inequality};
 use crate::session::{Form, Panel, Role, Session, ShownZone};
-use crate::solve::Truth;
+use crate::solve::PathSet;
 use crate::tui::canvas::{Canvas, split_rows};
 use crate::tui::pictures::ZonePlot;
 use crate::tui::text::Page;
@@ -93,7 +93,7 @@ fn spell_out(page: &mut Page, session: &Session) {
             };
             page.text(&format!(" not stored: {why}"), Tone::Faint);
         }
-        _ if matches!(zone.truth, Some(Truth::Spurious)) => {
+        _ if matches!(zone.path_set, Some(PathSet::Spurious)) => {
             page.text(" No run has any of these values here.", Tone::Changed);
         }
         _ if zone.form == Form::OnlyStored => {
@@ -184,7 +184,7 @@ fn plot(canvas: &mut Canvas, session: &Session, area: Rect) {
         None => (&shown.matrix, None),
     };
     // The zone around another node's polygon would pass for that polygon.
-    let reference = shown.reference.as_ref().filter(|_| shown.truth.is_none());
+    let reference = shown.reference.as_ref().filter(|_| shown.path_set.is_none());
     let other = reference.map(|it| &it.0);
     let ink = canvas.theme.ink();
     ZonePlot { zone, cuts: &cuts, wider, other, axes, names: &names, point, waited, ink }

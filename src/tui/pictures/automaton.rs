@@ -9,7 +9,7 @@ use ratatui::widgets::Widget;
 use unicode_width::UnicodeWidthStr;
 
 use super::Ink;
-use super::labels::Sheet;
+use super::labels::Occupancy;
 use super::layout::{Layout, Spot, arrange};
 use super::raster::{ACROSS, DOWN, Dot, Raster, line, write};
 use crate::model::{Edge, EdgeId, LocationId, Network, Process, ProcessId};
@@ -41,7 +41,7 @@ fn cell_of((x, y): Dot) -> Spot {
 }
 
 /// A drawing that is ready to be painted.
-struct Plan {
+struct Figure {
     field: Rect,
     lines: Raster,
     last: Raster,
@@ -98,8 +98,8 @@ impl AutomatonDrawing<'_> {
     }
 
     /// The corners of an edge's line in a raster of this size, or `None` if it is not drawn.
-    /// `twins` edges with the same ends and bends come before it.
-    fn course(&self, layout: &Layout, edge: &Edge, twins: u32, size: Dot) -> Option<Vec<Dot>> {
+    /// `parallel` edges with the same ends and bends come before it.
+    fn course(&self, layout: &Layout, edge: &Edge, parallel: u32, size: Dot) -> Option<Vec<Dot>> {
         let (from, to) = (*layout.spots.get(&edge.source)?, *layout.spots.get(&edge.target)?);
         let nails =
             layout.scale.iter().flat_map(|scale| edge.nails.iter().map(|&it| scale.spot(it)));
@@ -116,11 +116,11 @@ impl AutomatonDrawing<'_> {
                 |&spot: &Spot| spot != from && spot != to && line(from, to).any(|it| it == spot);
             if from == to {
                 return None;
-            } else if back || twins > 0 || layout.spots.values().any(in_the_way) {
+            } else if back || parallel > 0 || layout.spots.values().any(in_the_way) {
                 // Bow to the left, so that it covers neither the edge back nor another location.
                 let (dx, dy) = (f64::from(end.0 - start.0), f64::from(end.1 - start.1));
                 let bow = (dx.hypot(dy) / 6.0).clamp(4.0, 10.0) / dx.hypot(dy);
-                let bow = bow * f64::from(twins + u32::from(back)).max(1.0);
+                let bow = bow * f64::from(parallel + u32::from(back)).max(1.0);
                 let bend = |share: f64| {
                     (
                         start.0 + (dx * share + dy * bow) as i32,
@@ -178,13 +178,14 @@ impl AutomatonDrawing<'_> {
     }
 
     /// Lays the process out in a field.
-    fn plan(&self, field: Rect) -> Plan {
+    fn figure(&self, field: Rect) -> Figure {
         let (process, ink) = (self.process(), self.ink);
         let size = (i32::from(field.width), i32::from(field.height));
         let layout = arrange(process, self.current, size, &|id| self.room(id));
         let (lines, last, shown) = (Raster::new(field), Raster::new(field), layout.spots.len());
-        let mut plan = Plan { field, lines, last, texts: Vec::new(), legend: Vec::new(), shown };
-        let mut sheet = Sheet::new(size);
+        let mut figure =
+            Figure { field, lines, last, texts: Vec::new(), legend: Vec::new(), shown };
+        let mut occupancy = Occupancy::new(size);
 
         // For each location, the cells of its name.
         let mut names = BTreeMap::new();
@@ -195,43 +196,43 @@ impl AutomatonDrawing<'_> {
             let (width, left) = (label.width() as i32, (x - label.width() as i32 / 2).max(0));
             let mut cells: Vec<Spot> = (left..left + width).map(|x| (x, y)).collect();
             cells.sort_by_key(|spot| spot.0.abs_diff(x));
-            sheet.write((left, y), width);
+            occupancy.write((left, y), width);
             names.insert(id, cells);
             on_top.push(((left, y), label, style));
         }
 
-        let (mut twins, mut drawn, mut heads) = (BTreeMap::new(), Vec::new(), Vec::new());
+        let (mut parallel, mut drawn, mut heads) = (BTreeMap::new(), Vec::new(), Vec::new());
         for (id, edge) in (0..).map(EdgeId).zip(&process.edges) {
             let (Some(target), true) = (names.get(&edge.target), names.contains_key(&edge.source))
             else {
                 continue;
             };
-            let count = twins.entry((edge.source, edge.target, &edge.nails)).or_insert(0);
-            let corners = self.course(&layout, edge, (*count).min(2), plan.lines.size());
+            let count = parallel.entry((edge.source, edge.target, &edge.nails)).or_insert(0);
+            let corners = self.course(&layout, edge, (*count).min(2), figure.lines.size());
             let (is_last, cells) =
                 (Some(id) == self.last_edge, corners.as_deref().map(from_the_middle));
             if let Some(corners) = corners.filter(|_| *count < 3 || is_last) {
-                let raster = if is_last { &mut plan.last } else { &mut plan.lines };
+                let raster = if is_last { &mut figure.last } else { &mut figure.lines };
                 let end = (layout.spots[&edge.target], target.len() as i32);
                 heads
                     .extend(self.trace(raster, &corners, is_last, end).map(|head| (is_last, head)));
-                cells.iter().for_each(|cells| sheet.draw_line(cells));
+                cells.iter().for_each(|cells| occupancy.draw_line(cells));
             }
             *count += 1;
             drawn.push((id, cells));
         }
         heads.sort_unstable();
         for (is_last, (spot, glyph)) in heads {
-            sheet.write(spot, 1);
-            plan.texts.push((spot, glyph.into(), if is_last { ink.strong } else { ink.plain }));
+            occupancy.write(spot, 1);
+            figure.texts.push((spot, glyph.into(), if is_last { ink.strong } else { ink.plain }));
         }
 
         let mut invariants = Vec::new();
         for (&id, cells) in &names {
             let text = invariant_text(self.network, self.process, id);
             let braced = [format!("{{{text}}}")];
-            match (!text.is_empty()).then(|| sheet.place(&braced, cells)) {
-                Some(Some(spot)) => plan.texts.push((spot, braced[0].clone(), ink.other)),
+            match (!text.is_empty()).then(|| occupancy.place(&braced, cells)) {
+                Some(Some(spot)) => figure.texts.push((spot, braced[0].clone(), ink.other)),
                 Some(None) => {
                     invariants.push((format!("{} {}", self.name(id), braced[0]), ink.other))
                 }
@@ -243,14 +244,20 @@ impl AutomatonDrawing<'_> {
         let mut listed = Vec::new();
         for (id, cells) in drawn.into_iter().take(MOST_LABELLED) {
             let home = &names[&process.edges[id.index()].source];
-            let entry =
-                self.label_edge(&mut plan, &mut sheet, id, cells.as_deref(), home, listed.len());
+            let entry = self.label_edge(
+                &mut figure,
+                &mut occupancy,
+                id,
+                cells.as_deref(),
+                home,
+                listed.len(),
+            );
             listed.extend(entry.map(|entry| (Some(id) != self.last_edge, !leaves(id), entry)));
         }
         listed.sort_by_key(|entry| (entry.0, entry.1));
-        plan.legend = listed.into_iter().map(|entry| entry.2).chain(invariants).collect();
-        plan.texts.extend(on_top);
-        plan
+        figure.legend = listed.into_iter().map(|entry| entry.2).chain(invariants).collect();
+        figure.texts.extend(on_top);
+        figure
     }
 
     fn name(&self, id: LocationId) -> &str {
@@ -261,8 +268,8 @@ impl AutomatonDrawing<'_> {
     /// there is no room it numbers the line, and returns an entry for the legend.
     fn label_edge(
         &self,
-        plan: &mut Plan,
-        sheet: &mut Sheet,
+        figure: &mut Figure,
+        occupancy: &mut Occupancy,
         id: EdgeId,
         line: Option<&[Spot]>,
         home: &[Spot],
@@ -280,15 +287,15 @@ impl AutomatonDrawing<'_> {
         let one_line = [texts.join("  ")];
         let forms = [&texts[..], &one_line[..]].into_iter().filter(|_| !labels.is_empty());
         if let Some(((x, y), form)) =
-            forms.into_iter().find_map(|it| Some((sheet.place(it, middle)?, it)))
+            forms.into_iter().find_map(|it| Some((occupancy.place(it, middle)?, it)))
         {
-            plan.texts.extend((y..).zip(form).map(|(y, text)| ((x, y), text.clone(), style)));
+            figure.texts.extend((y..).zip(form).map(|(y, text)| ((x, y), text.clone(), style)));
             return None;
         }
         labels.first()?;
         let tag = format!("({})", listed + 1);
-        let spot = line.and_then(|_| sheet.tag(tag.len() as i32, middle));
-        plan.texts.extend(spot.map(|spot| (spot, tag.clone(), style)));
+        let spot = line.and_then(|_| occupancy.tag(tag.len() as i32, middle));
+        figure.texts.extend(spot.map(|spot| (spot, tag.clone(), style)));
         let ends = format!(
             "{} {} {}",
             self.name(edge.source),
@@ -307,31 +314,31 @@ impl Widget for AutomatonDrawing<'_> {
         }
         // A legend takes room from the drawing, which can then need a longer one.
         let (mut rows, most) = (0, (area.height * 2 / 5).max(1));
-        let mut plan = loop {
-            let plan = self.plan(Rect { height: area.height - rows, ..area });
-            let needed = plan.legend.len() + usize::from(plan.shown < process.locations.len());
+        let mut figure = loop {
+            let figure = self.figure(Rect { height: area.height - rows, ..area });
+            let needed = figure.legend.len() + usize::from(figure.shown < process.locations.len());
             if needed <= rows.into() || rows == most {
-                break plan;
+                break figure;
             }
             rows = needed.min(most.into()) as u16;
         };
-        plan.lines.paint(buffer, ink.faint, ink.ascii);
-        plan.last.paint(buffer, ink.strong, ink.ascii);
-        for (spot, text, style) in &plan.texts {
-            write(buffer, plan.field, *spot, text, *style);
+        figure.lines.paint(buffer, ink.faint, ink.ascii);
+        figure.last.paint(buffer, ink.strong, ink.ascii);
+        for (spot, text, style) in &figure.texts {
+            write(buffer, figure.field, *spot, text, *style);
         }
 
         let mut notes = Vec::new();
-        if plan.shown < process.locations.len() {
-            notes.push(format!("{} of {} locations", plan.shown, process.locations.len()));
+        if figure.shown < process.locations.len() {
+            notes.push(format!("{} of {} locations", figure.shown, process.locations.len()));
         }
-        if plan.legend.len() + notes.len() > rows.into() {
-            let hidden = plan.legend.split_off(usize::from(rows) - 1).len();
+        if figure.legend.len() + notes.len() > rows.into() {
+            let hidden = figure.legend.split_off(usize::from(rows) - 1).len();
             notes.push(format!("{hidden} more labels: z makes room"));
         }
         let notes = (!notes.is_empty()).then(|| (notes.join("; "), ink.faint));
         for (y, (mut text, style)) in
-            (i32::from(plan.field.height)..).zip(plan.legend.into_iter().chain(notes))
+            (i32::from(figure.field.height)..).zip(figure.legend.into_iter().chain(notes))
         {
             // A guard that has lost its end would read as another.
             if text.width() > area.width.into() {

@@ -14,12 +14,12 @@ enum Use {
 }
 
 /// The cells of a drawing that are taken.
-pub struct Sheet {
+pub struct Occupancy {
     size: Spot,
     taken: FxHashMap<Spot, Use>,
 }
 
-impl Sheet {
+impl Occupancy {
     pub fn new(size: Spot) -> Self {
         Self { size, taken: FxHashMap::default() }
     }
@@ -51,7 +51,7 @@ impl Sheet {
             all.map(move |(kind, corner)| (corner, rank + if kind < 4 { 0 } else { 6 }))
         });
         let cost = |((left, top), rank): (Spot, usize)| {
-            let mut strangers = 0;
+            let mut neighbours = 0;
             for spot @ (x, y) in (top - 1..=top + height)
                 .flat_map(|y| (left - 2..left + width + 2).map(move |x| (x, y)))
             {
@@ -61,11 +61,11 @@ impl Sheet {
                     _ if is_level && (left..left + width).contains(&x) => return None,
                     // Two texts side by side would read as one.
                     Some(Use::Text) if is_level => return None,
-                    Some(_) if !own.contains(&spot) => strangers += 1,
+                    Some(_) if !own.contains(&spot) => neighbours += 1,
                     _ => {}
                 }
             }
-            Some((rank + 3 * strangers.min(8), (left, top)))
+            Some((rank + 3 * neighbours.min(8), (left, top)))
         };
         let (_, (left, top)) = corners.filter_map(cost).min()?;
         (top..top + height).for_each(|y| self.write((left, y), width));

@@ -53,9 +53,9 @@ const COMMANDS: &[&str] = &[
     "source",
 ];
 
-fn torment(source: Source, theme: Theme, seed: u8, events: usize) {
-    let mut dice = TestRng::from_seed(RngAlgorithm::ChaCha, &[seed; 32]);
-    let mut below = |count: usize| dice.next_u32() as usize % count;
+fn fuzz(source: Source, theme: Theme, seed: u8, events: usize) {
+    let mut rng = TestRng::from_seed(RngAlgorithm::ChaCha, &[seed; 32]);
+    let mut below = |count: usize| rng.next_u32() as usize % count;
     let limits = Limits { max_states: Some(150), ..Limits::default() };
     let model = Model::load(source, None, Vec::new()).unwrap();
     let mut user = User::new(Session::new(model, Question::default(), limits).unwrap(), theme);
@@ -95,31 +95,31 @@ fn torment(source: Source, theme: Theme, seed: u8, events: usize) {
 }
 
 /// `PROPTEST_CASES` asks for more seeds.
-fn torment_on(source: Source, theme: Theme) {
+fn fuzz_on(source: Source, theme: Theme) {
     let seeds = std::env::var("PROPTEST_CASES").ok().and_then(|count| count.parse().ok());
-    (0..seeds.unwrap_or(1)).for_each(|seed| torment(source.clone(), theme, seed, 500));
+    (0..seeds.unwrap_or(1)).for_each(|seed| fuzz(source.clone(), theme, seed, 500));
 }
 
 #[test]
 fn nothing_breaks_on_the_bundled_models() {
     for name in ["handover.xml", "workshop.tck", "paper/three-cycles.xml", "zone-lies.xta"] {
-        torment_on(files::read(&Path::new("models").join(name)).unwrap(), FULL);
+        fuzz_on(files::read(&Path::new("models").join(name)).unwrap(), FULL);
     }
 }
 
 #[test]
 fn nothing_breaks_with_twenty_processes_in_ascii() {
-    torment_on(Source::new("crowd.xta", CROWD), Theme { ascii: true, colour: false });
+    fuzz_on(Source::new("crowd.xta", CROWD), Theme { ascii: true, colour: false });
 }
 
 #[test]
 fn no_control_character_of_a_model_reaches_the_screen() {
-    torment_on(Source::new("awk\u{1b}[2Jward.xml", AWKWARD), FULL);
+    fuzz_on(Source::new("awk\u{1b}[2Jward.xml", AWKWARD), FULL);
 }
 
 #[test]
 fn nothing_breaks_without_clocks_or_with_a_run_time_error() {
     let text =
         "int[0,3] n; process P() { state a; init a; trans a -> a { assign n++; }; } system P;";
-    torment_on(Source::new("counter.xta", text), FULL);
+    fuzz_on(Source::new("counter.xta", text), FULL);
 }

@@ -7,26 +7,27 @@ use crate::solve::ZoneGraph;
 
 /// The zones that have been found at one location.
 #[derive(Clone, Debug, Default)]
-pub struct Tally {
+pub struct LocationCount {
     pub count: u64,
     /// The first few.
     pub nodes: Vec<NodeId>,
 }
 
 /// A count that catches up with the graph a slice at a time.
-pub struct Census {
+pub struct ZoneCounts {
     /// For each process, for each of its locations.
-    pub tallies: Vec<Vec<Tally>>,
+    pub by_location: Vec<Vec<LocationCount>>,
     counted: usize,
 }
 
-impl Census {
+impl ZoneCounts {
     const LISTED: usize = 12;
 
     pub fn new(graph: &ZoneGraph) -> Self {
         let processes = graph.network().processes.iter();
-        let tallies = processes.map(|it| vec![Tally::default(); it.locations.len()]).collect();
-        Self { tallies, counted: 0 }
+        let by_location =
+            processes.map(|it| vec![LocationCount::default(); it.locations.len()]).collect();
+        Self { by_location, counted: 0 }
     }
 
     /// Whether it has seen every node.
@@ -37,10 +38,10 @@ impl Census {
     pub fn count_until(&mut self, graph: &ZoneGraph, deadline: Instant) {
         while !self.is_complete(graph) {
             let node = NodeId(self.counted as u32);
-            for (tallies, location) in self.tallies.iter_mut().zip(graph.cells(node)) {
-                let tally = &mut tallies[location as usize];
-                tally.count += 1;
-                tally.nodes.extend(Some(node).filter(|_| tally.count <= Self::LISTED as u64));
+            for (by_location, location) in self.by_location.iter_mut().zip(graph.cells(node)) {
+                let here = &mut by_location[location as usize];
+                here.count += 1;
+                here.nodes.extend(Some(node).filter(|_| here.count <= Self::LISTED as u64));
             }
             self.counted += 1;
             if self.counted.is_multiple_of(256) && Instant::now() >= deadline {
@@ -51,7 +52,7 @@ impl Census {
 
     /// Each process and location, in the order in which they are listed.
     pub fn places(&self) -> impl Iterator<Item = (usize, usize)> {
-        let processes = self.tallies.iter().enumerate();
+        let processes = self.by_location.iter().enumerate();
         processes.flat_map(|(process, all)| (0..all.len()).map(move |location| (process, location)))
     }
 }
