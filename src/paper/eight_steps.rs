@@ -60,7 +60,7 @@ impl EightSteps<'_> {
         self.product.transitions(&from.discrete, &meets, listing, &mut |it| emit(it, target))
     }
 
-    /// Takes one step in front of a watcher, and returns its guard.
+    /// Takes one step, shows each stage to the watcher, and returns the guard.
     pub(super) fn watch(
         &self,
         (from, step): (&State<i64>, &Step),

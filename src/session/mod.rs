@@ -11,7 +11,7 @@
 //! | `commands` | what a user can ask for, and how it is typed |
 //! | `exploration` | one zone graph with its edits, and the graphs that undo leads back to |
 //! | `work` | what takes longer than a key: in slices on the graph, or on another thread |
-//! | `views` | the cursors of the panels, and what each view keeps at hand |
+//! | `views` | the cursors of the panels, and what each view caches |
 //! | `scripts` | reading, recording and playing scripts |
 //! | `actions` | what each command does to all of these |
 
@@ -80,7 +80,7 @@ pub struct Session {
     last_find: Option<String>,
 }
 
-/// What is under way, and the limits that it answers to.
+/// The work that is under way, and its limits.
 #[derive(Default)]
 struct Activity {
     limits: Limits,
@@ -202,7 +202,7 @@ impl Session {
         self.activity.is_writing = is_writing;
     }
 
-    /// Shows a line of news.
+    /// Shows a message.
     pub fn say(&mut self, text: impl Into<String>) {
         self.notices.message = Some(Message { text: text.into(), is_error: false });
     }

@@ -18,7 +18,7 @@ pub enum Target {
     Key(&'static str),
 }
 
-/// What one frame leaves for the next, so that lists scroll only when they have to.
+/// State that is kept between frames, so that lists scroll only when they have to.
 #[derive(Default)]
 pub struct Viewport {
     pub top_node: Option<NodeId>,

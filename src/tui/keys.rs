@@ -199,7 +199,7 @@ impl Binding {
         self.actions[0].0.split(' ').next().unwrap_or_default()
     }
 
-    /// As short as can be: `←/→`.
+    /// The shortest form: `←/→`.
     pub fn short_keys(&self) -> String {
         let short = |(keys, _): &(&'static str, _)| match keys.split(' ').next()? {
             "Left" => Some("←"),

@@ -1,4 +1,4 @@
-//! The explorer's face: keys become commands, and panels read the session.
+//! The terminal UI: keys become commands, and panels read the session.
 //!
 //! `keys` has the one table of bindings, `app` turns events into commands, and `screen` lays out
 //! the `panels`. Only `terminal`, `watchdog`, `files` and `editor` do I/O, so the rest runs in tests.

@@ -10,7 +10,7 @@ use crate::session::{Session, Way, completions};
 /// The line that is being typed.
 pub struct Prompt {
     pub input: Input,
-    /// What Tab goes round.
+    /// The completions that Tab cycles through.
     pub menu: Option<Menu>,
     /// While Up and Down go through the history: the entry, and what had been typed.
     recalled: Option<(usize, String)>,
@@ -23,7 +23,7 @@ pub struct Menu {
     pub chosen: usize,
 }
 
-/// What a key leaves of the prompt.
+/// The state of the prompt after a key.
 pub enum Typed {
     More,
     Cancelled,

@@ -7,7 +7,7 @@ use ratatui::style::{Color, Modifier, Style};
 use super::pictures::Ink;
 use crate::syntax::printable;
 
-/// What a piece of text is for. Nothing is told by its tone alone.
+/// What a piece of text is for. A glyph or a word always says the same, for screens without colour.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Tone {
     #[default]

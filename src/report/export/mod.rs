@@ -41,7 +41,7 @@ fn stuck_name<N: Borrow<Network>>(
     }
 }
 
-/// What a cover link covers.
+/// The parts of a zone that are subsumed.
 fn parts_name(parts: Parts) -> &'static str {
     match parts {
         Parts::BOTH => "all",

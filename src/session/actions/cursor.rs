@@ -1,4 +1,4 @@
-//! The cursors of the panels: what moving and Enter do in each, and what a view needs at hand.
+//! The cursors of the panels: what moving and Enter do in each, and what each view must compute.
 
 use std::time::Instant;
 
@@ -22,7 +22,7 @@ fn moved(position: usize, last: usize, motion: Motion, page: usize) -> usize {
     })
 }
 
-/// Whether a view other than the first leaves the keys with the tree, having no cursor of its own.
+/// Whether a view has no cursor of its own, so that the tree keeps the focus.
 fn follows_tree(view: View) -> bool {
     matches!(view, View::Why | View::Laps | View::Automaton)
 }

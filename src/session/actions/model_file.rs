@@ -22,7 +22,7 @@ pub struct ModelFile {
     pub(super) change: Option<ModelChange>,
 }
 
-/// A change to the model whose effect is told once it is known.
+/// A change to the model, whose effect on the bounds is reported once it is known.
 pub struct ModelChange {
     /// What was done, as the start of a sentence.
     cause: String,
@@ -33,7 +33,7 @@ pub struct ModelChange {
     pub lost: Option<(u64, String)>,
 }
 
-/// A bound in as few letters as can be.
+/// A bound in its shortest form.
 fn brief((live, is_only_safe): (Live, bool), which: Which) -> String {
     match live.bound {
         bound @ Bound::Finite { .. } if is_only_safe && live.settled => {
@@ -127,7 +127,7 @@ impl Session {
             error.note("the explorer keeps the model as it was, and marks it as stale")
         })?;
         self.stop_work();
-        // A reload that is still under way knows more than the graph does yet.
+        // If an earlier reload is still replaying, the graph is incomplete, so use its script.
         let unfinished = self.player.as_ref().filter(|it| it.kind == Kind::Reload);
         let script =
             unfinished.map_or_else(|| Script::retracing(&self.now), |it| Ok(it.script.clone()))?;
@@ -161,7 +161,7 @@ impl Session {
         Ok(())
     }
 
-    /// Once the graph has been grown again, solves if that is owed, and then says what changed.
+    /// Once the graph has been grown again, solves if that is needed, and then says what changed.
     pub(in crate::session) fn announce_change(&mut self) {
         let is_busy = self.activity.task.is_some() || self.activity.job.is_some();
         let Some(mut change) = self

@@ -47,7 +47,7 @@ impl Session {
         self.player.as_ref().is_some_and(Player::is_playing)
     }
 
-    /// Whether a bundled tour is playing, whose models no file of the user may stand in for.
+    /// Whether a bundled tour is playing, which opens bundled models even if a file has their name.
     pub(super) fn is_touring(&self) -> bool {
         self.player.as_ref().is_some_and(|it| it.is_playing() && matches!(it.kind, Kind::Tour(_)))
     }
@@ -63,7 +63,7 @@ impl Session {
         self.is_playing() && !waits && !is_asking && !compares
     }
 
-    /// A script moves from the selection, so a user who moved that would derail it.
+    /// A script moves relative to the selection, so the user must not change that meanwhile.
     pub(in crate::session) fn may_interrupt(&self, command: &Command) -> bool {
         use Command::{Back, Discard, Enter, Help, Move, Page, Quit, Reload, Replace};
         matches!(command, Back | Discard | Help | Page(_) | Quit | Reload | Replace)

@@ -1,4 +1,4 @@
-//! Showing a concrete run, and laying it into the graph.
+//! Showing a concrete run, and following it in the graph.
 
 use std::time::Instant;
 
@@ -24,7 +24,7 @@ impl Session {
         Ok(())
     }
 
-    /// Lays a run into the graph, and selects its last node.
+    /// Expands the nodes along a run, and selects its last node.
     pub(super) fn add_to_graph(&mut self, run: &Run) -> Outcome<Vec<NodeId>> {
         let steps = run.steps[..run.steps.len().min(LONGEST)].to_vec();
         if steps.len() < run.steps.len() {
@@ -56,7 +56,7 @@ impl Session {
         self.show_run(shown)
     }
 
-    /// Shows a run that knows nothing of the goal. The goal is dropped if it hides the run's end.
+    /// Shows a run that was found without regard to the goal. The goal is dropped if it hides the run's end.
     pub(super) fn show_run_past_goal(&mut self, shown: ExplainedRun) -> Outcome {
         let nodes = self.add_to_graph(&shown.run)?;
         let steps = shown.run.steps.iter().filter(|step| !step.firings.is_empty()).count();

@@ -42,7 +42,7 @@ impl Job {
     }
 }
 
-/// The keys that lead on from these bounds.
+/// A hint at the keys that explain these bounds.
 fn advice(solved: &[Solved]) -> &'static str {
     let bound = |which| solved.iter().find(|it| it.which == which).map(|it| it.bound);
     match (bound(Which::Bcet), bound(Which::Wcet)) {

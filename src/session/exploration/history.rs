@@ -2,7 +2,7 @@
 
 use super::Exploration;
 
-/// What the graphs that undo can return to may hold, besides the nearest.
+/// The most memory and graphs that are kept for undo, besides the latest graph.
 const KEPT_BYTES: usize = 256 << 20;
 const KEPT_GRAPHS: usize = 100;
 
@@ -13,7 +13,7 @@ pub struct History {
     pub later: Vec<Exploration>,
 }
 
-/// Frees graphs out of the way of the next key: a large one takes a noticeable time.
+/// Frees graphs on another thread, since a large one would delay the next key.
 fn discard(explorations: Vec<Exploration>) {
     if !explorations.is_empty() {
         // Without a thread they are freed here, along with the closure.
@@ -22,7 +22,7 @@ fn discard(explorations: Vec<Exploration>) {
 }
 
 impl History {
-    /// Keeps an exploration for undo, and lets go of the oldest if they take too much room.
+    /// Keeps an exploration for undo, and drops the oldest if they take too much memory.
     pub fn keep(&mut self, left: Exploration) {
         let mut bytes = 0;
         let fits = |old: &&Exploration| {
@@ -40,7 +40,7 @@ impl History {
         discard(std::mem::take(&mut self.later));
     }
 
-    /// Lets go of large graphs, as a search needs the memory.
+    /// Drops large graphs, as a search needs the memory.
     pub fn make_room(&mut self) {
         for kept in [&mut self.earlier, &mut self.later] {
             if kept.iter().map(|old| old.graph.bytes()).sum::<usize>() > 2 * KEPT_BYTES {

@@ -88,7 +88,7 @@ pub(super) struct Solved {
     pub run: Option<ExplainedRun>,
 }
 
-/// Stands for one meaning of the node numbers. Growth keeps it, and whatever removes nodes does not.
+/// Node numbers are valid within one epoch. Removing nodes starts a new one, and adding them does not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Epoch(u64);
 
@@ -118,7 +118,7 @@ pub struct Exploration {
     pub(super) solved: Vec<Solved>,
     pub(super) edits: Vec<Edit>,
     pub(super) undone: Vec<Edit>,
-    /// The edits that came with the exploration. Undo goes from here to the one before.
+    /// How many edits were replayed from the previous exploration. Undo past them returns to it.
     pub(super) inherited_edits: usize,
 }
 
@@ -182,7 +182,7 @@ impl Exploration {
         self.pinned.filter(|&it| it != self.selected).or(self.graph.parent(self.selected))
     }
 
-    /// A bound. It names a node only if that node has this very value.
+    /// A bound from the graph or the solver. It names a node only if that node has the same value.
     pub fn reading(&self, which: Which) -> Live {
         let live = match which {
             Which::Bcet => self.graph.bcet(),
@@ -213,7 +213,7 @@ impl Exploration {
         }
     }
 
-    /// Whether a reading is at best one that no run passes, as it comes from zones with stopwatches.
+    /// Whether a bound comes from zones with stopwatches, and so only over-approximates the real one.
     pub fn is_only_safe(&self, which: Which) -> bool {
         let is_proved = |it: &Solved| it.which == which && it.bound.stop().is_none();
         self.graph.is_only_safe() && !self.solved.iter().any(is_proved)
@@ -294,7 +294,7 @@ impl Exploration {
         Ok(nodes)
     }
 
-    /// Takes the graph back to a mark, and lets go of the nodes that this removes.
+    /// Takes the graph back to a mark, and forgets the nodes that this removes.
     pub(super) fn rewind(&mut self, mark: Mark, fallback: NodeId) {
         self.graph.rewind(mark);
         (self.epoch, self.paths) = (Epoch::fresh(), Paths::default());

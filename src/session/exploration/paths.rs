@@ -10,7 +10,7 @@ use crate::semantics::Failure;
 use crate::session::Way;
 use crate::solve::{Error, PathCache, PathSet, Reached, Stuckness};
 
-/// What is known of the paths. An undo voids it.
+/// Cached results about paths. Undo clears it.
 #[derive(Default)]
 pub struct Paths {
     path_cache: Option<PathCache>,
@@ -20,7 +20,7 @@ pub struct Paths {
 }
 
 impl Exploration {
-    /// The zone that a node's path gives, unless that is out of reach.
+    /// The zone that a node's path gives, unless the path is too long to follow.
     pub(in crate::session) fn reached(&mut self, node: NodeId) -> Option<Reached> {
         let path_cache = self.paths.path_cache.get_or_insert_with(|| self.graph.path_cache());
         self.graph.reached(path_cache, node).ok().flatten()

@@ -14,12 +14,12 @@ use crate::solve::{Obstacles, Question};
 /// The longest run that is worked out or laid into the graph between two keys.
 pub const LONGEST: usize = 5_000;
 
-/// What shows a run again.
+/// Where a run came from, so that a script can show it again.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum RunOrigin {
     Bound(Which),
     Query(String),
-    /// Nothing but its own steps.
+    /// A simulation or a file. A script must list its steps.
     Steps,
 }
 
@@ -46,7 +46,7 @@ impl ExplainedRun {
         Self { title, run, lines, nodes: Vec::new(), ends_stuck: false, origin, position }
     }
 
-    /// A run with nothing to it but its steps.
+    /// A run without an explanation.
     pub(in crate::session) fn plain(network: &Network, title: String, run: Run) -> Self {
         let lines = timeline(network, &run, PAGE);
         Self::new(title, run, lines)

@@ -1,4 +1,4 @@
-//! The graph as the rows of a tree. Rows are found from their neighbours, and never listed.
+//! The graph as the rows of a tree. Each row is found from its neighbour, so no list of all is built.
 
 use std::ops::Range;
 

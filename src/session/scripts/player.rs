@@ -16,7 +16,7 @@ pub struct Caption {
     pub pages: usize,
 }
 
-/// What the command line has settled, which outranks a script.
+/// What the command line has set, which overrides a script.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Flags {
     /// The open model stands in for the one that the script starts with, and keeps its constants.
@@ -82,7 +82,7 @@ pub struct Player {
     page: usize,
     /// The page to stop at.
     wanted: usize,
-    /// How many steps below the selection the script believes it is, after one that failed.
+    /// After a step has failed: how many levels below the selection the skipped steps would lead.
     lost: usize,
     /// Whether the open model is the one that the flags are about.
     is_on_origin: bool,

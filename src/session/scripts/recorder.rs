@@ -11,9 +11,9 @@ use crate::syntax::printable;
 /// What is on the screen besides the graph, as commands.
 #[derive(Clone, Default, PartialEq, Eq)]
 pub struct Scene {
-    /// They set it up, on a graph with the right selection.
+    /// The commands that set the screen up, once the right node is selected.
     pub lines: Vec<String>,
-    /// They take it down again, the last first.
+    /// The commands that undo those, to be run in reverse order.
     pub undoing: Vec<&'static str>,
     /// Whether the lines can leave another node selected in a script than here.
     pub moves_selection: bool,

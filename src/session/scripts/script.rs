@@ -84,7 +84,7 @@ impl Script {
         Ok(Self { source, version, lines })
     }
 
-    /// What grows a fresh graph into this one.
+    /// The script that rebuilds this exploration in a fresh graph.
     pub(in crate::session) fn retracing(now: &Exploration) -> Outcome<Self> {
         let text = format!("{HEADER} {VERSION}\n{}\n", trace(now, Traced::default()).join("\n"));
         Self::parse(Source::new("the exploration", &text))

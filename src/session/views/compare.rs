@@ -48,7 +48,7 @@ fn claim(now: &Exploration, method: Method) -> Outcome<Background<Claim>> {
 }
 
 impl Comparison {
-    /// Starts with the method that tells most about the exploration's own.
+    /// The second method is `paper` at first, or `naive` if the first is `paper`.
     pub(super) fn new(now: &Exploration) -> Outcome<Self> {
         let usual =
             if now.question.method == Method::Paper { Method::Naive } else { Method::Paper };

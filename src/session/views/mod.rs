@@ -1,4 +1,4 @@
-//! The cursors of the panels, and what each view keeps at hand so that drawing only reads.
+//! The cursors of the panels, and what each view caches so that drawing only reads.
 
 mod compare;
 mod detail;
@@ -19,7 +19,7 @@ pub use zone::{Form, Role, ShownZone, ZoneView};
 
 use super::Panel;
 
-/// Which panel has the keys and the room.
+/// Which panel has the focus, and whether it fills the screen.
 #[derive(Clone, Copy, Debug)]
 pub struct Layout {
     pub focus: Panel,
@@ -34,7 +34,7 @@ impl Default for Layout {
     }
 }
 
-/// What only the last drawing knows.
+/// Sizes that the last frame measured.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Extent {
     /// The rows of the tree.

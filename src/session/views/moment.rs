@@ -62,7 +62,7 @@ impl Moment {
     }
 }
 
-/// States along one run, so that any other is a short way on from one of them.
+/// States along one run, from which any other is reached in a few steps.
 #[derive(Clone, Default)]
 pub struct Checkpoints(Vec<Moment>);
 

@@ -48,7 +48,7 @@ impl Queries {
         Self { stored: list.len(), list, waiting: VecDeque::new() }
     }
 
-    /// What the user asked of a model is still worth asking of its next version.
+    /// The queries of a new version of the model, and those that the user had added.
     pub(in crate::session) fn for_model(&self, network: &Network) -> Self {
         let mut queries = Self::stored(network);
         let added = self.list[self.stored..].iter();
@@ -170,7 +170,7 @@ impl Answer {
         }
     }
 
-    /// The answer with its standing: `21, proved by exact`.
+    /// The answer with its status and method: `21, proved by exact`.
     pub fn labelled(&self) -> String {
         let standing = match self.method {
             _ if !self.is_complete => "under",

@@ -8,7 +8,7 @@ use crate::session::{Detail, Outcome, View, refuse};
 use crate::solve::PathSet;
 use crate::syntax::{Diagnostic, printable};
 
-/// What the search makes of a clock in a node.
+/// Whether the search tracks a clock in a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Active,
@@ -43,7 +43,7 @@ pub struct ShownZone {
     pub roles: Vec<Role>,
     /// The clocks that the step into the node tested or set.
     pub touched: Vec<usize>,
-    /// What explains an entry that is stored wider.
+    /// The LU bounds and the pumped ancestor, which explain an entry that is stored wider.
     pub bounds: Vec<LuBounds>,
     pub pumped: Option<NodeId>,
     /// The clocks that stand still here.
@@ -52,7 +52,7 @@ pub struct ShownZone {
     pub path_set: Option<PathSet>,
     /// The half-spaces of that polyhedron which no matrix can hold.
     pub further: Vec<HalfSpace>,
-    /// Its shadow on the axes of the plot, and those axes.
+    /// Its projection on the axes of the plot, and those axes.
     pub shadow: Option<((usize, usize), Vec<HalfSpace>)>,
 }
 
@@ -66,8 +66,8 @@ pub struct ZoneView {
     pub is_plot: bool,
     /// The clocks across and up the plot.
     pub axes: (usize, usize),
-    /// Whether zones are shown as stored, in the other views and in `laps`. A fixed point is one of
-    /// stored zones.
+    /// Whether zones are shown as stored, in the other views and in `laps`. There they are by
+    /// default, since only stored zones reach a fixed point.
     is_stored: [bool; 2],
     pub shown: ShownZone,
     subject: Option<Subject>,

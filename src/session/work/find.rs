@@ -9,7 +9,7 @@ use crate::solve::Matcher;
 use crate::solve::Stuckness;
 use crate::syntax::printable;
 
-/// A look through the nodes by their numbers, round the end.
+/// A scan of the nodes in the order of their numbers, which wraps around.
 pub struct Find {
     text: String,
     test: Test,

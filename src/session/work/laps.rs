@@ -48,7 +48,7 @@ fn steps_between(now: &Exploration, ancestor: NodeId, node: NodeId) -> Vec<Step>
 }
 
 impl Lookahead {
-    /// Expands one more node. Once the look is over, it returns what it has found.
+    /// Expands one more node. At the end it returns the lasso, if it has found one.
     fn advance(&mut self, now: &mut Exploration, start: NodeId) -> Option<Option<Lasso>> {
         let Some(node) = self.waiting.pop_front().filter(|_| self.seen < MOST_NODES) else {
             return Some(self.ahead.take());

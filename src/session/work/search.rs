@@ -22,9 +22,9 @@ enum Purpose {
     /// One step, which is told to the user.
     Visit(NodeId),
     Grow,
-    /// It stands in for a batch search that need not end.
+    /// It replaces the batch search under a method that may not end.
     Solve,
-    /// It fills the graph in behind an answer, up to this many nodes.
+    /// It grows the graph after the solver has answered, up to this many nodes.
     Fill(usize),
     Redo {
         selected: NodeId,

@@ -21,7 +21,7 @@ pub struct Slice<'a> {
 /// How far a task has come.
 pub enum Poll {
     Pending,
-    /// With the news, if there is any.
+    /// With a message for the user, if there is one.
     Done(Option<String>),
     /// A step is not possible, so that this many were not taken. A script goes on after that.
     Lost(Diagnostic, usize),
@@ -37,10 +37,10 @@ pub trait Task {
         now.open_edit(Change::Expand(Vec::new()));
     }
 
-    /// Does a little.
+    /// Does one small part of the work.
     fn advance(&mut self, slice: &mut Slice) -> Outcome<Poll>;
 
-    /// Ends where it stands, done or not. Returns whether it made a change that ends redo.
+    /// Stops, done or not. Returns whether it changed the graph, so that nothing can be redone.
     fn finish(&mut self, now: &mut Exploration) -> bool;
 
     /// A line for the screen.

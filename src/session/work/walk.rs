@@ -55,11 +55,11 @@ impl Task for TakeStep {
     }
 }
 
-/// Walks a path of the exploration before in this one.
+/// Replays a path of the previous exploration in this one.
 pub struct KeepPath {
     path: Vec<NodeId>,
     done: usize,
-    /// What stands here for the last node that is done.
+    /// The counterpart of the last node that has been replayed.
     at: NodeId,
 }
 

@@ -146,7 +146,7 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
         (0..self.graph.roots).map(NodeId)
     }
 
-    /// Where a node stands.
+    /// The status of a node.
     pub fn status(&self, node: NodeId) -> Status {
         self.graph.node(node).status
     }
@@ -227,7 +227,7 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
         Live { bound, settled: settled || bound == Bound::Unbounded, node: best.map(|best| best.1) }
     }
 
-    /// Expands an open node, or a covered one against advice. Any other node stays as it is, and
+    /// Expands an open node, or a covered one, though that is not needed. Any other node stays as it is, and
     /// so does the whole graph after an error.
     pub fn expand(&mut self, node: NodeId) -> Result<(), Error> {
         let product = Product { network: self.network.borrow(), rules: &self.rules };

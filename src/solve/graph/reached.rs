@@ -13,7 +13,7 @@ use crate::semantics::{Failure, Product, Rules, Scratch, State, ZoneSystem};
 use crate::solve::Error;
 
 /// The most steps that one question follows, and the most entries that they may touch. Both keep
-/// it within the time of a key.
+/// the answer to a key quick.
 const MOST_STEPS: usize = 2_000;
 const MOST_WORK: usize = 3_000_000;
 
@@ -31,7 +31,7 @@ pub struct PathCache {
     known: FxHashMap<NodeId, Arrival>,
 }
 
-/// What a path gives.
+/// The exact zone of a path.
 #[derive(Clone, Debug)]
 pub struct Reached {
     /// Over 0, every clock of the network and δ. It is after the delay if the stored zone is.
@@ -104,7 +104,7 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
             Status::Deadlock => return Ok(Stuckness::Wholly),
             _ => {}
         }
-        // The stored zone holds the real one, and is at hand.
+        // The stored zone includes the exact one and is cheaper, so try it first.
         let stored = self.state_ahead(node)?;
         if stored.discrete.arrived || !holds(self.product(), &stored, true)? {
             return Ok(Stuckness::Nowhere);

@@ -9,7 +9,7 @@ use crate::model::{ClockSet, Network};
 use crate::semantics::{Atom, Discrete, Granularity, Product, Rules, Scratch, Stage, State};
 use crate::solve::Error;
 
-/// One step, taken in front of a watcher.
+/// One step, with the matrix after each of its stages.
 pub struct Stages {
     pub parent: NodeId,
     /// The parent's zone first. They are indexed as [`ZoneGraph::matrix`] is, and need not be closed.

@@ -1,5 +1,5 @@
-//! The zone graph of a network with stopwatches. Its zones hold all that runs reach and may hold
-//! more, so its bounds are safe and not exact. Only the polyhedron of a path tells what is real.
+//! The zone graph of a network with stopwatches. Its zones over-approximate the reachable clock
+//! values, so its bounds are safe and not exact. The polyhedron of a path gives the exact values.
 
 use std::borrow::Borrow;
 
@@ -17,7 +17,7 @@ use crate::semantics::{
 use crate::solve::{Error, Question, Unsupported};
 
 /// The most steps that one question follows, and the largest polyhedron that it goes on from. Both
-/// keep it near the time of a key.
+/// keep the answer to a key quick.
 const MOST_STEPS: usize = 200;
 const MOST_COMPLEX: usize = 400;
 
@@ -39,7 +39,7 @@ pub enum PathSet {
 struct SafeZones<'a>(ZoneSystem<'a>);
 
 impl SafeZones<'_> {
-    /// Like [`Target::settle`], which it is where no clock is stopped.
+    /// [`Target::settle`], with a delay that leaves stopped clocks as they are.
     fn settle(
         &self,
         target: &mut Target<i64>,

@@ -141,7 +141,7 @@ pub fn command_line(canvas: &mut Canvas, prompt: &Prompt, area: Rect) -> Positio
     rest.as_position()
 }
 
-/// The keys that matter most now. Those that lead to all the others always have room.
+/// The keys that matter most now. Those for commands, help and quitting always have room.
 pub fn hints(canvas: &mut Canvas, session: &Session, area: Rect) {
     let (always, others): (Vec<_>, Vec<_>) =
         keys::hinted(session).partition(|binding| binding.scope == Scope::Anywhere);

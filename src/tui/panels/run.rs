@@ -230,7 +230,7 @@ fn draw_stays(
                 line = canvas.put(line, if moves { "●" } else { " " }, tone);
                 line = canvas.put(line, location(network, stay, process), tone);
             }
-            // A heavy line is time that passes, and a light one is a moment drawn out.
+            // A heavy line is a delay, and a dotted one is a state in which no time passes.
             match stay.delay.is_zero() {
                 true => canvas.fill(line, "┄", Tone::Faint),
                 false if stay.held.contains(&process) => canvas.fill(line, "░", Tone::Changed),

@@ -100,7 +100,7 @@ pub fn abbreviated(name: &str) -> String {
     format!("{}.{clock}", process.chars().take(1).chain(telling).collect::<String>())
 }
 
-/// A time as a number to place things by, never to show.
+/// A time as a float, for layout only.
 pub fn roughly(time: Time) -> f64 {
     *time.numer() as f64 / *time.denom() as f64
 }

@@ -126,7 +126,7 @@ fn entries(canvas: &mut Canvas, session: &Session, area: Rect) {
         }
     }
 
-    // A small matrix is worth more whole than the last line of the text.
+    // Rather drop the last line of the text than scroll a small matrix.
     let (whole, height) = (Grid::height(shown.len()), usize::from(area.height));
     let rows = if whole + least.min(4) - usize::from(zone.form != Form::Stage) <= height {
         whole

@@ -47,7 +47,7 @@ struct Figure {
     last: Raster,
     /// In the order in which they are written.
     texts: Vec<(Spot, String, Style)>,
-    /// What found no room in the drawing, the most telling first.
+    /// What found no room in the drawing, the most relevant first.
     legend: Vec<(String, Style)>,
     /// The number of locations that are drawn.
     shown: usize,

@@ -28,7 +28,7 @@ pub struct ZonePlot<'a> {
     pub ink: Ink,
 }
 
-/// The shadow of a zone on two clocks: the ranges of `x`, `y` and `x − y`.
+/// The projection of a zone on two clocks: the ranges of `x`, `y` and `x − y`.
 struct Polygon([(f64, f64); 3]);
 
 impl Polygon {
