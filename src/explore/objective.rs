@@ -9,10 +9,11 @@ use super::evidence::{Concretiser, Path, Trail};
 use super::liveness::Lasso;
 use super::passed::{NodeId, Subsumption};
 use super::search::{Observer, Search, Visit};
+use super::suprema::watched_reading;
 use super::sweep::name_obstacle;
 use super::walk::Walk;
 use crate::dbm::{Star, Width, Zone};
-use crate::engine::{Among, Bound, Objective, Plan, Quantity};
+use crate::engine::{ANYWHERE, Among, Bound, Objective, Plan, Quantity};
 use crate::limits::Stop;
 use crate::model::{End, Formula};
 use crate::semantics::{
@@ -59,7 +60,7 @@ pub(super) fn horizon(objective: &Objective, best: Option<Star>) -> Star {
 
 impl Extremum {
     /// For the best reading of a search, with its node.
-    pub(super) fn at<W: Width>(
+    fn at<W: Width>(
         best: Option<(Star, NodeId)>,
         search: &Search<W>,
         stopped: Option<Stop>,
@@ -130,6 +131,11 @@ impl Pursuit<'_> {
         let Objective { among, quantity, end, .. } = self.objective;
         let is_timed = self.objective.is_timed();
         let entry = match (among, quantity) {
+            (_, Quantity::Clock(clock)) if !product.rules.setup.watches.is_empty() => {
+                let (among, best) =
+                    (among.formula().unwrap_or(&ANYWHERE), self.best.map(|it| it.0));
+                watched_reading(product, (clock, among), (state, best), scratch)?
+            }
             _ if is_timed && !improves(&reading(&state.zone, end)) => None,
             _ if !among.admits(state.discrete.arrived) => None,
             (Among::Satisfying(formula), _) if is_timed => {
@@ -193,7 +199,9 @@ impl<'a, W: Width> Pursuits<'a, W> {
         let outcome = search.conclude(flow);
         match outcome {
             Err(coarse @ Failure::Coarse(_)) => return Err(coarse),
-            Ok(Some(_)) => name_obstacle(search, self.system.product(), self.plan),
+            Ok(Some(stop)) if stop != Stop::Undecided => {
+                name_obstacle(search, self.system.product(), self.plan)
+            }
             _ => {}
         }
         let so_far = |best| Ok(Extremum::at(best, search, outcome.clone()?));

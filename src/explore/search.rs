@@ -238,6 +238,7 @@ impl<'a, W: Width> Search<'a, W> {
             plan.tally(Shortcut::Heuristic, |it| it.acts += self.frontier.delayed);
         }
         match finish(flow) {
+            Err(Failure::Stopped(Stop::Undecided)) => Ok(Some(Stop::Undecided)),
             Err(Failure::Stopped(stop)) => {
                 self.passed
                     .growth(system.product())

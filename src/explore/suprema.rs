@@ -8,15 +8,14 @@ use std::hash::{BuildHasher, Hash, Hasher};
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::objective::Extremum;
+use super::objective::{Extremum, Pursuits};
 use super::sweep::is_in_long_cycle;
-use super::{Loaded, NodeId, Observer, Search, Subsumption, Visit};
+use super::{Loaded, Search, Subsumption};
 use crate::dbm::{Star, Width};
 use crate::engine::{Plan, Reason};
 use crate::limits::{Control, Shortcut, Stop};
-use crate::semantics::{
-    Evaluator, Failure, Flow, Halt, Product, Scratch, State, TransitionSystem, Watch,
-};
+use crate::model::{ClockId, Formula};
+use crate::semantics::{Evaluator, Failure, Halt, Product, Scratch, State, TransitionSystem};
 
 /// A search with fewer nodes is not worth giving up.
 const FIRST_LOOK: usize = 512;
@@ -27,37 +26,32 @@ pub fn suprema<W: Width>(
     system: &dyn TransitionSystem<W>,
     plan: &Plan,
 ) -> Result<Vec<Result<Extremum, Failure>>, Failure> {
-    let product = system.product();
-    let watches = &product.rules.setup.watches;
+    let (product, mut pursuits) = (system.product(), Pursuits::new(system, plan));
     let mut search = Search::planned(system, Subsumption::Simulation, plan);
-    let mut readings = Readings { product, watches, best: vec![None; watches.len()] };
     let could_sweep = plan.reason(Shortcut::Sweep) == Some(Reason::SharedSuprema);
     let mut drive = || {
-        while search.advance(FIRST_LOOK.max(2 * search.stored()), &mut readings)? {
+        while search.advance(FIRST_LOOK.max(2 * search.stored()), &mut pursuits)? {
             if could_sweep && is_in_long_cycle(&search, product)?
                 || is_multiplied(&search, product, plan.control)?
             {
-                return Err(Halt::Enough);
+                return Err(Halt::from(Stop::Undecided));
             }
         }
         Ok(())
     };
-    let stopped = match drive() {
-        flow @ (Ok(())
-        | Err(Halt::Failed(
-            Failure::Coarse(_) | Failure::Stopped(Stop::Timeout | Stop::Interrupted),
-        ))) => search.conclude(flow)?,
-        // A search for one clock may need less room, or end before a run-time error.
-        Err(_) => search.conclude(Ok(()))?.or(Some(Stop::Undecided)),
-    };
-    let extremum = |&best: &Option<(Star, NodeId)>| {
-        if best.is_some_and(|(entry, _)| !entry.is_finite()) {
-            return Ok(Extremum::at(None, &search, Some(Stop::Undecided)));
+    let flow = drive();
+    let undecided = || Extremum { stopped: Some(Stop::Undecided), ..Extremum::default() };
+    let judge = |found: Result<Extremum, Failure>| match found {
+        Ok(it) if it.best == Some(Star::INFINITE) => undecided(),
+        Ok(it @ Extremum { stopped: Some(Stop::Timeout | Stop::Interrupted), .. }) => it,
+        Ok(it @ Extremum { stopped: None, .. }) => {
+            plan.tally(Shortcut::SharedSuprema, |tally| tally.answers += 1);
+            it
         }
-        plan.tally(Shortcut::SharedSuprema, |it| it.answers += u64::from(stopped.is_none()));
-        Ok(Extremum::at(best, &search, stopped))
+        // A search for one clock may need less room, or end before a run-time error.
+        _ => undecided(),
     };
-    Ok(readings.best.iter().map(extremum).collect())
+    Ok(pursuits.conclude(&search, flow)?.into_iter().map(judge).map(Ok).collect())
 }
 
 /// Whether the search has cost more than one for each clock would have. Such a search has two
@@ -89,56 +83,24 @@ fn is_multiplied<W: Width>(
     Ok(true)
 }
 
-/// The largest upper bound so far for each watch, with its node. Past the horizon it is ∞.
-struct Readings<'a> {
-    product: Product<'a>,
-    watches: &'a [Watch],
-    best: Vec<Option<(Star, NodeId)>>,
-}
-
-impl Readings<'_> {
-    /// The clock's upper bound where the formula holds, if it is the best so far.
-    fn improvement<W: Width>(
-        &self,
-        watch: usize,
-        state: &State<W>,
-        scratch: &mut Scratch<W>,
-    ) -> Result<Option<Star>, Failure> {
-        let (Watch { clock, among }, best) =
-            (&self.watches[watch], self.best[watch].map(|it| it.0));
-        if !self.product.holds_somewhere(state, among, scratch)? {
-            return Ok(None);
-        }
-        let clocks = &state.discrete.clocks;
-        let index = clocks.index(*clock).ok_or(Failure::Internal)?;
-        if Some(state.zone.dot(index, 0).cast()) <= best {
-            return Ok(None);
-        }
-        let horizon = Star::at_most(clocks.bounds()[index].lower.into());
-        let parts = self.product.satisfy(state, among, scratch)?;
-        let top = parts.iter().map(|part| part.dot(index, 0).cast()).max();
-        let top = top.map(|top| if top > horizon { Star::INFINITE } else { top });
-        Ok(top.filter(|_| top > best))
+/// A watched clock's upper bound where the formula holds, unless it is no better than `best`. Past
+/// the horizon it is ∞.
+pub(super) fn watched_reading<W: Width>(
+    product: Product,
+    (clock, among): (ClockId, &Formula),
+    (state, best): (&State<W>, Option<Star>),
+    scratch: &mut Scratch<W>,
+) -> Result<Option<Star>, Failure> {
+    if !product.holds_somewhere(state, among, scratch)? {
+        return Ok(None);
     }
-}
-
-impl<W: Width> Observer<W> for Readings<'_> {
-    fn wants(&self, state: &State<W>, scratch: &mut Scratch<W>) -> Result<bool, Failure> {
-        for watch in 0..self.watches.len() {
-            if self.improvement(watch, state, scratch)?.is_some() {
-                return Ok(true);
-            }
-        }
-        Ok(false)
+    let clocks = &state.discrete.clocks;
+    let index = clocks.index(clock).ok_or(Failure::Internal)?;
+    if Some(state.zone.dot(index, 0).cast()) <= best {
+        return Ok(None);
     }
-
-    fn record(&mut self, visit: &Visit<W>, scratch: &mut Scratch<W>) -> Flow {
-        for watch in 0..self.watches.len() {
-            if let Some(top) = self.improvement(watch, visit.state, scratch)? {
-                self.best[watch] = Some((top, visit.node));
-            }
-        }
-        let is_lost = |best: &Option<(Star, _)>| best.is_some_and(|best| !best.0.is_finite());
-        if self.best.iter().all(is_lost) { Err(Halt::Enough) } else { Ok(()) }
-    }
+    let horizon = Star::at_most(clocks.bounds()[index].lower.into());
+    let top =
+        product.satisfy(state, among, scratch)?.iter().map(|it| it.dot(index, 0).cast()).max();
+    Ok(top.map(|top| if top > horizon { Star::INFINITE } else { top }))
 }
