@@ -17,17 +17,18 @@ mod stats;
 mod verify;
 mod watch;
 
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::path::Path;
 use std::process::ExitCode;
-use std::thread;
 
 use clap::{CommandFactory, Parser};
 
 use self::args::{Cli, Command};
 use self::output::Output;
+use crate::limits::Ceiling;
 use crate::report::internal_diagnostic;
 use crate::solve::Status;
-use crate::syntax::{Diagnostic, STACK_BYTES};
+use crate::syntax::{Diagnostic, with_deep_stack};
 
 fn exit_code(status: Status) -> ExitCode {
     ExitCode::from(match status {
@@ -64,18 +65,19 @@ pub fn run_cli() -> ExitCode {
             return exit_code(Status::Failed);
         }
     };
-    let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || run(&cli));
-    match worker.map(thread::JoinHandle::join) {
-        Ok(Ok(status)) => exit_code(status),
-        Ok(Err(panic)) => {
-            output::diagnose(&internal_diagnostic("the command ended in the panic above"));
-            std::panic::resume_unwind(panic)
-        }
-        Err(error) => {
-            output::diagnose(&Diagnostic::error(format!("cannot start a thread: {error}")));
-            exit_code(Status::Failed)
-        }
+    if !Ceiling::has_room_for_a_stack() {
+        output::diagnose(&Diagnostic::error(
+            "the cap on this process's memory leaves no room for its stack",
+        ));
+        return exit_code(Status::Failed);
     }
+    // On this thread the allocator needs no arena, for which a cap on addresses may leave no room.
+    exit_code(catch_unwind(AssertUnwindSafe(|| with_deep_stack(|| run(&cli)))).unwrap_or_else(
+        |panic| {
+            output::diagnose(&internal_diagnostic("the command ended in the panic above"));
+            resume_unwind(panic)
+        },
+    ))
 }
 
 /// The first argument may be a model, so clap takes a mistyped command for one and reports the next.

@@ -30,9 +30,12 @@ impl Ceiling {
             let free = kibibytes(&read("/proc/meminfo"), "MemAvailable:").into_iter();
             free.chain(group_limit(&read("/proc/self/cgroup"))).min().map(|bytes| bytes / 5 * 4)
         };
-        let limits = read("/proc/self/limits");
-        let caps = ["Max address space", "Max data size"].map(|it| number_after(&limits, it));
-        Self { resident: resident.or_else(free), before: usage()[0], caps }
+        Self { resident: resident.or_else(free), before: usage()[0], caps: caps() }
+    }
+
+    /// Whether the caps allow the stack that a model is read on, and a little more.
+    pub fn has_room_for_a_stack() -> bool {
+        caps().into_iter().flatten().all(|cap| cap > STACK_BYTES as u64 + (32 << 20))
     }
 
     /// The threads that leave most of each cap to the search. Each may run beside one more.
@@ -52,6 +55,11 @@ impl Ceiling {
         has_grown && self.resident.is_some_and(|most| resident.saturating_sub(self.before) > most)
             || self.caps.into_iter().zip([addresses, data]).any(is_tight)
     }
+}
+
+fn caps() -> [Option<u64>; 2] {
+    let limits = read("/proc/self/limits");
+    ["Max address space", "Max data size"].map(|label| number_after(&limits, label))
 }
 
 /// The resident memory of the process without its code, its address space, and its data.

@@ -123,7 +123,7 @@ fn coming_to_rest_in_the_goal_is_no_deadlock() {
 #[test]
 fn a_cap_on_addresses_or_data_cuts_a_search_off_and_does_not_abort_it() {
     // A debug build has stacks of 256 MB.
-    for cap in ["-v 520000", "-d 300000"] {
+    for cap in ["-v 320000", "-d 300000"] {
         let script =
             format!("ulimit {cap} && exec \"$0\" bounds - --json --goal P.end --only wcet,latest");
         let mut shell = std::process::Command::new("sh");
