@@ -97,15 +97,15 @@ impl Priorities {
                 continue;
             } else if !blockers.numbered && !listed.is_met {
                 // Its guard alone will tell the clock values from where it is possible.
-                blockers.add(level, rival.guard.to_vec())?;
+                blockers.add(level, rival.guard.to_vec(), &[])?;
             } else if scene.is_broadcast(&rival) {
                 blockers.add_broadcast(unpruned, (&rival, level), invariant, enumerator)?;
             } else if let Some(hole) = blockers.possible(&scene, &rival)? {
-                blockers.add(level, hole)?;
+                blockers.add(level, hole, &[])?;
             }
         }
         // The most important come first, as they are the likeliest to leave nothing.
-        blockers.holes.sort_by_key(|hole| Reverse(hole.0));
+        blockers.holes.sort_by_key(|hole| Reverse(hole.level));
         blockers.holes.dedup();
 
         let mut show = |whole: &Transition| {
@@ -154,9 +154,37 @@ impl Priorities {
     }
 }
 
-/// The boxes in which transitions are possible, and so block less important ones.
+/// The clock values at which a transition is possible: a box, less some others.
+#[derive(PartialEq)]
+struct Hole {
+    level: Level,
+    atoms: Vec<Atom>,
+    /// The parts of the box in which some receiver of a broadcast breaks its invariant.
+    exceptions: Vec<Vec<Atom>>,
+}
+
+impl Hole {
+    /// The parts of a piece that lie in an exception. They may overlap.
+    fn excepted(&self, piece: &[Atom]) -> impl Iterator<Item = Vec<Atom>> {
+        self.exceptions.iter().map(move |it| [piece, it].concat()).filter(|it| is_satisfiable(it))
+    }
+
+    /// The parts of the pieces that are outside it.
+    fn outside(
+        &self,
+        pieces: Vec<Vec<Atom>>,
+        control: &Control,
+    ) -> Result<Vec<Vec<Atom>>, Failure> {
+        let excepted: Vec<_> = pieces.iter().flat_map(|piece| self.excepted(piece)).collect();
+        let mut parts = subtract(pieces, &self.atoms, control)?;
+        parts.extend(excepted);
+        Ok(parts)
+    }
+}
+
+/// Where transitions are possible, and so block less important ones.
 struct Blockers {
-    holes: Vec<(Level, Vec<Atom>)>,
+    holes: Vec<Hole>,
     numbered: bool,
     evaluator: Evaluator,
     target: Discrete,
@@ -165,9 +193,20 @@ struct Blockers {
 }
 
 impl Blockers {
-    fn add(&mut self, level: Level, hole: Vec<Atom>) -> Result<(), Failure> {
-        self.bytes += 2 * (size_of_val(&hole[..]) + size_of::<(Level, Vec<Atom>)>());
-        self.holes.push((level, hole));
+    /// Adds a box, less the boxes of `impossible`.
+    fn add(
+        &mut self,
+        level: Level,
+        atoms: Vec<Atom>,
+        impossible: &[Vec<Atom>],
+    ) -> Result<(), Failure> {
+        let mut exceptions: Vec<_> =
+            impossible.iter().map(|it| [&atoms[..], it].concat()).collect();
+        exceptions.iter_mut().for_each(|it| tighten(it, 0));
+        exceptions.retain(|it| is_satisfiable(it));
+        let boxes = exceptions.iter().chain([&atoms]);
+        self.bytes += 2 * boxes.map(|it| size_of_val(&it[..]) + size_of::<Hole>()).sum::<usize>();
+        self.holes.push(Hole { level, atoms, exceptions });
         Limit::Transitions.check(self.holes.len())?;
         Ok(self.meter.hold(self.bytes)?)
     }
@@ -267,7 +306,9 @@ impl Blockers {
             }
             impossible.append(&mut rest);
         }
-        impossible.iter_mut().for_each(|atoms| tighten(atoms, 0));
+        if impossible.iter().any(Vec::is_empty) {
+            return Ok(());
+        }
 
         let processes = (0..product.network.processes.len() as u32).map(ProcessId);
         let is_listed = |process: &_| apart.binary_search_by_key(process, |it| it.0).is_err();
@@ -283,9 +324,7 @@ impl Blockers {
             let Some(hole) = hole else { return Ok(()) };
             let (level, control) = (product.level(part).max(least), self.meter.control());
             let rest = subtract(vec![[sender.guard, invariant].concat()], &hole, control)?;
-            let holes =
-                impossible.iter().try_fold(vec![hole], |all, it| subtract(all, it, control))?;
-            holes.into_iter().try_for_each(|hole| self.add(level, hole))?;
+            self.add(level, hole, &impossible)?;
             // No further combination can block more.
             if level == highest && rest.is_empty() { Err(Halt::Enough) } else { Ok(()) }
         });
@@ -302,13 +341,13 @@ impl Blockers {
         meets: Meets,
     ) -> Result<Vec<(u64, Vec<Atom>)>, Failure> {
         let control = self.meter.control();
-        let mut holes = self.holes.iter().take_while(|it| it.0 > level).map(|it| &it.1);
+        let mut holes = self.holes.iter().take_while(|it| it.level > level);
         let mut first = vec![guard.to_vec()];
         while self.numbered
             && (1..=FEW_PIECES).contains(&first.len())
             && let Some(hole) = holes.next()
         {
-            first = subtract(first, hole, control)?;
+            first = hole.outside(first, control)?;
         }
         // With an odd radix, a number that wraps still depends on every digit.
         let mut radix = first.len() as u64 | 1;
@@ -317,16 +356,17 @@ impl Blockers {
             for (number, piece) in std::mem::take(&mut pieces) {
                 control.check()?;
                 if self.numbered {
-                    let parts = (0u64..).zip(subtract(vec![piece], hole, control)?);
+                    let parts = (0u64..).zip(hole.outside(vec![piece], control)?);
                     pieces.extend(parts.filter(|it| meets(&it.1)).map(|(digit, part)| {
                         (number.wrapping_add(digit.wrapping_mul(radix)), part)
                     }));
                 } else {
-                    cut_out(piece, hole, meets, |part| pieces.push((0, part)));
+                    pieces.extend(hole.excepted(&piece).filter(|it| meets(it)).map(|it| (0, it)));
+                    cut_out(piece, &hole.atoms, meets, |part| pieces.push((0, part)));
                 }
                 Limit::Transitions.check(pieces.len())?;
             }
-            radix = radix.wrapping_mul(hole.len() as u64 | 1);
+            radix = radix.wrapping_mul((hole.atoms.len() + hole.exceptions.len()) as u64 | 1);
         }
         Ok(pieces)
     }

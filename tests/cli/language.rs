@@ -220,11 +220,13 @@ fn a_broadcast_outranks_a_step_without_its_combinations_being_listed() {
     };
     let both =
         "a -> b { sync all?; assign heard++; }, a -> c { sync all?; assign y = 0, heard++; }";
+    let guarded = "a -> b { guard y >= 3; sync all?; }, a -> c { guard y >= 4; sync all?; }";
     // The times at which `Boss` can take its less important edge, and one at which it cannot.
     for (states, edges, free, blocked) in [
         ("b, c {y <= 1}", both, "x > 1", Some(9)),
         ("b {y <= 3}, c {x <= 45 - i}", both, "x > 5", Some(5)),
         ("b {i < 40}, c {i < 40}", both, "x == 2", None),
+        ("b {y <= 3}, c {y <= 6}", guarded, "x > 3 && x < 4", Some(4)),
         ("b {heard >= 0}, c {heard >= 0}", both, "x > 1", Some(2)),
     ] {
         let (model, query) = (model(states, edges), format!("E<> Boss.own && {free}"));
