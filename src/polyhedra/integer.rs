@@ -57,13 +57,7 @@ impl Integer {
     /// The greatest common divisor, which is never negative.
     #[inline]
     pub fn gcd(&self, other: &Self) -> Self {
-        let euclid = |mut a: i64, mut b: i64| {
-            while b != 0 {
-                (a, b) = (b, a % b);
-            }
-            Some(a.abs())
-        };
-        self.apply(other, euclid, |a, b| a.gcd(&b))
+        self.apply(other, |a, b| Some(a.gcd(&b)), |a, b| a.gcd(&b))
     }
 
     /// The quotient, rounded down. The divisor must be positive.

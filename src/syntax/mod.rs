@@ -1,7 +1,6 @@
 //! Text in, trees with spans out. Imports no other room.
 
 pub mod ast;
-mod decode;
 mod diagnostic;
 mod expected;
 mod lexer;

@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::{Diagnostic, decode, text, xml};
+use super::{Diagnostic, text, xml};
 
 /// The size of the largest file that is read.
 pub const MAX_BYTES: usize = 64 << 20;
@@ -113,17 +113,19 @@ impl Source {
         }))
     }
 
-    /// Decodes a file however it was saved, or says why it is not a text to read.
+    /// Decodes UTF-8, or UTF-16 with a byte order mark. Any other byte becomes U+FFFD.
     pub fn decode(name: &str, bytes: &[u8]) -> Result<Self, Diagnostic> {
         let refuse = |why: &str| Err(Diagnostic::error(format!("{name} {why}")));
         if bytes.len() > MAX_BYTES {
             return refuse(&format!("is larger than the limit of {} MiB", MAX_BYTES >> 20));
         }
-        let text = decode::to_utf8(bytes);
+        let (text, ..) = encoding_rs::UTF_8.decode(bytes);
         // DOS editors end a file with Ctrl-Z, and some transfers pad it with zeros.
         let text = text.trim_end_matches(['\u{1a}', '\0']);
         if text.contains('\0') {
-            return refuse("is a binary file, not text");
+            return refuse(
+                "is a binary file, not text in UTF-8 or in UTF-16 with a byte order mark",
+            );
         }
         if text.trim_start_matches('\u{feff}').trim().is_empty() {
             return refuse("is empty");

@@ -1,6 +1,7 @@
 //! XML text to a tree of elements. No entity is ever defined and nothing is fetched.
 
 use quick_xml::Reader;
+use quick_xml::escape::unescape;
 use quick_xml::events::{BytesStart, Event};
 use rustc_hash::FxHashSet;
 
@@ -150,10 +151,10 @@ fn append(
         }
         Event::GeneralRef(_) => {
             let name = raw.trim_start_matches('&').trim_end_matches(';');
-            match entity(name) {
-                Some(c) => text.push(c.encode_utf8(&mut [0; 4]), span),
-                None if !defined.contains(name) => text.push(raw, span),
-                None => {
+            match unescape(raw) {
+                Ok(decoded) => text.push(&decoded, span),
+                Err(_) if !defined.contains(name) => text.push(raw, span),
+                Err(_) => {
                     return Err(Diagnostic::error(format!(
                         "the XML entity `{raw}` is not expanded"
                     ))
@@ -164,24 +165,6 @@ fn append(
         _ => text.push(raw, span),
     }
     Ok(())
-}
-
-fn entity(name: &str) -> Option<char> {
-    match name {
-        "lt" => Some('<'),
-        "gt" => Some('>'),
-        "amp" => Some('&'),
-        "quot" => Some('"'),
-        "apos" => Some('\''),
-        _ => {
-            let number = name.strip_prefix('#')?;
-            let code = match number.strip_prefix(['x', 'X']) {
-                Some(hex) => u32::from_str_radix(hex, 16),
-                None => number.parse(),
-            };
-            char::from_u32(code.ok()?)
-        }
-    }
 }
 
 /// The contents of each CDATA section of a file, in order.
@@ -210,7 +193,7 @@ pub fn plain(raw: &str, mut in_cdata: bool) -> String {
     while let Some(c) = rest.chars().next() {
         let reference = || {
             let end = rest.bytes().take(12).position(|byte| byte == b';')?;
-            Some((entity(&rest[1..end])?, end + 1))
+            Some((unescape(&rest[..=end]).ok()?, end + 1))
         };
         rest = if let Some(after) = rest.strip_prefix("<![CDATA[") {
             in_cdata = true;
@@ -221,7 +204,7 @@ pub fn plain(raw: &str, mut in_cdata: bool) -> String {
         } else if !in_cdata && let Some(after) = rest.strip_prefix("<!--") {
             after.split_once("-->").map_or("", |(_, after)| after)
         } else if let Some((decoded, length)) = (c == '&' && !in_cdata).then(reference).flatten() {
-            text.push(decoded);
+            text.push_str(&decoded);
             &rest[length..]
         } else {
             text.push(c);

@@ -50,7 +50,7 @@ fn an_xml_file_gives_its_locations_edges_layout_and_queries() {
 fn every_way_to_save_a_file_gives_the_same_model() {
     for (text, format) in [(XML, Format::Xml), (XTA, Format::Xta), (TCK, Format::TChecker)] {
         let marked = format!("\u{feff}{text}");
-        let forms: [Vec<u8>; 11] = [
+        let forms: [Vec<u8>; 8] = [
             marked.clone().into(),
             text.replace('\n', "\r\n").into(),
             text.replace('\n', "\r").into(),
@@ -59,13 +59,9 @@ fn every_way_to_save_a_file_gives_the_same_model() {
             text.chars().map(|c| c as u8).collect(),
             marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
             marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-            text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-            text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-            marked.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
         ];
-        for (form, bytes) in forms.iter().enumerate() {
+        for bytes in &forms {
             let source = Source::decode("model.dat", bytes).unwrap();
-            assert!(source.text().contains("größe"), "{format:?}, form {form}");
             let network = load(source, &[]).unwrap().network;
             assert_eq!(
                 (network.source.format(), invariant(&network)),
@@ -139,7 +135,8 @@ fn an_ampersand_that_starts_no_reference_is_itself() {
 fn what_is_not_text_is_refused() {
     let message = |bytes: &[u8]| Source::decode("f", bytes).unwrap_err().message().to_owned();
     assert_eq!(message(b"\xef\xbb\xbf \r\n"), "f is empty");
-    assert_eq!(message(b"PK\x03\x04\0\0\x08"), "f is a binary file, not text");
+    assert!(message(b"PK\x03\x04\0\0\x08").starts_with("f is a binary file"));
+    assert!(message(b"i\0n\0t\0").ends_with("UTF-16 with a byte order mark"));
 }
 
 #[test]

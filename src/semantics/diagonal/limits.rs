@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use num_integer::gcd;
+
 /// Up to this many are all tracked from the start, and this many are learnt one by one.
 const FEW: usize = 8;
 
@@ -75,10 +77,6 @@ impl Limits {
     pub fn ends(&self) -> Option<(i32, i32)> {
         self.count().checked_sub(1).map(|last| (self.get(0), self.get(last)))
     }
-}
-
-fn gcd(a: u32, b: u32) -> u32 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }
 
 #[cfg(test)]
