@@ -7,7 +7,7 @@ use std::ops::Add;
 use super::lane::Lanes;
 
 /// An integer type that holds entries. A search uses the narrowest that fits its constants.
-pub trait Width: Lanes + Copy + Ord + Debug + Send + Sync + 'static {
+pub trait Width: Lanes + Copy + Default + Ord + Debug + Send + Sync + 'static {
     /// The largest value, which stands for "no limit".
     const MAX: Self;
     /// The smallest value.

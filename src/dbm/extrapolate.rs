@@ -137,17 +137,11 @@ fn widen_row<W: Width>(row: &mut [Lane<W>], wiped: &[Lane<W>], most: Entry<W>) -
 }
 
 /// The working memory of [`Zone::extrapolate`].
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct ExtrapolationBuffers<W: Width> {
     /// ∞ for each clock that is past its U.
     wiped: Vec<Lane<W>>,
     /// The clocks that lost a dot to L, and those that lost their column entry to it.
     cut: Vec<usize>,
     cut_stars: Vec<usize>,
-}
-
-impl<W: Width> Default for ExtrapolationBuffers<W> {
-    fn default() -> Self {
-        Self { wiped: Vec::new(), cut: Vec::new(), cut_stars: Vec::new() }
-    }
 }

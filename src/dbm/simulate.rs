@@ -12,19 +12,13 @@ use super::zone::{copy_stars, shorten_row};
 use super::{Entry, LuBounds, Star, View, Width};
 
 /// Room for the simulation key of one zone.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct SimulationKey<W: Width> {
     dots: Vec<Entry<W>>,
     row: Vec<Star>,
     column: Vec<Star>,
     /// For each clock `x`, the cut for `y − x` before `y`'s L is added. Padded to whole lanes.
     cuts: Vec<Entry<W>>,
-}
-
-impl<W: Width> Default for SimulationKey<W> {
-    fn default() -> Self {
-        Self { dots: Vec::new(), row: Vec::new(), column: Vec::new(), cuts: Vec::new() }
-    }
 }
 
 impl<W: Width> SimulationKey<W> {

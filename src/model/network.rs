@@ -93,6 +93,12 @@ impl Network {
         self.updates().flat_map(|update| &update.copies).copied()
     }
 
+    /// Whether some channels or processes differ in their priority.
+    pub fn has_priorities(&self) -> bool {
+        self.channels.iter().any(|channel| channel.priority != self.default_priority)
+            || self.processes.windows(2).any(|pair| pair[0].priority != pair[1].priority)
+    }
+
     /// Whether some edge may copy a clock into one that these constraints have.
     pub fn copies_into<'a>(&self, differences: impl Iterator<Item = &'a Difference>) -> bool {
         let mut is_target = vec![false; self.clocks.len()];

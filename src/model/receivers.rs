@@ -3,7 +3,7 @@
 //! A broadcast is possible if some combination of its receivers' edges keeps every invariant. For
 //! an *independent* receiver that can be decided on its own, so that no combinations are listed.
 
-use super::ir::{Footprint, Kind, Labels, Node, Ranges, Root, Term};
+use super::ir::{Footprint, Kind, Labels, Node, Ranges, Root};
 use super::tables::Tables;
 use super::types::Space;
 use super::{Network, Process, ProcessId, Sync};
@@ -91,10 +91,9 @@ impl Network {
         }
 
         // A diagonal constraint is decided by cutting the whole step into pieces.
-        let is_diagonal =
-            |it: &(Term, _)| matches!(&it.0, Term::Clock { bound, .. } if bound.minus.is_some());
-        let has_diagonal =
-            |it: &Labels| it.invariants.iter().flat_map(|it| &it.terms).any(is_diagonal);
+        let has_diagonal = |it: &Labels| {
+            it.invariants.iter().flat_map(|it| &it.terms).any(|it| it.0.clocks().count() > 1)
+        };
         let mut independent: Vec<_> = tables.lowered.iter().map(|it| !has_diagonal(it)).collect();
         let mut compare = |order: &mut dyn Iterator<Item = usize>| {
             let mut others = Access::default();
@@ -130,17 +129,8 @@ impl Network {
 fn invariants(labels: &Labels, access: impl Fn(&Node) -> Access) -> Access {
     let mut read = Access::default();
     for (term, _) in labels.invariants.iter().flat_map(|it| &it.terms) {
-        match term {
-            Term::Test(test) => read.include(&access(test)),
-            Term::Clock { when, bound } => {
-                let nodes = when.iter().chain(bound.clocks()).chain([&bound.limit]);
-                nodes.for_each(|node| read.include(&access(node)));
-                for clock in bound.clocks() {
-                    read.used.insert(clock.range.low as u32..clock.range.high as u32 + 1);
-                }
-            }
-            Term::Rate { .. } => {}
-        }
+        term.nodes().into_iter().for_each(|node| read.include(&access(node)));
+        term.clocks().for_each(|clocks| read.used.insert(clocks));
     }
     read
 }

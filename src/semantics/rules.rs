@@ -199,9 +199,7 @@ pub struct Rules {
 impl Rules {
     /// Compiles `network` for `setup`.
     pub fn new(network: &Network, mut setup: Setup) -> Self {
-        let has_priorities =
-            network.channels.iter().any(|c| c.priority != network.default_priority)
-                || network.processes.windows(2).any(|pair| pair[0].priority != pair[1].priority);
+        let has_priorities = network.has_priorities();
         // A priority blocks a step where another's guard and target invariants hold.
         setup.two_sided |= has_priorities;
         let mut assumes_limits = false;

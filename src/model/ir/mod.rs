@@ -270,6 +270,28 @@ impl Bound {
     }
 }
 
+impl Term {
+    /// The nodes that are evaluated to see whether it holds. A rate always does.
+    pub fn nodes(&self) -> Vec<&Node> {
+        match self {
+            Self::Test(test) => vec![test],
+            Self::Clock { when, bound } => {
+                when.iter().chain(bound.clocks()).chain([&bound.limit]).collect()
+            }
+            Self::Rate { .. } => Vec::new(),
+        }
+    }
+
+    /// The clocks that it may bound.
+    pub fn clocks(&self) -> impl Iterator<Item = Range<u32>> {
+        let bound = if let Self::Clock { bound, .. } = self { Some(bound) } else { None };
+        bound
+            .into_iter()
+            .flat_map(Bound::clocks)
+            .map(|it| it.range.low as u32..it.range.high as u32 + 1)
+    }
+}
+
 impl Place {
     /// The clock or channel that it always is.
     pub fn identifier(&self) -> Option<u32> {

@@ -83,18 +83,8 @@ impl Lowerer<'_> {
                 }
             });
         };
-        match term {
-            Term::Test(test) => test.walk(&mut visit),
-            Term::Clock { when, bound } => {
-                let nodes = when.iter().chain(bound.clocks()).chain([&bound.limit]);
-                nodes.for_each(|node| node.walk(&mut visit));
-                let mut clocks =
-                    bound.clocks().map(|it| it.range.low as u32..it.range.high as u32 + 1);
-                changes |= clocks.any(|clocks| written.clocks.meets(clocks));
-            }
-            Term::Rate { .. } => unreachable!("only an invariant has rates"),
-        }
-        changes
+        term.nodes().into_iter().for_each(|node| node.walk(&mut visit));
+        changes || term.clocks().any(|clocks| written.clocks.meets(clocks))
     }
 
     fn split(&mut self, expr: &Expr, label: &mut Label) {

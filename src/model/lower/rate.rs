@@ -26,13 +26,6 @@ fn has_rate(expr: &Expr) -> bool {
     expr.any(&|part| matches!(part.kind, ExprKind::Rate(_)))
 }
 
-fn both(when: Option<&Node>, also: Node) -> Node {
-    match when {
-        Some(when) => when.clone().join(true, also),
-        None => also,
-    }
-}
-
 impl Lowerer<'_> {
     /// The conjuncts of an invariant, and then its rates.
     pub fn invariant(&mut self, exprs: &[Expr]) -> Terms {
@@ -109,7 +102,7 @@ impl Lowerer<'_> {
                 return self.misplaced_rate(operand.span);
             }
         }
-        let needed = both(when, excused.negation());
+        let needed = when.cloned().unwrap_or(Node::constant(1)).join(true, excused.negation());
         match (rated, needed.as_constant()) {
             (None, _) | (_, Some(0)) => Ok(()),
             (Some(rated), known) => self.rates(rated, known.is_none().then_some(&needed), terms),

@@ -90,9 +90,7 @@ impl Lowerer<'_> {
 
     /// Whether the comparison gives the rate of a hybrid clock, which is ignored with the clock.
     pub(super) fn is_real_rate(&mut self, first: &Expr, links: &[Link]) -> bool {
-        let [Link { operator: Operator::Equal, operand, .. }] = links else { return false };
-        [first, operand].into_iter().any(|side| {
-            let ExprKind::Rate(clock) = &side.ungrouped().kind else { return false };
+        super::rate::sides(first, links).is_some_and(|(clock, _)| {
             let has_reals = |part: &Expr| {
                 matches!(&part.kind, ExprKind::Name(name)
                     if matches!(self.find(name), Some(Symbol::Object(it)) if it.ty.has_reals()))

@@ -109,6 +109,12 @@ impl Items {
         items
     }
 
+    /// Where a cell, a clock or a channel is declared.
+    pub fn declaration(&self, space: Space, address: u32) -> Span {
+        let item = self.all[space as usize][address as usize].as_ref();
+        item.map_or_else(Span::default, |item| item.declaration)
+    }
+
     /// The first space in which an object takes room, and its start and length there.
     fn extent(&self, object: &Object) -> (usize, u32, u32) {
         let (size, start) = (object.ty.size(), object.offset.plus(Size::cells(self.locations)));

@@ -69,8 +69,7 @@ impl Proof {
                 entry.address as usize,
                 action.image(permutation, Space::Cells, entry.address) as usize,
             );
-            let span =
-                items.all[0][from].as_ref().map_or_else(Span::default, |item| item.declaration);
+            let span = items.declaration(Space::Cells, entry.address);
             let renamed = |value| entry.value_under(permutation, value);
             demand(renamed(cells[from].initial) == cells[to].initial, Reason::InitialValue, span)?;
             if let Some((a, b)) = network.processes.get(from).zip(network.processes.get(to)) {
@@ -84,9 +83,7 @@ impl Proof {
         for entry in &action.entries[Space::Clocks as usize] {
             let image = action.image(permutation, Space::Clocks, entry.address);
             let [a, b] = [entry.address, image].map(|it| network.clocks[it as usize].initial);
-            let item = items.all[Space::Clocks as usize][entry.address as usize].as_ref();
-            let span = item.map_or_else(Span::default, |item| item.declaration);
-            demand(a == b, Reason::InitialValue, span)?;
+            demand(a == b, Reason::InitialValue, items.declaration(Space::Clocks, entry.address))?;
         }
         for entry in &action.entries[Space::Channels as usize] {
             let image = action.image(permutation, Space::Channels, entry.address);
@@ -122,8 +119,7 @@ impl Proof {
                 }
                 None => a == b,
             };
-            let item = items.all[0][entry.address as usize].as_ref();
-            demand(fits, Reason::Values, item.map_or_else(Span::default, |item| item.declaration))?;
+            demand(fits, Reason::Values, items.declaration(Space::Cells, entry.address))?;
         }
         Ok(())
     }

@@ -50,8 +50,7 @@ impl Simulator {
             clocks: network.clocks.iter().map(|it| Time::from(i128::from(it.initial))).collect(),
             now: Time::zero(),
             has_urgent_channels: network.channels.iter().any(|channel| channel.urgent),
-            has_priorities: network.channels.iter().any(|c| c.priority != network.default_priority)
-                || network.processes.windows(2).any(|pair| pair[0].priority != pair[1].priority),
+            has_priorities: network.has_priorities(),
         };
         Judge::new(network, &state).invariants(None, Delays::only(Time::zero()))?;
         Ok(state)
