@@ -36,8 +36,8 @@ impl LuBounds {
 
 /// Whether the limit on `0 − x` puts every value of `x` above `constant`.
 #[inline(always)]
-pub(super) fn is_past<W: Width>(floor: Entry<W>, constant: i32) -> bool {
-    floor <= Entry::below(-i64::from(constant))
+pub(super) fn is_past<W: Width>(lower_bound: Entry<W>, constant: i32) -> bool {
+    lower_bound <= Entry::below(-i64::from(constant))
 }
 
 impl<W: Width> Zone<W> {
@@ -74,26 +74,28 @@ impl<W: Width> Zone<W> {
         (0..lanes).for_each(|_| wiped.push([Entry::LEAST; LANE]));
         let (wiped, bounds) = (&mut wiped[..lanes], &bounds[..self.dim]);
         let dots = &mut self.dots[..bounds.len() * lanes];
-        let (floors, rows) = dots.split_at_mut(lanes);
-        let (floors, mut any_wiped) = (&mut floors.as_flattened_mut()[..bounds.len()], false);
+        let (lower_bounds, rows) = dots.split_at_mut(lanes);
+        let (lower_bounds, mut any_wiped) =
+            (&mut lower_bounds.as_flattened_mut()[..bounds.len()], false);
         for j in 1..bounds.len() {
-            let past = is_past(floors[j], bounds[j].upper);
+            let past = is_past(lower_bounds[j], bounds[j].upper);
             wiped.as_flattened_mut()[j] = select_unpredictable(past, Entry::INFINITE, Entry::LEAST);
             any_wiped |= past;
         }
 
         for i in 1..bounds.len() {
             let (row, lu) = (&mut rows[(i - 1) * lanes..][..lanes], bounds[i]);
-            let past = is_past(floors[i], lu.lower);
+            let past = is_past(lower_bounds[i], lu.lower);
             let most = select_unpredictable(past, Entry::LEAST, Entry::at_most(lu.lower.into()));
             if widen_row(row, wiped, most) & !past {
                 cut.push(i);
             }
             row.as_flattened_mut()[i] = Entry::ZERO;
-            floors[i] = Entry::below(-i64::from(lu.upper)).min(Entry::ZERO).max(floors[i]);
+            lower_bounds[i] =
+                Entry::below(-i64::from(lu.upper)).min(Entry::ZERO).max(lower_bounds[i]);
         }
         for j in (1..self.row.len()).filter(|&j| !wiped.as_flattened()[j].is_finite()) {
-            self.row[j] = self.row[0] + floors[j].cast();
+            self.row[j] = self.row[0] + lower_bounds[j].cast();
         }
         if any_wiped || !cut.is_empty() {
             self.reclose(lanes, cut);
@@ -112,10 +114,10 @@ impl<W: Width> Zone<W> {
                 }
             }
         }
-        let (floors, rows) = self.dots.split_at_mut(lanes);
+        let (lower_bounds, rows) = self.dots.split_at_mut(lanes);
         for (i, row) in rows.chunks_exact_mut(lanes).enumerate() {
             let top = row[0][0];
-            shorten_row(row, top, floors);
+            shorten_row(row, top, lower_bounds);
             if let [earliest, column @ ..] = &mut self.column[..] {
                 column[i] = column[i].min(top.cast() + *earliest);
             }

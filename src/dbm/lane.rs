@@ -40,8 +40,8 @@ pub trait Lanes: Sized {
     fn least(lane: Lane<Self>) -> Entry<Self>;
     /// Whether each entry of `outer` is at least that of `inner`.
     fn dominates(outer: Lane<Self>, inner: Lane<Self>) -> bool;
-    /// `max(lane, floor)`, with ∞ for what is then above `most`. Says if that made a difference.
-    fn loosen(lane: Lane<Self>, floor: Lane<Self>, most: Entry<Self>) -> (Lane<Self>, bool);
+    /// `max(lane, lower_bound)`, with ∞ for what is then above `most`. Says if that made a difference.
+    fn loosen(lane: Lane<Self>, lower_bound: Lane<Self>, most: Entry<Self>) -> (Lane<Self>, bool);
     /// A bit for each entry that is above `≤ 0`.
     fn positive(lane: Lane<Self>) -> u8;
 }
@@ -81,8 +81,8 @@ macro_rules! lanes {
                 }
 
                 #[inline(always)]
-                fn loosen(lane: Lane<Self>, floor: Lane<Self>, most: Entry<Self>) -> (Lane<Self>, bool) {
-                    let kept = load(lane).max(load(floor));
+                fn loosen(lane: Lane<Self>, lower_bound: Lane<Self>, most: Entry<Self>) -> (Lane<Self>, bool) {
+                    let kept = load(lane).max(load(lower_bound));
                     let new = kept.simd_gt(<$vector>::splat(most.0)).select(INFINITE, kept);
                     (store(new), new.simd_gt(kept).any())
                 }

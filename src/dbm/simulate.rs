@@ -27,8 +27,8 @@ impl<W: Width> SimulationKey<W> {
     pub fn compute(&mut self, zone: &View<W>, bounds: &[LuBounds]) {
         let (View { dots, row, column }, dim) = (*zone, bounds.len());
         self.cuts.clear();
-        self.cuts.extend(dots.iter().zip(bounds).map(|(&floor, lu)| {
-            if is_past(floor, lu.upper) { Entry::LEAST } else { floor.next_strict() }
+        self.cuts.extend(dots.iter().zip(bounds).map(|(&lower_bound, lu)| {
+            if is_past(lower_bound, lu.upper) { Entry::LEAST } else { lower_bound.next_strict() }
         }));
         self.cuts.extend_from_slice(&[Entry::INFINITE; LANE]);
         self.cuts.truncate(dim.next_multiple_of(LANE));

@@ -243,18 +243,18 @@ impl<W: Width> Zone<W> {
         let end = self.dots.len();
         (0..lanes).for_each(|_| self.dots.push([Entry::INFINITE; LANE]));
         let (dots, spread) = self.dots.split_at_mut(end);
-        let (floors, rows) = dots.split_at_mut(lanes);
+        let (lower_bounds, rows) = dots.split_at_mut(lanes);
         let spread = &mut spread[..lanes];
         for &(k, limit) in limits {
             let entry = &mut spread.as_flattened_mut()[k];
             *entry = limit.min(*entry);
         }
-        let remains = least_sum(floors, spread) >= Entry::ZERO;
+        let remains = least_sum(lower_bounds, spread) >= Entry::ZERO;
         if remains {
             for (i, row) in rows.chunks_exact_mut(lanes).enumerate() {
                 let top = least_sum(row, spread);
                 if top < row[0][0] {
-                    shorten_row(row, top, floors);
+                    shorten_row(row, top, lower_bounds);
                     if let [earliest, column @ ..] = &mut self.column[..] {
                         column[i] = column[i].min(top.cast().finite_plus(*earliest));
                     }

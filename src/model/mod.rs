@@ -7,6 +7,7 @@ mod analysis;
 mod arguments;
 mod code;
 mod fault;
+mod flow_path;
 mod formula;
 mod goal;
 mod guess;
@@ -28,7 +29,6 @@ mod tables;
 #[cfg(test)]
 mod tests;
 pub mod trace;
-mod trail;
 mod types;
 
 pub use analysis::{Projection, Projector};

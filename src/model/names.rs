@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
+use super::flow_path::Holder;
 use super::ir::Root;
 use super::tables::{Object, Scope, Symbol};
-use super::trail::Holder;
 use super::types::Space;
 use super::{Constant, Edge, Network};
 use crate::syntax::{Span, is_identifier, printable};

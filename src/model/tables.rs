@@ -6,11 +6,11 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::flow_path::{Area, FlowPath, Marks};
 use super::influence::Timed;
 use super::interval::Interval;
 use super::ir::{Function, Index, Labels, Place, Root};
 use super::symmetry::Symmetry;
-use super::trail::{Area, Marks, Trail};
 use super::types::{Size, Space, Type};
 use crate::syntax::{Span, with_deep_stack};
 
@@ -39,7 +39,7 @@ pub struct Tables {
     /// What depends on a double or on a clock's value, and is therefore not computed.
     pub unknown: Marks,
     /// The cells that start with the value of a constant that overflows.
-    pub overflowed: BTreeMap<(Area, u32), Trail>,
+    pub overflowed: BTreeMap<(Area, u32), FlowPath>,
     /// Whether some constant overflows.
     pub wraps: bool,
     /// The variables that may flow into a clock.

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::atom::{subtract, tighten};
-use super::transitions::{Enumerator, Scene, Share};
+use super::transitions::{Context, Enumerator, Share};
 use super::{
     Atom, Discrete, Evaluator, Failure, Firing, Flow, Halt, Limit, Product, Transition, finish,
     is_satisfiable,
@@ -74,13 +74,13 @@ impl Priorities {
     /// that of the state.
     pub fn apply(
         &mut self,
-        scene: Scene,
+        context: Context,
         invariant: &[Atom],
         enumerator: &mut Enumerator,
         emit: &mut dyn FnMut(&Transition) -> Flow,
     ) -> Flow {
         // The pieces must not depend on the zone, so no rival is pruned.
-        let unpruned = Scene { prune: false, ..scene };
+        let unpruned = Context { prune: false, ..context };
         self.list(unpruned, enumerator)?;
         let Self { listed, firings, atoms, blockers, .. } = self;
         let met = || listed.iter().filter(|it| it.is_met);
@@ -90,7 +90,7 @@ impl Priorities {
         blockers.bytes = 0;
         for listed in listed.iter().filter(|it| it.level.0 >= lowest.0) {
             let (rival, mut level) = (listed.within(firings, atoms), listed.level);
-            if scene.is_broadcast(&rival) {
+            if context.is_broadcast(&rival) {
                 level.1 = enumerator.find_receivers(&unpruned, &rival)?;
             }
             if level <= lowest {
@@ -98,9 +98,9 @@ impl Priorities {
             } else if !blockers.numbered && !listed.is_met {
                 // Its guard alone will tell the clock values from where it is possible.
                 blockers.add(level, rival.guard.to_vec(), &[])?;
-            } else if scene.is_broadcast(&rival) {
+            } else if context.is_broadcast(&rival) {
                 blockers.add_broadcast(unpruned, (&rival, level), invariant, enumerator)?;
-            } else if let Some(hole) = blockers.possible(&scene, &rival)? {
+            } else if let Some(hole) = blockers.possible(&context, &rival)? {
                 blockers.add(level, hole, &[])?;
             }
         }
@@ -110,7 +110,7 @@ impl Priorities {
 
         let mut show = |whole: &Transition| {
             for (number, guard) in
-                blockers.pieces(whole.guard, scene.product.level(whole), scene.meets)?
+                blockers.pieces(whole.guard, context.product.level(whole), context.meets)?
             {
                 let piece = whole.piece.wrapping_add(number.wrapping_mul(whole.pieces));
                 emit(&Transition { guard: &guard, piece, ..*whole })?;
@@ -119,31 +119,31 @@ impl Priorities {
         };
         for listed in met() {
             let whole = listed.within(firings, atoms);
-            if !scene.is_broadcast(&whole) {
+            if !context.is_broadcast(&whole) {
                 show(&whole)?;
                 continue;
             }
-            let highest = (listed.level.0, enumerator.find_receivers(&scene, &whole)?);
-            if !blockers.pieces(whole.guard, highest, scene.meets)?.is_empty() {
-                enumerator.broadcast(&scene, whole.channel, &mut show)?;
+            let highest = (listed.level.0, enumerator.find_receivers(&context, &whole)?);
+            if !blockers.pieces(whole.guard, highest, context.meets)?.is_empty() {
+                enumerator.broadcast(&context, whole.channel, &mut show)?;
             }
         }
         Ok(())
     }
 
-    fn list(&mut self, scene: Scene, enumerator: &mut Enumerator) -> Flow {
+    fn list(&mut self, context: Context, enumerator: &mut Enumerator) -> Flow {
         let Self { listed, firings, atoms, meter, .. } = self;
         listed.clear();
         firings.clear();
         atoms.clear();
-        enumerator.enumerate(&Scene { receivers: false, ..scene }, &mut |it| {
+        enumerator.enumerate(&Context { receivers: false, ..context }, &mut |it| {
             let Transition { channel, piece, pieces, .. } = *it;
             listed.push(Listed {
-                level: scene.product.level(it),
+                level: context.product.level(it),
                 firings: firings.len()..firings.len() + it.firings.len(),
                 guard: atoms.len()..atoms.len() + it.guard.len(),
                 rest: Transition { channel, piece, pieces, ..Transition::default() },
-                is_met: (scene.meets)(it.guard),
+                is_met: (context.meets)(it.guard),
             });
             firings.extend_from_slice(it.firings);
             atoms.extend_from_slice(it.guard);
@@ -214,11 +214,11 @@ impl Blockers {
     /// The box in which a transition is possible.
     fn possible(
         &mut self,
-        scene: &Scene,
+        context: &Context,
         transition: &Transition,
     ) -> Result<Option<Vec<Atom>>, Failure> {
         let (Self { evaluator, target, .. }, mut atoms) = (self, Vec::new());
-        match scene.product.enabling(scene.cells, transition, evaluator, target, &mut atoms) {
+        match context.product.enabling(context.cells, transition, evaluator, target, &mut atoms) {
             Ok(false) => return Ok(None),
             Ok(true) => {}
             // A transition whose update fails does block. The error is raised if it is taken.
@@ -232,14 +232,15 @@ impl Blockers {
     /// processes.
     fn possible_for(
         &mut self,
-        scene: &Scene,
+        context: &Context,
         part: &Transition,
         processes: &[ProcessId],
     ) -> Result<Option<Vec<Atom>>, Failure> {
         let (Self { evaluator, target, meter, .. }, mut after) = (self, Vec::new());
-        scene.product.update(scene.cells, part, evaluator, &mut target.cells)?;
-        for check in
-            processes.iter().flat_map(|&it| &scene.product.rules.place(it, &target.cells).invariant)
+        context.product.update(context.cells, part, evaluator, &mut target.cells)?;
+        for check in processes
+            .iter()
+            .flat_map(|&it| &context.product.rules.place(it, &target.cells).invariant)
         {
             if !check.apply(
                 &mut evaluator.machine,
@@ -260,25 +261,25 @@ impl Blockers {
     /// its level is at most `highest`.
     fn add_broadcast(
         &mut self,
-        scene: Scene,
+        context: Context,
         (sender, highest): (&Transition, Level),
         invariant: &[Atom],
         enumerator: &mut Enumerator,
     ) -> Result<(), Failure> {
-        let (product, own) = (scene.product, sender.firings[0].process);
+        let (product, own) = (context.product, sender.firings[0].process);
         // Where it matters whether a receiver takes part, it must always do so.
         let apart = enumerator.set_apart(|process, is_sure| {
-            let matters =
-                product.priority(process) > product.priority(own) || scene.place(process).committed;
+            let matters = product.priority(process) > product.priority(own)
+                || context.place(process).committed;
             (is_sure || !matters) && product.network.receives_independently(process)
         });
         let before = self.holes.len();
-        match self.add_combinations(scene, (sender, highest), invariant, &apart, enumerator) {
+        match self.add_combinations(context, (sender, highest), invariant, &apart, enumerator) {
             // An update may fail only because those of other receivers have not run.
             Err(Failure::Fault(_)) => {
                 self.holes.truncate(before);
-                enumerator.find_receivers(&scene, sender)?;
-                self.add_combinations(scene, (sender, highest), invariant, &[], enumerator)
+                enumerator.find_receivers(&context, sender)?;
+                self.add_combinations(context, (sender, highest), invariant, &[], enumerator)
             }
             outcome => outcome,
         }
@@ -288,19 +289,19 @@ impl Blockers {
     /// where every receiver that is set `apart` has some choice that keeps its own invariant.
     fn add_combinations(
         &mut self,
-        scene: Scene,
+        context: Context,
         (sender, highest): (&Transition, Level),
         invariant: &[Atom],
         apart: &[(ProcessId, Vec<Share>)],
         enumerator: &mut Enumerator,
     ) -> Result<(), Failure> {
-        let (product, mut impossible) = (scene.product, Vec::new());
+        let (product, mut impossible) = (context.product, Vec::new());
         for (process, shares) in apart {
             let mut rest = vec![Vec::new()];
             for (firing, guard) in shares {
                 let firings = &[sender.firings, firing.as_slice()].concat();
                 let part = Transition { firings, guard, ..*sender };
-                if let Some(atoms) = self.possible_for(&scene, &part, &[*process])? {
+                if let Some(atoms) = self.possible_for(&context, &part, &[*process])? {
                     rest = subtract(rest, &atoms, self.meter.control())?;
                 }
             }
@@ -315,11 +316,12 @@ impl Blockers {
         let listed: Vec<_> = processes.filter(is_listed).collect();
         let sure = || apart.iter().filter(|it| it.1.iter().all(|share| share.0.is_some()));
         let least = (highest.0, sure().map(|it| product.priority(it.0)).max().unwrap_or(0));
-        let scene = Scene { commit: !sure().any(|it| scene.place(it.0).committed), ..scene };
-        let flow = enumerator.broadcast(&scene, sender.channel, &mut |part| {
+        let context =
+            Context { commit: !sure().any(|it| context.place(it.0).committed), ..context };
+        let flow = enumerator.broadcast(&context, sender.channel, &mut |part| {
             let hole = match apart {
-                [] => self.possible(&scene, part)?,
-                _ => self.possible_for(&scene, part, &listed)?,
+                [] => self.possible(&context, part)?,
+                _ => self.possible_for(&context, part, &listed)?,
             };
             let Some(hole) = hole else { return Ok(()) };
             let (level, control) = (product.level(part).max(least), self.meter.control());

@@ -1,7 +1,7 @@
 //! The synchronised product of the processes: the discrete half of a step. It knows no zones.
 
 use super::priority::Priorities;
-use super::transitions::{Enumerator, Scene};
+use super::transitions::{Context, Enumerator};
 use super::{Atom, Discrete, Failure, Firing, Flow, Initial, Limit, Rules, Start, Transition};
 use crate::dbm::LuBounds;
 use crate::limits::Control;
@@ -184,12 +184,12 @@ impl Product<'_> {
         } else {
             emit
         };
-        let scene = Scene::new(*self, &from.cells, meets);
+        let context = Context::new(*self, &from.cells, meets);
         if self.rules.has_priorities {
             let new = || Box::new(Priorities::new(enumerator.control(), *numbered));
-            priorities.get_or_insert_with(new).apply(scene, &from.invariant, enumerator, emit)
+            priorities.get_or_insert_with(new).apply(context, &from.invariant, enumerator, emit)
         } else {
-            enumerator.enumerate(&scene, emit)
+            enumerator.enumerate(&context, emit)
         }
     }
 
@@ -300,8 +300,9 @@ impl Product<'_> {
         cells: &[i32],
         evaluator: &mut Evaluator,
     ) -> Result<Option<Firing>, Failure> {
-        let scene = Scene { prune: false, commit: false, ..Scene::new(*self, cells, &|_| true) };
-        evaluator.urgency.urgent_sender(&scene)
+        let context =
+            Context { prune: false, commit: false, ..Context::new(*self, cells, &|_| true) };
+        evaluator.urgency.urgent_sender(&context)
     }
 
     /// Makes `atoms` the box of the source's clock values at which a transition passes its guard

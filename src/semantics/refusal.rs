@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::rules::Exit;
-use super::transitions::Scene;
+use super::transitions::Context;
 use super::{
     Atom, Failure, Firing, Product, Scratch, State, Target, Transition, ZoneSystem, finish,
 };
@@ -95,8 +95,8 @@ impl Product<'_> {
         // List the transitions again without the rules that refuse them, to see which rule it was.
         // If those are too many, or fail, the reasons are less precise.
         let (mut furthest, mut budget) = (FxHashMap::<Firing, Refusal>::default(), 0..100_000);
-        let scene = Scene { prune: false, commit: false, ..Scene::new(*self, cells, &meets) };
-        let listed = listing.enumerator.enumerate(&scene, &mut |it| {
+        let context = Context { prune: false, commit: false, ..Context::new(*self, cells, &meets) };
+        let listed = listing.enumerator.enumerate(&context, &mut |it| {
             for &firing in it.firings.iter().filter(|it| !fired.contains(&(it.process, it.edge))) {
                 let refusal = self.refusal_of(state, it, firing, &top, target);
                 let known = furthest.entry(firing).or_insert(Refusal::NoPartner);

@@ -13,7 +13,7 @@ type Emit<'e> = &'e mut dyn FnMut(&Transition) -> Flow;
 
 /// The state whose transitions are wanted.
 #[derive(Clone, Copy)]
-pub(super) struct Scene<'a> {
+pub(super) struct Context<'a> {
     pub product: Product<'a>,
     pub cells: &'a [i32],
     /// Whether the caller's clock values meet a box.
@@ -29,7 +29,7 @@ pub(super) struct Scene<'a> {
 /// A receiver's part in a broadcast: its edge, unless it stays out, and the box for that.
 pub(super) type Share = (Option<Firing>, Vec<Atom>);
 
-impl<'a> Scene<'a> {
+impl<'a> Context<'a> {
     /// For all the transitions that these clock values can take, but for priorities.
     #[inline]
     pub fn new(product: Product<'a>, cells: &'a [i32], meets: &'a dyn Fn(&[Atom]) -> bool) -> Self {
@@ -72,8 +72,8 @@ struct Offer {
     piece: (u64, u64),
 }
 
-/// A receiving edge, and where [`Enumerator::heard`] has its offers once they are known.
-struct Listener {
+/// A receiving edge, and where [`Enumerator::receiver_offers`] has its offers once they are known.
+struct Receiver {
     process: ProcessId,
     exit: usize,
     among: Range<u32>,
@@ -87,8 +87,8 @@ pub(super) struct Enumerator {
     select: Vec<i32>,
     atoms: Vec<Atom>,
     committed: bool,
-    listeners: Vec<Listener>,
-    heard: Vec<Offer>,
+    receivers: Vec<Receiver>,
+    receiver_offers: Vec<Offer>,
     /// The options for the transition being built. Each slot contributes one.
     options: Vec<Offer>,
     slots: Vec<Range<usize>>,
@@ -107,8 +107,8 @@ impl Enumerator {
             select: Vec::new(),
             atoms: Vec::new(),
             committed: false,
-            listeners: Vec::new(),
-            heard: Vec::new(),
+            receivers: Vec::new(),
+            receiver_offers: Vec::new(),
             options: Vec::new(),
             slots: Vec::new(),
             picks: Vec::new(),
@@ -124,62 +124,65 @@ impl Enumerator {
     }
 
     /// Shows the transitions by leading process, then by edge.
-    pub fn enumerate(&mut self, scene: &Scene, emit: Emit) -> Flow {
-        self.split(scene, emit, |this, emit| this.unsplit(scene, emit))
+    pub fn enumerate(&mut self, context: &Context, emit: Emit) -> Flow {
+        self.split(context, emit, |this, emit| this.unsplit(context, emit))
     }
 
     /// Shows the transitions of `list`, cut into the pieces that diagonal constraints need.
     #[inline]
     fn split(
         &mut self,
-        scene: &Scene,
+        context: &Context,
         emit: Emit,
         list: impl FnOnce(&mut Self, Emit) -> Flow,
     ) -> Flow {
-        if !scene.product.rules.has_diagonals() {
+        if !context.product.rules.has_diagonals() {
             return list(self, emit);
         }
         let mut splitter =
             self.splitter.take().unwrap_or_else(|| Box::new(Splitter::new(self.control())));
-        let flow = list(self, &mut |whole| match !scene.receivers && scene.is_broadcast(whole) {
-            true => emit(whole),
-            false => splitter.split(scene, whole, emit),
-        });
+        let flow =
+            list(self, &mut |whole| match !context.receivers && context.is_broadcast(whole) {
+                true => emit(whole),
+                false => splitter.split(context, whole, emit),
+            });
         self.splitter = Some(splitter);
         flow
     }
 
-    fn unsplit(&mut self, scene: &Scene, emit: Emit) -> Flow {
-        let Product { network, rules } = scene.product;
-        self.begin(scene);
-        for (process, place) in scene.places() {
+    fn unsplit(&mut self, context: &Context, emit: Emit) -> Flow {
+        let Product { network, rules } = context.product;
+        self.begin(context);
+        for (process, place) in context.places() {
             for exit in &place.leads {
-                self.lead(scene, process, place, exit, emit)?;
+                self.lead(context, process, place, exit, emit)?;
             }
             for &vector in &place.vectors {
-                self.vector(scene, &network.vectors[vector as usize], emit)?;
+                self.vector(context, &network.vectors[vector as usize], emit)?;
             }
         }
         let mut weak = rules.weak_vectors.iter();
-        weak.try_for_each(|&vector| self.vector(scene, &network.vectors[vector as usize], emit))
+        weak.try_for_each(|&vector| self.vector(context, &network.vectors[vector as usize], emit))
     }
 
     /// The sender of some synchronisation on an urgent channel that has true guards.
-    pub fn urgent_sender(&mut self, scene: &Scene) -> Result<Option<Firing>, Failure> {
-        let (channels, mut begun) = (&scene.product.network.channels, false);
-        for (process, place) in scene.places().filter(|(_, place)| place.sends_urgently) {
+    pub fn urgent_sender(&mut self, context: &Context) -> Result<Option<Firing>, Failure> {
+        let (channels, mut begun) = (&context.product.network.channels, false);
+        for (process, place) in context.places().filter(|(_, place)| place.sends_urgently) {
             if !std::mem::replace(&mut begun, true) {
-                self.begin(scene);
+                self.begin(context);
             }
             let is_urgent =
                 |exit: &&Exit| !exit.is_alone && channels[exit.among.start as usize].urgent;
             for exit in place.leads.iter().filter(is_urgent) {
                 for choice in 0..exit.choices {
-                    let Some(sender) = self.offer(scene, process, exit, choice)? else { continue };
+                    let Some(sender) = self.offer(context, process, exit, choice)? else {
+                        continue;
+                    };
                     self.options.clear();
                     let broadcast = channels[sender.channel as usize].broadcast;
                     if !broadcast {
-                        self.hear(scene, process, sender.channel)?;
+                        self.add_receivers(context, process, sender.channel)?;
                     }
                     if broadcast || !self.options.is_empty() {
                         return Ok(sender.firing);
@@ -190,19 +193,19 @@ impl Enumerator {
         Ok(None)
     }
 
-    fn begin(&mut self, scene: &Scene) {
+    fn begin(&mut self, context: &Context) {
         self.atoms.clear();
-        self.listeners.clear();
-        self.heard.clear();
+        self.receivers.clear();
+        self.receiver_offers.clear();
         self.committed = false;
-        if !scene.product.rules.listens_or_commits {
+        if !context.product.rules.listens_or_commits {
             return;
         }
-        for (process, place) in scene.places() {
-            self.committed |= place.committed && scene.commit;
+        for (process, place) in context.places() {
+            self.committed |= place.committed && context.commit;
             for (index, exit) in place.receives.iter().enumerate() {
                 let among = exit.among.clone();
-                self.listeners.push(Listener { process, exit: index, among, offers: None });
+                self.receivers.push(Receiver { process, exit: index, among, offers: None });
             }
         }
     }
@@ -211,36 +214,38 @@ impl Enumerator {
     #[inline(always)]
     fn offer(
         &mut self,
-        scene: &Scene,
+        context: &Context,
         process: ProcessId,
         exit: &Exit,
         choice: u32,
     ) -> Result<Option<Offer>, Failure> {
-        let Self { machine, meter, select, atoms, heard, .. } = self;
+        let Self { machine, meter, select, atoms, receiver_offers, .. } = self;
         let (firing, start) = (Firing { process, edge: exit.edge, choice }, atoms.len());
         if !exit.is_simple {
             if choice > 0 {
-                meter.hold(size_of_val(&atoms[..]) + 2 * size_of_val(&heard[..]))?;
+                meter.hold(size_of_val(&atoms[..]) + 2 * size_of_val(&receiver_offers[..]))?;
             }
-            scene.edge(process, exit).bind(choice, select);
+            context.edge(process, exit).bind(choice, select);
         }
         for check in &exit.guard {
-            match check.apply(machine, meter.control(), scene.cells, select, atoms) {
+            match check.apply(machine, meter.control(), context.cells, select, atoms) {
                 Ok(true) => {}
                 Ok(false) => {
                     atoms.truncate(start);
                     return Ok(None);
                 }
-                Err(failure) => return self.shield(scene, firing, start, failure),
+                Err(failure) => return self.suppress_if_unreached(context, firing, start, failure),
             }
         }
         let mut channel = exit.among.start;
         if !exit.is_simple
-            && let Sync::Send(it) | Sync::Receive(it) = &scene.edge(process, exit).sync
+            && let Sync::Send(it) | Sync::Receive(it) = &context.edge(process, exit).sync
         {
-            channel = match machine.value(&it.id, scene.cells, select) {
+            channel = match machine.value(&it.id, context.cells, select) {
                 Ok(channel) => channel as u32,
-                Err(fault) => return self.shield(scene, firing, start, fault.into()),
+                Err(fault) => {
+                    return self.suppress_if_unreached(context, firing, start, fault.into());
+                }
             };
         }
         if atoms.len() - start > SHORT_BOX {
@@ -252,15 +257,15 @@ impl Enumerator {
     /// A clock bound that fails shields what follows it from a run-time error, as an integer test
     /// does. The bounds so far begin at `start`.
     #[cold]
-    fn shield(
+    fn suppress_if_unreached(
         &mut self,
-        scene: &Scene,
+        context: &Context,
         firing: Firing,
         start: usize,
         failure: Failure,
     ) -> Result<Option<Offer>, Failure> {
         tighten(&mut self.atoms, start);
-        if !matches!(failure, Failure::Fault(_)) || (scene.meets)(&self.atoms[start..]) {
+        if !matches!(failure, Failure::Fault(_)) || (context.meets)(&self.atoms[start..]) {
             return Err(failure.on(firing));
         }
         self.atoms.truncate(start);
@@ -271,7 +276,7 @@ impl Enumerator {
     #[inline(always)]
     fn lead(
         &mut self,
-        scene: &Scene,
+        context: &Context,
         process: ProcessId,
         place: &Place,
         exit: &Exit,
@@ -281,11 +286,11 @@ impl Enumerator {
             return Ok(());
         }
         for choice in 0..exit.choices {
-            let Some(offer) = self.offer(scene, process, exit, choice)? else { continue };
+            let Some(offer) = self.offer(context, process, exit, choice)? else { continue };
             let guard = &self.atoms[offer.guard.clone()];
-            if scene.keeps(guard) {
+            if context.keeps(guard) {
                 if !exit.is_alone {
-                    self.send(scene, process, offer, emit)?;
+                    self.send(context, process, offer, emit)?;
                     continue;
                 }
                 let firings = offer.firing.as_slice();
@@ -296,9 +301,10 @@ impl Enumerator {
         Ok(())
     }
 
-    fn send(&mut self, scene: &Scene, process: ProcessId, sender: Offer, emit: Emit) -> Flow {
+    fn send(&mut self, context: &Context, process: ProcessId, sender: Offer, emit: Emit) -> Flow {
         let channel = Some(ChannelId(sender.channel));
-        if !scene.receivers && scene.product.network.channels[sender.channel as usize].broadcast {
+        if !context.receivers && context.product.network.channels[sender.channel as usize].broadcast
+        {
             let (firings, guard) = (sender.firing.as_slice(), &self.atoms[sender.guard]);
             return emit(&Transition {
                 firings,
@@ -308,20 +314,24 @@ impl Enumerator {
                 ..Transition::default()
             });
         }
-        self.fill_slots(scene, process, sender)?;
-        self.combine(scene, channel, emit)
+        self.fill_slots(context, process, sender)?;
+        self.combine(context, channel, emit)
     }
 
     /// Prepares [`Self::broadcast`] for a sender that the last enumeration showed alone. Gives the
     /// highest priority among the processes that may take part.
-    pub fn find_receivers(&mut self, scene: &Scene, sender: &Transition) -> Result<u32, Failure> {
+    pub fn find_receivers(
+        &mut self,
+        context: &Context,
+        sender: &Transition,
+    ) -> Result<u32, Failure> {
         let (firing, channel) = (sender.firings[0], sender.channel.ok_or(Failure::Internal)?.0);
         let guard = self.atoms.len()..self.atoms.len() + sender.guard.len();
         self.atoms.extend_from_slice(sender.guard);
         let offer = Offer { firing: Some(firing), guard, channel, piece: (0, 1) };
-        self.fill_slots(scene, firing.process, offer)?;
+        self.fill_slots(context, firing.process, offer)?;
         let processes = self.options.iter().filter_map(|it| Some(it.firing?.process.index()));
-        Ok(processes.map(|it| scene.product.network.processes[it].priority).fold(0, u32::max))
+        Ok(processes.map(|it| context.product.network.processes[it].priority).fold(0, u32::max))
     }
 
     /// Takes out of the broadcast the receivers that have a choice and that pass the test, which is
@@ -345,15 +355,15 @@ impl Enumerator {
     }
 
     /// Shows each combination of the receivers that were found last.
-    pub fn broadcast(&mut self, scene: &Scene, channel: Option<ChannelId>, emit: Emit) -> Flow {
-        self.split(scene, emit, |this, emit| this.combine(scene, channel, emit))
+    pub fn broadcast(&mut self, context: &Context, channel: Option<ChannelId>, emit: Emit) -> Flow {
+        self.split(context, emit, |this, emit| this.combine(context, channel, emit))
     }
 
     /// Makes a slot for the sender, and one for its partner or for each receiver of its broadcast.
     #[inline(always)]
     fn fill_slots(
         &mut self,
-        scene: &Scene,
+        context: &Context,
         process: ProcessId,
         sender: Offer,
     ) -> Result<(), Failure> {
@@ -362,9 +372,9 @@ impl Enumerator {
         self.slots.clear();
         self.options.push(sender);
         self.slots.push(0..1);
-        self.hear(scene, process, channel.0)?;
+        self.add_receivers(context, process, channel.0)?;
         let end = self.options.len();
-        if scene.product.network.channels[channel.index()].broadcast {
+        if context.product.network.channels[channel.index()].broadcast {
             let mut first = 1;
             while first < end {
                 let who = |offer: &Offer| offer.firing.map(|firing| firing.process);
@@ -380,24 +390,31 @@ impl Enumerator {
     }
 
     /// Appends to `options` every other process's offer to receive on the channel.
-    fn hear(&mut self, scene: &Scene, sender: ProcessId, channel: u32) -> Result<(), Failure> {
-        for index in 0..self.listeners.len() {
-            let Listener { process, exit, ref among, ref offers } = self.listeners[index];
+    fn add_receivers(
+        &mut self,
+        context: &Context,
+        sender: ProcessId,
+        channel: u32,
+    ) -> Result<(), Failure> {
+        for index in 0..self.receivers.len() {
+            let Receiver { process, exit, ref among, ref offers } = self.receivers[index];
             if process == sender || !among.contains(&channel) {
                 continue;
             }
             let offers = match offers.clone() {
                 Some(known) => known,
                 None => {
-                    let (exit, start) = (&scene.place(process).receives[exit], self.heard.len());
+                    let (exit, start) =
+                        (&context.place(process).receives[exit], self.receiver_offers.len());
                     for choice in 0..exit.choices {
-                        let offer = self.offer(scene, process, exit, choice)?;
-                        self.heard.extend(offer);
+                        let offer = self.offer(context, process, exit, choice)?;
+                        self.receiver_offers.extend(offer);
                     }
-                    self.listeners[index].offers.insert(start..self.heard.len()).clone()
+                    self.receivers[index].offers.insert(start..self.receiver_offers.len()).clone()
                 }
             };
-            let matching = self.heard[offers].iter().filter(|offer| offer.channel == channel);
+            let matching =
+                self.receiver_offers[offers].iter().filter(|offer| offer.channel == channel);
             self.options.extend(matching.cloned());
         }
         Ok(())
@@ -425,22 +442,22 @@ impl Enumerator {
 
     /// Most vectors lack an edge, so that is found out before a call.
     #[inline(always)]
-    fn vector(&mut self, scene: &Scene, vector: &SyncVector, emit: Emit) -> Flow {
+    fn vector(&mut self, context: &Context, vector: &SyncVector, emit: Emit) -> Flow {
         let mut strong = vector.entries.iter().filter(|entry| !entry.weak);
-        match strong.all(|it| scene.place(it.process).exits(it.event).next().is_some()) {
-            true => self.present_vector(scene, vector, emit),
+        match strong.all(|it| context.place(it.process).exits(it.event).next().is_some()) {
+            true => self.present_vector(context, vector, emit),
             false => Ok(()),
         }
     }
 
-    fn present_vector(&mut self, scene: &Scene, vector: &SyncVector, emit: Emit) -> Flow {
+    fn present_vector(&mut self, context: &Context, vector: &SyncVector, emit: Emit) -> Flow {
         self.options.clear();
         self.slots.clear();
         for entry in &vector.entries {
             let (start, mut present) = (self.options.len(), false);
-            for exit in scene.place(entry.process).exits(entry.event) {
+            for exit in context.place(entry.process).exits(entry.event) {
                 present = true;
-                let offer = self.offer(scene, entry.process, exit, 0)?;
+                let offer = self.offer(context, entry.process, exit, 0)?;
                 self.options.extend(offer);
             }
             if self.options.len() > start {
@@ -449,13 +466,13 @@ impl Enumerator {
                 return Ok(());
             }
         }
-        if self.slots.is_empty() { Ok(()) } else { self.combine(scene, None, emit) }
+        if self.slots.is_empty() { Ok(()) } else { self.combine(context, None, emit) }
     }
 
     /// Shows a transition for each way to pick one option from every slot. A pick that the clock
     /// values cannot meet is dropped with all its continuations, which keeps large broadcasts cheap.
-    fn combine(&mut self, scene: &Scene, channel: Option<ChannelId>, emit: Emit) -> Flow {
-        if self.leaves_out_committed(scene, self.options.iter().filter_map(|it| it.firing)) {
+    fn combine(&mut self, context: &Context, channel: Option<ChannelId>, emit: Emit) -> Flow {
+        if self.leaves_out_committed(context, self.options.iter().filter_map(|it| it.firing)) {
             return Ok(());
         }
         self.picks.clear();
@@ -466,12 +483,12 @@ impl Enumerator {
                 let guard = &self.atoms[self.options[next].guard.clone()];
                 self.guard.extend_from_slice(guard);
                 self.picks.push(next);
-                if guard.is_empty() || scene.keeps(&self.guard) {
+                if guard.is_empty() || context.keeps(&self.guard) {
                     if let Some(slot) = self.slots.get(self.picks.len()) {
                         next = slot.start;
                         continue;
                     }
-                    self.show_picks(scene, channel, emit)?;
+                    self.show_picks(context, channel, emit)?;
                 }
                 self.control().check()?;
             }
@@ -483,15 +500,19 @@ impl Enumerator {
 
     /// Whether a committed process must take part, and none of these edges has one.
     #[inline]
-    fn leaves_out_committed(&self, scene: &Scene, mut edges: impl Iterator<Item = Firing>) -> bool {
-        self.committed && scene.commit && !edges.any(|it| scene.place(it.process).committed)
+    fn leaves_out_committed(
+        &self,
+        context: &Context,
+        mut edges: impl Iterator<Item = Firing>,
+    ) -> bool {
+        self.committed && context.commit && !edges.any(|it| context.place(it.process).committed)
     }
 
-    fn show_picks(&mut self, scene: &Scene, channel: Option<ChannelId>, emit: Emit) -> Flow {
+    fn show_picks(&mut self, context: &Context, channel: Option<ChannelId>, emit: Emit) -> Flow {
         let picked = || self.picks.iter().map(|&pick| &self.options[pick]);
         self.firings.clear();
         self.firings.extend(picked().filter_map(|offer| offer.firing));
-        if self.leaves_out_committed(scene, self.firings.iter().copied()) {
+        if self.leaves_out_committed(context, self.firings.iter().copied()) {
             return Ok(());
         }
         let (piece, pieces) = picked().fold((0u64, 1u64), |(piece, pieces), offer| {

@@ -127,7 +127,7 @@ impl Interpreter<'_> {
         for (side, other) in [(left, right), (right, left)] {
             if let Some(Target::Cell(cell)) = side.home {
                 self.observed
-                    .landmarks
+                    .thresholds
                     .extend([(cell, other.values.low), (cell, other.values.high)]);
             }
         }

@@ -50,7 +50,7 @@ pub struct Observed {
     pub reads: FxHashSet<u32>,
     pub writes: FxHashMap<u32, Interval>,
     /// Values that cells are compared with, where they may well stop growing.
-    pub landmarks: FxHashSet<(u32, i32)>,
+    pub thresholds: FxHashSet<(u32, i32)>,
     pub clocks: FxHashSet<u32>,
     pub copies: FxHashSet<(u32, u32)>,
     pub ceiling: i32,

@@ -105,7 +105,7 @@ fn stale_meta(solver: &Solver, tables: &Tables) -> BTreeSet<u32> {
             // A receiver may rely on what its sender wrote.
             if variable.meta
                 && solver.cells[cell as usize].count() > 1
-                && !solver.is_disturbed(edge, cell)
+                && !solver.is_written_by_partner(edge, cell)
             {
                 stale.insert(variable.first);
             }

@@ -40,9 +40,9 @@ pub struct Solver<'a> {
     pub cells: Vec<Interval>,
     pub edges: Vec<Visited<'a>>,
     /// For each process, the cells that its synchronising edges may write.
-    in_company: Vec<(u32, Ranges)>,
+    synchronised_writes: Vec<(u32, Ranges)>,
     readers: FxHashMap<u32, FxHashSet<u32>>,
-    landmarks: BTreeSet<(u32, i32)>,
+    thresholds: BTreeSet<(u32, i32)>,
     changes: FxHashMap<u32, u32>,
     /// Cells that were given their declared range because an edge could not be followed.
     given_up: Ranges,
@@ -54,7 +54,7 @@ pub struct Solver<'a> {
 impl<'a> Solver<'a> {
     pub fn new(tables: &'a Tables, initial: &[i32], labels: &'a [Labels]) -> Self {
         let mut edges = Vec::new();
-        let mut in_company: Vec<(u32, Ranges)> = Vec::new();
+        let mut synchronised_writes: Vec<(u32, Ranges)> = Vec::new();
         for (process, labels) in (0..).zip(labels) {
             let mut shared = Ranges::default();
             for labels in &labels.edges {
@@ -74,14 +74,14 @@ impl<'a> Solver<'a> {
                     set_clocks: None,
                 });
             }
-            in_company.extend((!shared.is_empty()).then_some((process, shared)));
+            synchronised_writes.extend((!shared.is_empty()).then_some((process, shared)));
         }
         Self {
             tables,
             cells: initial.iter().copied().map(Interval::point).collect(),
-            in_company,
+            synchronised_writes,
             readers: FxHashMap::default(),
-            landmarks: BTreeSet::new(),
+            thresholds: BTreeSet::new(),
             changes: FxHashMap::default(),
             given_up: Ranges::default(),
             queue: (0..edges.len() as u32).collect(),
@@ -92,12 +92,13 @@ impl<'a> Solver<'a> {
     }
 
     /// Whether another process's update may write the cell before the edge's own update runs.
-    pub fn is_disturbed(&self, edge: &Visited, cell: u32) -> bool {
+    pub fn is_written_by_partner(&self, edge: &Visited, cell: u32) -> bool {
         const MOST_ASKED: usize = 512;
         let writes =
             |(process, cells): &(u32, Ranges)| *process != edge.process && cells.contains(cell);
         edge.may_follow()
-            && (self.in_company.len() > MOST_ASKED || self.in_company.iter().any(writes))
+            && (self.synchronised_writes.len() > MOST_ASKED
+                || self.synchronised_writes.iter().any(writes))
     }
 
     pub fn solve(&mut self, initial: &[i32]) {
@@ -152,7 +153,7 @@ impl<'a> Solver<'a> {
         for &cell in &observed.reads {
             self.readers.entry(cell).or_default().insert(number);
         }
-        self.landmarks.extend(&observed.landmarks);
+        self.thresholds.extend(&observed.thresholds);
         for (&cell, &values) in &observed.writes {
             self.grow(cell, values);
         }
@@ -177,7 +178,7 @@ impl<'a> Solver<'a> {
     fn run(&self, interpreter: &mut Interpreter, edge: &Visited) -> Flow<()> {
         interpreter.begin(&edge.labels.select, edge.labels.frame)?;
         tests(edge.labels).try_for_each(|test| interpreter.assume(test))?;
-        interpreter.env.known.retain(|known| !self.is_disturbed(edge, known.cell));
+        interpreter.env.known.retain(|known| !self.is_written_by_partner(edge, known.cell));
         interpreter.value(&edge.labels.update).map(drop)
     }
 
@@ -202,18 +203,19 @@ impl<'a> Solver<'a> {
         *changes += 1;
         // Two exact steps after each jump let a counter settle just past what it is compared with.
         if changes.is_multiple_of(3) {
-            let has_patience = *changes < MOST_CHANGES;
-            let landmark =
-                |found: Option<&(u32, i32)>| found.filter(|_| has_patience).map(|found| found.1);
+            let uses_thresholds = *changes < MOST_CHANGES;
+            let threshold =
+                |found: Option<&(u32, i32)>| found.filter(|_| uses_thresholds).map(|found| found.1);
             if new.high > old.high {
                 new.high =
-                    landmark(self.landmarks.range((cell, new.high)..=(cell, i32::MAX)).next())
+                    threshold(self.thresholds.range((cell, new.high)..=(cell, i32::MAX)).next())
                         .unwrap_or(i32::MAX);
             }
             if new.low < old.low {
-                new.low =
-                    landmark(self.landmarks.range((cell, i32::MIN)..=(cell, new.low)).next_back())
-                        .unwrap_or(i32::MIN);
+                new.low = threshold(
+                    self.thresholds.range((cell, i32::MIN)..=(cell, new.low)).next_back(),
+                )
+                .unwrap_or(i32::MIN);
             }
         }
         self.set(cell, new.meet(declared).unwrap_or(declared));

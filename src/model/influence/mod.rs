@@ -13,9 +13,9 @@ use std::sync::Arc;
 use self::overflow::Slice;
 pub use self::overflow::{Timed, overflow_in};
 use self::tracer::{Flow, Tracer};
+use super::flow_path::{FlowPath, Holder, Marks};
 use super::ir::{Bound, EdgeLabels, Footprint, Kind, Labels, Node, Role, Term};
 use super::tables::Tables;
-use super::trail::{Holder, Marks, Trail};
 use super::{Expr, Network};
 use crate::syntax::{Report, Source, Span, with_deep_stack};
 
@@ -33,7 +33,7 @@ pub fn trace(
     labels: &mut [Labels],
     source: &Source,
     report: &mut Report,
-) -> Option<Trail> {
+) -> Option<FlowPath> {
     let mut units = Vec::new();
     for Labels { invariants, edges } in labels.iter_mut() {
         units.extend(invariants.iter_mut().map(|it| Label::Invariant(&mut it.terms)));
@@ -41,8 +41,8 @@ pub fn trace(
     }
     let (mut unknown, mut wrapped) = (None, tables.overflowed.values().next().cloned());
     let mut notice = |node: &Node| match &node.kind {
-        Kind::Unknown(trail) => drop(unknown.get_or_insert_with(|| trail.clone())),
-        Kind::Wrapped(_, trail) => drop(wrapped.get_or_insert_with(|| trail.clone())),
+        Kind::Unknown(path) => drop(unknown.get_or_insert_with(|| path.clone())),
+        Kind::Wrapped(_, path) => drop(wrapped.get_or_insert_with(|| path.clone())),
         _ => {}
     };
     tables.functions.iter().for_each(|function| function.body.walk(&mut notice));
@@ -57,8 +57,8 @@ pub fn trace(
     tables.wraps = wrapped.is_some();
     let slice = Slice::new(tables, &[], labels);
     match (&slice.overflow, wrapped) {
-        (Some((trail, Use { what, span })), _) => report.add(trail.refusal(source, *span, what)),
-        (None, Some(trail)) if !slice.is_complete() => report.add(trail.unfollowed()),
+        (Some((path, Use { what, span })), _) => report.add(path.refusal(source, *span, what)),
+        (None, Some(path)) if !slice.is_complete() => report.add(path.unfollowed()),
         _ => {}
     }
     tables.timed = Arc::new(slice.timed());
@@ -77,12 +77,12 @@ pub fn check(
     let mut flow = Flow { marks: tables.unknown.clone(), ..Flow::default() };
     let mut tracer =
         Tracer { tables, source, report, flow: &mut flow, unit: u32::MAX, escaped: None };
-    let mut trail = tracer.erase(node);
+    let mut path = tracer.erase(node);
     if is_time && (tables.wraps || Footprint::of(node, &tables.functions).wraps) {
         let slice = Slice::new(tables, &[(node, usage)], &tables.lowered);
-        trail = trail.or(slice.overflow.map(|found| found.0));
+        path = path.or(slice.overflow.map(|found| found.0));
     }
-    tracer.forbid(trail.as_ref(), usage.what, span);
+    tracer.forbid(path.as_ref(), usage.what, span);
 }
 
 impl Network {
@@ -154,13 +154,13 @@ fn erase_all(
         let mut tracer = Tracer { tables, source, report, flow: &mut flow, unit, escaped: None };
         let Some(mut body) = body else {
             labels[unit as usize - functions].each_root(&mut |node, usage| {
-                let trail = tracer.erase(node);
-                usage.into_iter().for_each(|it| tracer.forbid(trail.as_ref(), it.what, it.span));
+                let path = tracer.erase(node);
+                usage.into_iter().for_each(|it| tracer.forbid(path.as_ref(), it.what, it.span));
             });
             continue;
         };
-        if let Some(trail) = tracer.erase(&mut body).or(tracer.escaped.take()) {
-            tracer.mark(Holder::Result(unit), &trail);
+        if let Some(path) = tracer.erase(&mut body).or(tracer.escaped.take()) {
+            tracer.mark(Holder::Result(unit), &path);
         }
         tables.functions[unit as usize].body = body;
     }

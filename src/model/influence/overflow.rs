@@ -13,10 +13,10 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Use;
+use crate::model::flow_path::{Area, FlowPath};
 use crate::model::interval::keeps_magnitude;
 use crate::model::ir::{Argument, Call, Kind, Labels, Node, Place, Root, Term};
 use crate::model::tables::Tables;
-use crate::model::trail::{Area, Trail};
 use crate::syntax::ast::Quantifier;
 use crate::syntax::{Span, with_deep_stack};
 
@@ -62,7 +62,7 @@ pub(super) struct Slice<'a> {
     has_arithmetic: bool,
     work: i64,
     /// The first constant in it that overflowed.
-    pub overflow: Option<(Trail, Use)>,
+    pub overflow: Option<(FlowPath, Use)>,
 }
 
 impl<'a> Slice<'a> {
@@ -128,7 +128,7 @@ impl<'a> Slice<'a> {
             return;
         }
         match &node.kind {
-            Kind::Wrapped(_, trail) => self.found(Some(trail), usage),
+            Kind::Wrapped(_, path) => self.found(Some(path), usage),
             Kind::Load(place) => usage.into_iter().for_each(|usage| self.add(place, 0, usage)),
             Kind::Chain(first, links) => {
                 let left = links.iter().rev().fold(usage, |usage, link| {
@@ -267,13 +267,13 @@ impl<'a> Slice<'a> {
         offsets
     }
 
-    fn found(&mut self, trail: Option<&Trail>, usage: Option<Use>) {
-        self.overflow = self.overflow.take().or_else(|| Some((trail?.clone(), usage?)));
+    fn found(&mut self, path: Option<&FlowPath>, usage: Option<Use>) {
+        self.overflow = self.overflow.take().or_else(|| Some((path?.clone(), usage?)));
     }
 }
 
-/// The trail of a constant that overflowed and that flows into a node's value.
-pub fn overflow_in(tables: &Tables, node: &Node) -> Option<Trail> {
+/// The path of a constant that overflowed and that flows into a node's value.
+pub fn overflow_in(tables: &Tables, node: &Node) -> Option<FlowPath> {
     let usage = Use { what: "", span: Span::default() };
     Some(Slice::new(tables, &[(node, usage)], &[]).overflow?.0)
 }

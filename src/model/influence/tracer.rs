@@ -5,9 +5,9 @@ use std::ops::RangeInclusive;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::model::flow_path::{FlowPath, Holder, Marks};
 use crate::model::ir::{Argument, Call, Function, Kind, Node, Place, Root};
 use crate::model::tables::Tables;
-use crate::model::trail::{Holder, Marks, Trail};
 use crate::syntax::{Report, Source, Span};
 
 /// The marks so far, and the units that must be visited again.
@@ -27,20 +27,20 @@ pub struct Tracer<'a> {
     pub flow: &'a mut Flow,
     pub unit: u32,
     /// Set once it is unknown whether the function has returned.
-    pub escaped: Option<Trail>,
+    pub escaped: Option<FlowPath>,
 }
 
 impl Tracer<'_> {
     /// Reports it if an unknown value has this use.
-    pub fn forbid(&mut self, trail: Option<&Trail>, what: &str, span: Span) {
-        trail.into_iter().for_each(|it| self.report.add(it.refusal(self.source, span, what)));
+    pub fn forbid(&mut self, path: Option<&FlowPath>, what: &str, span: Span) {
+        path.into_iter().for_each(|it| self.report.add(it.refusal(self.source, span, what)));
     }
 
-    pub fn mark(&mut self, holder: Holder, trail: &Trail) {
+    pub fn mark(&mut self, holder: Holder, path: &FlowPath) {
         if self.flow.marks.contains_key(&holder) {
             return;
         }
-        self.flow.marks.insert(holder, trail.clone());
+        self.flow.marks.insert(holder, path.clone());
         let mut watched = holder;
         if let Holder::Slot(unit, _) = holder {
             self.flow.waiting.insert(unit);
@@ -64,17 +64,17 @@ impl Tracer<'_> {
         Some(first..=last)
     }
 
-    pub fn read(&mut self, place: &Place, length: u32) -> Option<Trail> {
+    pub fn read(&mut self, place: &Place, length: u32) -> Option<FlowPath> {
         let holders = self.holders(place, length)?;
         if let variable @ Holder::Variable(_) = *holders.start() {
             self.flow.readers.entry(variable).or_default().insert(self.unit);
         }
-        self.flow.marks.range(holders).next().map(|(_, trail)| trail.clone())
+        self.flow.marks.range(holders).next().map(|(_, path)| path.clone())
     }
 
     /// What a node reads at its own places. The size of what an address points at is not recorded,
     /// so all that follows it counts.
-    pub fn reads(&mut self, node: &Node) -> Option<Trail> {
+    pub fn reads(&mut self, node: &Node) -> Option<FlowPath> {
         match &node.kind {
             Kind::Load(place) => self.read(place, 1),
             Kind::Address(place) => self.read(place, u32::MAX),
@@ -84,33 +84,33 @@ impl Tracer<'_> {
         }
     }
 
-    pub fn write(&mut self, place: &Place, length: u32, trail: &Trail, span: Span) {
-        let trail = trail.through(self.source, span);
+    pub fn write(&mut self, place: &Place, length: u32, path: &FlowPath, span: Span) {
+        let path = path.through(self.source, span);
         match self.holders(place, length).map(RangeInclusive::into_inner) {
             Some((Holder::Slot(unit, first), Holder::Slot(_, last))) => {
-                (first..=last).for_each(|slot| self.mark(Holder::Slot(unit, slot), &trail));
+                (first..=last).for_each(|slot| self.mark(Holder::Slot(unit, slot), &path));
             }
-            Some((variable @ Holder::Variable(_), _)) => self.mark(variable, &trail),
+            Some((variable @ Holder::Variable(_), _)) => self.mark(variable, &path),
             _ => {}
         }
     }
 
     /// Marks the target of an assignment or a transfer.
-    pub fn assigned(&mut self, node: &Node, trail: &Trail) {
+    pub fn assigned(&mut self, node: &Node, path: &FlowPath) {
         match &node.kind {
-            Kind::Assign(it) => self.write(&it.target, 1, trail, it.span),
+            Kind::Assign(it) => self.write(&it.target, 1, path, it.span),
             Kind::Transfer(it) => {
-                self.write(&it.target, it.source.ty.cells(), trail, Span::default())
+                self.write(&it.target, it.source.ty.cells(), path, Span::default())
             }
             _ => {}
         }
     }
 
-    /// Visits the arguments of a call, and gives the trail of each.
-    pub fn arguments(&mut self, call: &mut Call) -> Vec<Option<Trail>> {
+    /// Visits the arguments of a call, and gives the path of each.
+    pub fn arguments(&mut self, call: &mut Call) -> Vec<Option<FlowPath>> {
         let function = &self.tables.functions[call.function as usize];
         self.flow.readers.entry(Holder::Result(call.function)).or_default().insert(self.unit);
-        let trail = |(position, (_, argument)): (usize, &mut (u32, Argument))| {
+        let path = |(position, (_, argument)): (usize, &mut (u32, Argument))| {
             let place = match argument {
                 Argument::Value(Node { kind: Kind::Address(place), .. }) => &mut **place,
                 Argument::Value(value) => return self.erase(value),
@@ -119,26 +119,26 @@ impl Tracer<'_> {
             let found = place.children_mut().fold(None, |found, child| found.or(self.erase(child)));
             found.or_else(|| self.read(place, function.cells_of(position)))
         };
-        call.arguments.iter_mut().enumerate().map(trail).collect()
+        call.arguments.iter_mut().enumerate().map(path).collect()
     }
 
-    /// Hands the trails of the arguments to the function, and takes back those of what it writes
+    /// Hands the paths of the arguments to the function, and takes back those of what it writes
     /// through references. Gives that of the result.
-    pub fn enter(&mut self, call: &Call, trails: &[Option<Trail>]) -> Option<Trail> {
+    pub fn enter(&mut self, call: &Call, paths: &[Option<FlowPath>]) -> Option<FlowPath> {
         let function = &self.tables.functions[call.function as usize];
-        for (position, ((slot, argument), trail)) in call.arguments.iter().zip(trails).enumerate() {
+        for (position, ((slot, argument), path)) in call.arguments.iter().zip(paths).enumerate() {
             let cells = function.cells_of(position);
             let slots = if matches!(argument, Argument::Block(_)) { cells } else { 1 };
-            if let Some(trail) = trail.as_ref().map(|trail| trail.through(self.source, call.span)) {
+            if let Some(path) = path.as_ref().map(|path| path.through(self.source, call.span)) {
                 (*slot..slot + slots)
-                    .for_each(|slot| self.mark(Holder::Slot(call.function, slot), &trail));
+                    .for_each(|slot| self.mark(Holder::Slot(call.function, slot), &path));
             }
             if let Argument::Value(Node { kind: Kind::Address(place), .. }) = argument
                 && function.footprint.references.contains(slot)
-                && let Some(trail) =
+                && let Some(path) =
                     self.flow.marks.get(&Holder::Slot(call.function, *slot)).cloned()
             {
-                self.write(place, cells, &trail, call.span);
+                self.write(place, cells, &path, call.span);
             }
         }
         let result = self.flow.marks.get(&Holder::Result(call.function))?;
@@ -156,13 +156,13 @@ impl Tracer<'_> {
     }
 
     /// Marks what a call may write through its references, the place for a struct result included.
-    pub fn written_through(&mut self, call: &Call, trail: &Trail) {
+    pub fn written_through(&mut self, call: &Call, path: &FlowPath) {
         let function = &self.tables.functions[call.function as usize];
         for (position, (slot, argument)) in call.arguments.iter().enumerate() {
             if let Argument::Value(Node { kind: Kind::Address(place), .. }) = argument
                 && function.footprint.references.contains(slot)
             {
-                self.write(place, function.cells_of(position), trail, call.span);
+                self.write(place, function.cells_of(position), path, call.span);
             }
         }
     }

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::Builder;
+use crate::model::flow_path::{Area, Cause, Holder};
 use crate::model::ir::Root;
 use crate::model::lower::{Base, Cells, Lowered};
 use crate::model::tables::{Entry, Object, Symbol, Variable};
-use crate::model::trail::{Area, Cause, Holder};
 use crate::model::types::{Shape, Size, Space, Type};
 use crate::model::{Channel, Clock};
 use crate::syntax::Span;
@@ -116,13 +116,13 @@ impl Builder<'_> {
             return self
                 .fail(name.span, "the model is past the limit of 32,000,000 constant cells");
         }
-        for (offset, trail) in marked {
-            if trail.cause() != Cause::Overflow {
-                let error = trail.refusal(self.source, name.span, "this constant");
+        for (offset, path) in marked {
+            if path.cause() != Cause::Overflow {
+                let error = path.refusal(self.source, name.span, "this constant");
                 return self.lowerer().reject(error);
             }
-            let trail = trail.through(self.source, name.span);
-            self.tables.overflowed.insert((Area::Table, first as u32 + offset), trail);
+            let path = path.through(self.source, name.span);
+            self.tables.overflowed.insert((Area::Table, first as u32 + offset), path);
         }
         Arc::make_mut(&mut self.tables.constants).extend(cells);
         Ok(Symbol::Object(Object::new(ty, Root::Table, Size::cells(first as u32), false)))
@@ -181,13 +181,13 @@ impl Builder<'_> {
                 span,
             });
             self.initial.extend(cells);
-            for (offset, trail) in marked {
-                let trail = trail.through(self.source, span);
-                match trail.cause() {
+            for (offset, path) in marked {
+                let path = path.through(self.source, span);
+                match path.cause() {
                     Cause::Overflow => {
-                        self.tables.overflowed.insert((Area::State, first + offset), trail)
+                        self.tables.overflowed.insert((Area::State, first + offset), path)
                     }
-                    _ => self.tables.unknown.insert(Holder::Variable(first), trail),
+                    _ => self.tables.unknown.insert(Holder::Variable(first), path),
                 };
             }
         }

@@ -80,7 +80,7 @@ fn labels(
             named += 1;
         }
         let own = lowerer.conjuncts(&edge.guard, Some(&mut choices));
-        own.iter().try_for_each(|(term, span)| undisturbed(lowerer, &updates, term, *span))?;
+        own.iter().try_for_each(|(term, span)| check_unchanged(lowerer, &updates, term, *span))?;
         guard.extend(own);
         if let Some((_, span)) = &edge.sync {
             if sync_span.replace(*span).is_some() {
@@ -90,7 +90,7 @@ fn labels(
             }
             role = role_of(lowerer, edge);
             if let Ok(Role::Send(channel) | Role::Receive(channel)) = &role {
-                undisturbed(lowerer, &updates, &Term::Test(channel.clone()), *span)?;
+                check_unchanged(lowerer, &updates, &Term::Test(channel.clone()), *span)?;
             }
         }
         updates.push(lowerer.statements(&edge.update));
@@ -109,7 +109,7 @@ fn labels(
 
 /// Demands that a branch's guard or channel means the same before and after the updates that lead
 /// to it, since nothing says which UPPAAL takes.
-fn undisturbed(
+fn check_unchanged(
     lowerer: &mut Lowerer,
     updates: &[Lowered<Node>],
     term: &Term,

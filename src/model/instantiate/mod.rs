@@ -12,11 +12,11 @@ mod system;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::Folder;
+use super::flow_path::Holder;
 use super::ir::Labels;
 use super::lint::no_initial_state;
 use super::lower::{Lowered, Lowerer, Reported, View};
 use super::tables::{Scope, Tables, Variable};
-use super::trail::Holder;
 use super::{Channel, Clock, Network, Process, influence};
 use crate::syntax::ast::{Document, Instance, Item, Template};
 use crate::syntax::{self, Diagnostic, Report, Source, Span};
@@ -172,7 +172,7 @@ impl<'a> Builder<'a> {
             (Some(span), _) => {
                 self.warning(span, "doubles and hybrid clocks are ignored, as they steer nothing")
             }
-            (None, Some(trail)) => trail.warning(),
+            (None, Some(path)) => path.warning(),
             (None, None) => return,
         };
         let is_unknown =

@@ -1,8 +1,8 @@
 //! Builds nodes, folding what is constant. What would fault is left for run time, as it may never run.
 
 use super::{Assign, Check, Kind, Link, Node, Place, Root};
+use crate::model::flow_path::FlowPath;
 use crate::model::interval::{Interval, apply, mirrored, opposite};
-use crate::model::trail::Trail;
 use crate::syntax::Span;
 use crate::syntax::ast::Operator;
 
@@ -25,16 +25,16 @@ impl Node {
         Self { kind: Kind::Constant(value), range: Interval::point(value), assigns: false }
     }
 
-    /// A constant that overflowed if it has a trail.
-    pub fn folded(value: i32, overflow: Option<Trail>) -> Self {
+    /// A constant that overflowed if it has a path.
+    pub fn folded(value: i32, overflow: Option<FlowPath>) -> Self {
         match overflow {
-            Some(trail) => Self::new(Kind::Wrapped(value, trail), Interval::point(value)),
+            Some(path) => Self::new(Kind::Wrapped(value, path), Interval::point(value)),
             None => Self::constant(value),
         }
     }
 
-    pub fn unknown(trail: Trail) -> Self {
-        Self::new(Kind::Unknown(trail), Interval::ANY)
+    pub fn unknown(path: FlowPath) -> Self {
+        Self::new(Kind::Unknown(path), Interval::ANY)
     }
 
     /// Runs `nodes` for their effects and their faults, and then this one.

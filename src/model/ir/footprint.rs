@@ -6,7 +6,7 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::{Argument, Call, Failure, Function, Kind, Node, Place, Root};
-use crate::model::trail::Trail;
+use crate::model::flow_path::FlowPath;
 
 /// A coarse summary that takes linear time to find.
 #[derive(Clone, Debug, Default)]
@@ -14,7 +14,7 @@ pub struct Footprint {
     /// Whether it looks at a variable, a location or a `select` value.
     pub reads_state: bool,
     /// Some value in it that is not computed.
-    pub unknown: Option<Trail>,
+    pub unknown: Option<FlowPath>,
     /// Whether it has a constant that overflowed.
     pub wraps: bool,
     /// Whether it has an `assert`.
@@ -125,7 +125,7 @@ impl Footprint {
         node.each_place(|place| self.reads_state |= matches!(place.root, Root::State));
         match &node.kind {
             Kind::Select(_) | Kind::At { .. } => self.reads_state = true,
-            Kind::Unknown(trail) => drop(self.unknown.get_or_insert_with(|| trail.clone())),
+            Kind::Unknown(path) => drop(self.unknown.get_or_insert_with(|| path.clone())),
             Kind::Wrapped(..) => self.wraps = true,
             Kind::Fail(Failure::Assertion, _) => self.asserts = true,
             Kind::Assign(assign) => self.write(&assign.target, 1),

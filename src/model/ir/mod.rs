@@ -15,8 +15,8 @@ pub use footprint::{Footprint, Ranges};
 pub use labels::{EdgeLabels, Invariant, Labels, Role};
 
 use super::Relation;
+use super::flow_path::FlowPath;
 use super::interval::Interval;
-use super::trail::Trail;
 use super::types::{Space, Type};
 use crate::syntax::Span;
 use crate::syntax::ast::{Operator, Quantifier};
@@ -36,9 +36,9 @@ pub struct Node {
 pub enum Kind {
     Constant(i32),
     /// A constant whose arithmetic overflowed. It is not folded, so that it can be followed.
-    Wrapped(i32, Trail),
+    Wrapped(i32, FlowPath),
     /// A value that is not computed. Nothing that matters may depend on it, and it runs as 0.
-    Unknown(Trail),
+    Unknown(FlowPath),
     Select(u32),
     At {
         process: u32,

@@ -1,12 +1,12 @@
 //! Assignments to integers, structs, arrays and clocks.
 
 use super::{Lowered, Lowerer, Value};
+use crate::model::flow_path::Cause;
 use crate::model::interval::Interval;
 use crate::model::ir::{
     Assign, Block, Check, Kind, Node, Place, Root, SetClock, Subject, Transfer,
 };
 use crate::model::tables::Object;
-use crate::model::trail::Cause;
 use crate::model::types::{Shape, Size, Space, Type};
 use crate::syntax::ast::{Expr, ExprKind, Operator};
 use crate::syntax::{Span, Unsupported};

@@ -3,10 +3,10 @@
 use super::{Lowered, Lowerer, Reported};
 use crate::model::Fault;
 use crate::model::code::MAX_STEPS;
+use crate::model::flow_path::{Area, Cause, FlowPath};
 use crate::model::influence::overflow_in;
 use crate::model::interval::overflowing;
 use crate::model::ir::{Footprint, Kind, Node, Root};
-use crate::model::trail::{Area, Cause, Trail};
 use crate::model::types::Type;
 use crate::syntax::Span;
 use crate::syntax::ast::{Expr, Operator};
@@ -16,7 +16,7 @@ use crate::syntax::ast::{Expr, Operator};
 pub struct Cells {
     pub values: Vec<i32>,
     /// The offset of each one that overflowed or is unknown.
-    pub marked: Vec<(u32, Trail)>,
+    pub marked: Vec<(u32, FlowPath)>,
     /// The initial values of its clocks. Empty if it has no initialiser.
     pub clocks: Vec<i32>,
 }
@@ -30,8 +30,8 @@ impl From<Vec<i32>> for Cells {
 impl Cells {
     /// Appends the value of a node that [`Lowerer::fold`] gave.
     pub(super) fn push(&mut self, node: Node) {
-        if let Kind::Wrapped(_, trail) | Kind::Unknown(trail) = node.kind {
-            self.marked.push((self.values.len() as u32, trail));
+        if let Kind::Wrapped(_, path) | Kind::Unknown(path) = node.kind {
+            self.marked.push((self.values.len() as u32, path));
         }
         self.values.push(node.range.low);
     }
@@ -69,8 +69,8 @@ impl Lowerer<'_> {
     /// The value of a node that must not depend on the state, or on the slots below `floor`.
     pub fn evaluate(&mut self, node: &Node, floor: u32, span: Span) -> Lowered<i32> {
         match self.fold(node, floor, span)? {
-            Node { kind: Kind::Unknown(trail), .. } => {
-                self.reject(trail.refusal(self.source, span, "this constant"))
+            Node { kind: Kind::Unknown(path), .. } => {
+                self.reject(path.refusal(self.source, span, "this constant"))
             }
             node => Ok(node.range.low),
         }
@@ -81,8 +81,8 @@ impl Lowerer<'_> {
         if matches!(node.kind, Kind::Constant(_) | Kind::Wrapped(..)) {
             return Ok(node.clone());
         }
-        if let Some(trail) = Footprint::of(node, &self.tables.functions).unknown {
-            return Ok(Node::unknown(trail));
+        if let Some(path) = Footprint::of(node, &self.tables.functions).unknown {
+            return Ok(Node::unknown(path));
         }
         if !self.is_closed(node, floor) {
             return self
@@ -92,8 +92,8 @@ impl Lowerer<'_> {
             return Err(Reported);
         }
         let folded = self.compute(node, span, MAX_STEPS).or_else(|it| self.reject(it.located()))?;
-        if let Kind::Wrapped(_, trail) = &folded.kind {
-            self.report.add(trail.warning());
+        if let Kind::Wrapped(_, path) = &folded.kind {
+            self.report.add(path.warning());
         }
         Ok(folded)
     }
@@ -105,7 +105,7 @@ impl Lowerer<'_> {
         let may_inherit =
             !tables.overflowed.is_empty() || Footprint::of(node, &tables.functions).wraps;
         let inherited = may_inherit.then(|| overflow_in(tables, node)).flatten();
-        let own = || overflowed.then(|| Trail::new(Cause::Overflow, self.source, span));
+        let own = || overflowed.then(|| FlowPath::new(Cause::Overflow, self.source, span));
         Ok(Node::folded(value, inherited.or_else(own)))
     }
 
@@ -126,9 +126,9 @@ impl Lowerer<'_> {
         if let (Some(a), Some(b)) = (left.as_constant(), right.as_constant())
             && let Ok((value, true)) = overflowing(operator, a, b)
         {
-            let trail = Trail::new(Cause::Overflow, self.source, span);
-            self.report.add(trail.warning().note(format!("its value is {value}")));
-            return Node::folded(value, Some(trail));
+            let path = FlowPath::new(Cause::Overflow, self.source, span);
+            self.report.add(path.warning().note(format!("its value is {value}")));
+            return Node::folded(value, Some(path));
         }
         left.binary(operator, right, span)
     }

@@ -282,7 +282,7 @@ impl Lowerer<'_> {
                 cells.values[cell as usize] =
                     this.fitted(&name.text, ty, cell, value, expr.span)?;
             }
-            cells.marked.extend(marked.into_iter().map(|(cell, trail)| (offset + cell, trail)));
+            cells.marked.extend(marked.into_iter().map(|(cell, path)| (offset + cell, path)));
             Ok(())
         })?;
         Ok(cells)
@@ -296,8 +296,8 @@ impl Lowerer<'_> {
                 value.filter(|&it| it == f64::from(it as i32)).map(|it| it as i32)
             }
             _ => match self.integer(expr).and_then(|it| self.fold(&it, 0, expr.span))? {
-                Node { kind: Kind::Wrapped(_, trail) | Kind::Unknown(trail), .. } => {
-                    return self.reject(trail.refusal(self.source, expr.span, "this initialiser"));
+                Node { kind: Kind::Wrapped(_, path) | Kind::Unknown(path), .. } => {
+                    return self.reject(path.refusal(self.source, expr.span, "this initialiser"));
                 }
                 node => node.as_constant(),
             },

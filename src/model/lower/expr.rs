@@ -2,10 +2,10 @@
 
 use super::constraint::Constraint;
 use super::{Lowered, Lowerer, Reported, Value};
+use crate::model::flow_path::Cause;
 use crate::model::interval::Interval;
 use crate::model::ir::{Kind, Node, Over, Place, Root};
 use crate::model::tables::{Object, Symbol};
-use crate::model::trail::Cause;
 use crate::model::types::{Shape, Size, Space, Type};
 use crate::syntax::ast::{Binder, Expr, ExprKind, Link, Operator, Quantifier, TypeKind};
 use crate::syntax::{MAX_NESTING, Span, Unsupported};

@@ -24,9 +24,9 @@ pub use constraint::Constraint;
 pub use declare::Base;
 
 use super::code::Folder;
+use super::flow_path::Cause;
 use super::ir::{Footprint, Kind, Node, Place, Root};
 use super::tables::{Object, Scope, Symbol, Tables, predeclared};
-use super::trail::Cause;
 use super::types::{Shape, Space, Type};
 use crate::syntax::ast::{self, Name};
 use crate::syntax::{Diagnostic, Format, Report, Source, Span, Unsupported};
@@ -67,9 +67,9 @@ pub struct Lowerer<'a> {
     view: View<'a>,
     pub report: &'a mut Report,
     folder: &'a mut Folder,
-    /// For each name, its meanings from the outermost block inwards, with their place in `trail`.
+    /// For each name, its meanings from the outermost block inwards, with their place in `declared`.
     locals: FxHashMap<Arc<str>, Vec<(usize, Symbol)>>,
-    trail: Vec<Arc<str>>,
+    declared: Vec<Arc<str>>,
     block_start: usize,
     /// The first free slot.
     top: u32,
@@ -102,7 +102,7 @@ impl<'a> Lowerer<'a> {
             report,
             folder,
             locals: FxHashMap::default(),
-            trail: Vec::new(),
+            declared: Vec::new(),
             block_start: 0,
             top: 0,
             frame: 0,
@@ -145,9 +145,9 @@ impl<'a> Lowerer<'a> {
     /// Runs `lower` in a block of its own.
     fn scoped<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
         let outer = (self.block_start, self.top);
-        self.block_start = self.trail.len();
+        self.block_start = self.declared.len();
         let result = lower(self);
-        for name in self.trail.drain(self.block_start..) {
+        for name in self.declared.drain(self.block_start..) {
             self.locals.get_mut(&name).and_then(Vec::pop);
         }
         // While a function is small each local keeps its slot, so that `influence` tells them apart.
@@ -162,8 +162,8 @@ impl<'a> Lowerer<'a> {
         let hides = is_tchecker && self.find(&name.text).is_some();
         let meanings = self.locals.entry(name.text.clone()).or_default();
         let repeats = meanings.last().is_some_and(|(position, _)| *position >= self.block_start);
-        meanings.push((self.trail.len(), symbol));
-        self.trail.push(name.text.clone());
+        meanings.push((self.declared.len(), symbol));
+        self.declared.push(name.text.clone());
         if repeats || hides {
             self.report.add(self.error(name.span, format!("`{}` is declared twice", name.text)));
         }
@@ -250,7 +250,7 @@ impl<'a> Lowerer<'a> {
                 .note(format!("a template cannot see the declaration after it, on line {line}"));
         }
         let mut known: Vec<&Arc<str>> =
-            self.trail.iter().chain(self.tables.globals.keys()).collect();
+            self.declared.iter().chain(self.tables.globals.keys()).collect();
         match self.view {
             View::Model { process, .. } => known.extend(process.keys()),
             View::Query => {

@@ -88,21 +88,21 @@ impl Lowerer<'_> {
         terms: &mut Terms,
     ) -> Lowered<()> {
         let rest = links.iter().map(|link| (link.operator, &link.operand));
-        let (mut excused, mut rated) = (Node::constant(0), None);
+        let (mut others_hold, mut rated) = (Node::constant(0), None);
         for (operator, operand) in [(Operator::Or, first)].into_iter().chain(rest) {
             match operator {
                 Operator::Or => {}
-                Operator::Imply if rated.is_none() => excused = excused.negation(),
+                Operator::Imply if rated.is_none() => others_hold = others_hold.negation(),
                 _ => return self.misplaced_rate(first.span.to(operand.span)),
             }
             if !has_rate(operand) {
                 let test = self.integer(operand)?;
-                excused = excused.join(false, test);
+                others_hold = others_hold.join(false, test);
             } else if rated.replace(operand).is_some() {
                 return self.misplaced_rate(operand.span);
             }
         }
-        let needed = when.cloned().unwrap_or(Node::constant(1)).join(true, excused.negation());
+        let needed = when.cloned().unwrap_or(Node::constant(1)).join(true, others_hold.negation());
         match (rated, needed.as_constant()) {
             (None, _) | (_, Some(0)) => Ok(()),
             (Some(rated), known) => self.rates(rated, known.is_none().then_some(&needed), terms),

@@ -2,9 +2,9 @@
 //! and `influence` later makes sure that it steers nothing.
 
 use super::{Constraint, Lowered, Lowerer, Value};
+use crate::model::flow_path::{Cause, FlowPath};
 use crate::model::ir::{Node, Root};
 use crate::model::tables::{Object, Symbol, is_mathematical};
-use crate::model::trail::{Cause, Trail};
 use crate::model::types::Shape;
 use crate::syntax::ast::{Expr, ExprKind, Link, Operator};
 use crate::syntax::{Format, Span, Unsupported};
@@ -49,7 +49,7 @@ impl Lowerer<'_> {
                 _ => self.refuse(Unsupported::ClockAsNumber, span),
             };
         }
-        Ok(Node::unknown(Trail::new(cause, self.source, span)).after(parts))
+        Ok(Node::unknown(FlowPath::new(cause, self.source, span)).after(parts))
     }
 
     /// Whether the name is one of UPPAAL's doubles or functions over doubles.
@@ -59,7 +59,7 @@ impl Lowerer<'_> {
             && is_mathematical(name)
     }
 
-    /// A call of a function over doubles. The trail starts at an argument if it can.
+    /// A call of a function over doubles. The path starts at an argument if it can.
     pub(super) fn mathematical(&mut self, arguments: &[Expr], span: Span) -> Lowered<Value> {
         let mut sum = Node::constant(0);
         for argument in arguments {

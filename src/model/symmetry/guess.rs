@@ -25,7 +25,7 @@ pub struct Guess {
 /// How often each value is used at each site.
 type Profile = FxHashMap<(Site, i32), u32>;
 
-struct Survey<'a> {
+struct Profiler<'a> {
     items: &'a Items,
     terms: &'a mut Terms,
     /// Sites between which values are copied or compared.
@@ -39,13 +39,13 @@ pub fn guesses(
     behaviours: &[Behaviour],
     terms: &mut Terms,
 ) -> Vec<Guess> {
-    let mut survey = Survey { items, terms, linked: UnionFind::new(items.dimensions.len()) };
+    let mut profiler = Profiler { items, terms, linked: UnionFind::new(items.dimensions.len()) };
     let sizes: Vec<_> = items.families.iter().map(Vec::len).collect();
     let (mut own, mut selected) = (vec![Profile::default(); behaviours.len()], Vec::new());
     for ((process, behaviour), own) in network.processes.iter().zip(behaviours).zip(&mut own) {
-        behaviour.invariants.iter().for_each(|&invariant| survey.count(invariant, own));
+        behaviour.invariants.iter().for_each(|&invariant| profiler.count(invariant, own));
         for moves in behaviour.moves.chunk_by(|a, b| a.edge == b.edge) {
-            moves.iter().for_each(|it| survey.count(it.whole, own));
+            moves.iter().for_each(|it| profiler.count(it.whole, own));
             let (edge, mut values) = (&process.edges[moves[0].edge.index()], Vec::new());
             for (name, selection) in edge.select.iter().enumerate() {
                 let count = selection.count() as usize;
@@ -53,7 +53,7 @@ pub fn guesses(
                     vec![Profile::default(); if sizes.contains(&count) { count } else { continue }];
                 for it in moves {
                     edge.bind(it.choice, &mut values);
-                    survey.count(
+                    profiler.count(
                         it.whole,
                         &mut profiles[values[name].abs_diff(*selection.values.start()) as usize],
                     );
@@ -83,10 +83,10 @@ pub fn guesses(
         let (first, count) = (*dimension)?;
         Some((first_of_size(count.try_into().ok()?)?, (site, first)))
     });
-    let boldest: Vec<_> = selected.iter().copied().chain(fitting).collect();
+    let widest: Vec<_> = selected.iter().copied().chain(fitting).collect();
 
     let mut guesses = Vec::new();
-    for more in [&selected, &Vec::new(), &boldest] {
+    for more in [&selected, &Vec::new(), &widest] {
         for sorts in [&apart, &together] {
             let seen = sorts
                 .iter()
@@ -94,10 +94,10 @@ pub fn guesses(
                 .flat_map(|(&sort, all)| all.iter().map(move |&it| (sort, it)));
             let mut roots = FxHashMap::default();
             for (sort, (site, first)) in seen.chain(more.iter().copied()) {
-                roots.entry(survey.linked.find_mut(site)).or_insert((sort, first));
+                roots.entry(profiler.linked.find_mut(site)).or_insert((sort, first));
             }
             let sites = (0..items.dimensions.len())
-                .filter_map(|it| Some((it, *roots.get(&survey.linked.find(it))?)));
+                .filter_map(|it| Some((it, *roots.get(&profiler.linked.find(it))?)));
             let guess = Guess { sorts: sorts.clone(), sites: sites.collect() };
             guesses.extend((!guesses.contains(&guess)).then_some(guess));
         }
@@ -123,7 +123,7 @@ fn singled_out(profiles: &[&Profile]) -> impl Iterator<Item = (Site, i32)> + use
     won.into_iter().map(|vote| vote.0)
 }
 
-impl Survey<'_> {
+impl Profiler<'_> {
     fn site(&self, cell: u32) -> Option<Site> {
         self.items.all[0][cell as usize].as_ref().map(|item| item.site)
     }

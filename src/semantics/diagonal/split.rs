@@ -4,7 +4,7 @@ use super::{Comparison, Diagonals, Tracked};
 use crate::limits::Control;
 use crate::model::{ClockId, Relation};
 use crate::semantics::atom::tighten;
-use crate::semantics::transitions::Scene;
+use crate::semantics::transitions::Context;
 use crate::semantics::{
     Atom, Evaluator, Failure, Flow, Limit, Refinement, Transition, is_satisfiable,
 };
@@ -116,11 +116,11 @@ impl Splitter {
     /// Shows the pieces of a transition.
     pub fn split(
         &mut self,
-        scene: &Scene,
+        context: &Context,
         whole: &Transition,
         emit: &mut dyn FnMut(&Transition) -> Flow,
     ) -> Flow {
-        let (product, diagonals) = (scene.product, &scene.product.rules.diagonals);
+        let (product, diagonals) = (context.product, &context.product.rules.diagonals);
         let Self { evaluator, target, open, .. } = self;
         let edges = whole
             .firings
@@ -133,7 +133,7 @@ impl Splitter {
         {
             return emit(whole);
         }
-        match product.run_updates(scene.cells, whole.firings, evaluator, target) {
+        match product.run_updates(context.cells, whole.firings, evaluator, target) {
             // The error is raised if the transition is taken.
             Err(Failure::Fault(_)) => return emit(whole),
             other => other?,
@@ -163,20 +163,20 @@ impl Splitter {
         open.sort_unstable_by_key(|it| it.number);
         open.dedup_by_key(|it| it.number);
         whole.guard.clone_into(&mut self.guard);
-        self.decide(scene, 0, whole, emit)
+        self.decide(context, 0, whole, emit)
     }
 
     /// Shows the pieces of `piece`, which decides the open differences before `next`.
     fn decide(
         &mut self,
-        scene: &Scene,
+        context: &Context,
         next: usize,
         piece: &Transition,
         emit: &mut dyn FnMut(&Transition) -> Flow,
     ) -> Flow {
         if let Some(open) = self.open.get(next) {
-            let last = scene.product.rules.diagonals.tracked[open.number as usize].limits.count();
-            return self.bisect(scene, next, (0, last), piece, emit);
+            let last = context.product.rules.diagonals.tracked[open.number as usize].limits.count();
+            return self.bisect(context, next, (0, last), piece, emit);
         }
         self.guard.clone_into(&mut self.shown);
         tighten(&mut self.shown, piece.guard.len());
@@ -187,7 +187,7 @@ impl Splitter {
     /// places that the clock values meet among very many.
     fn bisect(
         &mut self,
-        scene: &Scene,
+        context: &Context,
         next: usize,
         (low, high): (usize, usize),
         piece: &Transition,
@@ -195,13 +195,13 @@ impl Splitter {
     ) -> Flow {
         self.evaluator.control().check()?;
         let open = self.open[next];
-        let tracked = &scene.product.rules.diagonals.tracked[open.number as usize];
+        let tracked = &context.product.rules.diagonals.tracked[open.number as usize];
         if low == high {
             // With an odd radix, a number that wraps still depends on every digit.
             let number = piece.piece.wrapping_add(piece.pieces.wrapping_mul(low as u64));
             let pieces = piece.pieces.wrapping_mul((tracked.limits.count() as u64 + 1) | 1);
             return self.decide(
-                scene,
+                context,
                 next + 1,
                 &Transition { piece: number, pieces, ..*piece },
                 emit,
@@ -215,8 +215,8 @@ impl Splitter {
         {
             let before = self.guard.len();
             self.guard.extend((possible == [true; 2]).then_some(atom));
-            if self.guard.len() == before || scene.keeps(&self.guard) {
-                self.bisect(scene, next, places, piece, emit)?;
+            if self.guard.len() == before || context.keeps(&self.guard) {
+                self.bisect(context, next, places, piece, emit)?;
             }
             self.guard.truncate(before);
         }

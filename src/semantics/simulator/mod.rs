@@ -4,7 +4,7 @@
 //! accepts is independent evidence for their answer.
 
 mod delays;
-mod judge;
+mod interpreter;
 mod objection;
 mod offers;
 mod rules;
@@ -15,7 +15,7 @@ mod walk;
 use num_traits::{Signed, Zero};
 
 pub use self::delays::Delays;
-use self::judge::Judge;
+use self::interpreter::Interpreter;
 pub use self::objection::{Failed, Objection};
 pub use self::offers::Offer;
 pub use self::walk::Walk;
@@ -52,7 +52,7 @@ impl Simulator {
             has_urgent_channels: network.channels.iter().any(|channel| channel.urgent),
             has_priorities: network.has_priorities(),
         };
-        Judge::new(network, &state).invariants(None, Delays::only(Time::zero()))?;
+        Interpreter::new(network, &state).invariants(None, Delays::only(Time::zero()))?;
         Ok(state)
     }
 
@@ -84,14 +84,14 @@ impl Simulator {
 
     /// The delays that are allowed. They always include 0.
     pub fn delays(&self, network: &Network) -> Result<Delays, Objection> {
-        Judge::new(network, self).delays()
+        Interpreter::new(network, self).delays()
     }
 
     /// The steps that can be taken now or after a delay. A state with none is deadlocked.
     pub fn offers(&self, network: &Network) -> Result<Vec<Offer>, Objection> {
-        let mut judge = Judge::new(network, self);
-        let delays = judge.delays()?;
-        judge.offers(delays)
+        let mut interpreter = Interpreter::new(network, self);
+        let delays = interpreter.delays()?;
+        interpreter.offers(delays)
     }
 
     /// Lets time pass.
@@ -103,11 +103,11 @@ impl Simulator {
             return Ok(());
         }
         self.has_room_for(delay)?;
-        let mut judge = Judge::new(network, self);
-        judge.before_delay()?;
+        let mut interpreter = Interpreter::new(network, self);
+        interpreter.before_delay()?;
         // Invariants are convex and hold now, so the end of the delay speaks for all of it.
-        judge.invariants(None, Delays::only(delay))?;
-        let readings = judge.readings();
+        interpreter.invariants(None, Delays::only(delay))?;
+        let readings = interpreter.readings();
         for (time, _) in self.clocks.iter_mut().zip(readings).filter(|it| it.1.running) {
             *time += delay;
         }
@@ -120,10 +120,11 @@ impl Simulator {
         if firings.is_empty() {
             return Ok(());
         }
-        let mut judge = Judge::new(network, self);
-        let firings: Vec<_> = firings.iter().map(|&firing| judge.case_that_holds(firing)).collect();
-        let step = judge.examine(&firings, Delays::only(Time::zero()))?;
-        judge.unrivalled(&step)?;
+        let mut interpreter = Interpreter::new(network, self);
+        let firings: Vec<_> =
+            firings.iter().map(|&firing| interpreter.case_that_holds(firing)).collect();
+        let step = interpreter.examine(&firings, Delays::only(Time::zero()))?;
+        interpreter.check_priorities(&step)?;
         if step.after.clocks.iter().any(|clock| clock.value.to_integer() >= LONGEST) {
             return Err(Objection::BeyondLimit);
         }

@@ -1,7 +1,7 @@
 //! Finds the steps that a concrete state can take, now or after a delay.
 
 use super::Delays;
-use super::judge::{Judge, Ready, allowed};
+use super::interpreter::{Interpreter, Ready, allowed};
 use super::objection::{Objection, edge_of};
 use super::rules::without;
 use crate::model::{ChannelId, Sync};
@@ -41,7 +41,7 @@ impl Offer {
     }
 }
 
-impl Judge<'_> {
+impl Interpreter<'_> {
     /// The steps that are allowed after some delay of `window`.
     pub(super) fn offers(&mut self, window: Delays) -> Result<Vec<Offer>, Objection> {
         let mut possible = Vec::new();

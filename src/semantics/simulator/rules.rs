@@ -1,7 +1,7 @@
 //! When time may pass, and when given edges may fire together.
 
 use super::Delays;
-use super::judge::{Judge, Ready, Valuation, allowed};
+use super::interpreter::{Interpreter, Ready, Valuation, allowed};
 use super::objection::{Objection, edge_of};
 use crate::model::{ChannelId, Sync, SyncEntry, SyncVector};
 use crate::semantics::Firing;
@@ -17,9 +17,9 @@ pub(super) struct Possible {
     pub after: Valuation,
 }
 
-impl Judge<'_> {
+impl Interpreter<'_> {
     /// Fails with what stops time at once, invariants apart.
-    pub fn unhurried(&mut self) -> Result<(), Objection> {
+    pub fn check_urgency(&mut self) -> Result<(), Objection> {
         for process in self.processes() {
             if self.location(process).urgent || self.location(process).committed {
                 let location = self.state.location(process);
@@ -30,13 +30,13 @@ impl Judge<'_> {
             return Ok(());
         }
         let channels = &self.network.channels;
-        let hurries = |sync: &Sync| match sync {
+        let is_urgent = |sync: &Sync| match sync {
             Sync::Send(pick) => pick.among.clone().any(|id| channels[id as usize].urgent),
             _ => false,
         };
         let now = Delays::only(0.into());
         for process in self.processes() {
-            for Ready { firing: sender, channel, .. } in self.ready(process, now, hurries)? {
+            for Ready { firing: sender, channel, .. } in self.ready(process, now, is_urgent)? {
                 let Some(channel) = channel.filter(|id| channels[id.index()].urgent) else {
                     continue;
                 };
@@ -101,7 +101,7 @@ impl Judge<'_> {
     }
 
     /// Fails if a step of a higher priority is possible without delay.
-    pub fn unrivalled(&mut self, step: &Possible) -> Result<(), Objection> {
+    pub fn check_priorities(&mut self, step: &Possible) -> Result<(), Objection> {
         if !self.state.has_priorities {
             return Ok(());
         }
@@ -110,7 +110,7 @@ impl Judge<'_> {
         let mut others = Vec::new();
         for leader in self.leaders(now)? {
             match leader.channel.filter(is_broadcast) {
-                Some(channel) => self.unrivalled_by(step, leader, channel)?,
+                Some(channel) => self.check_broadcast_priority(step, leader, channel)?,
                 None => others.push(leader),
             }
         }
@@ -126,7 +126,7 @@ impl Judge<'_> {
 
     /// The same for the combinations of one broadcast. An independent receiver changes its edge
     /// only when its own invariant fails, so only the combinations of the others are tried.
-    fn unrivalled_by(
+    fn check_broadcast_priority(
         &mut self,
         step: &Possible,
         sender: Ready,

@@ -16,7 +16,7 @@ pub enum Cause {
 
 /// The places that a value passed, from its origin on. Cheap to clone.
 #[derive(Clone, Debug)]
-pub struct Trail(Arc<Places>);
+pub struct FlowPath(Arc<Places>);
 
 #[derive(Clone, Debug)]
 struct Places {
@@ -51,9 +51,9 @@ pub enum Area {
 }
 
 /// The holders that unknown values reach, each with the first way found.
-pub type Marks = BTreeMap<Holder, Trail>;
+pub type Marks = BTreeMap<Holder, FlowPath>;
 
-impl Trail {
+impl FlowPath {
     const LONGEST: usize = 8;
 
     /// A value that starts at `span`.
@@ -65,7 +65,7 @@ impl Trail {
         self.0.cause
     }
 
-    /// The trail with one more place. Code that the lowering adds has no place.
+    /// The path with one more place. Code that the lowering adds has no place.
     pub fn through(&self, source: &Source, span: Span) -> Self {
         let mut places = Places::clone(&self.0);
         if span != Span::default() {

@@ -32,7 +32,7 @@ pub(super) struct Ready {
 }
 
 /// Evaluates the labels of a network in one state.
-pub(super) struct Judge<'a> {
+pub(super) struct Interpreter<'a> {
     pub network: &'a Network,
     pub state: &'a Simulator,
     machine: Machine,
@@ -41,7 +41,7 @@ pub(super) struct Judge<'a> {
     stopped: Vec<Stopped>,
 }
 
-impl<'a> Judge<'a> {
+impl<'a> Interpreter<'a> {
     pub fn new(network: &'a Network, state: &'a Simulator) -> Self {
         Self {
             network,
@@ -62,7 +62,7 @@ impl<'a> Judge<'a> {
 
     /// Fails with what stops time at once, invariants apart, and otherwise reads the rates.
     pub fn before_delay(&mut self) -> Result<(), Objection> {
-        self.unhurried()?;
+        self.check_urgency()?;
         let stopped = self.network.stopped(&mut self.machine, &self.state.cells);
         self.stopped = stopped.map_err(|fault| Objection::Fault { fault, firing: None })?;
         Ok(())
