@@ -19,7 +19,7 @@ pub trait Width: Lanes + Copy + Default + Ord + Debug + Send + Sync + 'static {
     /// The value at full width.
     fn widen(self) -> i64;
     /// The sum of two encoded finite limits. It saturates: a sum that large is never the
-    /// shortest path, so it loses the comparison that follows.
+    /// shortest path, so the minimum that follows discards it.
     fn join(self, other: Self) -> Self;
 }
 

@@ -42,7 +42,7 @@ pub(super) fn is_past<W: Width>(lower_bound: Entry<W>, constant: i32) -> bool {
 
 impl<W: Width> Zone<W> {
     /// Widens the zone with Extra⁺LU and closes it again. δ's own bounds stay as they are, and an
-    /// asterisk is let go together with its clock.
+    /// asterisk is widened together with its clock.
     pub fn extrapolate(&mut self, bounds: &[LuBounds], buffers: &mut ExtrapolationBuffers<W>) {
         let ExtrapolationBuffers { wiped, cut, cut_stars } = buffers;
         cut_stars.clear();
@@ -102,8 +102,8 @@ impl<W: Width> Zone<W> {
         }
     }
 
-    /// Only rows that lost an entry to L can have a shorter path now. A wiped column is reached
-    /// through the reference clock alone.
+    /// Only rows that lost an entry to L can have a shorter path now. A column that was set to ∞
+    /// is reached through the reference clock alone.
     #[inline(always)]
     fn reclose(&mut self, lanes: usize, cut: &[usize]) {
         for k in (1..self.dim).take_while(|_| !cut.is_empty()) {

@@ -1,4 +1,4 @@
-//! Bounds, zones and their operations. Imports no other room.
+//! Bounds, zones and their operations. Imports no other layer.
 //!
 //! Index 0 of a matrix is the reference clock, and entry `(i, j)` limits `clock i − clock j`.
 //! [`Zone`] is the fast form that searches use. [`Matrix`] is the plain form, which may be

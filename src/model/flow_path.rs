@@ -1,4 +1,4 @@
-//! Where a value that must not be relied on comes from, and the way that it took.
+//! Where an unknown or overflowed value comes from, and the assignments that it passed through.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -111,7 +111,7 @@ impl FlowPath {
             .note("the model is too large to show that the value reaches no clock")
     }
 
-    /// The warning for an origin that does no harm.
+    /// The warning for such a value where it is allowed.
     pub fn warning(&self) -> Diagnostic {
         let ignored = |what| format!("{what} are ignored, as they steer nothing");
         let (source, span) = &self.0.passed[0];

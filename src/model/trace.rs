@@ -1,12 +1,13 @@
-//! Traces: what a computation compared, so that three executions of it can speak for a billion.
+//! Records the comparisons of a computation, to prove from three executions that all between them
+//! take the same branches.
 //!
 //! Let the input of a computation be `start + k · slope`. While every branch goes the same way
 //! and every operation is linear, each value is linear in `k`. A linear value that is on one side
 //! of zero for `k = 0` and for `k = K` is on that side in between. So if the traces for 0, 1 and
 //! `K` lie on a line, the computation takes the same course for every `k` up to `K`.
 //!
-//! The trace belongs to the thread rather than to a [`super::Machine`], so that no evaluation of
-//! the model can escape it.
+//! The trace belongs to the thread rather than to a [`super::Machine`], so that it sees every
+//! evaluation of the model.
 
 use std::cell::{Cell, RefCell};
 
@@ -36,7 +37,7 @@ enum Note {
 #[derive(Clone, Debug, Default)]
 pub struct Trace(Vec<Note>);
 
-/// Why two executions do not start a line.
+/// Why two executions cannot be extended linearly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Divergence {
     /// A comparison has another outcome, or there are too many to tell.
@@ -114,8 +115,8 @@ pub fn either(a: i32, b: i32) {
 }
 
 impl Trace {
-    /// With this trace for `k = 0` and `second` for `k = 1`: the last `k` before a *mark*, at
-    /// which some comparison changes its outcome. [`u64::MAX`] if none ever does.
+    /// With this trace for `k = 0` and `second` for `k = 1`: the last `k` before some comparison
+    /// changes its outcome. [`u64::MAX`] if none ever does.
     pub fn horizon(&self, second: &Self) -> Result<u64, Divergence> {
         let mut last = u64::MAX;
         for pair in self.0.iter().zip(&second.0) {
@@ -128,7 +129,7 @@ impl Trace {
                     return Err(Divergence::Value);
                 }
                 (&Note::Side(a), &Note::Side(b)) if (a < 0) == (b < 0) => {
-                    // Mirrored, a negative value has the same room as one that is not.
+                    // `!` maps a negative value to one that is as far from changing its sign.
                     let (a, b) = if a < 0 { (!a, !b) } else { (a, b) };
                     if b < a {
                         last = last.min((a / (a - b)) as u64);
@@ -144,7 +145,8 @@ impl Trace {
         }
     }
 
-    /// Whether this trace for 0, `second` for 1 and `last` for `k` lie on a line without a mark.
+    /// Whether this trace for 0, `second` for 1 and `last` for `k` lie on a line, along which
+    /// no comparison changes its outcome.
     pub fn leads_to(&self, second: &Self, last: &Self, k: u64) -> bool {
         let is_line = |a: i64, b: i64, c: i64| along(a, b, k) == Some(c);
         let mut notes = self.0.iter().zip(&second.0).zip(&last.0);

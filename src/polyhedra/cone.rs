@@ -135,7 +135,8 @@ impl Cone {
     }
 }
 
-/// One row is added to the side `grown`, and cuts the side `cut`.
+/// One step of Chernikova's algorithm: a row is added to `grown`, and the dual side `cut` is
+/// updated.
 struct Step<'a> {
     cut: &'a mut Side,
     grown: &'a mut Side,

@@ -2,9 +2,10 @@
 //!
 //! A stopped clock makes the reachable clock values a polyhedron that no difference bound matrix
 //! can hold. A [`Polyhedron`] keeps both its constraints and its generators (the double
-//! description), so a step changes only the few rows that it touches, and a linear program is a
-//! look at the vertices. Rows are sparse and equalities are kept apart, so the cost follows the
-//! dimension of the set and not the number of clocks. Integers grow as needed and never overflow.
+//! description), so a step changes only the few rows that it touches, and a linear program is
+//! solved by comparing the vertices. Rows are sparse and equalities are kept apart, so the cost
+//! follows the dimension of the set and not the number of clocks. Integers grow as needed and never
+//! overflow.
 
 mod cone;
 mod fraction;

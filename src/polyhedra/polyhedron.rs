@@ -1,4 +1,4 @@
-//! A polyhedron is a closed one, less some of its faces.
+//! Not necessarily closed polyhedra: a closed polyhedron without some of its faces.
 
 use super::cone::{Cone, TooComplex, slide};
 use super::incidence::{Incidence, is_maximal, is_subset, set_of};

@@ -21,7 +21,7 @@ type Level = (u32, u32);
 
 type Meets<'a> = &'a dyn Fn(&[Atom]) -> bool;
 
-/// The transitions of one state. All must be known before any can be said to be free.
+/// The transitions of one state. All are listed first, as any may block another.
 pub(super) struct Priorities {
     /// A broadcast is listed once, with its sender alone.
     listed: Vec<Listed>,

@@ -1,4 +1,5 @@
-//! The synchronised product of the processes: the discrete half of a step. It knows no zones.
+//! The synchronised product of the processes: the discrete half of a step. Clock values appear only
+//! as boxes.
 
 use super::priority::Priorities;
 use super::transitions::{Context, Enumerator};

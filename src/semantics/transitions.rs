@@ -254,8 +254,8 @@ impl Enumerator {
         Ok(Some(Offer { firing: Some(firing), guard: start..atoms.len(), channel, piece: (0, 1) }))
     }
 
-    /// A clock bound that fails shields what follows it from a run-time error, as an integer test
-    /// does. The bounds so far begin at `start`.
+    /// A run-time error in a guard counts only if the clock bounds before it can hold, as with
+    /// integer tests. The bounds so far begin at `start`.
     #[cold]
     fn suppress_if_unreached(
         &mut self,
@@ -440,7 +440,7 @@ impl Enumerator {
         Ok(())
     }
 
-    /// Most vectors lack an edge, so that is found out before a call.
+    /// Most vectors have a participant without a matching edge, so that test is inlined.
     #[inline(always)]
     fn vector(&mut self, context: &Context, vector: &SyncVector, emit: Emit) -> Flow {
         let mut strong = vector.entries.iter().filter(|entry| !entry.weak);
@@ -470,7 +470,8 @@ impl Enumerator {
     }
 
     /// Shows a transition for each way to pick one option from every slot. A pick that the clock
-    /// values cannot meet is dropped with all its continuations, which keeps large broadcasts cheap.
+    /// values cannot meet is dropped with all its continuations, which keeps large broadcasts
+    /// cheap.
     fn combine(&mut self, context: &Context, channel: Option<ChannelId>, emit: Emit) -> Flow {
         if self.leaves_out_committed(context, self.options.iter().filter_map(|it| it.firing)) {
             return Ok(());

@@ -1,4 +1,4 @@
-//! Text in, trees with spans out. Imports no other room.
+//! Text in, trees with spans out. Imports no other layer.
 
 pub mod ast;
 mod diagnostic;
@@ -38,7 +38,8 @@ pub fn with_deep_stack<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(STACK_BYTES / 4 * 3, STACK_BYTES, work)
 }
 
-/// Parses a model in any of the three formats. The document is whole only if `report` has no errors.
+/// Parses a model in any of the three formats. The document is whole only if `report` has no
+/// errors.
 pub fn parse(source: &Source, report: &mut Report) -> ast::Document {
     let document = parse_in(Dialect::Current, source, report);
     if !report.has_errors() || source.format() == Format::TChecker {

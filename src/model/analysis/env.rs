@@ -35,7 +35,7 @@ impl Env {
         self.position(cell).ok().map(|at| self.known[at])
     }
 
-    /// Knowing less is always sound, so a long list takes no more.
+    /// Records a fact, unless the list is full. Dropping a fact is always sound.
     pub fn learn(&mut self, known: Known) {
         const MOST: usize = 256;
         match self.position(known.cell) {
@@ -51,8 +51,8 @@ impl Env {
         }
     }
 
-    /// Keeps what holds in `other` too, and says whether that is less. With `widen`, a value that
-    /// has grown grows all the way, so that loops settle.
+    /// Joins it with `other`, and says whether that changed it. With `widen`, a bound that
+    /// has moved goes to the end of the 32-bit range, so that loops reach a fixed point.
     pub fn absorb(&mut self, other: &Self, widen: bool) -> bool {
         let mut changed = false;
         let mut grow = |own: &mut Interval, new: Interval| {

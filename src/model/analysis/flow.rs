@@ -14,7 +14,7 @@ const MAX_CALL_DEPTH: u32 = 24;
 /// What is known if a condition is false, and if it is true. `None` where it cannot be.
 type Outcomes = [Option<Env>; 2];
 
-/// Turns the end of one way into `None`, as the others go on.
+/// Turns a dead branch into `None`, so that the other branches are still followed.
 fn alive<T>(flow: Flow<T>) -> Flow<Option<T>> {
     match flow {
         Err(Stop::Dead) => Ok(None),
@@ -82,7 +82,7 @@ impl Interpreter<'_> {
         self.resume(fails).map(|()| values)
     }
 
-    /// Spends the environment.
+    /// Splits the environment by a condition, and leaves `self.env` empty.
     fn test(&mut self, condition: &Node) -> Flow<Outcomes> {
         match &condition.kind {
             Kind::Not(inner) => self.test(inner).map(|[fails, holds]| [holds, fails]),

@@ -14,7 +14,7 @@ use crate::model::tables::Tables;
 /// Why a node has no value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
-    /// Control never gets past it: it faults, returns or loops. The environment is then spent.
+    /// Control never gets past it: it faults, returns or loops. The environment is then invalid.
     Dead,
     /// The work allowed is used up, and nothing that was found may be relied on.
     Exhausted,
@@ -49,7 +49,7 @@ pub struct Observed {
     /// The cells whose value from before the label it may use.
     pub reads: FxHashSet<u32>,
     pub writes: FxHashMap<u32, Interval>,
-    /// Values that cells are compared with, where they may well stop growing.
+    /// Values that cells are compared with. Widening uses them as thresholds.
     pub thresholds: FxHashSet<(u32, i32)>,
     pub clocks: FxHashSet<u32>,
     pub copies: FxHashSet<(u32, u32)>,
@@ -260,7 +260,8 @@ impl<'a> Interpreter<'a> {
                 Target::Cell(cell) => {
                     let all = self.observed.writes.entry(cell).or_insert(values);
                     *all = all.hull(values);
-                    // What holds in every state covers both the old value and the new one.
+                    // After a write that may miss the cell, only its interval for all states is
+                    // valid.
                     if is_certain {
                         self.env.learn(Known { cell, values, written: true });
                     } else {

@@ -1,4 +1,4 @@
-//! Grows the values of the cells until no edge can add to them.
+//! Computes the intervals of the cells as a fixed point, by widening with thresholds.
 
 use std::collections::{BTreeSet, VecDeque};
 
@@ -22,7 +22,8 @@ pub struct Visited<'a> {
     /// The nodes of its own labels.
     size: i64,
     visits: u32,
-    /// From the last visit. `None` if following it takes too long, so that only its footprint counts.
+    /// From the last visit. `None` if following it takes too long, so that only its footprint
+    /// counts.
     pub observed: Option<Observed>,
     /// The clocks that its update always sets. `None` if that was not seen to end.
     pub set_clocks: Option<Vec<u32>>,
@@ -121,8 +122,9 @@ impl<'a> Solver<'a> {
         for cell in self.given_up.below(wide.len()) {
             self.cells[cell as usize] = wide[cell as usize];
         }
-        // What the updates give to clocks may be less now too. An edge that was given up gets another
-        // chance, if need be without unrolling, as a missed reset keeps a clock active for nothing.
+        // What the updates give to clocks may be less now too. An edge that was given up gets
+        // another chance, if need be without unrolling, as a missed reset keeps a clock active for
+        // nothing.
         self.budget = SHARED_BUDGET;
         for number in 0..self.edges.len() {
             let edge = &self.edges[number];
@@ -143,7 +145,8 @@ impl<'a> Solver<'a> {
             return;
         }
         edge.visits += 1;
-        // Exact rounds show which clocks a loop sets. In big code without clocks they are not worth it.
+        // Exact rounds show which clocks a loop sets. In big code without clocks they are not worth
+        // it.
         let unrolls = !edge.footprint.clocks.is_empty() || edge.footprint.weight <= 200;
         let outcome =
             if edge.visits <= MAX_VISITS { self.follow(number as usize, unrolls) } else { None };
@@ -201,7 +204,7 @@ impl<'a> Solver<'a> {
         let (declared, mut new) = (self.tables.declared(cell), old.hull(written));
         let changes = self.changes.entry(cell).or_default();
         *changes += 1;
-        // Two exact steps after each jump let a counter settle just past what it is compared with.
+        // Widen only every third change, so that a counter can stop just past a threshold.
         if changes.is_multiple_of(3) {
             let uses_thresholds = *changes < MOST_CHANGES;
             let threshold =

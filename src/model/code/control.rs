@@ -60,7 +60,7 @@ impl Emitter<'_> {
         }
     }
 
-    /// The nodes that jump, and those that may have no use for their value.
+    /// Emits a node that needs jumps, or whose value may be unused.
     pub fn controlled(&mut self, node: &Node, to: Option<Register>) {
         match &node.kind {
             Kind::Constant(_) | Kind::Unknown(_) if to.is_none() => {}
@@ -232,7 +232,7 @@ impl Emitter<'_> {
         let (start, end) = (self.new_label(), self.new_label());
         let (slot, result) = (self.body.base + over.slot, self.temporary());
         let exists = over.quantifier == Some(Quantifier::Exists);
-        // Until the last round, the result is the one that an early exit gives.
+        // The result starts as that of an early exit, and is changed after the last iteration.
         self.ops.push(Op::Constant { to: result, value: exists.into() });
         self.ops.push(Op::Constant { to: slot, value: over.values.low.wrapping_sub(1) });
         self.mark(start);

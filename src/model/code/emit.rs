@@ -167,7 +167,7 @@ impl<'a> Emitter<'a> {
         register
     }
 
-    /// An operand that stays what it is if `disturbed`, when later code may assign locals.
+    /// An operand. It is copied if `disturbed`, which means that later code may assign locals.
     pub fn held(&mut self, node: &Node, disturbed: bool) -> Register {
         if disturbed { self.copied(node) } else { self.operand(node) }
     }

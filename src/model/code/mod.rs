@@ -247,8 +247,8 @@ enum Op {
     },
     /// Stops a loop that has used up the steps.
     Tick,
-    /// The callee's slots start at `frame`. The two before them hold the way back, and the first
-    /// of those then takes the result.
+    /// The callee's slots start at `frame`. The two before them hold the return address and the
+    /// caller's frame, and the first of those then takes the result.
     Call {
         jump: u32,
         frame: u32,

@@ -1,7 +1,7 @@
 //! Removes what depends on a value that is not computed, and keeps the side effects and the
 //! run-time errors that do not.
 //!
-//! A mark is never taken back, so each change to a tree is final.
+//! A variable stays unknown once it is marked, so each change to a tree is final.
 
 use std::mem::replace;
 

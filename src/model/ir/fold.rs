@@ -1,4 +1,5 @@
-//! Builds nodes, folding what is constant. What would fault is left for run time, as it may never run.
+//! Builds nodes, folding what is constant. What would fault is left for run time, as it may never
+//! run.
 
 use super::{Assign, Check, Kind, Link, Node, Place, Root};
 use crate::model::flow_path::FlowPath;
@@ -114,7 +115,7 @@ impl Node {
                 return self;
             }
             (Some(0), Operator::Add, _) | (Some(1), Operator::Multiply, _) => return operand,
-            // The machine has its quick forms for a constant on the right.
+            // The machine has faster instructions for a constant on the right.
             (Some(_), _, None) if is_symmetric(operator) || opposite(operator).is_some() => {
                 return operand.binary(mirrored(operator), self, span);
             }

@@ -1,4 +1,4 @@
-//! Edges that wait for a partner who does not exist.
+//! Edges whose channel has no matching sender or receiver.
 
 use std::collections::BTreeMap;
 use std::ops::Range;

@@ -1,4 +1,4 @@
-//! Finds what is legal but probably not meant.
+//! Warnings about models that are legal but probably mistaken.
 
 mod channels;
 mod initial;

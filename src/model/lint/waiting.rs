@@ -1,4 +1,4 @@
-//! A guard that looks like a delay, with nothing to end the wait.
+//! Locations with a guard that waits for a clock, and no invariant that forces the edge.
 
 use super::few;
 use crate::model::{ClockBound, Conjunct, ConjunctKind, Network, Sync};
@@ -12,8 +12,8 @@ fn bounds(conjuncts: &[Conjunct], upper: bool) -> impl Iterator<Item = &ClockBou
 }
 
 /// Warns of each location that its process may leave of its own accord once a clock is large
-/// enough, and need not. A wait that no guard times is taken to be meant, as is one that a partner
-/// ends, or that another process's invariant on the same clock may end.
+/// enough, and need not. There is no warning if the edge has no lower bound, waits for a sender, or
+/// has a clock that another process's invariant bounds.
 pub fn unforced(network: &Network) -> Vec<Diagnostic> {
     // By clock: the first and the last process that has an invariant on it.
     let mut limiters = vec![None; network.clocks.len()];

@@ -176,7 +176,7 @@ impl Lowerer<'_> {
                 span,
             )
         };
-        // Where no side is needed, the first case stands for all.
+        // Where the integer sides already hold, only the first case is enabled.
         self.flatten(Constraint::Test(needed.clone().join(false, is_case(0)), span), None, label)?;
         (0..).zip(sides).try_for_each(|(case, side)| {
             self.flatten(side, Some(&is_case(case).join(true, needed.clone())), label)

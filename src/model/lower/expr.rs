@@ -232,7 +232,7 @@ impl Lowerer<'_> {
         {
             return self.unroll(quantifier, binder, values, body, span);
         }
-        // The slot is not given back: the result may be a part of a larger expression.
+        // The slot stays allocated, as the result may be a part of a larger expression.
         let slot = self.allocate(1, span)?;
         let (node, top) = self.scoped(|this| {
             this.bind_counter(binder, slot, values);
@@ -264,7 +264,7 @@ impl Lowerer<'_> {
         span: Span,
     ) -> Lowered<Value> {
         let outer = self.copies;
-        // A single copy still counts as more, as it may have dead parts too.
+        // One value counts as two, since `copies > 1` is what lets dead parts be skipped.
         self.copies = outer.saturating_mul(values.count().max(2)).min(u32::MAX.into());
         let all = quantifier == Quantifier::Forall;
         let start = Constraint::Test(Node::constant(all.into()), span);

@@ -31,7 +31,7 @@ use super::types::{Shape, Space, Type};
 use crate::syntax::ast::{self, Name};
 use crate::syntax::{Diagnostic, Format, Report, Source, Span, Unsupported};
 
-/// Stands for an error that is already in the report.
+/// Marks an error that is already in the report.
 #[derive(Clone, Copy, Debug)]
 pub struct Reported;
 
@@ -67,7 +67,8 @@ pub struct Lowerer<'a> {
     view: View<'a>,
     pub report: &'a mut Report,
     folder: &'a mut Folder,
-    /// For each name, its meanings from the outermost block inwards, with their place in `declared`.
+    /// For each name, its meanings from the outermost block inwards, with their place in
+    /// `declared`.
     locals: FxHashMap<Arc<str>, Vec<(usize, Symbol)>>,
     declared: Vec<Arc<str>>,
     block_start: usize,
@@ -150,7 +151,8 @@ impl<'a> Lowerer<'a> {
         for name in self.declared.drain(self.block_start..) {
             self.locals.get_mut(&name).and_then(Vec::pop);
         }
-        // While a function is small each local keeps its slot, so that `influence` tells them apart.
+        // While a function is small each local keeps its slot, so that `influence` tells them
+        // apart.
         let reuses = self.function.is_none() || self.top > 64;
         (self.block_start, self.top) = (outer.0, if reuses { outer.1 } else { self.top });
         result

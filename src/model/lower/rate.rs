@@ -1,7 +1,7 @@
 //! The rates in an invariant: `x' == e`, as a conjunct, under `forall`, or under a condition.
 //!
-//! A rate asks nothing of the state, so the invariant is first lowered with every rate as true. A
-//! second pass collects the rates, and refuses one that stands anywhere else.
+//! A rate does not constrain the state, so the invariant is first lowered with every rate as true.
+//! A second pass collects the rates, and refuses one that stands anywhere else.
 
 use super::{Lowered, Lowerer, Value};
 use crate::model::ir::{Node, Term};
@@ -78,8 +78,8 @@ impl Lowerer<'_> {
         }
     }
 
-    /// One operand of a chain of `||` and `imply` has rates. They count where the others, which
-    /// are integer conditions, leave the chain false.
+    /// One operand of a chain of `||` and `imply` has rates. These apply only where the other
+    /// operands, which are integer conditions, do not make the chain true.
     fn conditional_rates(
         &mut self,
         first: &Expr,

@@ -10,7 +10,7 @@ use crate::syntax::ast::Operator;
 type Linear = (i32, BTreeMap<Id, i32>);
 
 impl Terms {
-    /// Whether it is 0 or 1 by its form. A choice between the ids 0 and 1 is not.
+    /// Whether it is a truth value. A choice between the ids 0 and 1 is not one.
     fn is_test(&self, id: Id) -> bool {
         Interval::BOOL.covers(self.range(id))
             && !matches!(self[id], Term::Switch(_) | Term::Sum(..))
@@ -161,8 +161,8 @@ impl Terms {
         }
     }
 
-    /// `test ? a : b`. What the two have in common is taken out, so that a loop which counts or adds
-    /// under a condition gives a sum.
+    /// `test ? a : b`. What the two have in common is taken out, so that a loop which counts or
+    /// adds under a condition gives a sum.
     pub fn choose(&mut self, test: Id, a: Id, b: Id) -> Id {
         if a == b || test == TRUE {
             return a;

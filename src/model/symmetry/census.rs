@@ -1,4 +1,4 @@
-//! Counts the discrete states that some representatives stand for.
+//! Counts the discrete states in the orbits of some representatives.
 
 use std::collections::BTreeMap;
 
@@ -22,7 +22,7 @@ impl Group {
         states: States<E>,
         mut check: impl FnMut() -> Result<(), E>,
     ) -> (BigUint, Result<(), E>) {
-        // By the number of permutations that keep a state: how many orbits have it.
+        // The number of orbits for each size of stabiliser.
         let mut orbits = BTreeMap::<BigUint, u64>::new();
         // The orbits of the states that are not the least of theirs.
         let (mut others, mut ranking) = (FxHashMap::default(), Ranking::default());

@@ -276,7 +276,7 @@ impl<'a> Executor<'a> {
                     self.at(&here, address).map(|here| self.terms.choose(test, there, here));
                 self.memory = here;
                 self.memory.insert(address, merged?);
-                // Both now agree, so meeting the address again changes nothing.
+                // The address may be listed twice, and must not be merged again.
                 memory.insert(address, merged?);
             }
         }
@@ -306,7 +306,7 @@ impl<'a> Executor<'a> {
             exits.push((self.terms.not(goes_on), self.memory.clone(), FALSE));
         }
         let mut passed = self.path.split_off(depth);
-        // Where a part fails, the value does not matter.
+        // After a run-time error in a part, the value does not matter.
         passed.extend(last.is_err().then_some(FALSE));
         self.merge(exits, last)?;
         let through = self.terms.all(passed);
@@ -500,7 +500,7 @@ impl<'a> Executor<'a> {
             TABLE..STACK => {
                 self.terms.constant(self.network.tables.constants[(address - TABLE) as usize])
             }
-            // A slot is written before it is read, so this only stands in where branches merge.
+            // A slot is written before it is read, so this value is a placeholder for merging.
             _ => FALSE,
         })
     }

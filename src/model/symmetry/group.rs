@@ -23,8 +23,8 @@ pub struct Group {
 pub struct Ranking {
     /// The members of each class in turn, each with the key that it was last sorted by.
     order: Vec<(u64, u32)>,
-    /// By member. Those that nothing has told apart have the same: the first number that one of them
-    /// will get.
+    /// By member. Members that are still tied share a colour, which is the least number that the
+    /// permutation will give to one of them.
     colours: Vec<u32>,
     /// The number that each place in the order stands for.
     places: Vec<u32>,
@@ -33,8 +33,8 @@ pub struct Ranking {
     permutation: Permutation,
 }
 
-/// Splits classes until the test passes every permutation within them. What passes must form a
-/// group. So a swap and a full cycle settle a class, and members that can be swapped form classes.
+/// Splits classes until the test passes every permutation within them. The permutations that pass
+/// must form a group. A swap and a full cycle generate all of a class, so two tests can accept it.
 pub(super) fn split(
     classes: Vec<Vec<u32>>,
     members: u32,
@@ -49,7 +49,7 @@ pub(super) fn split(
         }
         let start = parts.len();
         for member in class {
-            // With many kinds of member, little is to be gained and the pairs are too many.
+            // Comparing each member with every class so far would take quadratic time.
             const MOST_KINDS: usize = 16;
             match parts[start..]
                 .iter_mut()
@@ -232,8 +232,8 @@ impl Group {
         self.refine(cells, ranking);
     }
 
-    /// Colour refinement: tells members apart by the cells that they index or are the value of, and by
-    /// the colours of the other members there, until that changes nothing.
+    /// Colour refinement: tells members apart by the cells that they index or are the value of, and
+    /// by the colours of the other members there, until that changes nothing.
     pub(super) fn refine(&self, cells: &[i32], ranking: &mut Ranking) {
         let mut keys = std::mem::take(&mut ranking.keys);
         loop {

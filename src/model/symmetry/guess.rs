@@ -1,7 +1,8 @@
 //! Guesses which variables hold ids, and which arrays are indexed by them.
 //!
-//! Nothing here is trusted: a wrong guess only makes the proof fail. A site is taken for one of ids
-//! if the k-th sibling, or the k-th value of a `select`, stands out in its use of the k-th value.
+//! Nothing here is trusted: a wrong guess only makes the proof fail. A declaration is taken to
+//! hold ids if the k-th process of a template, or the k-th value of a `select`, uses the k-th value
+//! there more or less often than the others do.
 
 use std::collections::BTreeMap;
 
@@ -105,8 +106,8 @@ pub fn guesses(
     guesses
 }
 
-/// The sites at which most profiles stand out in one value each, and these values are consecutive.
-/// Each comes with the value of the first profile.
+/// The sites at which most profiles differ from the others in one value, and these values are
+/// consecutive. Each comes with the value of the first profile.
 fn singled_out(profiles: &[&Profile]) -> impl Iterator<Item = (Site, i32)> + use<> {
     let (count, mut votes) = (profiles.len(), BTreeMap::<_, usize>::new());
     for (rank, profile) in profiles.iter().enumerate() {

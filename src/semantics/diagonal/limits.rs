@@ -31,8 +31,8 @@ impl Limits {
     }
 
     /// Keeps of a wide range only the limits that earlier searches met. Once they are many it keeps
-    /// all around them at their common spacing. A miss then doubles the width or halves the spacing
-    /// at least, so that searches stay few.
+    /// all around them at their common spacing. A limit outside these then at least doubles the
+    /// width or halves the spacing, so that there are few restarts.
     pub fn narrow_to(&mut self, seen: &BTreeSet<i32>) {
         let Some((least, most)) = self.ends().filter(|_| self.count() > FEW) else { return };
         *self = match seen.first().zip(seen.last()) {

@@ -13,7 +13,7 @@ use crate::semantics::{
 #[derive(Clone, Copy)]
 struct Open {
     number: u32,
-    /// The side that runs on.
+    /// The clock that was not set.
     clock: ClockId,
     /// What the other side was set to.
     value: i64,
@@ -66,8 +66,8 @@ impl Diagonals {
         Ok(())
     }
 
-    /// Brings the hidden cells up to date after the last updates. Their guard is that of a piece, so
-    /// any one of its points tells the new places.
+    /// Brings the hidden cells up to date after the last updates. Their guard is that of a piece,
+    /// so any one of its points tells the new places.
     pub(in crate::semantics) fn follow(
         &self,
         guard: &[Atom],
@@ -183,7 +183,7 @@ impl Splitter {
         emit(&Transition { guard: &self.shown, ..*piece })
     }
 
-    /// The same where the next difference has a place from `low` to `high`. Halving finds the few
+    /// The same where the next difference has a place from `low` to `high`. Bisection finds the few
     /// places that the clock values meet among very many.
     fn bisect(
         &mut self,

@@ -7,7 +7,7 @@ use num_traits::Zero;
 use crate::model::{Relation, trace};
 use crate::semantics::Time;
 
-/// A place on the time line, just before or just after a point. Open and closed ends then differ
+/// A cut of the time line, just before or just after a point. Open and closed ends then differ
 /// only in the side, and compare without cases.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Cut {

@@ -60,7 +60,7 @@ impl<'a> Interpreter<'a> {
         location_of(self.network, process, self.state.location(process))
     }
 
-    /// Fails with what stops time at once, invariants apart, and otherwise reads the rates.
+    /// Fails if an urgent location or channel forbids any delay, and otherwise reads the rates.
     pub fn before_delay(&mut self) -> Result<(), Objection> {
         self.check_urgency()?;
         let stopped = self.network.stopped(&mut self.machine, &self.state.cells);

@@ -105,7 +105,7 @@ impl Simulator {
         self.has_room_for(delay)?;
         let mut interpreter = Interpreter::new(network, self);
         interpreter.before_delay()?;
-        // Invariants are convex and hold now, so the end of the delay speaks for all of it.
+        // Invariants are convex and hold now, so it is enough to check the end of the delay.
         interpreter.invariants(None, Delays::only(delay))?;
         let readings = interpreter.readings();
         for (time, _) in self.clocks.iter_mut().zip(readings).filter(|it| it.1.running) {

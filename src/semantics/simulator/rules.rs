@@ -18,7 +18,7 @@ pub(super) struct Possible {
 }
 
 impl Interpreter<'_> {
-    /// Fails with what stops time at once, invariants apart.
+    /// Fails if an urgent location or channel forbids any delay.
     pub fn check_urgency(&mut self) -> Result<(), Objection> {
         for process in self.processes() {
             if self.location(process).urgent || self.location(process).committed {

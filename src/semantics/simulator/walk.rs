@@ -1,8 +1,9 @@
 //! Follows a run, and its repeats in time that does not grow with their laps.
 //!
 //! Two laps are taken with a [`trace`] of every comparison of a variable or a clock. If they move
-//! the state by the same amount, a far lap is taken from the state that the line predicts. If that
-//! one compares alike too, so do all between. Otherwise halving finds the lap where things change.
+//! the state by the same amount, a far lap is taken from the state that the line predicts. If its
+//! comparisons come out the same, so do those of all laps between. Otherwise bisection finds the
+//! first lap that differs.
 
 use num_traits::{CheckedAdd, CheckedMul, CheckedSub, Signed};
 
@@ -76,7 +77,8 @@ impl<'a> Walk<'a> {
     pub fn repeat(&mut self, lap: &[Part], mut laps: u64) -> Result<(), Objection> {
         let mut period = 1;
         while laps > 0 {
-            // The lap after a change starts from clock values that the later ones do not have.
+            // The first lap may start from other clock values than the later ones, so take it
+            // alone.
             self.take(lap)?;
             laps -= 1;
             if laps / period >= 4 {

@@ -112,7 +112,7 @@ impl Parser<'_> {
             Some(last) if self.token().kind != Kind::Word => last.source,
             _ => self.known_location(known)?,
         };
-        // Whose edge it is matters only in a game.
+        // Controllability matters only in a game.
         if self.at_all(&["-", "u", "->"]) {
             self.advance();
             self.advance();
