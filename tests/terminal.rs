@@ -121,8 +121,9 @@ fn one_slow_step_can_be_cancelled() {
             a -> a { guard n == 0; assign n = 1; }; } system P;";
     let mut shell =
         Shell::running(&format!(r#"echo '{model}' | "$0" -; echo "exit=$?"; read done"#));
-    shell.sees("Bounds").send("e").sees("Working. Esc cancels.").send("\x1b").sees("2 nodes");
-    shell.send("je").sees("Working. Esc cancels.").send("q").sees("exit=0");
+    shell.sees("Bounds").send("e").sees("Working. Esc cancels.");
+    shell.send("\x1b?").sees("Keys and commands").send("?").sees("2 nodes");
+    shell.send("j").sees("Working. Esc cancels.").send("eq").sees("exit=0").is_restored();
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::process::ExitStatus;
 use std::time::Instant;
 
 use crossterm::event::{
-    Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
+    Event, KeyCode, KeyEvent, KeyEventKind, MouseButton, MouseEvent, MouseEventKind,
 };
 use ratatui::Frame;
 use ratatui::layout::Position;
@@ -142,11 +142,7 @@ impl App {
     }
 
     fn press(&mut self, mut key: KeyEvent) {
-        // A terminal sends Esc and a key that follows at once just as it sends Alt and that key.
-        if key.modifiers.contains(KeyModifiers::ALT)
-            && !key.modifiers.contains(KeyModifiers::CONTROL)
-        {
-            key.modifiers.remove(KeyModifiers::ALT);
+        if keys::strip_escape(&mut key) {
             self.press(KeyCode::Esc.into());
         }
         let Some(prompt) = &mut self.prompt else { return self.act(&keys::name(key)) };

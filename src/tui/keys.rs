@@ -232,6 +232,17 @@ pub fn name(key: KeyEvent) -> String {
     }
 }
 
+/// Takes Alt off a key, and returns whether it was there. A terminal sends Esc and a key that follows
+/// at once just as it sends Alt and that key.
+pub fn strip_escape(key: &mut KeyEvent) -> bool {
+    let has_alt =
+        key.modifiers.contains(KeyModifiers::ALT) && !key.modifiers.contains(KeyModifiers::CONTROL);
+    if has_alt {
+        key.modifiers.remove(KeyModifiers::ALT);
+    }
+    has_alt
+}
+
 /// The binding that takes a key now, and its action.
 pub fn lookup(session: &Session, key: &str) -> Option<(&'static Binding, &'static str)> {
     BINDINGS.iter().find_map(|binding| {

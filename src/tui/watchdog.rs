@@ -36,20 +36,17 @@ pub fn watch<T>(
             if !event::poll(POLL_INTERVAL / 10)? {
                 continue;
             }
-            let event = event::read()?;
-            match event.as_key_press_event().map(keys::name).as_deref() {
-                Some("Esc" | "Ctrl-C") => control.cancel(),
-                // After other keys, it may be a letter of a command.
-                Some("q") if typed_ahead.is_empty() => {
-                    if may_exit {
-                        super::terminal::restore();
-                        std::process::exit(0);
-                    }
-                    control.cancel();
-                    typed_ahead.push_back(event);
-                }
-                _ => typed_ahead.extend(Some(event).filter(|it| !it.is_mouse())),
+            let Event::Key(mut key) = event::read()? else { continue };
+            let (is_escaped, name) = (keys::strip_escape(&mut key), keys::name(key));
+            let cancels = matches!(&*name, "Esc" | "Ctrl-C");
+            let quits = name == "q" && !typed_ahead.iter().any(opens_prompt);
+            if quits && may_exit {
+                super::terminal::restore();
+                std::process::exit(0);
+            } else if is_escaped || cancels || quits {
+                control.cancel();
             }
+            typed_ahead.extend((!cancels).then_some(Event::Key(key)));
         }
         Ok(true)
     };
@@ -60,4 +57,9 @@ pub fn watch<T>(
         let was_slow: io::Result<bool> = listener.join().expect("a panic ends the process");
         Ok((result, was_slow?))
     })
+}
+
+/// After such a key, `q` is a letter of a command.
+fn opens_prompt(event: &Event) -> bool {
+    event.as_key_event().is_some_and(|key| matches!(&*keys::name(key), ":" | "/" | "="))
 }
