@@ -194,18 +194,18 @@ fn late_jobs_queue() {
     assert_eq!(responses("fixed-priority", full), ["5", "18"]);
     assert_eq!(responses("edf", full), ["10", "13"]);
     // A jitter and two deadlines are longer than their periods.
-    let loose = ["6, 8, 12", "1, 0, 4", "2, 9, 0", "2, 3, 1", "3, 3, 1", "0, 0, 0", "5, 20, 30"];
-    assert_eq!(responses("fixed-priority", loose), ["5", "18", "43"]);
-    assert_eq!(responses("edf", loose), ["5", "18", "21"]);
+    let loose = ["4, 6", "1, 0", "1, 7", "2, 2", "2, 2", "0, 0", "5, 14"];
+    assert_eq!(responses("fixed-priority", loose), ["3", "12"]);
+    assert_eq!(responses("edf", loose), ["3", "11"]);
 }
 
 #[test]
 fn an_overload_or_a_full_queue_gives_no_pass_and_no_number() {
     for name in ["fixed-priority", "edf"] {
-        let verify = format!("verify models/{name}.xta models/{name}.q --set WORST[3]=200");
+        let verify = format!("verify models/{name}.xta models/{name}.q --set WORST[0]=45");
         zonescope(&format!("{verify} --only 1")).exits(1).prints("false");
         zonescope(&format!("{verify} --only 5")).refuses("overloaded");
-        let late = "--set WORST[3]=150 --set JITTER[3]=300 --set DEADLINE[3]=2000 --set QUEUE=1";
+        let late = "--set JITTER[0]=60 --set DEADLINE[0]=200 --set QUEUE=1";
         zonescope(&format!("verify models/{name}.xta models/{name}.q {late} --only 1"))
             .refuses("QUEUE");
         zonescope(&format!("check models/{name}.xta --set BEST[1]=21"))
