@@ -137,8 +137,10 @@ fn a_signal_restores_the_terminal() {
 
 #[test]
 fn ctrl_z_stops_a_wrapper_too_so_that_the_shell_comes_back() {
+    // The wrapper stops first, and `fg` must not come before the explorer has stopped too.
     let mut shell = Shell::running(
         r#"set -m; sh -c '"$0" models/retry.xml; echo "wrapper=$?"' "$0"
+           until ps -A -o tty=,stat=,comm= | grep -q "^$(ps -o tty= -p $$ | tr -d ' ') *T.*zonescope"; do :; done
            echo "at the prompt"; read go; fg; read done"#,
     );
     shell.sees("Bounds").send("\x1a").sees("at the prompt").is_restored();
