@@ -2,7 +2,7 @@
 
 use super::{Error, Model, Question, Run};
 use crate::limits::Stop;
-use crate::solve::{Limit, Measurement, Miss};
+use crate::solve::{self, Measurement, Miss};
 
 /// The verdict on a deadline.
 #[derive(Clone, Debug)]
@@ -23,13 +23,13 @@ impl Model {
     /// steps for ever short of the goal, fails however soon that happens.
     pub fn deadline(&self, limit: i64, question: &Question) -> Result<Deadline, Error> {
         let (_, measurement) = question.measurement(&self.network)?;
-        let deadline = Some(Limit { time: limit, allow_zeno: question.allow_zeno });
+        let deadline = Some(solve::Deadline { time: limit, allow_zeno: question.allow_zeno });
         let measurement = Measurement { deadline, ..measurement };
         let timing = self.ask(question, |solver| solver.bounds(&measurement))?;
-        let gate = timing.gate.expect("a deadline was asked for");
-        let (passed, miss) = (gate.passed(), gate.miss());
+        let verdict = timing.verdict.expect("a deadline was asked for");
+        let (passed, miss) = (verdict.passed(), verdict.miss());
         let shows_miss = miss.is_some_and(|miss| miss != Miss::NeverArrives);
-        let run = gate.facts.run.filter(|_| shows_miss).map(|run| Run::new(self, run));
-        Ok(Deadline { passed, miss, run, stopped: gate.facts.stopped.or(timing.unchecked) })
+        let run = verdict.facts.run.filter(|_| shows_miss).map(|run| Run::new(self, run));
+        Ok(Deadline { passed, miss, run, stopped: verdict.facts.stopped.or(timing.unchecked) })
     }
 }

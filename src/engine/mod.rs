@@ -22,7 +22,7 @@ use crate::semantics::Failure;
 /// A way to search the states of a network: with zones, or with polyhedra. A limit that cuts a
 /// search off is part of its result, and not a failure.
 pub trait Engine: Sync {
-    /// The places of the objectives that do well to share a search with the first, from 0 up.
+    /// The indices of the objectives that should share a search with the first, which is among them.
     fn sharing(&self, network: &Network, objectives: &[Objective], control: &Control)
     -> Vec<usize>;
 
@@ -31,7 +31,7 @@ pub trait Engine: Sync {
     fn optimise(&self, plan: &Plan, conclude: Conclude) -> Result<(), Failure>;
 
     /// Looks for one of the task's [`Paths`], whose finding follows those of the objectives.
-    fn persist(&self, plan: &Plan, conclude: Conclude) -> Result<(), Failure>;
+    fn find_path(&self, plan: &Plan, conclude: Conclude) -> Result<(), Failure>;
 
     /// Counts the reachable states.
     fn stats(&self, plan: &Plan) -> Result<Stats, Failure>;

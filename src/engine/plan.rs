@@ -143,7 +143,6 @@ impl<'a> Plan<'a> {
         use Reason::*;
         let Self { network, task, control, .. } = *self;
         let (objectives, setting) = (&task.objectives[..], control.tuning().get(shortcut));
-        let demand = |holds: bool, reason| if holds { Ok(()) } else { Err(reason) };
         let optimises = !objectives.is_empty() && task.paths.is_none() && task.horizon.is_none();
         demand(setting != Setting::Off, TurnedOff)?;
         match shortcut {
@@ -175,11 +174,8 @@ impl<'a> Plan<'a> {
                 demand(self.judge(Shortcut::SharedSuprema, need).is_err(), SharedSuprema)
             }
             Shortcut::SharedSuprema => {
-                demand(
-                    optimises && objectives.iter().all(|it| Self::is_watchable(network, it)),
-                    OtherQuestion,
-                )?;
-                demand(objectives.iter().all(|it| !it.is_retry), GivenUp)?;
+                demand(optimises, OtherQuestion)?;
+                objectives.iter().try_for_each(|it| Self::watch(network, it, control.tuning()))?;
                 // One δ serves all conditions on one clock, and can be pumped.
                 let are_several = objectives.iter().any(|it| it.clock() != objectives[0].clock());
                 demand(are_several || setting == Setting::Forced, OneClock)
@@ -188,11 +184,15 @@ impl<'a> Plan<'a> {
         }
     }
 
-    /// Whether an objective is one that shared suprema serve: the `sup` of a clock that is reset.
-    pub fn is_watchable(network: &Network, objective: &Objective) -> bool {
-        objective.end == End::Sup
+    /// Why shared suprema cannot serve an objective, if so. They serve the `sup` of a clock that is
+    /// reset.
+    pub fn watch(network: &Network, objective: &Objective, tuning: Tuning) -> Result<(), Reason> {
+        let is_served = objective.end == End::Sup
             && objective.clock().is_some_and(|clock| network.assigns(clock))
-            && !objective.among.formula().is_some_and(Formula::mentions_deadlock)
+            && !objective.among.formula().is_some_and(Formula::mentions_deadlock);
+        demand(tuning.get(Shortcut::SharedSuprema) != Setting::Off, Reason::TurnedOff)?;
+        demand(is_served, Reason::OtherQuestion)?;
+        demand(!objective.is_retry, Reason::GivenUp)
     }
 
     fn lock(&self) -> MutexGuard<'_, Account> {
@@ -278,6 +278,10 @@ pub fn refining<T>(
             outcome => return outcome,
         }
     }
+}
+
+fn demand(holds: bool, reason: Reason) -> Result<(), Reason> {
+    if holds { Ok(()) } else { Err(reason) }
 }
 
 /// A diagonal constraint counts, since the values that its clocks are set to are learnt too.

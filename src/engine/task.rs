@@ -1,6 +1,8 @@
 //! What one search is to find.
 
+use super::Bound;
 use crate::dbm::LuBounds;
+use crate::limits::Stop;
 use crate::model::{ClockId, End, Expr, Formula};
 use crate::semantics::{Setup, Start};
 
@@ -52,7 +54,7 @@ pub enum Quantity<'a> {
     /// Nothing: the first state that counts settles the objective.
     Presence,
     /// Only whether δ can be above this: the first state in which it can settles the objective.
-    Later(i64),
+    Exceeds(i64),
     /// δ.
     Elapsed,
     Clock(ClockId),
@@ -120,7 +122,12 @@ impl<'a> Objective<'a> {
 
     /// Whether it asks only if some state exists.
     pub fn is_existential(&self) -> bool {
-        matches!(self.quantity, Quantity::Presence | Quantity::Later(_))
+        matches!(self.quantity, Quantity::Presence | Quantity::Exceeds(_))
+    }
+
+    /// Whether a shared search has left it to a search of its own, by giving this bound.
+    pub fn needs_retry(&self, bound: Bound) -> bool {
+        bound.stop() == Some(Stop::Undecided) && !self.is_retry
     }
 
     /// The clock that it reads, if it reads one.

@@ -48,7 +48,7 @@ pub(super) fn clamped(limit: i64) -> i64 {
 pub(super) fn enough(objective: &Objective) -> Star {
     match objective.quantity {
         Quantity::Presence => Star::ZERO,
-        Quantity::Later(limit) => Star::below(clamped(limit) + 1).max(Star::ZERO),
+        Quantity::Exceeds(limit) => Star::below(clamped(limit) + 1).max(Star::ZERO),
         _ => Star::INFINITE,
     }
 }

@@ -41,9 +41,11 @@ impl Engine for Polyhedra {
         })
     }
 
-    fn persist(&self, plan: &Plan, conclude: Conclude) -> Result<(), Failure> {
+    fn find_path(&self, plan: &Plan, conclude: Conclude) -> Result<(), Failure> {
         attempts(plan, |system| match plan.task.paths.ok_or(Failure::Internal)? {
-            paths @ Paths::Maximal { premise: None, .. } => from_outset(system, paths, conclude),
+            paths @ Paths::Maximal { premise: None, .. } => {
+                from_outset(system, plan, paths, conclude)
+            }
             paths => from_any_state(system, plan, paths, conclude),
         })
     }
@@ -125,7 +127,7 @@ impl Witness for Found<'_> {
     fn example(&self) -> Result<Example, Failure> {
         let Self { system, objective: Objective { among, quantity, .. }, path } = self;
         match *quantity {
-            Quantity::Later(limit) => system.outlast(path, limit).map(Example::of),
+            Quantity::Exceeds(limit) => system.outlast(path, limit).map(Example::of),
             _ => system.example(among.formula().unwrap_or(&ANYWHERE), &path.labels),
         }
     }
@@ -136,7 +138,12 @@ impl Witness for Found<'_> {
 }
 
 /// Looks for a path from an initial state.
-fn from_outset(system: System, paths: Paths, conclude: Conclude) -> Result<(), Failure> {
+fn from_outset(
+    system: System,
+    plan: &Plan,
+    paths: Paths,
+    conclude: Conclude,
+) -> Result<(), Failure> {
     let (mut lassos, mut found) = (Lassos::new(system, paths), None);
     let searched =
         system.entries(None, &mut system.scratch(), &mut |state, entry: Entry<Polyhedron>| {
@@ -145,6 +152,7 @@ fn from_outset(system: System, paths: Paths, conclude: Conclude) -> Result<(), F
             if found.is_some() { Err(Halt::Enough) } else { Ok(()) }
         });
     let stopped = unless_stopped(finish(searched))?.err().or(lassos.undecided());
+    plan.count(lassos.stored());
     let system = System { control: &system.control.with_grace(), ..system };
     let example = found.map(|(at, path)| move || system.initial_example(at.clone(), path.clone()));
     conclude(vec![Ok(Finding::of(example, stopped))])
@@ -180,7 +188,7 @@ fn from_any_state(
         if lasso.is_some() && !nodes.contains(&None) { Err(Halt::Enough) } else { Ok(true) }
     });
     let stopped = unless_stopped(searched)?.err();
-    plan.count(search.passed().len());
+    plan.count(search.passed().len() + lassos.stored());
     let (system, search) = (System { control: &plan.control.with_grace(), ..system }, &search);
     let reached = nodes.into_iter().zip(objectives).map(|(node, &objective)| {
         Finding::of(node.map(|node| Found { system, objective, path: search.path(node) }), stopped)

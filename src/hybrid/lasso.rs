@@ -91,6 +91,11 @@ impl<'a> Lassos<'a> {
         self.is_undecided.then_some(Stop::Undecided)
     }
 
+    /// The sets that it has stored.
+    pub fn stored(&self) -> usize {
+        self.finished.len() + self.stack.len()
+    }
+
     /// A path from some point of the entry: the entry's operations, and then its own.
     pub fn find(
         &mut self,

@@ -1,7 +1,8 @@
-//! The engine of polyhedra, for networks in which invariants stop clocks.
+//! The engine of polyhedra, for networks in which invariants stop clocks, and for the few
+//! questions about copied clocks that zones cannot answer.
 //!
 //! A step is a list of linear operations (`system`), which apply to exact polyhedra and to zones
-//! that hold them (`valuations`, `safe_zone`). One search with subsumption and a pump serves both
+//! that over-approximate them (`valuations`, `safe_zone`). One search with subsumption and a pump serves both
 //! (`search`, `passed`), and [`race`] runs the two side by side. Deadlocks and endless paths are
 //! decided on polyhedra alone (`formula`, `lasso`, `cycle`). A run is a solution of its path's linear
 //! program (`trace`, `schedule`, `witness`).

@@ -18,9 +18,9 @@ pub enum Score {
 }
 
 /// Whether no larger score could change the answer.
-pub fn is_met(objective: &Objective, score: &Score) -> bool {
+pub fn is_settled_by(objective: &Objective, score: &Score) -> bool {
     match objective.quantity {
-        Quantity::Later(limit) => {
+        Quantity::Exceeds(limit) => {
             *score > Score::Finite(Extremum { value: limit.into(), attained: true })
         }
         _ => *score == Score::Unbounded,
@@ -30,7 +30,7 @@ pub fn is_met(objective: &Objective, score: &Score) -> bool {
 /// The axis that holds a quantity among these, if one does.
 pub fn axis_of(quantity: Quantity, axes: &[Axis]) -> Option<Axis> {
     match quantity {
-        Quantity::Later(_) | Quantity::Elapsed => Some(DELTA),
+        Quantity::Exceeds(_) | Quantity::Elapsed => Some(DELTA),
         Quantity::Clock(clock) => reading(axes, clock),
         Quantity::Presence | Quantity::Integer(_) => None,
     }

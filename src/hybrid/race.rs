@@ -8,7 +8,7 @@
 use std::marker::PhantomData;
 use std::time::{Duration, Instant};
 
-use super::objective::{Score, is_met};
+use super::objective::{Score, is_settled_by};
 use super::passed::NodeId;
 use super::safe_zone::SafeZone;
 use super::search::{Path, Search};
@@ -77,9 +77,9 @@ pub fn race(system: System, plan: &Plan) -> Result<Vec<Known>, Failure> {
             if let Err(coarse @ Failure::Coarse(_)) = outcome {
                 return Err(coarse);
             }
-            // Zones that are unbounded wherever it matters have nothing more to tell.
-            let can_tell = |&at: &usize| !is_met(&objectives[at], &zones.bests[at].0);
-            if !matches!(outcome, Ok(true)) || !race.open.iter().any(can_tell) {
+            // The zones stop once they can bound no open objective.
+            let can_bound = |&at: &usize| !is_settled_by(&objectives[at], &zones.bests[at].0);
+            if !matches!(outcome, Ok(true)) || !race.open.iter().any(can_bound) {
                 race.retire_zones(zones, matches!(outcome, Ok(false)));
                 safe = None;
             }
@@ -134,8 +134,9 @@ impl<'a> Race<'a> {
                     bests[at] = (score, node);
                 }
             }
-            // A run-time error after this node is then of no concern.
-            has_enough = self.open.iter().all(|&at| is_met(&self.objectives[at], &bests[at].0));
+            // Stop here, so that a later run-time error cannot spoil settled answers.
+            has_enough =
+                self.open.iter().all(|&at| is_settled_by(&self.objectives[at], &bests[at].0));
             if has_enough {
                 return Err(Halt::Enough);
             }
@@ -202,11 +203,13 @@ impl<'a> Race<'a> {
     fn settle(&mut self) {
         self.open.retain(|&at| {
             let (objective, Known { score, safe, .. }) = (&self.objectives[at], &self.known[at]);
+            // An incidental objective comes after the WCET, and is dropped if that is unbounded.
             let is_moot = objective.is_incidental && self.known[0].score == Score::Unbounded;
-            if is_met(objective, score) || is_moot {
+            if is_settled_by(objective, score) || is_moot {
                 return false;
             }
-            let is_safe = score >= safe || objective.is_existential() && !is_met(objective, safe);
+            let is_safe =
+                score >= safe || objective.is_existential() && !is_settled_by(objective, safe);
             if is_safe {
                 self.plan.tally(Shortcut::SafeZones, |it| it.answers += 1);
             }

@@ -4,7 +4,7 @@ use super::axes::{DELTA, Role, before};
 use super::cycle::{closed, opening, recurrent};
 use super::formula::Part;
 use super::lasso::PathEnd;
-use super::objective::{Score, axis_of, is_met, sign};
+use super::objective::{Score, axis_of, is_settled_by, sign};
 use super::race::Known;
 use super::schedule::schedule;
 use super::search::{Path, Pump};
@@ -27,7 +27,7 @@ impl Known {
     /// What it says of its objective.
     pub fn bound(&self, objective: &Objective) -> Bound {
         if objective.is_existential() {
-            return Bound::existence(is_met(objective, &self.score), self.stopped);
+            return Bound::existence(is_settled_by(objective, &self.score), self.stopped);
         }
         let end = objective.end;
         let value = |score: &Score| match score {

@@ -82,8 +82,8 @@ impl<'a> Report<'a> {
             object = object.with_object(which.name(), json.bound(measured));
         }
         object = object.with_some("wcet_arrives", self.longest_run_strays().then_some(false));
-        if let Some(gate) = &self.timing.gate {
-            object = object.with_object("deadline", deadline::json(json, gate));
+        if let Some(verdict) = &self.timing.verdict {
+            object = object.with_object("deadline", deadline::json(json, verdict));
         }
         object.with_some("unchecked", self.timing.unchecked.map(|stop| stop.name()))
     }
@@ -118,8 +118,8 @@ impl<'a> Report<'a> {
             };
             page.section(&heading, evidence_lines(self.network, evidence, PAGE));
         }
-        if let Some(gate) = &self.timing.gate {
-            deadline::write(self.network, gate, &mut page);
+        if let Some(verdict) = &self.timing.verdict {
+            deadline::write(self.network, verdict, &mut page);
         }
         if let Some(stop) = self.timing.unchecked {
             page.paragraph(&unchecked_text(stop));
@@ -136,11 +136,11 @@ impl<'a> Report<'a> {
 
     /// Warns that the WCET is not the time of an arrival, unless the deadline shows why.
     fn warning(self) -> Option<String> {
-        let (latest, gate) = (self.timing.outlasted?, self.timing.gate.as_ref());
-        if gate.is_some_and(|gate| gate.miss() != Some(Miss::Late)) {
+        let (latest, verdict) = (self.timing.outlasted?, self.timing.verdict.as_ref());
+        if verdict.is_some_and(|verdict| verdict.miss() != Some(Miss::Late)) {
             return None;
         }
-        let advice = if gate.is_some() { "" } else { " --deadline shows such a run." };
+        let advice = if verdict.is_some() { "" } else { " --deadline shows such a run." };
         let arrival = match latest {
             _ if self.timing.get(Which::Latest).is_some() => String::new(),
             Bound::Unreachable => " No run reaches the goal.".into(),
@@ -153,7 +153,7 @@ impl<'a> Report<'a> {
             ))
         } else {
             let arrives = latest != Bound::Unreachable && self.timing.get(Which::Latest).is_some();
-            (arrives && gate.is_none())
+            (arrives && verdict.is_none())
                 .then(|| "Some runs never reach the goal. --deadline shows one.".into())
         }
     }

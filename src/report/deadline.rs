@@ -3,13 +3,13 @@
 use super::{Json, Object, PAGE, Page, closed, indented, stop_text, stuck_lines, timeline};
 use crate::limits::Stop;
 use crate::model::Network;
-use crate::solve::{Gate, Miss};
+use crate::solve::{DeadlineVerdict, Miss};
 
-pub(super) fn json<'a>(json: Json<'a>, gate: &'a Gate) -> Object<'a> {
-    let facts = &gate.facts;
+pub(super) fn json<'a>(json: Json<'a>, verdict: &'a DeadlineVerdict) -> Object<'a> {
+    let facts = &verdict.facts;
     let object = Object::default()
-        .with("limit", gate.limit.time)
-        .with("passed", gate.passed())
+        .with("limit", verdict.deadline.time)
+        .with("passed", verdict.passed())
         .with("met", facts.met)
         .with("arrives", facts.arrives)
         .with("halts", facts.halts)
@@ -19,41 +19,41 @@ pub(super) fn json<'a>(json: Json<'a>, gate: &'a Gate) -> Object<'a> {
     facts.run.iter().fold(object, |object, run| json.run(object, run))
 }
 
-pub(super) fn write(network: &Network, gate: &Gate, page: &mut Page) {
-    let (limit, facts) = (gate.limit.time, &gate.facts);
-    let verdict = match gate.passed() {
+pub(super) fn write(network: &Network, verdict: &DeadlineVerdict, page: &mut Page) {
+    let (limit, facts) = (verdict.deadline.time, &verdict.facts);
+    let outcome = match verdict.passed() {
         Some(true) => "passed",
         Some(false) => "FAILED",
         None => "undecided",
     };
     page.line("");
-    page.headed(format!("Deadline {limit}: {verdict}"), "");
+    page.headed(format!("Deadline {limit}: {outcome}"), "");
     let not = |fact: Option<bool>| fact.map(|fact| !fact);
-    let excuse = if gate.waives_spin() { " (waived by --allow-zeno)" } else { "" };
+    let waiver = if verdict.waives_spin() { " (waived by --allow-zeno)" } else { "" };
     let rows = [
         (facts.met, format!("every run ends within {limit}")),
         (facts.arrives, "some run reaches the goal".into()),
         (not(facts.halts), "no run gets stuck short of the goal".into()),
-        (not(facts.spins), format!("no run takes steps for ever short of the goal{excuse}")),
+        (not(facts.spins), format!("no run takes steps for ever short of the goal{waiver}")),
     ];
     page.lines(indented(rows.map(|(holds, demand)| match holds {
         Some(true) => format!("yes  {demand}"),
         Some(false) => format!("NO   {demand}"),
         None => format!("?    {demand}"),
     })));
-    match (gate.passed(), facts.stopped) {
-        (Some(false), _) => write_run(network, gate, page),
+    match (verdict.passed(), facts.stopped) {
+        (Some(false), _) => write_run(network, verdict, page),
         (None, Some(stop)) => page.line(format!("The search was cut off: {}.", stop_text(stop))),
         _ => {}
     }
 }
 
-fn write_run(network: &Network, gate: &Gate, page: &mut Page) {
-    let Some(run) = &gate.facts.run else { return };
+fn write_run(network: &Network, verdict: &DeadlineVerdict, page: &mut Page) {
+    let Some(run) = &verdict.facts.run else { return };
     let lines = timeline(network, run, PAGE);
-    match (gate.miss(), &gate.facts.stuck) {
+    match (verdict.miss(), &verdict.facts.stuck) {
         (Some(Miss::Late), _) if run.loop_from.is_some() => {
-            let limit = gate.limit.time;
+            let limit = verdict.deadline.time;
             let ending = format!("Enough laps of the cycle take the run past {limit}.");
             page.section("A run that is late after many laps", closed(lines, [ending]));
         }

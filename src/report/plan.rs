@@ -36,7 +36,7 @@ fn reason_text(shortcut: Shortcut, reason: Reason) -> &'static str {
         }
         (Reason::OtherQuestion, Shortcut::CyclePruning) => "no cycle is looked for",
         (Reason::OtherQuestion, _) => "it does not serve this question",
-        (Reason::Polyhedra, _) => "it needs zones",
+        (Reason::Polyhedra, _) => "it does not work on polyhedra",
         (Reason::Zones, _) => "zones are exact here",
         (Reason::NoSymmetry, _) => "no processes are proved interchangeable; `check` says why",
         (Reason::AsymmetricQuestion, _) => "the question tells the processes apart",

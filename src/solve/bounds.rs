@@ -1,6 +1,6 @@
 //! `bcet`, `wcet` and `latest`: one search for the earliest time, and one for the longest.
 
-use super::{Deadline, Error, Measurement, Purpose, Solver, Unsupported, Which, claims};
+use super::{DeadlineFacts, Error, Measurement, Purpose, Solver, Unsupported, Which, claims};
 use crate::engine::{Among, Bound, Finding, Measured, Objective, Quantity, Task};
 use crate::limits::Control;
 use crate::model::End;
@@ -14,7 +14,7 @@ pub(super) struct Bounds {
     pub bcet: Option<Measured>,
     pub wcet: Option<Measured>,
     pub latest: Option<Measured>,
-    pub deadline: Option<Deadline>,
+    pub deadline: Option<DeadlineFacts>,
     /// The zones that the searches for the bounds stored.
     pub zones: u64,
 }
@@ -88,7 +88,7 @@ impl Solver<'_> {
         let objectives = [
             wants_wcet.then(|| sup(Quantity::Elapsed, Among::All)),
             (wants_latest || wants_wcet && asked.goal.is_some()).then_some(latest),
-            asked.deadline.map(|limit| sup(Quantity::Later(limit.time), Among::All)),
+            asked.deadline.map(|limit| sup(Quantity::Exceeds(limit.time), Among::All)),
         ];
         let evidence = self.options.evidence;
         let present = objectives.into_iter().flatten().collect();
@@ -102,7 +102,7 @@ impl Solver<'_> {
                 objectives.map(|it| it.and_then(|_| found.next()).transpose());
             let (wcet, latest, late) = (wcet?, latest?, late?);
             let bound = |found: &Option<Finding>| found.as_ref().map(|it| it.bound);
-            // A longest run that also arrives tells more than one that only waits.
+            // If the two are equal, the run that reaches the goal shows both.
             let agree = matches!(bound(&wcet), Some(Bound::Finite { .. }))
                 && bound(&wcet) == bound(&latest);
             // An unbounded WCET ends the search, and an incidental `latest` is then incomplete.
@@ -113,7 +113,7 @@ impl Solver<'_> {
                 true => latest.clone(),
                 false => wcet.map(|it| it.measured(evidence)).transpose()?,
             };
-            let deadline = late.as_ref().map(Deadline::of_lateness).transpose()?;
+            let deadline = late.as_ref().map(DeadlineFacts::of_lateness).transpose()?;
             Ok(Bounds { wcet, latest, deadline, ..Bounds::default() })
         })?;
         Ok(Bounds { zones, ..found })

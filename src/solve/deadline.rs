@@ -1,14 +1,90 @@
-//! Whether every run arrives in time.
+//! Whether every run arrives in time: the facts, and the verdict that follows from them.
 
-use super::{Measurement, Purpose, Solver};
+use super::{Measurement, Purpose, Solver, Status};
 use crate::engine::{Among, DEADLOCK, Ending, Example, Finding, Objective, Paths, Stuck, Task};
 use crate::limits::{Control, Stop};
 use crate::semantics::{Failure, Run};
 
+/// The time within which every run must arrive.
+#[derive(Clone, Copy, Debug)]
+pub struct Deadline {
+    pub time: i64,
+    /// Whether runs that take steps for ever in bounded time are accepted.
+    pub allow_zeno: bool,
+}
+
+/// A deadline and what the searches found out about it.
+#[derive(Clone, Debug)]
+pub struct DeadlineVerdict {
+    pub deadline: Deadline,
+    pub facts: DeadlineFacts,
+}
+
+/// Why a deadline fails.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Miss {
+    /// Some run lasts too long.
+    Late,
+    /// Some run deadlocks short of the goal.
+    Stuck,
+    /// Some run takes steps for ever short of the goal.
+    Spins,
+    /// No run reaches the goal.
+    NeverArrives,
+}
+
+impl DeadlineVerdict {
+    /// Whether each demand holds, under the name of its failure. The deadline's run shows the
+    /// first that does not.
+    fn demands(&self) -> [(Miss, Option<bool>); 4] {
+        let DeadlineFacts { met, arrives, halts, spins, .. } = self.facts;
+        let settles = match (self.deadline.allow_zeno, met) {
+            (true, Some(true)) => Some(true),
+            // Whether a spin is accepted is not known before the time is.
+            (true, None) => None,
+            _ => spins.map(|spins| !spins),
+        };
+        [
+            (Miss::Late, met),
+            (Miss::Stuck, halts.map(|halts| !halts)),
+            (Miss::Spins, settles),
+            (Miss::NeverArrives, arrives),
+        ]
+    }
+
+    /// The first demand that is known to fail.
+    pub fn miss(&self) -> Option<Miss> {
+        self.demands().into_iter().find_map(|(miss, holds)| (holds == Some(false)).then_some(miss))
+    }
+
+    /// It passes only if every demand is known to hold.
+    pub fn passed(&self) -> Option<bool> {
+        match self.miss() {
+            Some(_) => Some(false),
+            None => self.demands().iter().all(|(_, holds)| holds.is_some()).then_some(true),
+        }
+    }
+
+    /// Whether some run spins, and that is accepted.
+    pub fn waives_spin(&self) -> bool {
+        self.deadline.allow_zeno && self.facts.spins == Some(true) && self.facts.met == Some(true)
+    }
+
+    /// The verdict as a status.
+    pub fn status(&self) -> Status {
+        match self.passed() {
+            Some(true) => Status::Answered,
+            Some(false) => Status::Refuted,
+            None => Status::CutOff,
+        }
+    }
+}
+
 /// What is known about a deadline. A fact is `None` if the searches ended without it, as they do
 /// once some run is too long.
 #[derive(Clone, Debug, Default)]
-pub struct Deadline {
+pub struct DeadlineFacts {
     pub met: Option<bool>,
     pub arrives: Option<bool>,
     pub halts: Option<bool>,
@@ -21,7 +97,7 @@ pub struct Deadline {
     pub stopped: Option<Stop>,
 }
 
-impl Deadline {
+impl DeadlineFacts {
     /// Whether the deadline is met, given what a search found of a run that lasts longer.
     pub(super) fn of_lateness(late: &Finding) -> Result<Self, Failure> {
         let met = late.exists().ok().map(|is_late| !is_late);
@@ -48,7 +124,7 @@ impl Solver<'_> {
         self,
         asked: &Measurement,
         control: &Control,
-    ) -> Result<Deadline, Failure> {
+    ) -> Result<DeadlineFacts, Failure> {
         let objectives = [Among::Goals, Among::Satisfying(&DEADLOCK)].map(Objective::reach);
         let task = Task { paths: Some(Paths::Endless), ..asked.task(objectives.into(), true) };
         let (facts, _) = self.find((Purpose::Progress, &task), control, |found| {
@@ -56,9 +132,42 @@ impl Solver<'_> {
             let [arrival, deadlock, spin] = &found[..] else { return Err(Failure::Internal) };
             let [arrives, halts, spins] = [arrival, deadlock, spin].map(|it| it.exists().ok());
             let stopped = found.iter().find_map(|it| it.exists().err());
-            Deadline { met: Some(true), arrives, halts, spins, stopped, ..Deadline::default() }
-                .showing(if halts == Some(true) { deadlock } else { spin })
+            DeadlineFacts {
+                met: Some(true),
+                arrives,
+                halts,
+                spins,
+                stopped,
+                ..DeadlineFacts::default()
+            }
+            .showing(if halts == Some(true) { deadlock } else { spin })
         })?;
         Ok(facts)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_deadline_passes_only_when_everything_that_it_demands_is_known_to_hold() {
+        let values = [None, Some(false), Some(true)];
+        let mut passing = Vec::new();
+        for n in 0..81 * 2 {
+            let [met, arrives, halts, spins] = [1, 3, 9, 27].map(|unit| values[n / unit % 3]);
+            let facts =
+                DeadlineFacts { met, arrives, halts, spins, run: None, stuck: None, stopped: None };
+            let verdict =
+                DeadlineVerdict { deadline: Deadline { time: 1, allow_zeno: n >= 81 }, facts };
+            if verdict.status() == Status::Answered {
+                assert_eq!((met, arrives, halts), (Some(true), Some(true), Some(false)));
+                passing.push((verdict.deadline.allow_zeno, spins));
+            }
+        }
+        assert_eq!(
+            passing,
+            [(false, Some(false)), (true, None), (true, Some(false)), (true, Some(true))]
+        );
     }
 }

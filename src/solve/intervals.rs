@@ -53,7 +53,7 @@ impl Asker<'_> {
     /// interval must be shown to have no end, since there may be gaps for ever.
     fn of_clock(&self, clock: ClockId) -> Result<Vec<[Bound; 2]>, Error> {
         let endless = Unsupported::EndlessIntervals(clock);
-        match self.supremum()? {
+        match self.supremum(self.objective)? {
             Bound::Finite { value, .. } => {
                 let horizon = i32::try_from(value.ceil().to_integer()).map_err(|_| endless)?;
                 return Ok(self.search(horizon)?.intervals);
@@ -79,10 +79,13 @@ impl Asker<'_> {
         }
     }
 
-    fn supremum(&self) -> Result<Bound, Failure> {
-        // As a second try, it is answered by a search of its own.
-        let task = Task::of(vec![Objective { is_retry: true, ..self.objective }]);
-        let task = (Purpose::Queries(vec![self.query]), &task);
-        Ok(self.solver.find(task, self.control, |mut found| Ok(found.remove(0)?.bound))?.0)
+    fn supremum(&self, objective: Objective) -> Result<Bound, Failure> {
+        let task = (Purpose::Queries(vec![self.query]), &Task::of(vec![objective]));
+        match self.solver.find(task, self.control, |mut found| Ok(found.remove(0)?.bound))?.0 {
+            bound if objective.needs_retry(bound) => {
+                self.supremum(Objective { is_retry: true, ..objective })
+            }
+            bound => Ok(bound),
+        }
     }
 }

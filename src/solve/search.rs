@@ -60,7 +60,7 @@ impl Solver<'_> {
             let conclude =
                 &mut |found: Vec<Result<Finding, _>>| conclude(found).map(|it| result = Some(it));
             match task.paths {
-                Some(_) => engine.persist(plan, conclude)?,
+                Some(_) => engine.find_path(plan, conclude)?,
                 None => engine.optimise(plan, conclude)?,
             }
             Ok((result.ok_or(Failure::Internal)?, plan.account().nodes))

@@ -1,7 +1,7 @@
 //! The times to a goal, with or without a deadline.
 
 use super::validate::{Length, Promise, Validator};
-use super::{Error, Gate, Limit, Solver, Status};
+use super::{Deadline, DeadlineVerdict, Error, Solver, Status};
 use crate::engine::{Bound, Measured};
 use crate::limits::Stop;
 use crate::model::{End, Predicate};
@@ -44,7 +44,7 @@ pub struct Measurement {
     pub from: Option<Predicate>,
     /// Methods other than `exact` leave out [`Which::Latest`].
     pub wanted: Vec<Which>,
-    pub deadline: Option<Limit>,
+    pub deadline: Option<Deadline>,
 }
 
 impl Measurement {
@@ -61,7 +61,7 @@ pub struct Timing {
     /// Set if some run outlasts every arrival, and so cannot arrive itself. It is the latest
     /// arrival, whether or not that was wanted.
     pub outlasted: Option<Bound>,
-    pub gate: Option<Gate>,
+    pub verdict: Option<DeadlineVerdict>,
     /// The zones that the searches for the bounds stored.
     pub zones: u64,
     /// The limit that left no room to build or check some run, which is therefore left out.
@@ -86,8 +86,8 @@ impl Timing {
 
     /// A failed deadline stays failed whatever else was cut off.
     pub fn status(&self) -> Status {
-        let verdict = self.gate.as_ref().map_or(Status::Answered, Gate::status);
-        verdict.with(Status::unless(self.stopped().or(self.unchecked)))
+        let status = self.verdict.as_ref().map_or(Status::Answered, DeadlineVerdict::status);
+        status.with(Status::unless(self.stopped().or(self.unchecked)))
     }
 }
 
@@ -110,9 +110,11 @@ impl Solver<'_> {
         let budget = self.budget();
         let found = self.find_bounds(measurement, budget.control())?;
         let mut validator = Validator::new(self.network, budget.control());
-        let mut gate =
-            found.deadline.zip(measurement.deadline).map(|(facts, limit)| Gate { limit, facts });
-        gate.iter_mut().try_for_each(|gate| validator.gate(gate, goal))?;
+        let mut verdict = found
+            .deadline
+            .zip(measurement.deadline)
+            .map(|(facts, deadline)| DeadlineVerdict { deadline, facts });
+        verdict.iter_mut().try_for_each(|verdict| validator.deadline(verdict, goal))?;
         let both = found.wcet.as_ref().zip(found.latest.as_ref());
         let outlasted = both.and_then(|(wcet, latest)| outlasted(wcet.bound, latest.bound));
 
@@ -127,6 +129,12 @@ impl Solver<'_> {
                 .measured(&mut measured, Promise { goal, arrives: which != Which::Wcet, lasts })?;
             bounds.push((which, measured));
         }
-        Ok(Timing { bounds, outlasted, gate, zones: found.zones, unchecked: validator.stopped() })
+        Ok(Timing {
+            bounds,
+            outlasted,
+            verdict,
+            zones: found.zones,
+            unchecked: validator.stopped(),
+        })
     }
 }

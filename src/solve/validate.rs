@@ -1,6 +1,6 @@
 //! Takes each run through the simulator before it counts as evidence.
 
-use super::{Error, Gate};
+use super::{DeadlineVerdict, Error};
 use crate::engine::{Bound, Evidence, Measured};
 use crate::limits::{Control, Stop};
 use crate::model::{End, Network, Predicate};
@@ -121,9 +121,9 @@ impl<'a> Validator<'a> {
     }
 
     /// Checks the run of a deadline. One that is late and has no cycle must outlast the limit.
-    pub fn gate(
+    pub fn deadline(
         &mut self,
-        Gate { limit, facts }: &mut Gate,
+        DeadlineVerdict { deadline: limit, facts }: &mut DeadlineVerdict,
         goal: Option<&Predicate>,
     ) -> Result<(), Error> {
         let Some(run) = &facts.run else { return Ok(()) };

@@ -86,7 +86,7 @@ impl<'a> QueryList<'a> {
     pub fn answer(&mut self, index: usize, control: &Control) -> Result<Outcome, Error> {
         let (solver, evidence) = (self.solver, self.solver.options.evidence);
         let (query, refutation) = self.queries[index].as_ref().ok_or(Failure::Internal)?;
-        let persist = |premise, inside| {
+        let find_path = |premise, inside| {
             let task = Task {
                 paths: Some(Paths::Maximal { premise, inside }),
                 evidence,
@@ -101,9 +101,9 @@ impl<'a> QueryList<'a> {
         match (query, refutation) {
             _ if !solver.options.is_exact() => return Ok((solver.claimed(query, control)?, None)),
             (Query::PotentiallyAlways(p), _) | (Query::Eventually(_), Some(p)) => {
-                return persist(None, p);
+                return find_path(None, p);
             }
-            (Query::LeadsTo(premise, _), Some(inside)) => return persist(Some(premise), inside),
+            (Query::LeadsTo(premise, _), Some(inside)) => return find_path(Some(premise), inside),
             (Query::Bounds { among, items }, _) => {
                 return Ok((solver.intervals((index, among, items), control)?, None));
             }
@@ -140,7 +140,7 @@ impl<'a> QueryList<'a> {
         let mut queries: Vec<_> = open.iter().map(|it| it.query).collect();
         queries.dedup();
         let outcome = |found: Finding, entry: &Entry| match &self.queries[entry.query] {
-            _ if found.exists() == Err(Stop::Undecided) && !entry.objective.is_retry => Ok(None),
+            _ if entry.objective.needs_retry(found.bound) => Ok(None),
             Some((Query::Extreme { .. }, _)) => {
                 Ok(Some((Verdict::Values(vec![found.measured(evidence)?]), None)))
             }

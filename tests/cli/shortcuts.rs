@@ -1,4 +1,4 @@
-//! Random walks and the guided BCET, on models that a plain search cannot afford.
+//! Random walks and the heuristic for the BCET, on models that a plain search cannot afford.
 
 use super::{piped, spelt};
 
@@ -66,9 +66,9 @@ fn the_heuristic_finds_the_bcet_of_a_shop_within_few_zones() {
     }
 }
 
-/// The BCET of `P.end`, guided from the first node on. `P` has a way that takes 9, which a bound that
+/// The BCET of `P.end`, with the heuristic from the first node on. `P` has a way that takes 9, which a bound that
 /// is too high would make the search settle for.
-fn guided(edges: &str, other: &str) -> String {
+fn bcet_by_heuristic(edges: &str, other: &str) -> String {
     let model = format!(
         "clock x, y, z; process P() {{ state a, b, c, end; init a;
             trans {edges}, a -> end {{ guard z >= 9; }}; }}
@@ -83,10 +83,10 @@ fn guided(edges: &str, other: &str) -> String {
 #[test]
 fn the_heuristic_allows_for_clocks_that_jump_ahead() {
     let waits = |set| format!("a -> b {{ assign {set}; }}, b -> end {{ guard x >= 10; }}");
-    assert_eq!(guided(&waits("x = 0"), ""), "9");
-    assert_eq!(guided(&waits("x = 7"), ""), "3");
-    assert_eq!(guided(&waits("x = 0"), "guard y >= 1; assign x = 8;"), "3");
-    assert_eq!(guided(&waits("x = 0, y = 5"), "assign x = y;"), "5");
+    assert_eq!(bcet_by_heuristic(&waits("x = 0"), ""), "9");
+    assert_eq!(bcet_by_heuristic(&waits("x = 7"), ""), "3");
+    assert_eq!(bcet_by_heuristic(&waits("x = 0"), "guard y >= 1; assign x = 8;"), "3");
+    assert_eq!(bcet_by_heuristic(&waits("x = 0, y = 5"), "assign x = y;"), "5");
 }
 
 #[test]
@@ -97,9 +97,9 @@ fn the_heuristic_adds_no_waits_that_overlap_and_keeps_strictness() {
             c -> end {{ guard {guard}; }}"
         )
     };
-    assert_eq!(guided(&edges("y >= 8"), ""), "8");
-    assert_eq!(guided(&edges("x > 2"), ""), "~8");
-    assert_eq!(guided(&edges("x > 3"), ""), "9");
+    assert_eq!(bcet_by_heuristic(&edges("y >= 8"), ""), "8");
+    assert_eq!(bcet_by_heuristic(&edges("x > 2"), ""), "~8");
+    assert_eq!(bcet_by_heuristic(&edges("x > 3"), ""), "9");
 }
 
 #[test]

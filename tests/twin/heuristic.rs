@@ -1,4 +1,4 @@
-//! The guided search for the BCET, from the first node on.
+//! The heuristic for the BCET, from the first node on.
 
 use proptest::prelude::*;
 
@@ -8,7 +8,7 @@ use crate::net::*;
 use crate::oracle::Oracle;
 use crate::trial::Trial;
 
-const GUIDED: Trial = Trial { nets: slow, tunings: &["heuristic"], ..Trial::plain(100) };
+const HEURISTIC: Trial = Trial { nets: slow, tunings: &["heuristic"], ..Trial::plain(100) };
 
 /// A network in which most edges wait for a clock, and many count a variable up or down. The clocks
 /// are shared, copied and set to other values than 0 as in any network.
@@ -79,7 +79,7 @@ fn goal(dice: &mut Dice, net: &Net, depth: usize) -> Formula {
 
 #[test]
 fn the_bcet_is_right_for_goals_of_locations_and_counters() {
-    let trial = Trial { cases: 150, ..GUIDED };
+    let trial = Trial { cases: 150, ..HEURISTIC };
     trial.run((generate::net(slow), any::<u64>()), |(net, seed)| {
         let (dice, oracle) = (&mut Dice(seed), Oracle::new(&net));
         for _ in 0..4 {
@@ -97,10 +97,10 @@ fn the_bcet_is_right_for_goals_of_locations_and_counters() {
 
 #[test]
 fn bounds_are_right() {
-    Trial { cases: 30, ..GUIDED }.bounds();
+    Trial { cases: 30, ..HEURISTIC }.bounds();
 }
 
 #[test]
 fn queries_are_right() {
-    GUIDED.queries();
+    HEURISTIC.queries();
 }

@@ -66,7 +66,7 @@ fn deadlines_are_right() {
 
 #[test]
 fn queries_are_right() {
-    check_pairs(&[Reachability, Liveness], 20, |trial| trial.queries());
+    check_pairs(&[Bcet, Reachability, Liveness], 20, |trial| trial.queries());
 }
 
 #[test]

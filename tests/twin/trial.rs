@@ -118,6 +118,7 @@ impl<'a> Trial<'a> {
         let args = args.iter().map(AsRef::as_ref).chain(self.flags.iter().copied());
         let args: Vec<_> = args.chain(["--max-states", "200000"]).collect();
         let outcome = self.launch(command, net, &args);
+        assert_ne!(outcome.status, 3, "{args:?} was cut off: {}", outcome.report);
         assert!(!outcome.report.to_string().contains("max-states"), "{args:?} was cut off");
         outcome
     }

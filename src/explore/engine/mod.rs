@@ -61,8 +61,8 @@ impl Engine for Zones {
         plan.attempts(setup, |it| at_width!(it.rules.precision(), extremes(it, plan, conclude)))
     }
 
-    fn persist(&self, plan: &Plan, conclude: Conclude) -> Result<(), Failure> {
-        paths::persist(plan, conclude)
+    fn find_path(&self, plan: &Plan, conclude: Conclude) -> Result<(), Failure> {
+        paths::find_path(plan, conclude)
     }
 
     fn stats(&self, plan: &Plan) -> Result<Stats, Failure> {
@@ -141,7 +141,7 @@ impl<W: Width> Found<'_, W> {
 impl<W: Width> Witness for Found<'_, W> {
     fn example(&self) -> Result<Example, Failure> {
         match self.objective.quantity {
-            Quantity::Later(limit) => self.builder()?.outlast(clamped(limit)).map(Example::of),
+            Quantity::Exceeds(limit) => self.builder()?.outlast(clamped(limit)).map(Example::of),
             _ => self.builder()?.example(self.objective.among.formula()),
         }
     }

@@ -11,7 +11,7 @@ use crate::semantics::{
     Discrete, Failure, Halt, Product, Setup, Symmetric, TransitionSystem, Unmirrored, ZoneSystem,
 };
 
-pub fn persist(plan: &Plan, conclude: Conclude) -> Result<(), Failure> {
+pub fn find_path(plan: &Plan, conclude: Conclude) -> Result<(), Failure> {
     let Some(Paths::Maximal { premise, inside }) = plan.task.paths else {
         let setup = setup(plan.network, plan.task);
         return plan

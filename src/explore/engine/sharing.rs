@@ -3,7 +3,7 @@
 use super::setup;
 use crate::dbm::{LuBounds, Parts};
 use crate::engine::{Objective, Plan, Task};
-use crate::limits::{Control, Setting, Shortcut};
+use crate::limits::Control;
 use crate::model::{ClockId, Formula, Group, Network};
 use crate::semantics::Start;
 
@@ -23,9 +23,7 @@ struct Needs {
 impl Needs {
     fn of(network: &Network, objective: Objective, control: &Control) -> Self {
         let setup = setup(network, &Task::of(vec![objective]));
-        let is_watchable = control.tuning().get(Shortcut::SharedSuprema) != Setting::Off
-            && Plan::is_watchable(network, &objective)
-            && !objective.is_retry;
+        let is_watchable = Plan::watch(network, &objective, control.tuning()).is_ok();
         let alone =
             objective.among.formula().filter(|_| setup.differences.len() + setup.varying.len() > 0);
         Self {

@@ -219,7 +219,7 @@ impl Monitor<'_> {
         Ok(())
     }
 
-    /// A concretiser at time 0, and the taken into each state of a trail.
+    /// A concretiser at time 0, and the move into each state of a trail.
     pub(super) fn moves<W: Width>(
         &self,
         trail: &Trail,

@@ -98,7 +98,7 @@ fn value(
     Ok(match quantity {
         _ if parts.is_empty() => None,
         Quantity::Presence => Some(Star::ZERO),
-        Quantity::Later(_) | Quantity::Elapsed | Quantity::Clock(_) => {
+        Quantity::Exceeds(_) | Quantity::Elapsed | Quantity::Clock(_) => {
             for part in parts.iter().filter(|_| trace::is_on()) {
                 slice.dots_from_base(part).for_each(|dot| trace::choice(dot.rank()));
                 note_star(reading(part, end));

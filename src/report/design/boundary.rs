@@ -70,7 +70,7 @@ pub fn page(report: Report, boundary: &Boundary) -> Page {
     page.headed(format!("With {} = {value}:", boundary.axis.name), "");
     match trial.findings() {
         Some((network, Findings::Bounds(found))) => {
-            found.1.gate.iter().for_each(|gate| deadline::write(network, gate, &mut page));
+            found.1.verdict.iter().for_each(|verdict| deadline::write(network, verdict, &mut page));
         }
         Some((network, Findings::Queries(answers))) => {
             page.line("");

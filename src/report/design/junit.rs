@@ -59,10 +59,10 @@ pub fn cases(study: &Study, trial: &Trial) -> Vec<Case> {
     let outcome = |index: usize| match trial.findings() {
         None => errors(trial).first().map(failed),
         Some((network, Findings::Bounds(found))) => {
-            let (gate, mut page) = (found.1.gate.as_ref()?, Page::default());
-            deadline::write(network, gate, &mut page);
+            let (verdict, mut page) = (found.1.verdict.as_ref()?, Page::default());
+            deadline::write(network, verdict, &mut page);
             let details = plain(page).split_off(1);
-            Some((gate.status(), details[0].clone(), details))
+            Some((verdict.status(), details[0].clone(), details))
         }
         Some((network, Findings::Queries(answers))) => Some(match &answers[index] {
             Err(error) => failed(&error_diagnostic(network, error)),

@@ -82,8 +82,8 @@ impl<'a> Report<'a> {
     pub fn picture(self, trial: &'a Trial) -> Option<Picture<'a>> {
         let (network, findings) = trial.findings()?;
         let (subject, run) = self.study.deciding_run(findings)?;
-        let gate =
-            if let Findings::Bounds(found) = findings { found.1.gate.as_ref() } else { None };
+        let verdict =
+            if let Findings::Bounds(found) = findings { found.1.verdict.as_ref() } else { None };
         let mut title = match (subject, findings) {
             (Subject::Bound(which), Findings::Bounds(found)) => {
                 let bound = bound_text(found.1.get(which)?.bound, which.end());
@@ -100,7 +100,12 @@ impl<'a> Report<'a> {
         if !trial.set.is_empty() {
             title += &format!(", with {}", setting_text(&trial.set));
         }
-        Some(Picture { network, run, title, deadline: gate.map(|gate| gate.limit.time) })
+        Some(Picture {
+            network,
+            run,
+            title,
+            deadline: verdict.map(|verdict| verdict.deadline.time),
+        })
     }
 
     /// The usual keys of the command, after `set` if the trial has other values.

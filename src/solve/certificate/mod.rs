@@ -76,8 +76,8 @@ fn claim(bound: Bound) -> Option<Claim> {
 
 fn timing_claims(measurement: &Measurement, timing: &Timing) -> Header {
     let [bcet, wcet, latest] = Which::ALL.map(|which| claim(timing.get(which)?.bound));
-    let met = timing.gate.as_ref().filter(|gate| gate.facts.met == Some(true));
-    let limit = met.and_then(|gate| Number::try_from(gate.limit.time).ok());
+    let met = timing.verdict.as_ref().filter(|verdict| verdict.facts.met == Some(true));
+    let limit = met.and_then(|verdict| Number::try_from(verdict.deadline.time).ok());
     let [goal, from] =
         [&measurement.goal, &measurement.from].map(|it| Some(it.as_ref()?.text.clone()));
     let deadline = limit.map(|limit| certify::Deadline { limit, met: true });
@@ -119,7 +119,7 @@ impl Solver<'_> {
         if orders.is_empty() {
             let stopped = match findings {
                 Findings::Bounds(found) => {
-                    found.1.stopped().or_else(|| found.1.gate.as_ref()?.facts.stopped)
+                    found.1.stopped().or_else(|| found.1.verdict.as_ref()?.facts.stopped)
                 }
                 Findings::Queries(answers) => answers.iter().flatten().find_map(Answer::stopped),
             };

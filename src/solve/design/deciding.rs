@@ -36,9 +36,9 @@ impl Study {
     pub fn deciding_run<'a>(&self, findings: &'a Findings) -> Option<(Subject, &'a Run)> {
         match findings {
             Findings::Bounds(found) => {
-                let gate = found.1.gate.as_ref();
-                let miss =
-                    gate.and_then(|it| Some((Subject::Miss(it.miss()?), it.facts.run.as_ref()?)));
+                let verdict = found.1.verdict.as_ref();
+                let miss = verdict
+                    .and_then(|it| Some((Subject::Miss(it.miss()?), it.facts.run.as_ref()?)));
                 let bound = |which| Some((Subject::Bound(which), shown(found.1.get(which)?)?));
                 miss.or_else(|| {
                     [Which::Wcet, Which::Latest, Which::Bcet].into_iter().find_map(bound)

@@ -84,8 +84,8 @@ impl Trial {
                 Reading::of(found.1.get(*which)?.bound, which.end())
             }
             (Findings::Bounds(found), Column::Deadline) => {
-                let gate = found.1.gate.as_ref()?;
-                gate.passed().map_or(Reading::Unknown(gate.facts.stopped), Reading::Truth)
+                let verdict = found.1.verdict.as_ref()?;
+                verdict.passed().map_or(Reading::Unknown(verdict.facts.stopped), Reading::Truth)
             }
             (Findings::Queries(answers), Column::Query(index, item)) => {
                 let answer = answers[*index].as_ref().ok()?;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::model::{self, Loaded, Network, QueryText};
-use crate::solve::{Answer, Error, Limit, Measurement, Options, Solver, Status, Timing, Which};
+use crate::solve::{Answer, Deadline, Error, Measurement, Options, Solver, Status, Timing, Which};
 use crate::syntax::Diagnostic;
 
 /// The largest value that δ can take.
@@ -40,7 +40,7 @@ impl Request {
         let limit = |text: &str| {
             let expression = |_| network.constant("--deadline", text).map(i64::from);
             match text.trim().parse().or_else(expression)? {
-                time @ 0..=LATEST_DEADLINE => Ok(Limit { time, allow_zeno: self.allow_zeno }),
+                time @ 0..=LATEST_DEADLINE => Ok(Deadline { time, allow_zeno: self.allow_zeno }),
                 time => Err(Error::Deadline(time)),
             }
         };
