@@ -39,6 +39,13 @@ fn a_run_saved_in_version_2_is_still_read() {
 }
 
 #[test]
+fn a_saved_report_gives_its_long_run_and_not_the_lasso_beside_it() {
+    let command = format!("replay {MODEL} tests/fixtures/run-2-report.json --json");
+    let report = zonescope(&command).exits(0).json();
+    assert_eq!((&report["time"], &report["steps"]), (&json!("1000015"), &json!(500_009)));
+}
+
+#[test]
 fn one_lap_in_a_billion_that_is_not_allowed_is_found() {
     let cases = [
         ("", "guard n != 123456789; assign x = 0, n++;", 123_456_789),
