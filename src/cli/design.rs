@@ -9,7 +9,7 @@ use super::flags::DesignArgs;
 use super::input::{self, Opened};
 use super::output::{Output, aside, diagnose};
 use super::watch::{explained, interject, show_effort, watch};
-use crate::explore::Bound;
+use crate::engine::Bound;
 use crate::report::design::table::{Row, Table};
 use crate::report::design::trial::{Report, diagnostics, errors};
 use crate::report::design::{boundary, junit, sensitivity};

@@ -25,7 +25,6 @@ mod values;
 mod waiting;
 mod walk;
 
-pub use crate::engine::{Bound, Ending, Evidence, Example, Measured, Stuck, Term};
 pub(crate) use engine::at_width;
 pub use engine::{Zones, with_limits_seen};
 pub use evidence::{Reading, RunBuilder, Trail};

@@ -28,6 +28,7 @@ pub(super) const SHARE: usize = 96;
 const MOST_BYTES: usize = 32 << 20;
 
 /// The successors that one thread has kept in a round.
+#[derive(Default)]
 pub(super) struct Output<W: Width> {
     /// Those past the last admission are buffers for later rounds.
     candidates: Vec<Candidate<W>>,
@@ -41,22 +42,6 @@ pub(super) struct Output<W: Width> {
     /// All that it has computed, also those that it has not kept.
     successors: u64,
     has_failed: bool,
-}
-
-impl<W: Width> Default for Output<W> {
-    fn default() -> Self {
-        let (candidates, admissions, edges, lanes, latest) = Default::default();
-        Self {
-            candidates,
-            admissions,
-            edges,
-            lanes,
-            latest,
-            bytes: 0,
-            successors: 0,
-            has_failed: false,
-        }
-    }
 }
 
 /// Where a thread's output has what came of a slice of the round.

@@ -32,10 +32,14 @@ const TESTS_PER_EXPANSION: usize = 16;
 pub trait Observer<W: Width>: Sync {
     /// Whether [`Self::record`] might act on this state. Any thread may ask, some time before the
     /// state is stored. An error counts as a yes.
-    fn wants(&self, state: &State<W>, scratch: &mut Scratch<W>) -> Result<bool, Failure>;
+    fn wants(&self, _: &State<W>, _: &mut Scratch<W>) -> Result<bool, Failure> {
+        Ok(false)
+    }
 
     /// Takes note of a new node.
-    fn record(&mut self, visit: &Visit<W>, scratch: &mut Scratch<W>) -> Flow;
+    fn record(&mut self, _: &Visit<W>, _: &mut Scratch<W>) -> Flow {
+        Ok(())
+    }
 
     /// In a search with a column: a node need not be expanded unless its limit on `0 − δ` is
     /// above this.
@@ -45,15 +49,7 @@ pub trait Observer<W: Width>: Sync {
 }
 
 /// Wants nothing, so that the search goes through the whole graph.
-impl<W: Width> Observer<W> for () {
-    fn wants(&self, _: &State<W>, _: &mut Scratch<W>) -> Result<bool, Failure> {
-        Ok(false)
-    }
-
-    fn record(&mut self, _: &Visit<W>, _: &mut Scratch<W>) -> Flow {
-        Ok(())
-    }
-}
+impl<W: Width> Observer<W> for () {}
 
 /// A new node, as an [`Observer`] sees it.
 pub struct Visit<'a, W: Width> {

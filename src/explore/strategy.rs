@@ -3,7 +3,8 @@
 use super::passed::{Candidate, NodeId, Passed};
 use crate::dbm::{Matrix, Parts, Star, View};
 use crate::semantics::{
-    Atom, Failure, Product, Scratch, Stage, State, Step, TransitionSystem, ZoneSystem,
+    Atom, Failure, Product, SafeZoneSystem, Scratch, Stage, State, Step, TransitionSystem,
+    ZoneSystem,
 };
 
 /// Where a node stands in the search.
@@ -62,11 +63,6 @@ pub trait Strategy: Send + Sync {
         false
     }
 
-    /// Whether its zones may hold clock values that behave as no reachable one does.
-    fn is_only_safe(&self) -> bool {
-        false
-    }
-
     /// Whether a WCET of ∞ ends the search.
     fn stops_at_infinity(&self) -> bool {
         false
@@ -74,6 +70,7 @@ pub trait Strategy: Send + Sync {
 }
 
 /// Extra⁺LU, inclusion for the row and the column apart, and the pump. It goes earliest first.
+/// With stopwatches its zones are only safe, as extrapolation and the pump only add values.
 pub struct Exact;
 
 /// The nodes that include a zone's row and its column, if `find` knows one for each.
@@ -94,7 +91,10 @@ fn apart(
 
 impl Strategy for Exact {
     fn system<'a>(&self, product: Product<'a>) -> Box<dyn TransitionSystem<i64> + 'a> {
-        Box::new(ZoneSystem(product))
+        match product.network.has_stopwatches() {
+            true => Box::new(SafeZoneSystem(ZoneSystem(product))),
+            false => Box::new(ZoneSystem(product)),
+        }
     }
 
     fn watch(
@@ -105,7 +105,8 @@ impl Strategy for Exact {
         seen: &mut Vec<(Stage, Matrix)>,
     ) -> Result<Vec<Atom>, Failure> {
         let guard = ZoneSystem(product).take(from, step, scratch, seen)?;
-        scratch.target.settle(seen).then_some(guard).ok_or(Failure::Internal)
+        let remains = SafeZoneSystem(ZoneSystem(product)).settle(&mut scratch.target, seen)?;
+        remains.then_some(guard).ok_or(Failure::Internal)
     }
 
     fn rank(&self, zone: &View<i64>, _: u32) -> i64 {

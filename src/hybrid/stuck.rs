@@ -7,7 +7,7 @@
 use super::system::System;
 use crate::dbm::{Constraint, Entry, Matrix, Parts, Zone};
 use crate::engine::Stuck;
-use crate::model::{ClockId, Formula, ProcessId};
+use crate::model::{ClockId, Formula};
 use crate::polyhedra::Polyhedron;
 use crate::semantics::{
     Discrete, Evaluator, Failure, Run, Scratch, Simulator, State, Time, TimeLimit,
@@ -63,16 +63,13 @@ impl System<'_> {
 
         let live =
             self.satisfy(&discrete, set, &Formula::Deadlock { holds: false }, &mut self.scratch())?;
-        let processes = (0..).map(ProcessId).zip(&network.processes);
-        let finished = processes
-            .filter(|(id, it)| it.edges.iter().all(|edge| edge.source != end.location(*id)));
         Ok(Stuck {
             values: vec![Matrix::of(&now)],
             clocks: discrete.clocks.ids().to_vec(),
             whole: live.is_empty(),
             time: urgency.chain(first).collect(),
             edges: product.disabled(&later, scratch)?,
-            finished: finished.map(|(id, _)| id).collect(),
+            finished: product.finished(&discrete.cells),
         })
     }
 }

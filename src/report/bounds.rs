@@ -4,7 +4,7 @@ use super::failure::unchecked_text;
 use super::{
     Json, Object, PAGE, Page, bound_text, cut_off_lines, deadline, evidence_lines, so_far_text,
 };
-use crate::explore::Bound;
+use crate::engine::Bound;
 use crate::model::{End, Network};
 use crate::solve::{Measurement, Miss, Options, Timing, Which};
 use crate::syntax::Diagnostic;

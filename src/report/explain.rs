@@ -6,7 +6,7 @@ use super::{
     Remark, aligned, atom_text, counted, describe, grouped, last_state, listed, locations_text,
     place_text, refusal_remark, stop_text, stuck_values, time_remark, timeline,
 };
-use crate::explore::{Ending, Evidence, Example, Stuck, Term};
+use crate::engine::{Ending, Evidence, Example, Stuck, Term};
 use crate::model::{Fault, Network};
 use crate::semantics::{Firing, Run, RunTimeError};
 use crate::syntax::{Diagnostic, printable};

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::run_file::{EdgeJson, RunJson};
 use super::{Remark, place_text, refusal_remark, stuck_values, tally, term_text, time_remark};
-use crate::explore::{Bound, Ending, Evidence, Example, Measured, Stuck, Term};
+use crate::engine::{Bound, Ending, Evidence, Example, Measured, Stuck, Term};
 use crate::model::Network;
 use crate::semantics::{Run, Time};
 use crate::syntax::Diagnostic;

@@ -1,7 +1,7 @@
 //! What the five methods answer, as a table.
 
 use super::{bound_text, grouped};
-use crate::explore::Bound;
+use crate::engine::Bound;
 use crate::paper::Method;
 use crate::solve::{Error, Timing, Which};
 

@@ -2,7 +2,7 @@
 //! refuses a move.
 
 use super::{atom_text, conjunction, describe, location_text};
-use crate::explore::Stuck;
+use crate::engine::Stuck;
 use crate::model::{Location, LocationId, Network, ProcessId, Sync};
 use crate::semantics::{Disabled, Failed, Objection, Refusal, TimeLimit, Walk};
 use crate::syntax::Span;

@@ -7,7 +7,7 @@ use super::{
     Json, Object, PAGE, Page, bound_text, cut_off_lines, error_diagnostic, evidence_lines,
     example_lines, indented, so_far_text,
 };
-use crate::explore::{Bound, Measured};
+use crate::engine::{Bound, Measured};
 use crate::limits::Stop;
 use crate::model::{End, Item, Network, Query, QueryText};
 use crate::solve::{Answer, Error, Interval, Options, Status, Verdict};

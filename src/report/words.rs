@@ -1,6 +1,6 @@
 //! Bounds, counts and places in words.
 
-use crate::explore::Bound;
+use crate::engine::Bound;
 use crate::limits::Stop;
 use crate::model::{Conjunct, End, LocationId, Network, ProcessId};
 use crate::paper::Method;

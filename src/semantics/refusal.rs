@@ -70,6 +70,13 @@ impl Product<'_> {
         (0..self.network.processes.len() as u32).map(ProcessId)
     }
 
+    /// The processes whose location has no outgoing edge.
+    pub fn finished(&self, cells: &[i32]) -> Vec<ProcessId> {
+        let edges = |id: &ProcessId| self.network.processes[id.index()].edges.iter();
+        let is_finished = |id: &_| edges(id).all(|it| it.source.0 as i32 != cells[id.index()]);
+        self.processes().filter(is_finished).collect()
+    }
+
     /// Each edge out of the state's locations that cannot fire anywhere in its zone. Of an edge's
     /// `select` values, the one that gets furthest speaks for all.
     pub fn disabled(

@@ -1,7 +1,8 @@
 use std::time::Duration;
 
 use super::*;
-use crate::explore::{Bound, NodeId, Status};
+use crate::engine::Bound;
+use crate::explore::{NodeId, Status};
 use crate::report::growing_entry;
 use crate::syntax::Source;
 

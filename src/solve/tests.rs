@@ -2,7 +2,8 @@
 
 use super::*;
 use crate::dbm::Star;
-use crate::explore::{Bound, Evidence, Measured, NodeId, Status};
+use crate::engine::{Bound, Evidence, Measured};
+use crate::explore::{NodeId, Status};
 use crate::limits::{Control, Limits, Stop};
 use crate::model::{End, Network, QueryText, load};
 use crate::paper::{Extrapolation, Method};

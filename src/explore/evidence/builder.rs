@@ -2,8 +2,8 @@
 
 use super::{Concretiser, Path};
 use crate::dbm::Star;
+use crate::engine::{Ending, Evidence, Example};
 use crate::explore::objective::reading;
-use crate::explore::{Ending, Evidence, Example};
 use crate::limits::Control;
 use crate::model::{End, Formula};
 use crate::semantics::{Failure, Product, Run, Scratch, Step, Time, ZoneSystem, period};

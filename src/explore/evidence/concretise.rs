@@ -2,7 +2,7 @@
 
 use super::schedule::{Gap, Schedule};
 use crate::dbm::{Star, Zone};
-use crate::explore::Term;
+use crate::engine::Term;
 use crate::limits::{Control, Meter};
 use crate::model::{ClockId, End, Formula, LocationId, Permutation, Relation};
 use crate::semantics::{

@@ -5,7 +5,7 @@ use super::compressed::{CompressedPath, Segment};
 use super::periodic::{ClockRef, Demand, Periodic};
 use super::{Concretiser, Reading, RunBuilder};
 use crate::dbm::{Star, Zone};
-use crate::explore::{Ending, Evidence, Example};
+use crate::engine::{Ending, Evidence, Example};
 use crate::model::{End, Formula};
 use crate::semantics::{Failure, Part, Run, Scratch, Time};
 

@@ -2,8 +2,8 @@
 
 use super::Concretiser;
 use crate::dbm::{Matrix, Zone};
-use crate::explore::Stuck;
-use crate::model::{Formula, ProcessId};
+use crate::engine::Stuck;
+use crate::model::Formula;
 use crate::semantics::{Failure, State};
 
 impl Concretiser<'_> {
@@ -23,17 +23,13 @@ impl Concretiser<'_> {
         if whole {
             stuck = vec![self.state.zone.clone()];
         }
-        let processes = (0..).map(ProcessId).zip(&product.network.processes);
-        let finished = processes.filter(|(id, process)| {
-            process.edges.iter().all(|edge| edge.source.0 as i32 != discrete.cells[id.index()])
-        });
         let explanation = Stuck {
             values: stuck.iter().map(Matrix::of).collect(),
             clocks: discrete.clocks.ids().to_vec(),
             whole,
             time,
             edges,
-            finished: finished.map(|(id, _)| id).collect(),
+            finished: product.finished(&discrete.cells),
         };
         self.confine(&first)?;
         Ok(Some(explanation))

@@ -3,9 +3,9 @@
 use super::depth_first::Lasso;
 use super::monitor::{Monitor, Move};
 use crate::dbm::{Width, Zone};
+use crate::engine::{Ending, Example};
 use crate::explore::evidence::Trail;
 use crate::explore::search::{Observer, Visit};
-use crate::explore::{Ending, Example};
 use crate::limits::Control;
 use crate::model::Formula;
 use crate::semantics::{Failure, Flow, Halt, Scratch, State, Symmetric};

@@ -1,6 +1,6 @@
 //! Readings in words.
 
-use crate::explore::Bound;
+use crate::engine::Bound;
 use crate::report::bound_text;
 use crate::report::bounds::label;
 use crate::solve::{Column, Reading, Study};

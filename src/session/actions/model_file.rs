@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::explore::Bound;
+use crate::engine::Bound;
 use crate::report::{bound_text, grouped, refusal_remark, time_remark};
 use crate::session::scripts::Kind;
 use crate::session::{

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::explore::{Bound, Measured};
+use crate::engine::{Bound, Measured};
 use crate::limits::Limits;
 use crate::model::{QueryText, read_queries};
 use crate::paper::Method;

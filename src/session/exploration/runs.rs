@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::Exploration;
-use crate::explore::{Bound, Ending, Evidence, Example, NodeId, Status};
+use crate::engine::{Bound, Ending, Evidence, Example};
+use crate::explore::{NodeId, Status};
 use crate::model::Network;
 use crate::paper::Method;
 use crate::report::{PAGE, bound_text, evidence_lines, example_lines, grouped, timeline};

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::explore::{Bound, Measured};
+use crate::engine::{Bound, Measured};
 use crate::model::{self, End, Network, QueryText};
 use crate::paper::{Extrapolation, Method};
 use crate::report::{bound_text, so_far_text, stop_text};

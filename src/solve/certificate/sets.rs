@@ -4,26 +4,14 @@ use std::fmt::Write;
 use std::ops::Range;
 
 use crate::dbm::{Parts, Star, Width};
-use crate::explore::{
-    Candidate, Loaded, NodeId, Observer, Passed, Search, Subsumption, Visit, at_width,
-};
+use crate::explore::{Candidate, Loaded, NodeId, Observer, Passed, Search, Subsumption, at_width};
 use crate::limits::Control;
-use crate::semantics::{
-    Failure, Flow, Product, Scratch, State, TransitionSystem, ZoneSystem, finish,
-};
+use crate::semantics::{Failure, Product, Scratch, State, TransitionSystem, ZoneSystem, finish};
 
 /// Lets a search go through everything that is earlier than this limit on `0 − δ`.
 struct Horizon(Star);
 
 impl<W: Width> Observer<W> for Horizon {
-    fn wants(&self, _: &State<W>, _: &mut Scratch<W>) -> Result<bool, Failure> {
-        Ok(false)
-    }
-
-    fn record(&mut self, _: &Visit<W>, _: &mut Scratch<W>) -> Flow {
-        Ok(())
-    }
-
     fn horizon(&self) -> Star {
         self.0
     }

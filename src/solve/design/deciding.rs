@@ -1,7 +1,7 @@
 //! Which run to show for a whole trial.
 
 use super::{Findings, Study};
-use crate::explore::{Evidence, Measured};
+use crate::engine::{Evidence, Measured};
 use crate::semantics::Run;
 use crate::solve::{Answer, Miss, Status, Verdict, Which};
 

@@ -1,7 +1,7 @@
 //! Judges the answer to a query by the one that is stored with it.
 
 use super::{Ask, Study};
-use crate::explore::Bound;
+use crate::engine::Bound;
 use crate::model::Query;
 use crate::solve::{Answer, Error, Interval, Status, Verdict};
 use crate::syntax::{Diagnostic, Expectation, Expected, ExpectedValue};

@@ -1,7 +1,7 @@
 //! A trial's answers as a row of plain values, for tables and comparisons.
 
 use super::{Ask, Findings, Study, Trial};
-use crate::explore::Bound;
+use crate::engine::Bound;
 use crate::limits::Stop;
 use crate::model::{End, Item, Query};
 use crate::semantics::Time;

@@ -4,7 +4,8 @@ use std::borrow::Borrow;
 
 use super::ZoneGraph;
 use crate::dbm::{Matrix, Origin, Star, Zone};
-use crate::explore::{Evidence, NodeId, Reading, RunBuilder, Status, Stuck, Trail, reading};
+use crate::engine::{Evidence, Stuck};
+use crate::explore::{NodeId, Reading, RunBuilder, Status, Trail, reading};
 use crate::model::{ClockId, End, Formula, Machine, Network};
 use crate::paper::Method;
 use crate::semantics::{Disabled, Failure, Product, Rules, Run, Scratch, Setup, State, can_hold};

@@ -21,9 +21,8 @@ pub use stopwatches::PathSet;
 
 use super::{Error, Question, Unsupported};
 use crate::dbm::{Parts, Star};
-use crate::explore::{
-    Bound, Graph, Link, Loaded, Mark, NodeId, Progress, Status, with_limits_seen,
-};
+use crate::engine::Bound;
+use crate::explore::{Graph, Link, Loaded, Mark, NodeId, Progress, Status, with_limits_seen};
 use crate::limits::{Control, Stop};
 use crate::model::{End, Network};
 use crate::paper::{Extrapolation, Method};
@@ -60,8 +59,20 @@ pub struct ZoneGraph<N = Arc<Network>> {
 impl<N: Borrow<Network>> ZoneGraph<N> {
     /// The graph with its initial nodes alone. There are none if they all break an invariant.
     pub fn new(network: N, question: &Question) -> Result<Self, Error> {
+        if network.borrow().has_stopwatches() && question.method == Method::Exact {
+            return Err(Unsupported::StopwatchGraph.into());
+        }
+        Self::safe(network, question)
+    }
+
+    /// Like [`Self::new`], but it also takes a network with stopwatches. A settled bound is then
+    /// one that no run passes, and ∞ says nothing.
+    pub fn safe(network: N, question: &Question) -> Result<Self, Error> {
         question.vet()?;
-        let setup = with_limits_seen(network.borrow(), question.setup(Parts::BOTH));
+        let mut setup = question.setup(Parts::BOTH);
+        if !network.borrow().has_stopwatches() {
+            setup = with_limits_seen(network.borrow(), setup);
+        }
         Self::with_setup(network, question, setup)
     }
 
@@ -71,14 +82,8 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
         mut setup: Setup,
     ) -> Result<Self, Error> {
         let Question { method, extrapolation, .. } = *question;
-        if network.borrow().has_stopwatches() {
-            let is_exact = method == Method::Exact;
-            return Err(if is_exact {
-                Unsupported::StopwatchGraph
-            } else {
-                Unsupported::Stopwatches(method)
-            }
-            .into());
+        if method != Method::Exact && network.borrow().has_stopwatches() {
+            return Err(Unsupported::Stopwatches(method).into());
         }
         if method != Method::Exact && network.borrow().clocks.len() > MOST_CLOCKS {
             return Err(Unsupported::TooManyClocks(MOST_CLOCKS).into());

@@ -4,17 +4,11 @@
 use std::borrow::Borrow;
 
 use super::{PathCache, ZoneGraph};
-use crate::dbm::{Matrix, Parts, Star, View};
-use crate::explore::{Candidate, Coverers, Exact, Graph, NodeId, Passed, Status, Strategy};
+use crate::explore::NodeId;
 use crate::hybrid::{ExactSet, System};
-use crate::limits::Control;
 use crate::model::{Machine, Network, Stopped};
-use crate::paper::Method;
-use crate::semantics::{
-    Atom, Emit, Failure, Flow, Product, Rules, Run, Scratch, Stage, State, Step, Target,
-    Transition, TransitionSystem, Watcher, ZoneSystem,
-};
-use crate::solve::{Error, Question, Unsupported};
+use crate::semantics::{Failure, Product, Rules, Run};
+use crate::solve::{Error, Unsupported};
 
 /// The most steps that one question follows, and the largest polyhedron that it goes on from. Both
 /// keep the answer to a key quick.
@@ -35,131 +29,10 @@ pub enum PathSet {
     Unknown,
 }
 
-/// Zones whose delay drops each running clock's upper bound against 0 and against each stopped one.
-struct SafeZones<'a>(ZoneSystem<'a>);
-
-impl SafeZones<'_> {
-    /// [`Target::settle`], with a delay that leaves stopped clocks as they are.
-    fn settle(
-        &self,
-        target: &mut Target<i64>,
-        watcher: &mut impl Watcher,
-    ) -> Result<bool, Failure> {
-        let discrete = &target.state.discrete;
-        let stopped = match discrete.frozen {
-            true => Vec::new(),
-            false => self.0.0.network.stopped(&mut target.evaluator.machine, &discrete.cells)?,
-        };
-        let mut still: Vec<_> =
-            stopped.iter().filter_map(|it| discrete.clocks.index(it.clock)).collect();
-        if still.is_empty() {
-            return Ok(target.settle(watcher));
-        } else if !target.admit(false) {
-            return Ok(false);
-        }
-        let mut matrix = Matrix::of(&target.state.zone);
-        watcher.see(Stage::TargetInvariant, || matrix.clone());
-        still.push(0);
-        for running in (1..matrix.size()).filter(|index| !still.contains(index)) {
-            still.iter().for_each(|&index| matrix[(running, index)] = Star::INFINITE);
-        }
-        watcher.see(Stage::Delay, || matrix.clone());
-        matrix.write_to(&mut target.state.zone);
-        let remains = target.admit(false);
-        target.extrapolate_watched(watcher);
-        Ok(remains)
-    }
-}
-
-impl TransitionSystem<i64> for SafeZones<'_> {
-    fn product(&self) -> Product<'_> {
-        self.0.0
-    }
-
-    fn initial(&self, scratch: &mut Scratch<i64>, emit: Emit<i64>) -> Flow {
-        for initial in self.product().initials()? {
-            let target = &mut scratch.target;
-            if self.0.begin(&initial, target)? && self.settle(target, &mut ())? {
-                emit(&mut target.successor(&Transition::default()))?;
-            }
-        }
-        Ok(())
-    }
-
-    fn successors(&self, from: &State<i64>, scratch: &mut Scratch<i64>, emit: Emit<i64>) -> Flow {
-        let Scratch { listing, target } = scratch;
-        self.0.transitions(from, listing, &mut |transition| {
-            if self.0.enter(from, transition, target, &mut ())? && self.settle(target, &mut ())? {
-                emit(&mut target.successor(transition))?;
-            }
-            Ok(())
-        })
-    }
-}
-
-/// [`Exact`] over [`SafeZones`]. Its extrapolation and its pump only add values, which is safe.
-struct Safe;
-
-impl Strategy for Safe {
-    fn system<'a>(&self, product: Product<'a>) -> Box<dyn TransitionSystem<i64> + 'a> {
-        Box::new(SafeZones(ZoneSystem(product)))
-    }
-
-    fn watch(
-        &self,
-        product: Product,
-        (from, step): (&State<i64>, &Step),
-        scratch: &mut Scratch<i64>,
-        seen: &mut Vec<(Stage, Matrix)>,
-    ) -> Result<Vec<Atom>, Failure> {
-        let guard = ZoneSystem(product).take(from, step, scratch, seen)?;
-        let remains = SafeZones(ZoneSystem(product)).settle(&mut scratch.target, seen)?;
-        remains.then_some(guard).ok_or(Failure::Internal)
-    }
-
-    fn rank(&self, zone: &View<i64>, depth: u32) -> i64 {
-        Exact.rank(zone, depth)
-    }
-
-    fn judge(&self, passed: &Passed<i64>, new: &Candidate<i64>) -> (Status, Coverers) {
-        Exact.judge(passed, new)
-    }
-
-    fn duration(&self, state: &State<i64>, status: Status) -> Option<Star> {
-        Exact.duration(state, status)
-    }
-
-    fn newer_subsumers(&self, passed: &Passed<i64>, node: NodeId) -> Coverers {
-        Exact.newer_subsumers(passed, node)
-    }
-
-    fn pumps(&self) -> bool {
-        true
-    }
-
-    fn is_only_safe(&self) -> bool {
-        true
-    }
-}
-
 impl<N: Borrow<Network>> ZoneGraph<N> {
-    /// Like [`Self::new`], but it also takes a network with stopwatches. A settled bound is then
-    /// one that no run passes, and ∞ says nothing.
-    pub fn safe(network: N, question: &Question) -> Result<Self, Error> {
-        let Question { method, extrapolation, .. } = *question;
-        if !network.borrow().has_stopwatches() || method != Method::Exact {
-            return Self::new(network, question);
-        }
-        let rules = Rules::new(network.borrow(), question.setup(Parts::BOTH));
-        let product = Product { network: network.borrow(), rules: &rules };
-        let control = Control::default();
-        let graph = Graph::new(Box::new(Safe), product, &control)?;
-        Ok(Self { network, rules, method, extrapolation, graph, control })
-    }
-
     /// Whether its zones may hold values that no run has.
     pub fn is_only_safe(&self) -> bool {
-        self.graph.strategy.is_only_safe()
+        self.network().has_stopwatches()
     }
 
     /// The clocks that stand still while time passes in a node.

@@ -2,7 +2,7 @@
 
 use ratatui::layout::Rect;
 
-use crate::explore::Bound;
+use crate::engine::Bound;
 use crate::paper::Method;
 use crate::report::{bound_text, growing_entry};
 use crate::session::{Command, Exploration, Session, Which};
