@@ -29,7 +29,7 @@ pub enum Error {
     TooManyRows(u64),
     /// A ranking would have more constants than this.
     TooManyConstants(usize),
-    /// A saved run cannot start, since no initial state holds. It has the last reason.
+    /// There is no initial state. For a saved run, it has the reason against the last that was tried.
     NoInitialState(Option<Objection>),
     /// A saved run fits none of the initial states that were tried, and this many were.
     TooManyStarts(usize),

@@ -36,9 +36,7 @@ impl Answer {
 
     /// Whether the query is false, and of a kind that a run refutes.
     pub fn has_counterexample(&self) -> bool {
-        let universal =
-            matches!(self.query, Query::Invariantly(_) | Query::Eventually(_) | Query::LeadsTo(..));
-        universal && self.status() == Status::Refuted
+        refutation(&self.query).is_some() && self.status() == Status::Refuted
     }
 }
 
@@ -60,6 +58,10 @@ impl Solver<'_> {
 
     fn answer(self, list: &mut QueryList, index: usize, query: Query) -> Result<Answer, Error> {
         let (network, budget) = (self.network, self.budget());
+        // It would hold for want of any run, which is no proof.
+        if refutation(&query).is_some() && network.has_no_states() {
+            return Err(Error::NoInitialState(None));
+        }
         let (mut verdict, unbuilt) = list.answer(index, budget.control())?;
         let mut validator = Validator::new(network, budget.control());
         match &mut verdict {

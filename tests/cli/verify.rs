@@ -14,6 +14,17 @@ fn queries_come_from_the_model_unless_others_are_given() {
 }
 
 #[test]
+fn nothing_is_proved_of_a_model_that_cannot_start() {
+    let model = "const int L = 0; clock x; process P() { state a { x < L }; init a; } system P;";
+    for query in ["A[]false", "A<>false", "true-->false"] {
+        piped(&format!("verify - -q {query}"), model).exits(2).prints("error");
+        piped(&format!("verify - -q {query} --set L=1"), model).exits(1);
+    }
+    piped("verify - -q E<>true", model).exits(1);
+    piped("verify - -q A[]true", "system:s\nprocess:P\nlocation:P:a").exits(2);
+}
+
+#[test]
 fn a_query_file_may_be_utf_16_with_windows_line_ends() {
     let text = "\u{feff}// café\r\nsup: lost\r\n".encode_utf16().flat_map(u16::to_le_bytes);
     let report =

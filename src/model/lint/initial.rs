@@ -3,8 +3,15 @@
 use crate::model::{ClockBound, Conjunct, ConjunctKind, Difference, Fault, Machine, Network};
 use crate::syntax::Diagnostic;
 
-/// Warns if some process breaks an invariant at time 0 wherever it starts. Every `A[]` query then
-/// holds, which must not pass for a proof. A run-time error is left to the search.
+impl Network {
+    /// Whether some process cannot start, so that nothing is reachable.
+    pub fn has_no_states(&self) -> bool {
+        self.processes.iter().any(|it| it.initial.is_empty()) || no_initial_state(self).is_some()
+    }
+}
+
+/// Warns if some process breaks an invariant at time 0 wherever it starts. A run-time error is left
+/// to the search.
 pub fn no_initial_state(network: &Network) -> Option<Diagnostic> {
     let state: Vec<i32> = network.cells.iter().map(|cell| cell.initial).collect();
     let mut machine = Machine::default();
@@ -23,8 +30,7 @@ pub fn no_initial_state(network: &Network) -> Option<Diagnostic> {
                 "the invariant of `{}.{}` is false at time 0, so the system has no states",
                 process.name, location.name
             );
-            let warning = Diagnostic::warning(message).at(&network.source, conjunct.span);
-            return Some(warning.note("nothing is reachable, so every `A[]` query holds"));
+            return Some(Diagnostic::warning(message).at(&network.source, conjunct.span));
         }
     }
     None
