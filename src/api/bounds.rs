@@ -100,7 +100,7 @@ fn take(timing: &mut Timing, which: Which) -> Measured {
 }
 
 impl Model {
-    /// Searches for all three bounds. One that a limit cuts off is [`Bound::Unknown`].
+    /// Searches for all three bounds. One that a limit cuts off is `Bound::Unknown`.
     pub fn bounds(&self, question: &Question) -> Result<Bounds, Error> {
         let question = question.clone().witness(false);
         let (goal, measurement) = question.measurement(&self.network)?;

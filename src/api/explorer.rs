@@ -25,7 +25,7 @@ pub struct Node(NodeId);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Estimate {
-    /// [`Bound::Unreachable`] until a node counts for it.
+    /// `Bound::Unreachable` until a node counts for it.
     pub bound: Bound,
     /// Whether no further expansion can change it.
     pub proved: bool,

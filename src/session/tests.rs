@@ -363,6 +363,11 @@ fn completion_knows_commands_arguments_and_the_names_of_the_model() {
 }
 
 #[test]
+fn a_step_with_one_piece_is_taken_whatever_its_number_was() {
+    assert_eq!(on(LAPS).run("step P: lap -> lap, piece 70").depth(), 1);
+}
+
+#[test]
 fn forty_priorities_do_not_cut_a_step_into_a_trillion_pieces() {
     let each = |text: fn(usize) -> String| (1..=40).map(text).collect::<Vec<_>>();
     let model = format!(

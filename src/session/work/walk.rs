@@ -24,6 +24,10 @@ impl TakeStep {
     }
 }
 
+fn without_piece(name: &str) -> String {
+    name.split(',').filter(|part| !part.starts_with(" piece ") || part.contains(':')).collect()
+}
+
 impl Task for TakeStep {
     fn doing(&self) -> &'static str {
         "Following the path:"
@@ -39,7 +43,15 @@ impl Task for TakeStep {
         let (graph, network, name) = (&slice.now.graph, slice.now.network(), &self.name);
         let name_of = |child| graph.step(child).map(|step| step_name(network, step));
         let is_named = |&child: &NodeId| name_of(child).is_some_and(|it| same_name(&it, name));
-        let Some(next) = graph.children(self.at).find(is_named) else {
+        // Pieces may have had other numbers, which is harmless if the edges have only one here.
+        let is_alike = |&child: &NodeId| {
+            name_of(child).is_some_and(|it| same_name(&without_piece(&it), &without_piece(name)))
+        };
+        let only_alike = || {
+            let mut alike = graph.children(self.at).filter(is_alike);
+            alike.next().filter(|_| alike.next().is_none())
+        };
+        let Some(next) = graph.children(self.at).find(is_named).or_else(only_alike) else {
             let known: Vec<_> = graph.children(self.at).take(100).filter_map(name_of).collect();
             let text = format!("#{} has no step `{}`", self.at.0, printable(name));
             let error = Diagnostic::error(text).suggest(name, known.iter().map(|it| &**it));
