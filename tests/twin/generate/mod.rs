@@ -70,13 +70,14 @@ pub struct Queries {
     pub queries: Vec<Query>,
 }
 
-/// The number of regions, if the oracle can afford them and they have a run-time error or not.
+/// The number of regions, if there are some, the oracle can afford them, and they have a run-time
+/// error or not.
 fn regions(net: &Net, fails: bool) -> Option<usize> {
     // Shrinking can take the last branch from a point.
     let leads_on = |it: &Template| it.edges.iter().all(|edge| !it.branches(edge.target).is_empty());
     net.templates.iter().all(leads_on).then_some(())?;
     let whole = Oracle::new(net).whole_up_to(MOST_REGIONS)?;
-    (whole.fails == fails).then_some(whole.regions.len())
+    (whole.fails == fails && !whole.regions.is_empty()).then_some(whole.regions.len())
 }
 
 fn is_sound(net: &Net) -> bool {
