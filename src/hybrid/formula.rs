@@ -61,7 +61,7 @@ impl System<'_> {
             return Ok(all.iter().filter_map(|atoms| inequalities(atoms, axes)).collect());
         }
         let mut everywhere = Polyhedron::origin(axes.iter().copied());
-        axes.iter().try_for_each(|&axis| everywhere.sweep(&Row::along(axis)))?;
+        axes.iter().try_for_each(|&axis| everywhere.extend_along(&Row::along(axis)))?;
         let mut regions = Vec::new();
         for part in self.satisfy(state, &everywhere, formula, scratch)? {
             let new = self.outside(vec![part], &regions)?;
@@ -194,11 +194,19 @@ impl System<'_> {
         conjunctions: &[Vec<Inequality>],
     ) -> Result<Vec<Part<'s, S>>, Failure> {
         let mut found = Vec::new();
-        for (part, all) in parts.iter().flat_map(|it| conjunctions.iter().map(move |all| (it, all)))
-        {
-            self.control.check()?;
-            found.extend(part.within(all)?);
-            Limit::FormulaParts.check(found.len())?;
+        for part in parts {
+            let first = found.len();
+            for all in conjunctions {
+                self.control.check()?;
+                let Some(own) = part.within(all)? else { continue };
+                // Further pieces would only overlap one that is the whole part.
+                if conjunctions.len() > 1 && own.set.includes(&part.set) {
+                    found.splice(first.., [own]);
+                    break;
+                }
+                found.push(own);
+                Limit::FormulaParts.check(found.len())?;
+            }
         }
         Ok(found)
     }

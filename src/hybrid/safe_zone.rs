@@ -111,7 +111,7 @@ impl Valuations for SafeZone {
     }
 
     /// Drops the bound on `i − j` wherever `i` moves faster than `j`.
-    fn sweep(&mut self, direction: &Row) -> Result<(), TooComplex> {
+    fn extend_along(&mut self, direction: &Row) -> Result<(), TooComplex> {
         let mut speeds = vec![0; self.dim()];
         for (axis, speed) in direction.terms() {
             speeds[self.index(*axis)] = speed.sign() as i8;
@@ -247,7 +247,7 @@ mod tests {
         let mut set = S::unit();
         [x, y, z].into_iter().for_each(|axis| set.define(axis, &Row::new([], 0)));
         for running in [y, z] {
-            set.sweep(&Row::new([(x, 1), (running, 1)], 0)).unwrap();
+            set.extend_along(&Row::new([(x, 1), (running, 1)], 0)).unwrap();
             let limit = Inequality { form: Row::new([(x, -1)], 4), strict: true };
             set = set.intersect(&[limit]).unwrap().unwrap();
         }

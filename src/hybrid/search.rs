@@ -209,7 +209,7 @@ impl Tree<'_> {
     }
 
     fn relax<S: Valuations>(&self, set: &mut S, axis: Axis) -> Result<(), Failure> {
-        Ok(set.sweep(&Row::new([(axis, if self.end == End::Sup { -1 } else { 1 })], 0))?)
+        Ok(set.extend_along(&Row::new([(axis, if self.end == End::Sup { -1 } else { 1 })], 0))?)
     }
 
     fn intern(&mut self, label: Label) -> u32 {
@@ -273,7 +273,7 @@ impl Tree<'_> {
                 if meaning(axis).is_none_or(|(clock, _)| !assigned.contains(&clock))
                     && let Some(gain) = set.clearance(&earlier, axis).filter(|it| *it > 0.into())
                 {
-                    set.sweep(&Row::along(axis))?;
+                    set.extend_along(&Row::along(axis))?;
                     pumps.push(Pump { axis, steps: steps.clone(), gain });
                 }
             }

@@ -14,7 +14,7 @@ pub trait Valuations: Clone {
     fn axes(&self) -> &[Axis];
     fn intersect(self, all: &[Inequality]) -> Result<Option<Self>, TooComplex>;
     fn meets(&self, all: &[Inequality]) -> Result<bool, TooComplex>;
-    fn sweep(&mut self, direction: &Row) -> Result<(), TooComplex>;
+    fn extend_along(&mut self, direction: &Row) -> Result<(), TooComplex>;
     fn forget(&mut self, axis: Axis) -> Result<(), TooComplex>;
     fn define(&mut self, axis: Axis, form: &Row);
     fn includes(&self, other: &Self) -> bool;
@@ -41,7 +41,7 @@ pub trait Valuations: Clone {
                 },
                 Operation::Forget(axis) => self.forget(*axis)?,
                 Operation::Define(axis, form) => self.define(*axis, form),
-                Operation::Wait(rates) => self.sweep(rates)?,
+                Operation::Wait(rates) => self.extend_along(rates)?,
                 Operation::Fire(_) | Operation::Start | Operation::Lap => {}
             }
         }
@@ -102,8 +102,8 @@ impl Valuations for Polyhedron {
         self.meets(all)
     }
 
-    fn sweep(&mut self, direction: &Row) -> Result<(), TooComplex> {
-        self.sweep(direction)
+    fn extend_along(&mut self, direction: &Row) -> Result<(), TooComplex> {
+        self.extend_along(direction)
     }
 
     fn forget(&mut self, axis: Axis) -> Result<(), TooComplex> {

@@ -18,7 +18,7 @@ pub fn values(system: System, plan: &Plan, horizon: i32) -> Result<Values, Failu
     let (mut integers, mut stretches, mut idles) = (Runs::default(), BTreeSet::new(), None);
     let mut scratch = system.scratch();
     let mut search = Search::new(system, End::Sup);
-    search.run::<Polyhedron>(&mut |_, state, set| {
+    let searched = search.run::<Polyhedron>(&mut |_, state, set| {
         for part in system.satisfy(state, set, among, &mut scratch)? {
             let axis = match quantity {
                 Quantity::Clock(clock) => Role::Value.of(clock),
@@ -39,7 +39,7 @@ pub fn values(system: System, plan: &Plan, horizon: i32) -> Result<Values, Failu
                 && let Some(rates) = rates(part.set.axes())?
             {
                 let mut later = Polyhedron::clone(&part.set);
-                later.sweep(&rates)?;
+                later.extend_along(&rates)?;
                 idles = idles.max(part.set.includes(&later).then_some(low.is_some()));
             }
             let most = Extremum { value: i64::from(horizon).into(), attained: true };
@@ -47,8 +47,9 @@ pub fn values(system: System, plan: &Plan, horizon: i32) -> Result<Values, Failu
             stretches.extend(low.map(|low| (low, high())));
         }
         Ok(true)
-    })?;
+    });
     plan.count(search.passed().len());
+    searched?;
     let intervals = match quantity {
         Quantity::Clock(_) => merged(stretches)?,
         _ => integers.of_integers(),

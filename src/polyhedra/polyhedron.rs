@@ -87,7 +87,7 @@ impl Polyhedron {
     }
 
     /// Adds every point that moving in `direction` reaches. The direction has no constant.
-    pub fn sweep(&mut self, direction: &Row) -> Result<(), TooComplex> {
+    pub fn extend_along(&mut self, direction: &Row) -> Result<(), TooComplex> {
         self.extend(direction, false)
     }
 

@@ -76,7 +76,7 @@ fn plain(form: &Row) -> [i128; AXES + 2] {
 #[derive(Clone, Debug)]
 enum Change {
     Cut(Inequality),
-    Sweep(Row),
+    Extend(Row),
     Assign(usize, Row),
 }
 
@@ -95,7 +95,7 @@ fn inequality() -> impl Strategy<Value = Inequality> {
 fn changes() -> impl Strategy<Value = Vec<Change>> {
     let change = prop_oneof![
         4 => inequality().prop_map(Change::Cut),
-        3 => row(-1..3, 0..1).prop_map(Change::Sweep),
+        3 => row(-1..3, 0..1).prop_map(Change::Extend),
         1 => (0..AXES, row(0..2, 0..3)).prop_map(|(target, form)| Change::Assign(target, form)),
     ];
     proptest::collection::vec(change, 0..12)
@@ -117,8 +117,8 @@ fn build(changes: &[Change]) -> (Polyhedron, Plain) {
                     (fast, slow) = (found, part);
                 }
             }
-            Change::Sweep(direction) => {
-                fast.sweep(direction).unwrap();
+            Change::Extend(direction) => {
+                fast.extend_along(direction).unwrap();
                 for (row, _) in &mut slow.0 {
                     row[SPARE] = -(0..AXES).map(|k| row[k] * plain(direction)[k]).sum::<i128>();
                 }
@@ -201,7 +201,7 @@ proptest! {
 fn numbers_grow_past_a_machine_word() {
     let (x, y) = (axis(0), axis(1));
     let mut set = Polyhedron::origin([x]);
-    set.sweep(&Row::along(x)).unwrap();
+    set.extend_along(&Row::along(x)).unwrap();
     set = set
         .intersect(&[Inequality { form: Row::new([(x, -3)], 1), strict: true }])
         .unwrap()
@@ -221,7 +221,7 @@ fn numbers_grow_past_a_machine_word() {
 #[test]
 fn a_cube_of_many_dimensions_is_refused() {
     let mut cube = Polyhedron::origin((0..20).map(axis));
-    (0..20).for_each(|k| cube.sweep(&Row::along(axis(k))).unwrap());
+    (0..20).for_each(|k| cube.extend_along(&Row::along(axis(k))).unwrap());
     let side = |k| Inequality { form: Row::new([(axis(k), -1)], 1), strict: false };
     let sides: Vec<_> = (0..20).map(side).collect();
     assert_eq!(cube.intersect(&sides).err(), Some(TooComplex));

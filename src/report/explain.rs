@@ -38,6 +38,11 @@ pub fn evidence_lines(network: &Network, evidence: &Evidence, most: usize) -> Ve
         }
         Evidence::CutOff(stop) => vec![format!("The run is left out: {}.", stop_text(*stop))],
         Evidence::Idle(run) => closed(timeline(network, run, most), [idle_text(network, run)]),
+        // An update such as `x = x + 2` raises a clock without any wait.
+        Evidence::Cycle { run, lap } if *lap.numer() == 0 => closed(
+            timeline(network, run, most),
+            ["The cycle can repeat for ever, and each lap adds to the clock.".into()],
+        ),
         Evidence::Cycle { run, lap } => closed(
             timeline(network, run, most),
             [format!("The cycle can repeat for ever, and a lap can take {lap}.")],

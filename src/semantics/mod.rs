@@ -38,7 +38,7 @@ pub use rules::{Precision, Rules};
 pub use safe_system::SafeZoneSystem;
 pub use satisfy::{boxes, can_hold};
 pub use setup::{Granularity, Learnt, Refinement, Setup, Start, Watch};
-pub use simulator::{Delays, Dice, Failed, Objection, Offer, Simulator, Walk};
+pub use simulator::{Delays, Failed, Objection, Offer, Random, Simulator, Walk};
 pub use stage::{Stage, Watcher};
 pub use state::{Discrete, State};
 pub use step::*;

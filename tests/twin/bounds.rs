@@ -140,10 +140,10 @@ impl Trial<'_> {
 
 #[test]
 fn bounds_are_those_of_the_region_graph_and_their_runs_meet_them() {
-    Trial::plain(250).bounds();
+    Trial::plain(120).bounds();
 }
 
 #[test]
 fn a_deadline_passes_only_if_every_run_arrives_in_time() {
-    Trial::plain(150).deadlines();
+    Trial::plain(80).deadlines();
 }

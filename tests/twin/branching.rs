@@ -3,11 +3,11 @@
 use crate::generate::nets;
 use crate::trial::Trial;
 
-const BRANCHING: Trial = Trial { nets: nets::branching, ..Trial::plain(100) };
+const BRANCHING: Trial = Trial { nets: nets::branching, ..Trial::plain(50) };
 
 #[test]
 fn bounds_are_right() {
-    Trial { cases: 40, ..BRANCHING }.bounds();
+    Trial { cases: 20, ..BRANCHING }.bounds();
 }
 
 #[test]

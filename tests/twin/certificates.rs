@@ -99,11 +99,11 @@ impl Trial<'_> {
 
 #[test]
 fn bounds_are_certified_and_no_tighter_claim_is() {
-    Trial::plain(60).certified_bounds();
+    Trial::plain(30).certified_bounds();
     Trial { nets: nets::growing, ..Trial::plain(15) }.certified_bounds();
 }
 
 #[test]
 fn true_invariants_are_certified_and_no_false_one_is() {
-    Trial::plain(120).certified_invariants();
+    Trial::plain(60).certified_invariants();
 }

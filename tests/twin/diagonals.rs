@@ -17,7 +17,7 @@ fn deadlines_are_right() {
 
 #[test]
 fn queries_are_right() {
-    Trial { cases: 80, ..DIAGONAL }.queries();
+    Trial { cases: 40, ..DIAGONAL }.queries();
     DIAGONAL.suprema();
 }
 

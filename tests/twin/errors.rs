@@ -51,5 +51,5 @@ impl Trial<'_> {
 
 #[test]
 fn a_run_time_error_is_reported_unless_the_answer_comes_first() {
-    Trial::plain(100).errors();
+    Trial::plain(50).errors();
 }

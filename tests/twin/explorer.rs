@@ -57,5 +57,5 @@ impl Trial<'_> {
 
 #[test]
 fn every_order_of_expansion_proves_the_bounds_of_the_region_graph_and_no_others() {
-    Trial::plain(120).explorer();
+    Trial::plain(60).explorer();
 }

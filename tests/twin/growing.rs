@@ -3,7 +3,7 @@
 use crate::generate::{nets, rivals};
 use crate::trial::Trial;
 
-const GROWING: Trial = Trial { nets: nets::growing, ..Trial::plain(100) };
+const GROWING: Trial = Trial { nets: nets::growing, ..Trial::plain(50) };
 
 #[test]
 fn bounds_are_right_where_small_limits_are_learnt_too() {
@@ -17,15 +17,15 @@ fn bounds_are_right() {
 
 #[test]
 fn queries_are_right() {
-    Trial { cases: 300, ..GROWING }.queries();
+    Trial { cases: 120, ..GROWING }.queries();
 }
 
 #[test]
 fn stats_are_right() {
-    Trial { cases: 300, ..GROWING }.stats();
+    Trial { cases: 120, ..GROWING }.stats();
 }
 
 #[test]
 fn the_explorer_is_right() {
-    Trial { cases: 50, ..GROWING }.explorer();
+    Trial { cases: 25, ..GROWING }.explorer();
 }

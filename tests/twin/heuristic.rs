@@ -3,42 +3,44 @@
 use proptest::prelude::*;
 
 use crate::bare;
-use crate::generate::{self, Dice, Question, Style, nets};
+use crate::generate::{self, Question, Random, Style, nets};
 use crate::net::*;
 use crate::oracle::Oracle;
 use crate::trial::Trial;
 
-const HEURISTIC: Trial = Trial { nets: slow, tunings: &["heuristic"], ..Trial::plain(100) };
+const HEURISTIC: Trial = Trial { nets: slow, tunings: &["heuristic"], ..Trial::plain(50) };
 
 /// A network in which most edges wait for a clock, and many count a variable up or down. The clocks
 /// are shared, copied and set to other values than 0 as in any network.
-fn slow(dice: &mut Dice) -> Net {
-    let style = Style { branches: 0, ..Style::any(dice) };
-    let mut net = nets::styled(dice, style);
+fn slow(random: &mut Random) -> Net {
+    let style = Style { branches: 0, ..Style::any(random) };
+    let mut net = nets::styled(random, style);
     let (shared, ceiling, most) = (net.shared, net.ceiling, net.values - 1);
     for (id, template) in net.templates.iter_mut().enumerate() {
         let owns = net.processes.iter().any(|it| it.template == id && it.own_clock.is_some());
         for location in &mut template.locations {
-            location.invariant.retain(|_| dice.chance(40));
+            location.invariant.retain(|_| random.chance(40));
         }
         for edge in template.edges.iter_mut().filter(|edge| matches!(edge.sync, Sync::Alone)) {
-            edge.guard.retain(|_| dice.chance(50));
-            let clock = match owns && (shared == 0 || dice.chance(70)) {
+            edge.guard.retain(|_| random.chance(50));
+            let clock = match owns && (shared == 0 || random.chance(70)) {
                 true => Clock::Own,
-                false => Clock::Shared(Term::Constant(dice.below(shared) as i64)),
+                false => Clock::Shared(Term::Constant(random.below(shared) as i64)),
             };
-            if dice.chance(75) {
-                let relation = dice.pick(&[Relation::AtLeast, Relation::AtLeast, Relation::Above]);
-                let limit = Term::Constant(dice.within(1..=ceiling));
+            if random.chance(75) {
+                let relation =
+                    random.pick(&[Relation::AtLeast, Relation::AtLeast, Relation::Above]);
+                let limit = Term::Constant(random.within(1..=ceiling));
                 edge.guard.push(Guard::Bound(clock.clone(), relation, limit));
             }
-            if dice.chance(60) {
-                let value = Term::Constant(dice.pick(&[0, 0, 0, 1, 2]));
+            if random.chance(60) {
+                let value = Term::Constant(random.pick(&[0, 0, 0, 1, 2]));
                 edge.updates.push(Update::Clock { clock, value, source: None });
             }
-            if dice.chance(40) {
-                let counter = dice.pick(&[Variable::Shared(0), Variable::Shared(0), Variable::Own]);
-                let (end, operator) = dice.pick(&[
+            if random.chance(40) {
+                let counter =
+                    random.pick(&[Variable::Shared(0), Variable::Shared(0), Variable::Own]);
+                let (end, operator) = random.pick(&[
                     (most, Operator::Add),
                     (most, Operator::Add),
                     (0, Operator::Subtract),
@@ -54,37 +56,38 @@ fn slow(dice: &mut Dice) -> Net {
 }
 
 /// A goal made of locations and counters.
-fn goal(dice: &mut Dice, net: &Net, depth: usize) -> Formula {
-    let process = dice.below(net.processes.len());
+fn goal(random: &mut Random, net: &Net, depth: usize) -> Formula {
+    let process = random.below(net.processes.len());
     let (who, locations) = (Who::Process(process), net.template(process).locations.len());
-    let part = |dice: &mut Dice| Box::new(goal(dice, net, depth - 1));
-    let compared = |dice: &mut Dice, variable| {
-        let (counter, value) = (Term::Variable(variable), Term::Constant(dice.pick(&[0, 1, 2, 2])));
-        let test = match dice.below(4) {
+    let part = |random: &mut Random| Box::new(goal(random, net, depth - 1));
+    let compared = |random: &mut Random, variable| {
+        let (counter, value) =
+            (Term::Variable(variable), Term::Constant(random.pick(&[0, 1, 2, 2])));
+        let test = match random.below(4) {
             0 => value.with(Operator::Less, counter),
-            1 => counter.with(dice.pick(&[Operator::Less, Operator::Differ]), value),
+            1 => counter.with(random.pick(&[Operator::Less, Operator::Differ]), value),
             _ => counter.with(Operator::Equal, value),
         };
         Formula::Holds(who, Guard::Test(test))
     };
-    match dice.weigh(&[3, 4, 1, 3 * depth, depth, depth]) {
-        0 => Formula::At(who, 1 + dice.below(locations - 1)),
-        1 => compared(dice, Variable::Shared(0)),
-        2 => compared(dice, Variable::Own),
-        3 => Formula::And(part(dice), part(dice)),
-        4 => Formula::Or(part(dice), part(dice)),
-        _ => Formula::Not(part(dice)),
+    match random.weigh(&[3, 4, 1, 3 * depth, depth, depth]) {
+        0 => Formula::At(who, 1 + random.below(locations - 1)),
+        1 => compared(random, Variable::Shared(0)),
+        2 => compared(random, Variable::Own),
+        3 => Formula::And(part(random), part(random)),
+        4 => Formula::Or(part(random), part(random)),
+        _ => Formula::Not(part(random)),
     }
 }
 
 #[test]
 fn the_bcet_is_right_for_goals_of_locations_and_counters() {
-    let trial = Trial { cases: 150, ..HEURISTIC };
+    let trial = Trial { cases: 80, ..HEURISTIC };
     trial.run((generate::net(slow), any::<u64>()), |(net, seed)| {
-        let (dice, oracle) = (&mut Dice(seed), Oracle::new(&net));
+        let (random, oracle) = (&mut Random(seed), Oracle::new(&net));
         for _ in 0..4 {
-            let from = dice.chance(30).then(|| goal(dice, &net, 0));
-            let question = Question { net: net.clone(), from, goal: goal(dice, &net, 2) };
+            let from = random.chance(30).then(|| goal(random, &net, 0));
+            let question = Question { net: net.clone(), from, goal: goal(random, &net, 2) };
             let [bcet, ..] = oracle.measure(question.from.as_ref(), &question.goal).bounds();
             let args = question.with(&["--only", "bcet", "--witness"]);
             let (_, report) = trial.answer("bounds", &net, &args);

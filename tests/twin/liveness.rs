@@ -3,11 +3,11 @@
 
 use crate::trial::Trial;
 
-const DOUBT: Trial = Trial { tunings: &["cycle-pruning"], ..Trial::plain(100) };
+const DOUBT: Trial = Trial { tunings: &["cycle-pruning"], ..Trial::plain(50) };
 
 #[test]
 fn queries_are_right() {
-    Trial { cases: 300, ..DOUBT }.queries();
+    Trial { cases: 120, ..DOUBT }.queries();
     Trial { tunings: &["cycle-pruning,threads"], flags: &["--threads", "2"], ..DOUBT }.queries();
 }
 

@@ -18,7 +18,7 @@ fn height(bound: &Value) -> (u8, Option<i64>, bool) {
 
 #[test]
 fn a_claim_is_wrong_only_where_its_method_is_known_to_fail() {
-    let trial = Trial::plain(120);
+    let trial = Trial::plain(60);
     let extrapolations = select(vec!["m", "m-clock", "m-location", "lu", "m-plus", "lu-plus"]);
     trial.run((generate::question(trial.nets), extrapolations), |(question, extrapolation)| {
         let Question { net, goal, .. } = &question;

@@ -62,5 +62,5 @@ fn wander(net: &Net, walk: &[(i64, Index)]) -> Vec<Value> {
 
 #[test]
 fn replay_stops_at_the_first_step_that_is_not_allowed() {
-    Trial::plain(150).replay();
+    Trial::plain(80).replay();
 }

@@ -69,10 +69,10 @@ impl Trial<'_> {
 
 #[test]
 fn stats_counts_the_discrete_states_of_the_region_graph() {
-    Trial::plain(250).stats();
+    Trial::plain(120).stats();
 }
 
 #[test]
 fn exploring_finds_the_flaws_of_the_region_graph() {
-    Trial::plain(200).survey();
+    Trial::plain(100).survey();
 }

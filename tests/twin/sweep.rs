@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::bare;
 use crate::bounds::NAMES;
-use crate::generate::{Dice, laps, nets};
+use crate::generate::{Random, laps, nets};
 use crate::net::Net;
 use crate::trial::{Outcome, Trial, searches};
 
@@ -88,7 +88,7 @@ fn compare(command: &str, net: &Net, args: &[String]) -> Result<Value, TestCaseE
 #[test]
 fn the_plain_search_has_the_same_answers_after_thousands_of_laps() {
     Trial { cases: 6, ..NO_SWEEP }.run(any::<u64>().no_shrink(), |seed| {
-        let (question, queries) = laps::long(&mut Dice(seed));
+        let (question, queries) = laps::long(&mut Random(seed));
         let net = &question.net;
         let report = compare("bounds", net, &question.flags())?;
         if let Some(wcet) = report["wcet"]["value"].as_i64() {

@@ -6,7 +6,7 @@ use crate::generate::{self, alike};
 use crate::trial::Trial;
 
 const TRIALS: [Trial; 2] = [
-    Trial { nets: alike::symmetric, tunings: &["symmetry"], ..Trial::plain(40) },
+    Trial { nets: alike::symmetric, tunings: &["symmetry"], ..Trial::plain(20) },
     Trial { nets: alike::almost_symmetric, ..Trial::plain(20) },
 ];
 

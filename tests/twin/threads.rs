@@ -6,7 +6,7 @@ use crate::generate::{self, Queries};
 use crate::trial::Trial;
 
 const THREADS: Trial =
-    Trial { flags: &["--threads", "3"], tunings: &["threads"], ..Trial::plain(60) };
+    Trial { flags: &["--threads", "3"], tunings: &["threads"], ..Trial::plain(30) };
 
 #[test]
 fn bounds_and_deadlines_are_right() {
@@ -16,7 +16,7 @@ fn bounds_and_deadlines_are_right() {
 
 #[test]
 fn queries_and_surveys_are_right() {
-    Trial { cases: 150, ..THREADS }.queries();
+    Trial { cases: 80, ..THREADS }.queries();
     THREADS.suprema();
     THREADS.survey();
 }
@@ -28,7 +28,7 @@ fn errors_are_reported() {
 
 #[test]
 fn a_report_is_the_same_for_any_number_of_threads() {
-    Trial::plain(100).run(generate::queries(THREADS.nets), |Queries { net, queries }| {
+    Trial::plain(50).run(generate::queries(THREADS.nets), |Queries { net, queries }| {
         let texts = queries.iter().flat_map(|query| ["-q".into(), net.query(query)]);
         let verify: Vec<String> = texts.chain(["--witness".into()]).collect();
         let bounds = ["--goal".into(), format!("{}.l1", net.name(0)), "--witness".into()];

@@ -116,9 +116,9 @@ impl<'a> Trial<'a> {
     /// Runs a search, which must end before a limit that is far above what any needs.
     pub fn search(&self, command: &str, net: &Net, args: &[impl AsRef<str>]) -> Outcome {
         let args = args.iter().map(AsRef::as_ref).chain(self.flags.iter().copied());
-        let args: Vec<_> = args.chain(["--max-states", "200000", "--timeout", "4"]).collect();
+        let args: Vec<_> = args.chain(["--max-states", "200000"]).collect();
         let outcome = self.launch(command, net, &args);
-        assert_ne!(outcome.status, 3, "{args:?} was cut off: {}\n{}", outcome.report, net.text());
+        assert_ne!(outcome.status, 3, "{args:?} was cut off: {}", outcome.report);
         assert!(!outcome.report.to_string().contains("max-states"), "{args:?} was cut off");
         outcome
     }

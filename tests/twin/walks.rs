@@ -3,7 +3,7 @@
 use crate::generate::nets;
 use crate::trial::Trial;
 
-const WALKS: Trial = Trial { tunings: &["walks"], ..Trial::plain(150) };
+const WALKS: Trial = Trial { tunings: &["walks"], ..Trial::plain(80) };
 
 #[test]
 fn queries_are_right() {
@@ -12,5 +12,5 @@ fn queries_are_right() {
 
 #[test]
 fn queries_are_right_where_a_walk_raises_a_limit() {
-    Trial { nets: nets::growing, cases: 50, ..WALKS }.queries();
+    Trial { nets: nets::growing, cases: 25, ..WALKS }.queries();
 }

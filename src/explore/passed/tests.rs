@@ -30,12 +30,12 @@ proptest! {
     ) {
         let (mut nodes, mut chains) = (Nodes::<i32>::new(1, Parts::BOTH), Antichains::new());
         let (mut kept, mut packed, mut found) = (Vec::new(), Vec::new(), 0);
-        for (low, width, early, spread, dice) in shapes {
+        for (low, width, early, spread, random) in shapes {
             let zone = zone([low, width, early, spread]);
             zone.pack(&mut packed);
             let key = View { dots: &packed, row: zone.row(), column: zone.column() };
-            let parts = [Parts::NONE, Parts::ROW, Parts::COLUMN, Parts::BOTH][dice as usize % 4];
-            let after = kept.get(kept.len() / 2).copied().filter(|_| dice >= 4);
+            let parts = [Parts::NONE, Parts::ROW, Parts::COLUMN, Parts::BOTH][random as usize % 4];
+            let after = kept.get(kept.len() / 2).copied().filter(|_| random >= 4);
             let covers = |&node: &u32| Some(node) > after && nodes.view(node).includes(&key, parts);
             let subsumer = chains.subsumer(&nodes, 0, (&key, key.signature()), parts, after);
             prop_assert_eq!(subsumer.is_some(), kept.iter().any(covers));
@@ -44,9 +44,9 @@ proptest! {
 
             let dots = nodes.dots.intern(pool::hash(&packed), &packed);
             let node = nodes.push(Record::new(0, dots, None, 0), &key);
-            chains.insert(&nodes, node, key.signature(), dice < 2);
+            chains.insert(&nodes, node, key.signature(), random < 2);
             kept.push(node);
-            if dice == 7 {
+            if random == 7 {
                 chains.remove(&nodes, kept.remove(low as usize % kept.len()));
             }
         }

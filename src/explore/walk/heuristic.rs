@@ -7,7 +7,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::model::{Demand, Network, Outline};
-use crate::semantics::{Dice, Firing};
+use crate::semantics::{Firing, Random};
 
 /// One way to satisfy a formula, as demands on locations and variables.
 pub struct WalkHeuristic<'a> {
@@ -25,13 +25,13 @@ impl<'a> WalkHeuristic<'a> {
     }
 
     /// Aims at all parts of each conjunction, and at a random part of each disjunction.
-    pub fn aim(&mut self, outline: &Outline, dice: &mut Dice) {
+    pub fn aim(&mut self, outline: &Outline, random: &mut Random) {
         self.distances.fill(None);
         self.variables.clear();
-        self.add(outline, dice);
+        self.add(outline, random);
     }
 
-    fn add(&mut self, outline: &Outline, dice: &mut Dice) {
+    fn add(&mut self, outline: &Outline, random: &mut Random) {
         match outline {
             Outline::Within(demand) if demand.cell < self.distances.len() => {
                 let distances = || distances(self.network, *demand);
@@ -39,11 +39,11 @@ impl<'a> WalkHeuristic<'a> {
                 self.distances[demand.cell] = Some(Rc::clone(distances));
             }
             Outline::Within(demand) => self.variables.push(*demand),
-            Outline::All(parts) => parts.iter().for_each(|part| self.add(part, dice)),
+            Outline::All(parts) => parts.iter().for_each(|part| self.add(part, random)),
             Outline::Any(parts) if !parts.is_empty() => {
-                let (before, after) = parts.split_at(dice.below(parts.len() as u64) as usize);
+                let (before, after) = parts.split_at(random.below(parts.len() as u64) as usize);
                 if let Some(part) = after.iter().chain(before).find(|it| self.is_in_range(it)) {
-                    self.add(part, dice);
+                    self.add(part, random);
                 }
             }
             Outline::Any(_) | Outline::Unknown => {}

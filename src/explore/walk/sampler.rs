@@ -5,7 +5,7 @@ use super::heuristic::WalkHeuristic;
 use super::walker::{Delays, Move, Ticks, UNIT, Walker};
 use crate::limits::{Control, Meter};
 use crate::model::{Formula, Outline};
-use crate::semantics::{Dice, Failure, Firing, Initial, Product};
+use crate::semantics::{Failure, Firing, Initial, Product, Random};
 
 /// The steps of the shortest walks. Half as many walks take twice as many steps, and so on.
 const LEAST_DEPTH: u64 = 16;
@@ -31,19 +31,19 @@ struct SamplingPolicy {
 }
 
 impl SamplingPolicy {
-    fn random(dice: &mut Dice) -> Self {
-        fn pick<T: Copy>(dice: &mut Dice, among: &[T]) -> T {
-            among[dice.below(among.len() as u64) as usize]
+    fn random(random: &mut Random) -> Self {
+        fn pick<T: Copy>(random: &mut Random, among: &[T]) -> T {
+            among[random.below(among.len() as u64) as usize]
         }
         const EAGER: [u64; 4] = [1, 0, 0, 0];
         let delays = [EAGER, EAGER, [14, 1, 0, 1], [3, 0, 0, 2], [1, 1, 1, 1], [1, 0, 0, 7]];
         Self {
-            greed: pick(dice, &[1, 8, 1024, 1024]),
-            haste: pick(dice, &[1, 1, 64]),
-            edges: dice.below(u64::MAX) * pick(dice, &[0, 1]),
-            processes: dice.below(u64::MAX) * pick(dice, &[0, 0, 0, 1]),
-            delays: pick(dice, &delays),
-            depth: LEAST_DEPTH << (dice.below(1 << 32) | 1 << 32).trailing_zeros(),
+            greed: pick(random, &[1, 8, 1024, 1024]),
+            haste: pick(random, &[1, 1, 64]),
+            edges: random.below(u64::MAX) * pick(random, &[0, 1]),
+            processes: random.below(u64::MAX) * pick(random, &[0, 0, 0, 1]),
+            delays: pick(random, &delays),
+            depth: LEAST_DEPTH << (random.below(1 << 32) | 1 << 32).trailing_zeros(),
         }
     }
 
@@ -58,17 +58,17 @@ impl SamplingPolicy {
     }
 
     /// One of these delays, no more than `patience` after the first.
-    fn delay(&self, Delays { low, high }: Delays, patience: Ticks, dice: &mut Dice) -> Ticks {
+    fn delay(&self, Delays { low, high }: Delays, patience: Ticks, random: &mut Random) -> Ticks {
         let room = (high - low).min(patience);
-        let mut within = |room: Ticks| Ticks::from(dice.below(room as u64 + 1));
+        let mut within = |room: Ticks| Ticks::from(random.below(room as u64 + 1));
         let options = [0, within(room.min(UNIT)), within(room), room];
-        low + (options[weigh(&self.delays, dice).unwrap_or(0)] & !1)
+        low + (options[weigh(&self.delays, random).unwrap_or(0)] & !1)
     }
 }
 
 /// A random index into the weights, unless all are 0.
-fn weigh(weights: &[u64], dice: &mut Dice) -> Option<usize> {
-    let mut left = dice.below(Some(weights.iter().sum()).filter(|&sum| sum > 0)?);
+fn weigh(weights: &[u64], random: &mut Random) -> Option<usize> {
+    let mut left = random.below(Some(weights.iter().sum()).filter(|&sum| sum > 0)?);
     weights.iter().position(|&weight| left.checked_sub(weight).map(|it| left = it).is_none())
 }
 
@@ -76,7 +76,7 @@ fn weigh(weights: &[u64], dice: &mut Dice) -> Option<usize> {
 pub struct Sampler<'a> {
     walker: Walker<'a>,
     heuristic: WalkHeuristic<'a>,
-    dice: Dice,
+    random: Random,
     weights: Vec<u64>,
     /// In the units of [`super::price`].
     credit: u64,
@@ -89,13 +89,13 @@ impl<'a> Sampler<'a> {
     pub fn new(product: Product<'a>, seed: u64, credit: u64, control: &Control) -> Self {
         let (walker, heuristic) =
             (Walker::new(product, control), WalkHeuristic::new(product.network));
-        let (dice, meter) = (Dice::new(seed), control.meter());
-        Self { walker, heuristic, dice, weights: Vec::new(), credit, steps: 0, meter }
+        let (random, meter) = (Random::new(seed), control.meter());
+        Self { walker, heuristic, random, weights: Vec::new(), credit, steps: 0, meter }
     }
 
     /// A random number below `count`, unless no further walk can be paid for.
     pub fn next_below(&mut self, count: usize) -> Option<usize> {
-        (self.credit > 0 && count > 0).then(|| self.dice.below(count as u64) as usize)
+        (self.credit > 0 && count > 0).then(|| self.random.below(count as u64) as usize)
     }
 
     fn pay(&mut self) {
@@ -109,8 +109,8 @@ impl<'a> Sampler<'a> {
         formula: &Formula,
         outline: &Outline,
     ) -> Result<Option<Walk>, Failure> {
-        let policy = SamplingPolicy::random(&mut self.dice);
-        self.heuristic.aim(outline, &mut self.dice);
+        let policy = SamplingPolicy::random(&mut self.random);
+        self.heuristic.aim(outline, &mut self.random);
         self.pay();
         if !self.walker.begin(initial)? {
             return Ok(None);
@@ -144,7 +144,7 @@ impl<'a> Sampler<'a> {
             policy.weight(heuristic.gain(firings), choices.is_ready(choice), firings[0])
         }));
         let (gap, mut refusals) = (heuristic.gap(&state.cells), 0);
-        while let Some(choice) = weigh(&self.weights, &mut self.dice) {
+        while let Some(choice) = weigh(&self.weights, &mut self.random) {
             self.pay();
             let Some(delays) = self.walker.attempt(choice)?.even() else {
                 self.weights[choice] = 0;
@@ -152,13 +152,13 @@ impl<'a> Sampler<'a> {
             };
             if refusals < MOST_REFUSALS
                 && self.heuristic.gap(&self.walker.target.cells) > gap
-                && self.dice.below(policy.greed) > 0
+                && self.random.below(policy.greed) > 0
             {
                 self.weights[choice] = self.weights[choice].div_ceil(policy.greed);
                 refusals += 1;
                 continue;
             }
-            let delay = policy.delay(delays, self.walker.patience(), &mut self.dice);
+            let delay = policy.delay(delays, self.walker.patience(), &mut self.random);
             return self.walker.take(choice, delay).map(Some);
         }
         Ok(None)

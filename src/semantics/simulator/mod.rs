@@ -144,16 +144,16 @@ impl Simulator {
     pub fn random_step(
         &self,
         network: &Network,
-        dice: &mut Dice,
+        random: &mut Random,
     ) -> Result<Option<TimedStep>, Objection> {
         let mut offers = self.offers(network)?;
         if offers.is_empty() {
             return Ok(None);
         }
         let Offer { firings, windows } =
-            offers.swap_remove(dice.below(offers.len() as u64) as usize);
-        let window = windows[dice.below(windows.len() as u64) as usize];
-        Ok(Some(TimedStep { delay: window.sample(|count| dice.below(count)), firings }))
+            offers.swap_remove(random.below(offers.len() as u64) as usize);
+        let window = windows[random.below(windows.len() as u64) as usize];
+        Ok(Some(TimedStep { delay: window.sample(|count| random.below(count)), firings }))
     }
 
     fn has_room_for(&self, delay: Time) -> Result<(), Objection> {
@@ -175,9 +175,9 @@ impl Simulator {
 /// A seeded source of choices (SplitMix64). A saved seed must give the same run in every release,
 /// which general random number crates do not promise.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Dice(u64);
+pub struct Random(u64);
 
-impl Dice {
+impl Random {
     /// The same seed gives the same choices.
     pub fn new(seed: u64) -> Self {
         Self(seed)

@@ -133,9 +133,9 @@ fn a_seed_gives_one_long_run_that_is_allowed() {
     let text = "clock x, y; process P() { state a {x < 3}; init a; trans
         a -> a { guard x > 1; assign x = 0; }, a -> a { guard y >= 2; assign y = 0; }; } system P;";
     let run = |seed| {
-        let (Bench { network, mut state }, mut dice) = (Bench::new(text), Dice::new(seed));
+        let (Bench { network, mut state }, mut random) = (Bench::new(text), Random::new(seed));
         for _ in 0..2000 {
-            let step = state.random_step(&network, &mut dice).unwrap().unwrap();
+            let step = state.random_step(&network, &mut random).unwrap().unwrap();
             state.take(&network, &step).unwrap();
         }
         state

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use crate::report::counted;
-use crate::semantics::{Dice, Time, TimedStep};
+use crate::semantics::{Random, Time, TimedStep};
 use crate::session::exploration::{ExplainedRun, firings_name, same_name};
 use crate::session::views::Walk;
 use crate::session::{Exploration, Outcome, Session, Simulation, View, refuse};
@@ -93,7 +93,7 @@ impl Session {
     /// Starts to take random steps, up to a breakpoint, a deadlock or the goal.
     pub(super) fn random(&mut self, most: usize, seed: Option<u64>) -> Outcome {
         let simulation = self.simulate()?;
-        seed.into_iter().for_each(|seed| simulation.dice = Dice::new(seed));
+        seed.into_iter().for_each(|seed| simulation.random = Random::new(seed));
         simulation.walk = Some(Walk { is_random: true, most, taken: 0 });
         Ok(())
     }

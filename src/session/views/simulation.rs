@@ -7,7 +7,7 @@ use super::probes::Probes;
 use crate::explore::{NodeId, Status};
 use crate::model::Network;
 use crate::report::counted;
-use crate::semantics::{Delays, Dice, Firing, Offer, Run, Time, TimedStep};
+use crate::semantics::{Delays, Firing, Offer, Random, Run, Time, TimedStep};
 use crate::session::exploration::{Exploration, LONGEST};
 use crate::session::{Outcome, Way, refuse};
 use crate::syntax::Diagnostic;
@@ -31,7 +31,7 @@ pub struct Simulation {
     /// Whether the user has changed the run that it began with.
     pub(in crate::session) is_own: bool,
     pub(in crate::session) walk: Option<Walk>,
-    pub(in crate::session) dice: Dice,
+    pub(in crate::session) random: Random,
     checkpoints: Checkpoints,
 }
 
@@ -79,7 +79,7 @@ impl Simulation {
             nodes,
             is_own: false,
             walk: None,
-            dice: Dice::new(0),
+            random: Random::new(0),
             checkpoints,
         };
         simulation.locate();
@@ -215,7 +215,7 @@ impl Simulation {
         };
         let next = match walk.is_random {
             _ if self.moment.position >= LONGEST => return Ok(Some(", up to the limit".into())),
-            true => self.moment.state.random_step(network, &mut self.dice).map_err(&objecting)?,
+            true => self.moment.state.random_step(network, &mut self.random).map_err(&objecting)?,
             false => self.ahead().cloned(),
         };
         let Some(step) = next else {

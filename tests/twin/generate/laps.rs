@@ -1,6 +1,6 @@
 //! Random networks with long cycles: slow clocks and counters are added to ordinary ones.
 
-use super::{Dice, Queries, Question, Style, ask, formulas, nets};
+use super::{Queries, Question, Random, Style, ask, formulas, nets};
 use crate::net::Operator::{Add, Differ, Equal, Less, Subtract};
 use crate::net::Term::Constant;
 use crate::net::*;
@@ -37,8 +37,8 @@ impl Measure {
         })
     }
 
-    fn restart(&self, dice: &mut Dice) -> Update {
-        let value = Constant(dice.pick(&[0, 0, 0, 1]));
+    fn restart(&self, random: &mut Random) -> Update {
+        let value = Constant(random.pick(&[0, 0, 0, 1]));
         match self {
             Self::Clock(index) => Update::Clock { clock: Self::clock(*index), value, source: None },
             Self::Counter(variable, _) => Update::Variable(variable.clone(), value),
@@ -46,11 +46,11 @@ impl Measure {
     }
 
     /// Makes the edge one of the laps, which end at `last`.
-    fn bound(&self, dice: &mut Dice, edge: &mut Edge, last: i64, in_function: bool) {
-        let relation = dice.pick(&[Relation::Below, Relation::AtMost]);
+    fn bound(&self, random: &mut Random, edge: &mut Edge, last: i64, in_function: bool) {
+        let relation = random.pick(&[Relation::Below, Relation::AtMost]);
         edge.guard.push(self.compared(relation, last));
         if let Self::Counter(variable, down) = self {
-            let step = Constant(dice.pick(&[1, 1, 1, 1, 2, 3]));
+            let step = Constant(random.pick(&[1, 1, 1, 1, 2, 3]));
             let next =
                 Term::Variable(variable.clone()).with(if *down { Subtract } else { Add }, step);
             let update = Update::Variable(variable.clone(), next);
@@ -60,32 +60,32 @@ impl Measure {
 }
 
 /// A network whose measures end at about `size`.
-fn sized(dice: &mut Dice, size: i64, most_clocks: usize) -> Net {
+fn sized(random: &mut Random, size: i64, most_clocks: usize) -> Net {
     // The twin's branches have no guards, and these laps add guards to any edge.
     let style = Style {
         growing: 0,
         risk: 0,
         branches: 0,
-        varying: dice.pick(&[0, 3, 10]),
-        ..Style::any(dice)
+        varying: random.pick(&[0, 3, 10]),
+        ..Style::any(random)
     };
-    let mut thrown = std::iter::repeat_with(|| nets::styled(dice, style));
+    let mut thrown = std::iter::repeat_with(|| nets::styled(random, style));
     let fits = |net: &Net| {
         (1..=most_clocks).contains(&net.shared) && net.clocks <= most_clocks && !net.copies_clocks()
     };
     let mut net = thrown.find(fits).unwrap();
     let fast = net.shared;
-    (net.ceiling, net.values, net.scale) = (size + 6, size + 6, dice.pick(&[1, 1, 1000]));
+    (net.ceiling, net.values, net.scale) = (size + 6, size + 6, random.pick(&[1, 1, 1000]));
 
     // A variable that the network reads may bound a clock, and must stay small.
     net.processes.iter_mut().for_each(|process| process.lent_variable = 0);
     let is_read = format!("{:?}", net.templates).contains("Variable(Shared(1))");
     let mut measures = Vec::new();
     for counter in
-        [Variable::Growing, Variable::Shared(1)].into_iter().take(1 + dice.weigh(&[3, 2]))
+        [Variable::Growing, Variable::Shared(1)].into_iter().take(1 + random.weigh(&[3, 2]))
     {
-        if dice.chance(50) && (measures.is_empty() || !is_read) {
-            let down = matches!(counter, Variable::Growing) && dice.chance(30);
+        if random.chance(50) && (measures.is_empty() || !is_read) {
+            let down = matches!(counter, Variable::Growing) && random.chance(30);
             measures.push(Measure::Counter(counter, down));
         } else {
             measures.push(Measure::Clock(net.shared));
@@ -95,29 +95,29 @@ fn sized(dice: &mut Dice, size: i64, most_clocks: usize) -> Net {
     }
     let uppaal = net.dialect != Dialect::TChecker;
     for template in &mut net.templates {
-        add_loops(dice, template, fast);
-        add_measures(dice, template, &measures, size, uppaal);
+        add_loops(random, template, fast);
+        add_measures(random, template, &measures, size, uppaal);
     }
     net
 }
 
 /// Most random networks get stuck at once, so locations get loops that renew their invariants.
-fn add_loops(dice: &mut Dice, template: &mut Template, fast: usize) {
+fn add_loops(random: &mut Random, template: &mut Template, fast: usize) {
     for at in 0..template.locations.len() {
-        let clock = Measure::clock(dice.below(fast));
-        let top = dice.within(1..=3);
+        let clock = Measure::clock(random.below(fast));
+        let top = random.within(1..=3);
         let location = &mut template.locations[at];
-        if dice.chance(60) {
+        if random.chance(60) {
             let (relation, least) = (
-                dice.pick(&[Relation::AtLeast, Relation::AtLeast, Relation::Above]),
-                dice.within(0..=top - 1),
+                random.pick(&[Relation::AtLeast, Relation::AtLeast, Relation::Above]),
+                random.within(0..=top - 1),
             );
             location.invariant = vec![Guard::Bound(clock.clone(), Relation::AtMost, Constant(top))];
             let (relation, least) =
-                if dice.chance(40) { (Relation::AtLeast, top) } else { (relation, least) };
+                if random.chance(40) { (Relation::AtLeast, top) } else { (relation, least) };
             template.edges.push(Edge {
                 source: at,
-                target: if dice.chance(75) { at } else { 0 },
+                target: if random.chance(75) { at } else { 0 },
                 select: false,
                 guard: vec![Guard::Bound(clock.clone(), relation, Constant(least))],
                 sync: Sync::Alone,
@@ -128,70 +128,73 @@ fn add_loops(dice: &mut Dice, template: &mut Template, fast: usize) {
 }
 
 fn add_measures(
-    dice: &mut Dice,
+    random: &mut Random,
     template: &mut Template,
     measures: &[Measure],
     size: i64,
     uppaal: bool,
 ) {
-    let mark = |dice: &mut Dice| dice.pick(&[size, size, size, size * 2 / 3]) + dice.within(-2..=2);
+    let mark = |random: &mut Random| {
+        random.pick(&[size, size, size, size * 2 / 3]) + random.within(-2..=2)
+    };
     let last = template.locations.len() - 1;
     let plain =
         |edge: &&mut Edge| matches!(edge.sync, Sync::Alone | Sync::Channel { channel: 0 | 1, .. });
     for edge in template.edges.iter_mut().filter(plain) {
-        let (measure, at) = (dice.pick(measures), mark(dice));
-        if edge.target <= edge.source && dice.chance(85) {
-            let in_function = uppaal && dice.chance(30);
-            measure.bound(dice, edge, at, in_function);
-        } else if dice.chance(if edge.target == last { 60 } else { 20 }) {
-            let relation = dice.pick(&[Relation::AtLeast, Relation::Above, Relation::Equal]);
+        let (measure, at) = (random.pick(measures), mark(random));
+        if edge.target <= edge.source && random.chance(85) {
+            let in_function = uppaal && random.chance(30);
+            measure.bound(random, edge, at, in_function);
+        } else if random.chance(if edge.target == last { 60 } else { 20 }) {
+            let relation = random.pick(&[Relation::AtLeast, Relation::Above, Relation::Equal]);
             edge.guard.push(measure.compared(relation, at));
         } else if let Measure::Counter(variable, false) = measure
-            && dice.chance(20)
+            && random.chance(20)
         {
-            let hole = Constant(dice.within(0..=size));
+            let hole = Constant(random.within(0..=size));
             edge.guard.push(Guard::Test(Term::Variable(variable).with(Differ, hole)));
         }
-        if dice.chance(6) {
-            edge.updates.push(dice.pick(measures).restart(dice));
+        if random.chance(6) {
+            edge.updates.push(random.pick(measures).restart(random));
         }
     }
     if let Measure::Clock(_) = measures[0]
-        && dice.chance(50)
+        && random.chance(50)
     {
-        let limit = measures[0].compared(dice.pick(&[Relation::AtMost, Relation::Below]), size + 2);
+        let limit =
+            measures[0].compared(random.pick(&[Relation::AtMost, Relation::Below]), size + 2);
         template.locations.iter_mut().for_each(|location| location.invariant.push(limit.clone()));
     }
     // The first measure starts again near its end, and the second may count how often.
-    if dice.chance(35) {
+    if random.chance(35) {
         let (source, relation) =
-            (dice.below(last + 1), dice.pick(&[Relation::AtLeast, Relation::Equal]));
-        let guard = vec![measures[0].compared(relation, size - dice.within(0..=2))];
-        let updates = vec![measures[0].restart(dice)];
+            (random.below(last + 1), random.pick(&[Relation::AtLeast, Relation::Equal]));
+        let guard = vec![measures[0].compared(relation, size - random.within(0..=2))];
+        let updates = vec![measures[0].restart(random)];
         let mut edge =
             Edge { source, target: source, select: false, guard, sync: Sync::Alone, updates };
         if let Some(outer) = measures.get(1) {
-            let rounds = dice.pick(&[3, size]);
-            outer.bound(dice, &mut edge, rounds, false);
+            let rounds = random.pick(&[3, size]);
+            outer.bound(random, &mut edge, rounds, false);
         }
         template.edges.push(edge);
     }
 }
 
 /// Few enough laps for a region graph, and enough for a jump.
-pub fn short(dice: &mut Dice) -> Net {
-    let size = dice.within(10..=22);
-    sized(dice, size, 2)
+pub fn short(random: &mut Random) -> Net {
+    let size = random.within(10..=22);
+    sized(random, size, 2)
 }
 
 /// A question and queries about a network with up to a few thousand laps.
-pub fn long(dice: &mut Dice) -> (Question, Queries) {
-    let size = dice.pick(&[60, 60, 300, 3000]);
-    let net = sized(dice, size, 3);
+pub fn long(random: &mut Random) -> (Question, Queries) {
+    let size = random.pick(&[60, 60, 300, 3000]);
+    let net = sized(random, size, 3);
     let has_no_liveness = |query: &Query| {
         !matches!(query, Query::PotentiallyAlways(_) | Query::Eventually(_) | Query::LeadsTo(..))
     };
-    let thrown = std::iter::repeat_with(|| formulas::query(dice, &net)).filter(has_no_liveness);
+    let thrown = std::iter::repeat_with(|| formulas::query(random, &net)).filter(has_no_liveness);
     let queries = thrown.take(4).chain([Query::Possibly(Formula::Deadlock)]).collect();
-    (ask(dice, net.clone()), Queries { net, queries })
+    (ask(random, net.clone()), Queries { net, queries })
 }

@@ -2,29 +2,32 @@
 //! few are dull.
 
 pub mod alike;
-mod dice;
 mod formulas;
 mod labels;
 pub mod laps;
 pub mod nets;
+mod random;
 pub mod rivals;
 mod shrink;
 
 use std::fmt;
 use std::rc::Rc;
+use std::sync::LazyLock;
 
 use proptest::strategy::Strategy;
 
-pub use self::dice::Dice;
+pub use self::random::Random;
 use self::shrink::{Case, Thrown};
 use crate::net::*;
 use crate::oracle::Oracle;
 
 /// A family of networks. Those that are too large, or have a run-time error, are thrown away.
-pub type Nets = fn(&mut Dice) -> Net;
+pub type Nets = fn(&mut Random) -> Net;
 
-/// The most regions that a network may have.
-const MOST_REGIONS: usize = 4_000;
+/// The most regions that a network may have. The oracle's time grows with them, so only a long run
+/// affords large ones.
+static MOST_REGIONS: LazyLock<usize> =
+    LazyLock::new(|| if std::env::var_os("PROPTEST_CASES").is_some() { 4_000 } else { 1_000 });
 
 /// How often a network uses each part of the language, in percent. Parts that are all a little
 /// likely hide each other, so each network favours a few.
@@ -44,14 +47,14 @@ pub struct Style {
 }
 
 impl Style {
-    pub fn any(dice: &mut Dice) -> Self {
+    pub fn any(random: &mut Random) -> Self {
         Self {
-            varying: dice.pick(&[3, 10, 30]),
-            growing: dice.pick(&[0, 0, 0, 30]),
-            functions: dice.pick(&[0, 15, 50]),
-            risk: dice.pick(&[0, 0, 0, 25]),
-            disjunctions: dice.pick(&[0, 0, 30]),
-            branches: dice.pick(&[0, 0, 20]),
+            varying: random.pick(&[3, 10, 30]),
+            growing: random.pick(&[0, 0, 0, 30]),
+            functions: random.pick(&[0, 15, 50]),
+            risk: random.pick(&[0, 0, 0, 25]),
+            disjunctions: random.pick(&[0, 0, 30]),
+            branches: random.pick(&[0, 0, 20]),
         }
     }
 }
@@ -76,7 +79,7 @@ fn regions(net: &Net, fails: bool) -> Option<usize> {
     // Shrinking can take the last branch from a point.
     let leads_on = |it: &Template| it.edges.iter().all(|edge| !it.branches(edge.target).is_empty());
     net.templates.iter().all(leads_on).then_some(())?;
-    let whole = Oracle::new(net).whole_up_to(MOST_REGIONS)?;
+    let whole = Oracle::new(net).whole_up_to(*MOST_REGIONS)?;
     (whole.fails == fails && !whole.regions.is_empty()).then_some(whole.regions.len())
 }
 
@@ -85,21 +88,21 @@ fn is_sound(net: &Net) -> bool {
 }
 
 /// Most random networks get stuck at once, so mostly one that does not.
-fn lively(dice: &mut Dice, nets: Nets) -> Net {
-    let least = dice.pick(&[0, 30, 60, 60, 60, 60, 200, 200, 200, 500]);
-    let mut thrown = std::iter::repeat_with(|| nets(dice));
+fn lively(random: &mut Random, nets: Nets) -> Net {
+    let least = random.pick(&[0, 30, 60, 60, 60, 60, 200, 200, 200, 500]);
+    let mut thrown = std::iter::repeat_with(|| nets(random));
     thrown.find(|net| regions(net, false) >= Some(least)).unwrap()
 }
 
 pub fn net(nets: Nets) -> impl Strategy<Value = Net> {
-    Thrown { make: Rc::new(move |dice| lively(dice, nets)), fit: is_sound }
+    Thrown { make: Rc::new(move |random| lively(random, nets)), fit: is_sound }
 }
 
 pub fn queries(nets: Nets) -> impl Strategy<Value = Queries> {
-    let make = move |dice: &mut Dice| {
-        let net = lively(dice, nets);
+    let make = move |random: &mut Random| {
+        let net = lively(random, nets);
         let mut queries: Vec<_> =
-            (0..=dice.below(9)).map(|_| formulas::query(dice, &net)).collect();
+            (0..=random.below(9)).map(|_| formulas::query(random, &net)).collect();
         queries.push(Query::Possibly(Formula::Deadlock));
         Queries { net, queries }
     };
@@ -108,24 +111,24 @@ pub fn queries(nets: Nets) -> impl Strategy<Value = Queries> {
 
 /// Many queries for the suprema of several clocks.
 pub fn suprema(nets: Nets) -> impl Strategy<Value = Queries> {
-    let make = move |dice: &mut Dice| {
-        let mut thrown = std::iter::repeat_with(|| lively(dice, nets));
+    let make = move |random: &mut Random| {
+        let mut thrown = std::iter::repeat_with(|| lively(random, nets));
         let net = thrown.find(|net| net.clocks > 1 && !net.copies_clocks()).unwrap();
-        let shared = formulas::condition(dice, &net);
-        let queries = (0..8).map(|_| formulas::supremum(dice, &net, &shared)).collect();
+        let shared = formulas::condition(random, &net);
+        let queries = (0..8).map(|_| formulas::supremum(random, &net, &shared)).collect();
         Queries { net, queries }
     };
     Thrown { make: Rc::new(make), fit: is_sound }
 }
 
-fn ask(dice: &mut Dice, net: Net) -> Question {
-    Question { from: formulas::from(dice, &net), goal: formulas::goal(dice, &net), net }
+fn ask(random: &mut Random, net: Net) -> Question {
+    Question { from: formulas::from(random, &net), goal: formulas::goal(random, &net), net }
 }
 
 /// Mostly the goal is reached, and not only in ways that one constant explains.
 pub fn question(nets: Nets) -> impl Strategy<Value = Question> {
-    let make = move |dice: &mut Dice| {
-        let demand = dice.below(10);
+    let make = move |random: &mut Random| {
+        let demand = random.below(10);
         let is_worthwhile = |Question { net, from, goal }: &Question| {
             let bounds = Oracle::new(net).measure(from.as_ref(), goal).bounds();
             let [bcet, _, latest] = bounds.each_ref().map(|bound| bound["value"].as_i64());
@@ -138,13 +141,13 @@ pub fn question(nets: Nets) -> impl Strategy<Value = Question> {
         };
         let arrives = |Question { net, goal, .. }: &Question| {
             let oracle = Oracle::new(net);
-            let whole = oracle.whole_up_to(MOST_REGIONS).filter(|whole| !whole.fails);
+            let whole = oracle.whole_up_to(*MOST_REGIONS).filter(|whole| !whole.fails);
             let is_goal = |state| demand == 0 || oracle.holds(state, goal);
             whole.as_ref().is_some_and(|whole| whole.regions.iter().any(|it| is_goal(&it.state)))
         };
         let mut thrown = std::iter::repeat_with(|| {
-            let net = nets(dice);
-            ask(dice, net)
+            let net = nets(random);
+            ask(random, net)
         });
         thrown.find(|question| arrives(question) && is_worthwhile(question)).unwrap()
     };
@@ -153,14 +156,14 @@ pub fn question(nets: Nets) -> impl Strategy<Value = Question> {
 
 /// A question about a network in which some run has a run-time error, as a rule not at once.
 pub fn failing() -> impl Strategy<Value = Question> {
-    let make = |dice: &mut Dice| {
-        let least = dice.pick(&[0, 30, 60]);
+    let make = |random: &mut Random| {
+        let least = random.pick(&[0, 30, 60]);
         let mut thrown = std::iter::repeat_with(|| {
-            let style = Style { risk: 40, ..Style::any(dice) };
-            nets::styled(dice, style)
+            let style = Style { risk: 40, ..Style::any(random) };
+            nets::styled(random, style)
         });
         let net = thrown.find(|net| regions(net, true) >= Some(least)).unwrap();
-        ask(dice, net)
+        ask(random, net)
     };
     Thrown { make: Rc::new(make), fit: |net| regions(net, true).is_some() }
 }

@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use proptest::strategy::{NewTree, ValueTree};
 use proptest::test_runner::TestRunner;
 
-use super::Dice;
+use super::Random;
 use crate::net::*;
 
 /// A network, and perhaps questions about it.
@@ -23,7 +23,7 @@ impl Case for Net {
 
 /// The strategy whose cases `make` throws. Smaller ones are tried only if they are `fit`.
 pub struct Thrown<T> {
-    pub make: Rc<dyn Fn(&mut Dice) -> T>,
+    pub make: Rc<dyn Fn(&mut Random) -> T>,
     pub fit: fn(&Net) -> bool,
 }
 
@@ -38,7 +38,7 @@ impl<T: Case> Strategy for Thrown<T> {
     type Value = T;
 
     fn new_tree(&self, runner: &mut TestRunner) -> NewTree<Self> {
-        let case = (self.make)(&mut Dice(any::<u64>().new_tree(runner)?.current()));
+        let case = (self.make)(&mut Random(any::<u64>().new_tree(runner)?.current()));
         Ok(Shrinking { failing: case.clone(), current: case, next: 0, fit: self.fit })
     }
 }

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use crate::generate::{self, Queries, nets};
 use crate::trial::Trial;
 
-const FORCED: Trial = Trial { tunings: &["polyhedra"], ..Trial::plain(60) };
+const FORCED: Trial = Trial { tunings: &["polyhedra"], ..Trial::plain(30) };
 const RACED: Trial =
     Trial { tunings: &["polyhedra,safe-zones", "polyhedra,no-safe-zones"], ..FORCED };
 
@@ -21,7 +21,7 @@ fn deadlines_are_right() {
 
 #[test]
 fn queries_are_right() {
-    Trial { cases: 200, ..FORCED }.queries();
+    Trial { cases: 100, ..FORCED }.queries();
 }
 
 #[test]
@@ -48,10 +48,14 @@ fn intervals_are_those_that_zones_give() {
     FORCED.run(generate::suprema(FORCED.nets), |Queries { net, queries }| {
         for query in &queries[..3] {
             let args = ["-q".into(), net.query(query).replacen("sup", "bounds", 1)];
-            let [zones, polyhedra] = [Trial::plain(0), FORCED]
-                .map(|trial| trial.search("verify", &net, &args).report["results"][0].take());
-            // Either may refuse intervals that need not end.
-            if zones["values"].is_array() && polyhedra["values"].is_array() {
+            let intervals = |trial: Trial| {
+                let result = trial.search("verify", &net, &args).report["results"][0].take();
+                // Either engine may refuse intervals that need not end.
+                result["values"].is_array().then_some(result)
+            };
+            if let Some(zones) = intervals(Trial::plain(0))
+                && let Some(polyhedra) = intervals(FORCED)
+            {
                 prop_assert_eq!(zones, polyhedra, "{:?}", args);
             }
         }

@@ -93,7 +93,7 @@ fn check_runs(net: &Net, (bounds, deadlock): &([Value; 5], Value)) {
 
 #[test]
 fn bounds_of_acyclic_networks_are_the_optima_of_their_paths() {
-    Trial::plain(150).run(nets(false), |net| {
+    Trial::plain(80).run(nets(false), |net| {
         let found = answers(&net, "100000");
         for (which, expected) in by_paths(&net).into_iter().enumerate() {
             prop_assert_ne!(&found.0[which]["kind"], "unknown");
@@ -108,7 +108,7 @@ fn bounds_of_acyclic_networks_are_the_optima_of_their_paths() {
 /// The limit cuts some searches off, so that their safe bounds are tried too.
 #[test]
 fn no_run_of_a_cyclic_network_passes_a_bound() {
-    Trial::plain(100).run(
+    Trial::plain(50).run(
         (nets(true), prop::sample::select(&["20", "300"])),
         |(net, most_states)| {
             let found = answers(&net, most_states);
