@@ -56,7 +56,7 @@ const SUCCESSORS_PER_UNIT: u64 = 2;
 /// The sweeps of a search may do as much work as it has done itself. Ahead of that they get one
 /// unit for every so many nodes that even the shortest trend still promises, up to a limit.
 const PROMISED_PER_UNIT: u64 = 32;
-const MOST_ADVANCE: u64 = 128_000;
+const MOST_ADVANCE: u64 = 192_000;
 
 /// The work that a sweep may do at its first try.
 const FIRST_FUEL: u64 = 4096;
@@ -81,6 +81,8 @@ pub struct Sweeper<'a> {
     /// The most work that one of its sweeps was allowed, and the work of all so far.
     fuel: u64,
     spent: u64,
+    /// The work that they may do ahead of the plain search.
+    advance: u64,
     obstacle: Option<Obstacle>,
 }
 
@@ -111,9 +113,11 @@ impl<W: Width> Accelerator<W> for Sweeper<'_> {
         let promised = |trend: &Trend| {
             trend.remaining.saturating_mul(nodes) / depth.max(1) / PROMISED_PER_UNIT
         };
-        let advance =
-            if trends.iter().all(|trend| trend.is_steady) { promised(shortest) } else { 0 };
-        let budget = search.successors / SUCCESSORS_PER_UNIT + advance.min(MOST_ADVANCE);
+        // Short-lived trends come and go, so an advance is not taken back.
+        if trends.iter().all(|trend| trend.is_steady) {
+            self.advance = self.advance.max(promised(shortest).min(MOST_ADVANCE));
+        }
+        let budget = search.successors / SUCCESSORS_PER_UNIT + self.advance;
         let affordable = (budget.saturating_sub(self.spent) / 3).min(promised(longest) / 2);
         let fuel = if self.is_forced {
             FORCED_FUEL
@@ -121,7 +125,7 @@ impl<W: Width> Accelerator<W> for Sweeper<'_> {
             affordable.min(FIRST_FUEL.max(2 * self.fuel))
         };
         // Each sweep starts from the outset, so the same layerings are not tried with about the same fuel.
-        if self.layerings.len() == known && fuel < self.fuel + self.fuel / 2 {
+        if fuel == 0 || self.layerings.len() == known && fuel < self.fuel + self.fuel / 2 {
             return Ok(Turn::default());
         }
         self.fuel = self.fuel.max(fuel);
@@ -178,6 +182,7 @@ impl<'a> Sweeper<'a> {
             due,
             fuel: 0,
             spent: 0,
+            advance: 0,
             obstacle: None,
         }
     }
