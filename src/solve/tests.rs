@@ -67,6 +67,17 @@ fn verify(network: &Network, query: &str) -> Result<Verdict, Error> {
 }
 
 #[test]
+fn a_run_is_followed_from_the_initial_values_of_the_clocks() {
+    let text = "clock x = 2; process P() { state a {x <= 3}, end; init a;
+        trans a -> end { guard x == 3; }; } system P;";
+    let [bcet, ..] = solve(text);
+    let Some(Evidence::Run { run, .. }) = bcet.evidence else { panic!("no run") };
+    let network = network(text);
+    let mut graph = ZoneGraph::new(&network, &question(&network, Method::Exact)).unwrap();
+    assert_eq!(graph.follow_run(&run).unwrap().len(), 2);
+}
+
+#[test]
 fn waiting_nodes_do_not_subsume_each_other_in_a_circle() {
     let text = "clock x; process P() { state a {x <= 5}, b, end; urgent b; init a; trans \
         a -> b { guard x >= 4; assign x = 0; }, a -> b { guard x >= 3; assign x = 0; }, \

@@ -291,7 +291,8 @@ impl<N: Borrow<Network>> ZoneGraph<N> {
             .find(|&root| self.initial(root) == start)
             .or_else(|| self.roots().find(by_locations));
         let mut nodes: Vec<NodeId> = root.into_iter().collect();
-        let mut clocks = vec![Time::default(); self.network.borrow().clocks.len()];
+        let initial = self.network().clocks.iter().map(|it| Time::from(i128::from(it.initial)));
+        let mut clocks: Vec<_> = initial.collect();
         for (position, timed) in run.steps.iter().enumerate() {
             let Some(&node) = nodes.last() else { break };
             match self.follow_timed(node, timed, position + 1 == run.measured_from, &mut clocks)? {
