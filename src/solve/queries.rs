@@ -16,6 +16,11 @@ pub struct Answer {
     pub unchecked: Option<Stop>,
 }
 
+/// Whether a query speaks of all runs, so that one can refute it.
+fn is_universal(query: &Query) -> bool {
+    matches!(query, Query::Invariantly(_) | Query::Eventually(_) | Query::LeadsTo(..))
+}
+
 impl Answer {
     /// What cut off the search, if anything did.
     pub fn stopped(&self) -> Option<Stop> {
@@ -36,7 +41,7 @@ impl Answer {
 
     /// Whether the query is false, and of a kind that a run refutes.
     pub fn has_counterexample(&self) -> bool {
-        refutation(&self.query).is_some() && self.status() == Status::Refuted
+        is_universal(&self.query) && self.status() == Status::Refuted
     }
 }
 
@@ -59,7 +64,7 @@ impl Solver<'_> {
     fn answer(self, list: &mut QueryList, index: usize, query: Query) -> Result<Answer, Error> {
         let (network, budget) = (self.network, self.budget());
         // It would hold for want of any run, which is no proof.
-        if refutation(&query).is_some() && network.has_no_states() {
+        if is_universal(&query) && network.has_no_states() {
             return Err(Error::NoInitialState(None));
         }
         let (mut verdict, unbuilt) = list.answer(index, budget.control())?;
