@@ -132,7 +132,6 @@ impl<'a> System<'a> {
     /// A run along the path that lasts longer than the limit, or a lasso that can.
     pub fn outlast(self, path: &Path, limit: i64) -> Result<Run, Failure> {
         let mut labels = path.labels.clone();
-        let axis = DELTA;
         if let Some(pump) = path.pumps.first() {
             let Pump { steps, gain, .. } = pump;
             let laps =
@@ -147,7 +146,7 @@ impl<'a> System<'a> {
         }
         let mut trace = self.trace(&labels)?;
         trace.operations.push(Operation::Cut(vec![reaches(
-            &Row::along(axis),
+            &Row::along(DELTA),
             &limit.into(),
             true,
         )]));
