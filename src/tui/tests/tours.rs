@@ -50,6 +50,7 @@ fn each_tour_says_what_its_words_mean_before_it_uses_them() {
             captions.push(caption.text.clone());
             user.press("Enter");
         }
+        assert!(!captions.is_empty(), "the key {number} starts no tour");
         let words = [
             ("δ", ["since the start", "clock δ that"]),
             ("dot", ["(·)"; 2]),
