@@ -9,7 +9,7 @@
 //! | check that every run arrives in time | [`Model::deadline`] |
 //! | answer UPPAAL queries, statistical ones too | [`Model::query`], [`Model::verify`] |
 //! | count the reachable states | [`Model::stats`] |
-//! | check a saved [`Run`] | [`Model::replay`] |
+//! | check a saved [`Run`], or UPPAAL's trace | [`Model::replay`] |
 //! | expand the zone graph node by node | [`Model::explorer`] |
 //!
 //! The default feature `cli` holds the command line and the terminal explorer. A program that only
@@ -93,4 +93,4 @@ pub use api::{
 #[cfg(feature = "cli")]
 pub use cli::run_cli;
 pub use limits::Stop;
-pub use solve::{Miss, Monitor, Which};
+pub use solve::{Miss, Monitor, Preference, Which};

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::{Error, ErrorKind};
 use crate::model::{Network, Predicate};
-use crate::solve::{Measurement, Monitor, Options};
+use crate::solve::{Measurement, Monitor, Options, Preference};
 use crate::syntax::Diagnostic;
 
 /// What to measure. By default that is the time from the start to the model's guessed goal, and
@@ -45,6 +45,12 @@ impl Question {
     /// Whether answers come with the runs that show them. By default they do not.
     pub fn witness(mut self, wanted: bool) -> Self {
         self.options.evidence = wanted;
+        self
+    }
+
+    /// Which run a true `E<>` or a false `A[]` comes with, under [`Self::witness`].
+    pub fn prefer(mut self, preference: Preference) -> Self {
+        self.options.preference = preference;
         self
     }
 

@@ -140,16 +140,16 @@ pub struct Replay {
 }
 
 impl Model {
-    /// Takes a run in JSON, or the first run of a report, through the simulator. Of the question
-    /// only the goal plays a part, and it is not guessed.
-    pub fn replay(&self, json: &str, question: &Question) -> Result<Replay, Error> {
+    /// Takes a run in JSON, the first run of a report, or UPPAAL's `.xtr` trace through the
+    /// simulator. Of the question only the goal plays a part, and it is not guessed.
+    pub fn replay(&self, text: &str, question: &Question) -> Result<Replay, Error> {
         const NAME: &str = "the text";
         let network = &*self.network;
         let goal = question.given_goal(network)?;
-        let steps = report::pick_run(NAME, json, None)
-            .and_then(|picked| report::read_run(network, NAME, picked.run.as_bytes()))
+        let saved = report::pick_run(NAME, text, None)
+            .and_then(|picked| report::replay::Saved::read(network, NAME, picked.run))
             .map_err(|diagnostic| Error::one(ErrorKind::Question, diagnostic))?;
-        let replay = self.ask(question, |solver| solver.replay(steps, goal.as_ref()))?;
+        let replay = self.ask(question, |solver| saved.replay(solver, goal.as_ref()))?;
         if let Some(diagnostic) = report::replay::error(network, &replay, NAME) {
             return Err(Error::one(ErrorKind::RunTime, diagnostic));
         }

@@ -34,13 +34,13 @@ use crate::report::internal_diagnostic;
 use crate::solve::Status;
 use crate::syntax::{Diagnostic, with_deep_stack};
 
-fn exit_code(status: Status) -> ExitCode {
-    ExitCode::from(match status {
+fn exit_code(status: Status) -> u8 {
+    match status {
         Status::Answered => 0,
         Status::Refuted => 1,
         Status::Failed => 2,
         Status::CutOff => 3,
-    })
+    }
 }
 
 /// Why a command has no report.
@@ -71,22 +71,22 @@ pub fn run_cli() -> ExitCode {
             files::record_usage_error(&arguments, &usage);
             let Some(typo) = mistyped_command() else { error.exit() };
             output::diagnose(&typo);
-            return exit_code(Status::Failed);
+            return exit_code(Status::Failed).into();
         }
     };
     if !Ceiling::has_room_for_a_stack() {
         output::diagnose(&Diagnostic::error(
             "the cap on this process's memory leaves no room for its stack",
         ));
-        return exit_code(Status::Failed);
+        return exit_code(Status::Failed).into();
     }
     // On this thread the allocator needs no arena, for which a cap on addresses may leave no room.
-    exit_code(catch_unwind(AssertUnwindSafe(|| with_deep_stack(|| run(&cli)))).unwrap_or_else(
-        |panic| {
-            output::diagnose(&internal_diagnostic("the command ended in the panic above"));
-            resume_unwind(panic)
-        },
-    ))
+    let status = catch_unwind(AssertUnwindSafe(|| with_deep_stack(|| run(&cli))));
+    let status = status.unwrap_or_else(|panic| {
+        output::diagnose(&internal_diagnostic("the command ended in the panic above"));
+        resume_unwind(panic)
+    });
+    exit_code(status).into()
 }
 
 /// The first argument may be a model, so clap takes a mistyped command for one and reports the next.

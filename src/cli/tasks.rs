@@ -95,7 +95,7 @@ pub(super) fn run(args: &TasksArgs, out: &mut Output) -> Result<Status, Failure>
     let witness = args.witness || (picked.is_some() && args.gantt.is_none());
     let evidence = witness || args.junit.is_some() || args.gantt.is_some();
     let options = Options { evidence, ..args.limits.options() };
-    let results = &attend(true, || tasks::answer(table, &options, |_, _| {}))
+    let results = &attend(true, Status::CutOff, || tasks::answer(table, &options, |_, _| {}))
         .map_err(|tasks::Failure(what)| internal_diagnostic(&what))?;
     let (report, status) = (Report { table, results }, results.status(table));
     let shown = picked.unwrap_or(Quantity::Worst(results.tightest(table)));

@@ -12,11 +12,13 @@ use super::output::Output;
 use super::watch::{MONITOR, attend, interject};
 use super::{Failure, input};
 use crate::limits::footprint;
-use crate::model::{Network, QueryText, read_queries};
+use crate::model::stochastic::Experiment;
+use crate::model::{Loaded, Network, QueryText, load, load_old, read_queries};
 use crate::report::uppaal::{self, Dialect, xtr};
 use crate::report::{error_diagnostic, stop_text};
 use crate::semantics::Run;
 use crate::solve::{Answer, Error, Options, Preference, Solver, Status, Verdict};
+use crate::statistics::Settings;
 use crate::syntax::{Diagnostic, printable};
 
 const AFTER_HELP: &str = "\
@@ -67,6 +69,15 @@ pub struct VerifytaArgs {
     /// The seed of statistical queries
     #[arg(short = 'r', long, value_name = "N")]
     seed: Option<u64>,
+    /// The chance that an interval misses the truth, or that a test errs
+    #[arg(short, long, value_name = "A", value_parser = Experiment::level)]
+    alpha: Option<f64>,
+    /// The chance that a test errs, if that is to be less
+    #[arg(short = 'B', long, value_name = "B", value_parser = Experiment::level)]
+    beta: Option<f64>,
+    /// How near the ends of a probability's interval must come
+    #[arg(short = 'E', long, value_name = "E", value_parser = Experiment::level)]
+    epsilon: Option<f64>,
     /// Print the version
     #[arg(short, long)]
     version: bool,
@@ -115,11 +126,12 @@ fn answer(args: &VerifytaArgs, out: &mut Output) -> Result<bool, Failure> {
         return Ok(true);
     };
     input::distinct(args.query.iter().chain([model]))?;
-    let opened = input::load(model, &[])?;
-    let network = &*opened.network;
+    let source = input::source(model)?;
+    let loaded = if is_set("UPPAAL_OLD_SYNTAX") { load_old(&source) } else { load(source, &[]) };
+    let Loaded { network, warnings } = &loaded.map_err(Failure)?;
     // Clients take any other text on standard error for a failure.
     if io::stderr().is_terminal() && !args.no_warnings {
-        complain(opened.warnings.iter().map(|it| uppaal::error_line(it, "")));
+        complain(warnings.iter().map(|it| uppaal::error_line(it, "")));
     }
     if is_set("UPPAAL_COMPILE_ONLY") {
         out.lines(uppaal::compiled(network, dialect).lines().map(String::from));
@@ -134,8 +146,9 @@ fn answer(args: &VerifytaArgs, out: &mut Output) -> Result<bool, Failure> {
         Some(_) => (Preference::Fastest, "fastest"),
     };
     let limited = LimitArgs { no_symmetry, ..args.limits }.options();
-    let mut options = Options { evidence: args.diagnostic.is_some(), preference, ..limited };
-    options.sampling.seed = args.seed.unwrap_or(options.sampling.seed);
+    let (&VerifytaArgs { alpha, beta, epsilon, .. }, seed) = (args, args.seed.unwrap_or_default());
+    let sampling = Settings { alpha, beta, epsilon, seed, keeps_values: true, ..limited.sampling };
+    let options = Options { evidence: args.diagnostic.is_some(), preference, sampling, ..limited };
     if !args.nosummary {
         out.lines(["Options for the verification:".into(), format!("  Generating {kind} trace")]);
     }
@@ -149,7 +162,7 @@ fn answer(args: &VerifytaArgs, out: &mut Output) -> Result<bool, Failure> {
     let (mut front, mut is_whole) =
         (Front { args, solver, dialect, saved: 0, spent: [0; 2] }, true);
     announce(out, 0);
-    attend(!args.silence_progress, || {
+    attend(!args.silence_progress, Status::Refuted, || {
         solver.verify(&queries, |index, answer| {
             interject(|| {
                 is_whole &= front.tell(first + index, answer, out);

@@ -10,11 +10,12 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::{SigId, consts::SIGINT};
 
+use super::exit_code;
 use super::output::{Output, aside, diagnose};
 use crate::model::{Network, QueryText};
 use crate::report::bounds::closing_text;
 use crate::report::{counted, growth_diagnostic, obstacle_diagnostic, plan};
-use crate::solve::Monitor;
+use crate::solve::{Monitor, Status};
 
 /// Watches every search of this process. Ctrl-C also ends those that have yet to start.
 pub(super) static MONITOR: LazyLock<Monitor> = LazyLock::new(Monitor::new);
@@ -40,26 +41,26 @@ fn display() -> MutexGuard<'static, Display> {
 
 /// Ends the search, so that what is known is printed. With no search to end, or when pressed
 /// again, it ends the process.
-fn on_interrupt() {
+fn on_interrupt(abandoned: Status) {
     // `timeout` and some shells deliver one interrupt twice, which must not cost the report.
     const ECHO: Duration = Duration::from_secs(1);
     let mut display = display();
     match display.pressed {
         None if display.searching => MONITOR.cancel(),
         Some(first) if first.elapsed() < ECHO => {}
-        _ => std::process::exit(3),
+        _ => std::process::exit(exit_code(abandoned).into()),
     }
     display.pressed.get_or_insert_with(Instant::now);
 }
 
 /// A thread polls a flag, as that is the one interface of `signal_hook` that Windows has too.
-fn handle_interrupts() -> io::Result<SigId> {
+fn handle_interrupts(abandoned: Status) -> io::Result<SigId> {
     let pressed = Arc::new(AtomicBool::new(false));
     let flag = Arc::clone(&pressed);
     thread::Builder::new().spawn(move || {
         loop {
             thread::sleep(Duration::from_millis(20));
-            pressed.swap(false, Relaxed).then(on_interrupt);
+            pressed.swap(false, Relaxed).then(|| on_interrupt(abandoned));
         }
     })?;
     signal_hook::flag::register(SIGINT, flag)
@@ -68,18 +69,19 @@ fn handle_interrupts() -> io::Result<SigId> {
 /// The result of `search`, whose options must have [`MONITOR`]. If it is cut off, this says what
 /// multiplied its states.
 pub(super) fn watch<T>(network: &Network, search: impl FnOnce() -> T) -> T {
-    let result = attend(true, search);
+    let result = attend(true, Status::CutOff, search);
     MONITOR.growth().iter().for_each(|&growth| diagnose(&growth_diagnostic(network, growth)));
     MONITOR.obstacle().iter().for_each(|&it| diagnose(&obstacle_diagnostic(network, it)));
     result
 }
 
 /// The result of `search`, whose options must have [`MONITOR`], with Ctrl-C and perhaps progress.
-pub(super) fn attend<T>(shows_progress: bool, search: impl FnOnce() -> T) -> T {
+/// If Ctrl-C ends the process, its status is `abandoned`.
+pub(super) fn attend<T>(shows_progress: bool, abandoned: Status, search: impl FnOnce() -> T) -> T {
     static HANDLER: Once = Once::new();
     display().searching = true;
     // Without the handler Ctrl-C still ends the process, only without a report.
-    HANDLER.call_once(|| drop(handle_interrupts()));
+    HANDLER.call_once(|| drop(handle_interrupts(abandoned)));
 
     let result = thread::scope(|scope| {
         // Dropping the sender wakes the display at once, so a quick search never waits for it.

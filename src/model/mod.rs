@@ -42,7 +42,7 @@ pub use fault::Fault;
 pub use forgetting::Forgetting;
 pub use formula::*;
 pub use influence::Timed;
-pub use instantiate::{Loaded, load, load_parametric};
+pub use instantiate::{Loaded, load, load_old, load_parametric};
 pub use library::Generator;
 pub use lint::lint;
 pub use machine::*;

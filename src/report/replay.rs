@@ -8,25 +8,46 @@ use super::{
     read_run, state_json, state_lines, timeline,
 };
 use crate::model::{Network, Predicate};
-use crate::semantics::Objection;
-use crate::solve::{Options, Replay, Solver};
+use crate::semantics::{Objection, Run};
+use crate::solve::{Error, Options, Replay, Solver, Stated};
 use crate::syntax::{Diagnostic, Source};
 
-/// How far the run or UPPAAL's trace in a named text gets, and how many steps it has.
+/// A run in JSON, or UPPAAL's trace.
+pub enum Saved {
+    Run(Run),
+    Trace(Vec<Stated>),
+}
+
+impl Saved {
+    /// Reads the text of the file called `name`.
+    pub fn read(network: &Network, name: &str, text: &str) -> Result<Self, Diagnostic> {
+        match xtr::starts_file(text) {
+            true => xtr::read(network, &Source::decode(name, text.as_bytes())?).map(Self::Trace),
+            false => read_run(network, name, text.as_bytes()).map(Self::Run),
+        }
+    }
+
+    /// How far it gets.
+    pub fn replay(self, solver: Solver, goal: Option<&Predicate>) -> Result<Replay, Error> {
+        match self {
+            Self::Run(run) => solver.replay(run, goal),
+            Self::Trace(trace) => solver.fit(&trace, goal),
+        }
+    }
+}
+
+/// How far what is [`Saved`] in a named text gets, and how many steps it has.
 pub fn of_text(
     network: &Network,
     (name, text): (&str, &str),
     goal: Option<&Predicate>,
 ) -> Result<(Replay, u64), Diagnostic> {
-    let options = Options::default();
-    let solver = Solver::new(network, &options);
-    let (total, replay) = if xtr::starts_file(text) {
-        let trace = xtr::read(network, &Source::decode(name, text.as_bytes())?)?;
-        (trace.iter().filter(|it| !it.firings.is_empty()).count() as u64, solver.fit(&trace, goal))
-    } else {
-        let run = read_run(network, name, text.as_bytes())?;
-        (run.length(), solver.replay(run, goal))
+    let saved = Saved::read(network, name, text)?;
+    let total = match &saved {
+        Saved::Run(run) => run.length(),
+        Saved::Trace(trace) => trace.iter().filter(|it| !it.firings.is_empty()).count() as u64,
     };
+    let replay = saved.replay(Solver::new(network, &Options::default()), goal);
     Ok((replay.map_err(|error| error_diagnostic(network, &error))?, total))
 }
 

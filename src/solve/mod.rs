@@ -44,6 +44,6 @@ pub use replay::Replay;
 pub use search::{Explanation, Purpose};
 pub use solver::{Options, Preference, Solver, Status};
 pub use timing::{Measurement, Timing, Which};
-pub use trace::{LONGEST_TRACE, Station};
+pub use trace::{LONGEST_TRACE, Stated, Station};
 pub use validate::Flaw;
 pub use verify::Verdict;

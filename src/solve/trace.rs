@@ -11,12 +11,19 @@ pub const LONGEST_TRACE: u64 = 100_000;
 
 /// A state of a trace, and the step into it.
 #[derive(Clone, Debug)]
-pub struct Station<Z> {
+pub struct Station {
     /// Empty in the first.
     pub firings: Vec<Firing>,
-    /// Each cell that is known, with its value.
+    pub cells: Vec<i32>,
+    pub zone: Matrix,
+}
+
+/// What a trace file says of a [`Station`].
+#[derive(Clone, Debug)]
+pub struct Stated {
+    pub firings: Vec<Firing>,
+    /// Each cell that has to agree, with its value.
     pub cells: Vec<(usize, i32)>,
-    pub zone: Z,
 }
 
 /// Whether two steps have the same edges and `select` values, in whatever order.
@@ -41,7 +48,7 @@ impl Run {
 impl Solver<'_> {
     /// The states along a run, each with the zone that the steps so far reach after the delay. It is
     /// over 0, every clock, and the time since the outset.
-    pub fn trace(self, run: &Run) -> Result<Vec<Station<Matrix>>, Error> {
+    pub fn trace(self, run: &Run) -> Result<Vec<Station>, Error> {
         let (run, mut graph) = (run.listed()?, self.whole_graph()?);
         let (nodes, mut cache) = (graph.follow_run(&run)?, graph.path_cache());
         if nodes.len() != 1 + run.steps.iter().filter(|it| !it.firings.is_empty()).count() {
@@ -50,7 +57,7 @@ impl Solver<'_> {
         let station = |node| {
             Ok(Station {
                 firings: graph.step(node).map(|it| it.firings.clone()).unwrap_or_default(),
-                cells: graph.cells(node).into_iter().enumerate().collect(),
+                cells: graph.cells(node),
                 zone: graph.reached(&mut cache, node)?.ok_or(Unsupported::LongPath)?.matrix,
             })
         };
@@ -58,12 +65,12 @@ impl Solver<'_> {
     }
 
     /// Finds delays that fit as many steps of a trace together as the model allows, and replays those.
-    pub fn fit(self, trace: &[Station<()>], goal: Option<&Predicate>) -> Result<Replay, Error> {
+    pub fn fit(self, trace: &[Stated], goal: Option<&Predicate>) -> Result<Replay, Error> {
         let mut graph = self.whole_graph()?;
         // Priorities and receivers that stay out can split a step, so several nodes may stand for it.
         let mut nodes: Vec<_> = graph.roots().collect();
         let (mut cache, mut objection, mut refused) = (graph.path_cache(), None, None);
-        for Station { firings, cells, .. } in trace {
+        for Stated { firings, cells } in trace {
             let mut next = if firings.is_empty() { nodes.clone() } else { Vec::new() };
             for &node in nodes.iter().filter(|_| !firings.is_empty()) {
                 graph.expand(node)?;

@@ -42,12 +42,16 @@ use crate::model::stochastic::{Design, Experiment};
 pub struct Settings {
     /// The chance that an interval misses the truth, or that a test errs.
     pub alpha: Option<f64>,
+    /// UPPAAL's second risk of a test. Both errors get the lesser of the two.
+    pub beta: Option<f64>,
     /// How far the ends of a probability's interval may lie from its estimate.
     pub epsilon: Option<f64>,
     pub runs: Option<u64>,
     pub seed: u64,
     /// The exponential rate of the locations that need one and have none.
     pub rate: Option<f64>,
+    /// Whether [`Estimate::values`] is wanted for every design.
+    pub keeps_values: bool,
 }
 
 /// What the exact analysis knows of the time to a goal.
@@ -77,7 +81,10 @@ impl Campaign {
 
     /// [`Settings::alpha`]
     pub fn alpha(&self) -> f64 {
-        self.settings.alpha.or(self.experiment.alpha).unwrap_or(Self::LEVEL)
+        let Experiment { design, alpha, beta, .. } = &*self.experiment;
+        let is_test = matches!(design, Design::Test { .. } | Design::Comparison(_));
+        let beta = self.settings.beta.or(*beta).filter(|_| is_test);
+        self.settings.alpha.or(*alpha).unwrap_or(Self::LEVEL).min(beta.unwrap_or(1.0))
     }
 
     /// [`Settings::epsilon`]

@@ -36,7 +36,9 @@ pub struct Estimate {
     pub mean: Option<Interval>,
     /// Of those, or of the positions at which runs reached their target.
     pub histogram: Option<Histogram>,
-    /// Each level with its quantile among the times to the goal.
+    /// Those values, in any order: always for the times to the goal, and otherwise on request.
+    pub values: Vec<f64>,
+    /// Each level with its quantile among them.
     pub quantiles: Vec<(f64, f64)>,
     /// The share of runs that arrive after the deadline, or never.
     pub late: Option<Interval>,
@@ -65,7 +67,7 @@ pub struct Tally<'a> {
     pair: (bool, u64),
     moments: Moments,
     counter: Counter,
-    times: Vec<f64>,
+    values: Vec<f64>,
     traces: Vec<Trace>,
     meter: Meter,
     bytes: usize,
@@ -99,7 +101,7 @@ impl<'a> Tally<'a> {
             pair: (false, 0),
             moments: Moments::default(),
             counter: Counter::default(),
-            times: Vec::new(),
+            values: Vec::new(),
             traces: Vec::new(),
             meter: control.meter(),
             bytes: 0,
@@ -110,7 +112,9 @@ impl<'a> Tally<'a> {
     pub(super) fn add(&mut self, Outcome { value, trace }: Outcome) -> Result<(), Box<Failure>> {
         let (run, design) = (self.runs, &self.campaign.experiment.design);
         let time = value.filter(|_| matches!(design, Design::Arrival { .. }));
-        if time.is_some() || !trace.is_empty() {
+        let kept =
+            time.or(value.filter(|_| self.campaign.settings.keeps_values && self.wald.is_none()));
+        if kept.is_some() || !trace.is_empty() {
             // A report holds them once more, and as text.
             self.bytes += 4 * size_of::<f64>() * (1 + trace.len());
             self.meter.hold(self.bytes).map_err(|stop| Failure {
@@ -145,7 +149,7 @@ impl<'a> Tally<'a> {
         }
         self.example = self.example.or(value.map(|_| run));
         self.in_time += u64::from(time.is_some() && time <= self.campaign.frame.deadline);
-        self.times.extend(time);
+        self.values.extend(kept);
         self.traces.extend((!trace.is_empty()).then(|| trace.into()));
         Ok(())
     }
@@ -165,16 +169,17 @@ impl<'a> Tally<'a> {
     /// The figures so far, as far as they are quick to find.
     pub fn glimpse(&self) -> Estimate {
         const FEW: usize = 100;
-        let times = if self.times.len() <= 1_000 * FEW { self.times.clone() } else { Vec::new() };
-        self.estimate(times, self.traces.iter().take(FEW).cloned().collect())
+        let values =
+            if self.values.len() <= 1_000 * FEW { self.values.clone() } else { Vec::new() };
+        self.estimate(values, self.traces.iter().take(FEW).cloned().collect())
     }
 
     pub(super) fn finish(mut self, stopped: Option<Stop>) -> Estimate {
-        let (times, traces) = (std::mem::take(&mut self.times), std::mem::take(&mut self.traces));
-        Estimate { stopped, ..self.estimate(times, traces) }
+        let (values, traces) = (std::mem::take(&mut self.values), std::mem::take(&mut self.traces));
+        Estimate { stopped, ..self.estimate(values, traces) }
     }
 
-    fn estimate(&self, mut times: Vec<f64>, traces: Vec<Trace>) -> Estimate {
+    fn estimate(&self, mut values: Vec<f64>, traces: Vec<Trace>) -> Estimate {
         let Self { campaign, runs, hits, example, satisfied, .. } = *self;
         let (alpha, frame) = (campaign.alpha(), campaign.frame);
         let (has_share, has_mean) = match &campaign.experiment.design {
@@ -185,8 +190,8 @@ impl<'a> Tally<'a> {
             Design::Arrival { .. } => (true, true),
         };
         let quantile = |level: f64| {
-            let rank = ((level * times.len() as f64).ceil() as usize).checked_sub(1)?;
-            Some((level, *times.select_nth_unstable_by(rank, f64::total_cmp).1))
+            let rank = ((level * values.len() as f64).ceil() as usize).checked_sub(1)?;
+            Some((level, *values.select_nth_unstable_by(rank, f64::total_cmp).1))
         };
         let share = |hits| (runs > 0).then(|| share(hits, runs, alpha));
         Estimate {
@@ -199,6 +204,7 @@ impl<'a> Tally<'a> {
             mean: has_mean.then(|| self.moments.interval(alpha)).flatten(),
             histogram: self.counter.histogram([frame.bcet, frame.latest]),
             quantiles: LEVELS.into_iter().filter_map(quantile).collect(),
+            values,
             late: frame.deadline.and_then(|_| share(runs - self.in_time)),
             traces,
             stopped: None,

@@ -1,6 +1,8 @@
 //! The library's public names.
 
-use zonescope::{Answer, Bound, ErrorKind, Miss, Model, Monitor, Question, Stop, Time, Which};
+use zonescope::{
+    Answer, Bound, ErrorKind, Miss, Model, Monitor, Preference, Question, Stop, Time, Which,
+};
 
 fn exactly(value: i64) -> Bound {
     Bound::Finite { value: value.into(), attained: true }
@@ -79,6 +81,22 @@ fn one_bound_comes_with_a_run_that_replays() {
     let quicker = Model::load_with("models/retry.xml", &[("TIMEOUT", "6")]).unwrap();
     let replay = quicker.replay(&run.to_json(), &question).unwrap();
     assert!(replay.refusal.unwrap().contains("invariant") && replay.run.steps().count() == 2);
+}
+
+#[test]
+fn a_run_can_be_the_shortest_or_the_fastest_and_a_trace_replays() {
+    let text = "clock x; process P() { state a, b, end; init a; trans
+        a -> end { guard x >= 9; }, a -> b {}, b -> end { guard x >= 2; }; } system P;";
+    let model = Model::from_bytes("ways", text).unwrap();
+    for (preference, steps, time) in [(Preference::Shortest, 1, 9), (Preference::Fastest, 2, 2)] {
+        let question = Question::new().witness(true).prefer(preference);
+        let Ok(Answer::Holds { run: Some(run), .. }) = model.query("E<> P.end", &question) else {
+            panic!("there is no run");
+        };
+        assert_eq!((run.steps().count(), run.duration()), (steps, time.into()));
+    }
+    let replay = model.replay("0 . . . 2 . . . 0 0; . .", &Question::new().goal("P.end"));
+    assert_eq!(replay.unwrap().arrival, Some(9.into()));
 }
 
 #[test]

@@ -99,6 +99,46 @@ fn a_statistical_query_has_its_interval_in_each_dialect() {
 }
 
 #[test]
+fn estimates_have_their_mode_their_histogram_and_the_risks_that_the_flags_give() {
+    let model = "clock x; int n; process P() { state a {x <= 2}, b {x <= 4}, c; init a; trans
+        a -> b { guard x == 2; assign n = 3; }, b -> c {}; } system P;";
+    let folder = Folder::with(model, "Pr[<=1]([] P.a)\nE[<=5; 7](max: n)\nPr[<=5; 500](<> P.c)");
+    let done = folder.run("verifyta m q -a 0.01 -E 0.1").exits(0);
+    // 0.005^(1/51) is the first such root above 0.9.
+    let done = done.prints("(51/51 runs) Pr([] ...) in [0.901").prints(",1] (99% CI)\n\nVerifying");
+    let done = done.prints("E(max) = 3 ± 0 (99% CI)\nValues in [3,3] mean=3 steps=1: 7\n");
+    let (head, counts) = done.stdout.lines().last().unwrap().split_once(": ").unwrap();
+    let counts: Vec<u64> = counts.split(' ').map(|it| it.parse().unwrap()).collect();
+    assert_eq!((counts.len(), counts.iter().sum()), (100, 500));
+    assert!(head.starts_with("Values in [2.0") && head.contains(" steps=0.019"), "{head}");
+
+    folder.write("q", "Pr[<=5](<> P.c) >= 0.5");
+    folder.run("verifyta m q --beta 0.001").exits(0).prints("with a risk of 0.1%");
+}
+
+#[test]
+fn simulate_lists_the_points_of_each_run_under_each_item() {
+    let model = "clock x; int n; process P() { state a {x <= 2}, b; init a; trans
+        a -> b { guard x == 2; assign n = 3; }; } system P;";
+    let folder = Folder::with(model, "simulate [<=5; 2] {n, 2 * x}\nsimulate [<=5] {n} : n == 4");
+    let (n, x) = ("(0,0) (2,0) (2,3) (5,3)", "(0,0) (2,4) (2,4) (5,10)");
+    let done = folder.run("verifyta m q").exits(0);
+    let done = done.prints(&format!(" is satisfied.\nn:\n[0]: {n}\n[1]: {n}\n2 * x:\n[0]: {x}\n"));
+    done.prints(" is NOT satisfied.\nn:\n");
+}
+
+#[test]
+fn the_old_syntax_can_be_forced() {
+    let model = "int g; process P(int u) { state a, b; init a; trans a -> b { assign u := 1; }; }
+        A = P(g); system A;";
+    let folder = Folder::with(model, "E<> g == 1");
+    folder.run("verifyta m q").exits(1);
+    let mut old = command("verifyta m q");
+    let done = feed(old.current_dir(folder.0.path()).env("UPPAAL_OLD_SYNTAX", "1"), "");
+    done.exits(0).prints("Formula is satisfied");
+}
+
+#[test]
 fn a_trace_file_has_exact_zones_and_each_target_before_its_step() {
     let folder = Folder::with(WAYS, "E<> P.end");
     let done = folder.run_in("4", "verifyta -t1 -f t m q").exits(0);

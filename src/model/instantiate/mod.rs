@@ -54,7 +54,10 @@ pub fn load_parametric(
             if document.old_syntax {
                 errors[0] = errors[0].clone().note("the file is read in the syntax of UPPAAL 3.x");
             }
-            is_ambiguous.then(|| load_old(&source, (overrides, parameters))).flatten().ok_or(errors)
+            is_ambiguous
+                .then(|| retry_old(&source, (overrides, parameters)))
+                .flatten()
+                .ok_or(errors)
         })
     })
 }
@@ -68,7 +71,16 @@ fn may_be_old(document: &Document) -> bool {
             .any(|item| matches!(item, Item::Instance(instance) if instance.old_style))
 }
 
-fn load_old(source: &Source, constants: Constants) -> Option<Loaded> {
+/// Reads a model in the syntax of UPPAAL 3.x, whatever it looks like.
+pub fn load_old(source: &Source) -> Result<Loaded, Vec<Diagnostic>> {
+    syntax::with_deep_stack(|| {
+        let mut report = Report::default();
+        let document = syntax::parse_old(source, &mut report);
+        finish(source, &document, (&[], &Parameters::default()), report)
+    })
+}
+
+fn retry_old(source: &Source, constants: Constants) -> Option<Loaded> {
     let mut report = Report::default();
     let document = syntax::parse_old(source, &mut report);
     report.add(

@@ -23,6 +23,7 @@ pub struct Experiment {
     pub runs: Option<u64>,
     /// The options that the file stores.
     pub alpha: Option<f64>,
+    pub beta: Option<f64>,
     pub epsilon: Option<f64>,
 }
 
@@ -140,8 +141,9 @@ impl Network {
     ) -> Result<Experiment, Diagnostic> {
         let model = self.stochastic()?;
         let (design, runs) = model.check(&query.source, |checker| checker.design(parsed))?;
-        let (alpha, epsilon) = (self.option(query, "--alpha")?, self.option(query, "--epsilon")?);
-        Ok(Experiment { model, design, runs, alpha, epsilon })
+        let [alpha, beta, epsilon] =
+            ["--alpha", "--beta", "--epsilon"].map(|key| self.option(query, key));
+        Ok(Experiment { model, design, runs, alpha: alpha?, beta: beta?, epsilon: epsilon? })
     }
 
     /// The experiment that times so many runs to a goal.
@@ -154,7 +156,7 @@ impl Network {
         let model = self.stochastic()?;
         let from = from.map(|text| model.condition("--from", text)).transpose()?;
         let design = Design::Arrival { from, goal: model.condition("--goal", goal)? };
-        Ok(Experiment { model, design, runs: Some(runs), alpha: None, epsilon: None })
+        Ok(Experiment { model, design, runs: Some(runs), alpha: None, beta: None, epsilon: None })
     }
 
     /// The value that is stored with the query, or else for all the queries of the model.
@@ -169,7 +171,7 @@ impl Network {
 }
 
 impl Experiment {
-    /// Reads a value for α or ε.
+    /// Reads a value for α, β or ε.
     pub fn level(text: &str) -> Result<f64, &'static str> {
         let level = text.trim().parse().ok().filter(|level| (1e-12..0.5).contains(level));
         level.ok_or("expected a number below 0.5 and of at least 1e-12, such as 0.05")

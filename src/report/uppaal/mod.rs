@@ -1,6 +1,7 @@
 //! What UPPAAL's `verifyta` prints and saves, and its traces back into steps.
 
 mod compiled;
+mod estimate;
 mod text;
 mod verdict;
 mod xml;

@@ -1,7 +1,6 @@
 //! A trace as `verifyta` prints it.
 
 use super::{Dialect, bounds, edge_labels};
-use crate::dbm::Matrix;
 use crate::model::Network;
 use crate::semantics::{Failure, Firing, Run, Simulator, float};
 use crate::solve::{Error, Station};
@@ -55,11 +54,7 @@ pub fn concrete_trace(
 }
 
 /// The states and steps of a trace, with inequalities for the clocks.
-pub fn symbolic_trace(
-    network: &Network,
-    dialect: Dialect,
-    trace: &[Station<Matrix>],
-) -> Vec<String> {
+pub fn symbolic_trace(network: &Network, dialect: Dialect, trace: &[Station]) -> Vec<String> {
     let (clocks, mut lines) = (dialect.clocks(network), Vec::new());
     for Station { firings, cells, zone } in trace {
         let inequalities = bounds(zone, &clocks).into_iter().map(|(i, j, entry)| {
@@ -72,11 +67,7 @@ pub fn symbolic_trace(
             }
         });
         lines.extend(step(network, dialect, firings).into_iter().filter(|_| !firings.is_empty()));
-        lines.extend(state(
-            network,
-            &cells.iter().map(|it| it.1).collect::<Vec<_>>(),
-            inequalities,
-        ));
+        lines.extend(state(network, cells, inequalities));
     }
     lines
 }

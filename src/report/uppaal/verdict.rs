@@ -1,13 +1,12 @@
 //! Answers and errors as `verifyta` prints them.
 
 use super::Dialect;
+use super::estimate::estimated;
 use crate::engine::Bound;
-use crate::model::stochastic::Design;
 use crate::model::{End, Item, Query, QueryText};
+use crate::report::stop_text;
 use crate::report::verify::intervals_text;
-use crate::report::{statistics, stop_text};
 use crate::solve::{Answer, Verdict};
-use crate::statistics::Estimate;
 use crate::syntax::Diagnostic;
 
 /// What UPPAAL gives as the infimum of nothing.
@@ -66,33 +65,4 @@ fn extremes(end: End, items: &[Item], bounds: impl Iterator<Item = Bound>) -> Ve
     };
     let (values, lines): (Vec<_>, Vec<_>) = items.iter().zip(bounds).map(spelt).unzip();
     [format!("{word}: {}:", values.join(", "))].into_iter().chain(lines).collect()
-}
-
-fn estimated(dialect: Dialect, estimate: &Estimate) -> Result<(bool, Vec<String>), Diagnostic> {
-    let (Estimate { runs, hits, .. }, level) = (estimate, 1.0 - estimate.campaign.alpha());
-    let [level, percent] = [level, 100.0 * level].map(|it| it as f32);
-    let lines = match (&estimate.campaign.experiment.design, estimate.figure(), estimate.satisfied)
-    {
-        (.., Some(satisfied)) => return Ok((satisfied, vec![statistics::basis(estimate)])),
-        (Design::Probability(_), Some(it), _) => {
-            let interval = format!("Pr(<> ...) in [{},{}]", it.low as f32, it.high as f32);
-            match dialect {
-                Dialect::Four => {
-                    vec![format!("({runs} runs) {interval}"), format!("with confidence {level}.")]
-                }
-                Dialect::Five => vec![format!("({hits}/{runs} runs) {interval} ({percent}% CI)")],
-            }
-        }
-        (Design::Mean { end, .. }, Some(it), _) => {
-            let word = if *end == End::Sup { "max" } else { "min" };
-            let margin = format!(" ± {} ({percent}% CI)", (it.high - it.estimate) as f32);
-            let margin = if dialect == Dialect::Five { &margin } else { "" };
-            vec![format!("({runs} runs) E({word}) = {}{margin}", it.estimate as f32)]
-        }
-        (Design::Traces { .. }, ..) => {
-            return Err(Diagnostic::error("`simulate` needs `zonescope verify`, with --plot-data"));
-        }
-        _ => return Err(Diagnostic::error(statistics::basis(estimate))),
-    };
-    Ok((true, lines))
 }

@@ -3,7 +3,6 @@
 use std::fmt::Write;
 
 use super::{Dialect, edge_labels};
-use crate::dbm::Matrix;
 use crate::model::{Network, Process};
 use crate::report::{conjuncts_text, xml_text};
 use crate::solve::Station;
@@ -68,15 +67,15 @@ fn system(network: &Network, clocks: &[(usize, &str)], file: &mut String) -> std
 fn state(
     network: &Network,
     clocks: &[(usize, &str)],
-    (k, Station { cells, zone, .. }): (usize, &Station<Matrix>),
+    (k, Station { cells, zone, .. }): (usize, &Station),
     file: &mut String,
 ) -> std::fmt::Result {
     let places = network.processes.iter().zip(cells);
-    let places: String = places.map(|(it, at)| location_id(it, at.1 as usize) + " ").collect();
+    let places: String = places.map(|(it, &at)| location_id(it, at as usize) + " ").collect();
     writeln!(file, r#"<location_vector id="LocVec{k}" locations="{places}"/>"#)?;
     writeln!(file, r#"<variable_vector id="varvec.{k}">"#)?;
     for (cell, name) in network.variables() {
-        let (id, value) = (id(network, &name), cells[cell].1);
+        let (id, value) = (id(network, &name), cells[cell]);
         writeln!(file, r#"<variable_state variable="{id}" value="{value}"/>"#)?;
     }
     writeln!(file, "</variable_vector>")?;
@@ -99,7 +98,7 @@ fn state(
 }
 
 /// The file that `verifyta -X` writes for a trace.
-pub fn xml_trace(network: &Network, dialect: Dialect, trace: &[Station<Matrix>]) -> String {
+pub fn xml_trace(network: &Network, dialect: Dialect, trace: &[Station]) -> String {
     let (clocks, mut file) = (dialect.clocks(network), String::new());
     file += "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
     file += "<trace initial_node=\"State1\" trace_options=\"symbolic\">\n<system>\n";

@@ -9,11 +9,10 @@
 use std::fmt::Write;
 
 use super::{Dialect, bounds};
-use crate::dbm::Matrix;
 use crate::model::{Edge, EdgeId, Network, ProcessId, VariableCell};
 use crate::report::counted;
 use crate::semantics::Firing;
-use crate::solve::Station;
+use crate::solve::{Stated, Station};
 use crate::syntax::{Diagnostic, Source, Span};
 
 /// Whether a text starts as a trace does, and not as JSON.
@@ -29,18 +28,18 @@ pub fn is_own(text: &str) -> bool {
 }
 
 /// The file for a trace. Other readers need each line end that it has.
-pub fn write(network: &Network, dialect: Dialect, trace: &[Station<Matrix>]) -> String {
+pub fn write(network: &Network, dialect: Dialect, trace: &[Station]) -> String {
     let (clocks, mut file) = (dialect.clocks(network), String::new());
     let variables: Vec<_> = network.variable_cells().map(|it| it.cell).collect();
     for (place, Station { firings, cells, zone }) in trace.iter().enumerate() {
-        cells[..network.processes.len()].iter().for_each(|it| _ = write!(file, "{} ", it.1));
+        cells[..network.processes.len()].iter().for_each(|it| _ = write!(file, "{it} "));
         file += "\n.\n";
         for (i, j, entry) in bounds(zone, &clocks) {
             let bound = 2 * entry.limit().unwrap_or(0) + i64::from(entry.is_strict());
             _ = write!(file, "{i} {j} {bound}\n.\n");
         }
         file += ".\n";
-        variables.iter().for_each(|&cell| _ = write!(file, "{} ", cells[cell].1));
+        variables.iter().for_each(|&cell| _ = write!(file, "{} ", cells[cell]));
         file += "\n.\n";
         for firing in firings {
             let (process, edge) = (firing.process.0, firing.edge_in(network));
@@ -55,7 +54,7 @@ pub fn write(network: &Network, dialect: Dialect, trace: &[Station<Matrix>]) -> 
 }
 
 /// The states and steps of a file of either dialect. Its zones are checked for their form only.
-pub fn read(network: &Network, source: &Source) -> Result<Vec<Station<()>>, Diagnostic> {
+pub fn read(network: &Network, source: &Source) -> Result<Vec<Stated>, Diagnostic> {
     let mut reader = Reader { network, source, rest: source.text() };
     let (variables, mut trace): (Vec<_>, _) = (network.variable_cells().collect(), Vec::new());
     loop {
@@ -68,7 +67,7 @@ pub fn read(network: &Network, source: &Source) -> Result<Vec<Station<()>>, Diag
         }
         let cells = reader.state(locations, &variables)?;
         let firings = if trace.is_empty() { Vec::new() } else { reader.step()? };
-        trace.push(Station { firings, cells, zone: () });
+        trace.push(Stated { firings, cells });
     }
 }
 

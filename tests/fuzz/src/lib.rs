@@ -18,7 +18,8 @@ pub fn ask(model: &Model, goal: &str) {
     }
 }
 
-fn assert_harmless(error: &Error) {
+/// Fails if an error could send a control character to the terminal.
+pub fn assert_harmless(error: &Error) {
     let text = error.to_string();
     assert!(!text.contains(|c: char| c.is_control() && c != '\n'), "{text:?}");
 }
