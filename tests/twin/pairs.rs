@@ -1,9 +1,9 @@
 //! Each two shortcuts that can meet in one search, forced on together. One may assume what the
 //! other has changed.
 
-use crate::costs;
 use crate::generate::{rivals, stale};
 use crate::trial::{Trial, searches};
+use crate::{costs, parameters};
 
 /// The kinds of search.
 #[derive(Clone, Copy, PartialEq)]
@@ -15,7 +15,6 @@ enum Kind {
     Liveness,
     Polyhedra,
     Cheapest,
-    /// Its four shortcuts are paired in `parameters`.
     Parametric,
 }
 use Kind::*;
@@ -99,6 +98,11 @@ fn polyhedra_are_right() {
 #[test]
 fn least_costs_are_right() {
     check_pairs(&[Cheapest], 20, |trial| Trial { edit: costs::with_cost, ..*trial }.costs());
+}
+
+#[test]
+fn formulas_are_right() {
+    check_pairs(&[Parametric], 5, parameters::bounds);
 }
 
 #[test]

@@ -18,8 +18,7 @@ const SCALE: i64 = 10_000;
 const FLAGS: [&str; 6] =
     ["--param", "A=2500..7500", "--param", "B=15000..25000", "--max-states", "600"];
 const POINT: [(&str, i64); 2] = [("A", 5_000), ("B", 20_000)];
-const TUNINGS: &[&str] =
-    &["merging,simulation,forgetting,learnt-limits", "no-merging", "no-simulation"];
+const ALONE: &[&str] = &["merging,no-simulation", "simulation,no-merging"];
 
 /// Two in three of the times that bound or set a clock get a parameter.
 fn with_parameters(text: String) -> String {
@@ -86,24 +85,22 @@ fn at_point(answer: &Value) -> Option<Value> {
     }
 }
 
-struct Judge {
-    trial: Trial<'static>,
+struct Judge<'a> {
+    trial: Trial<'a>,
     /// How many answers were unknown at the point, and how many known.
     counts: [Cell<u32>; 2],
 }
 
-impl Judge {
-    fn new(cases: u32) -> Self {
-        let trial = Trial { edit: with_parameters, nets: rivals::any, ..Trial::plain(cases) };
-        Self { trial, counts: Default::default() }
+impl<'a> Judge<'a> {
+    fn new(trial: &Trial<'a>) -> Self {
+        Self { trial: Trial { edit: with_parameters, ..*trial }, counts: Default::default() }
     }
 
     /// Compares the answers at these places of each tuning's report.
     fn compare(&self, command: &str, net: &Net, args: &[String], expected: &[(String, Value)]) {
         let args: Vec<_> = args.iter().map(String::as_str).chain(FLAGS).collect();
-        for tunings in TUNINGS.chunks(1) {
-            let Outcome { status, report, errors } =
-                Trial { tunings, ..self.trial }.launch(command, net, &args);
+        for trial @ Trial { tunings, .. } in self.trial.each() {
+            let Outcome { status, report, errors } = trial.launch(command, net, &args);
             // Other values than the generator's may reach a run-time error.
             assert!(status != 2 || !errors.contains("internal error"), "{tunings:?}: {errors}");
             for (place, expected) in expected {
@@ -130,7 +127,17 @@ fn has_constants(net: &Net) -> bool {
 
 #[test]
 fn bounds_and_deadlines_are_those_of_the_region_graph() {
-    let judge = Judge::new(20);
+    bounds(&Trial { nets: rivals::any, tunings: ALONE, ..Trial::plain(20) });
+}
+
+#[test]
+fn queries_have_the_answers_of_the_region_graph() {
+    queries(&Trial { nets: rivals::any, tunings: ALONE, ..Trial::plain(15) });
+}
+
+/// Checks the formulas of the three bounds, and the region of a deadline.
+pub fn bounds(trial: &Trial) {
+    let judge = Judge::new(trial);
     let questions =
         generate::question(judge.trial.nets).prop_filter("", |it| has_constants(&it.net));
     judge.trial.run((questions, 0..2_i64), |(mut question, slack)| {
@@ -158,9 +165,9 @@ fn bounds_and_deadlines_are_those_of_the_region_graph() {
     judge.finish();
 }
 
-#[test]
-fn queries_have_the_answers_of_the_region_graph() {
-    let judge = Judge::new(15);
+/// Checks the regions and the formulas of queries.
+fn queries(trial: &Trial) {
+    let judge = Judge::new(trial);
     let cases = generate::queries(judge.trial.nets).prop_filter("", |it| has_constants(&it.net));
     judge.trial.run(cases, |Queries { mut net, queries }| {
         net.scale = SCALE;
