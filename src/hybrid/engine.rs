@@ -15,7 +15,7 @@ use crate::engine::{
 };
 use crate::limits::{Control, Shortcut, Stop};
 use crate::model::{ClockId, ConjunctKind, End, Network};
-use crate::polyhedra::Polyhedron;
+use crate::polyhedra::{Extremum, Polyhedron};
 use crate::semantics::{Failure, Halt, Learnt, Setup, finish};
 
 /// Searches with convex polyhedra. It is exact for every task, but need not end.
@@ -39,7 +39,12 @@ impl Engine for Polyhedra {
             let system = System { control: &plan.control.with_grace(), ..system };
             let finding = |(known, &objective): (Known, _)| {
                 let bound = known.bound(&objective);
-                let found = known.path.map(|path| Box::new(Found { system, objective, path }) as _);
+                let so_far = match (known.score, known.stopped) {
+                    (Score::Finite(score), Some(_)) => Some(score),
+                    _ => None,
+                };
+                let found =
+                    known.path.map(|path| Box::new(Found { system, objective, path, so_far }) as _);
                 Ok(Finding { bound, witness: found, relaxation: None })
             };
             conclude(known.into_iter().zip(&plan.task.objectives).map(finding).collect())
@@ -140,20 +145,23 @@ struct Found<'a> {
     system: System<'a>,
     objective: Objective<'a>,
     path: Path,
+    /// The score of a search that was cut off.
+    so_far: Option<Extremum>,
 }
 
 impl Witness for Found<'_> {
     fn example(&self) -> Result<Example, Failure> {
-        let Self { system, objective: objective @ Objective { among, quantity, .. }, path } = self;
+        let Self { system, objective: objective @ Objective { among, quantity, .. }, path, so_far } =
+            self;
         match *quantity {
-            Quantity::Elapsed => system.best_example(objective, &path.labels),
+            Quantity::Elapsed => system.best_example(objective, &path.labels, so_far.as_ref()),
             Quantity::Exceeds(limit) => system.outlast(path, limit).map(Example::of),
             _ => system.example(among.formula().unwrap_or(&ANYWHERE), &path.labels, &[]),
         }
     }
 
     fn explain(&self) -> Result<Evidence, Failure> {
-        self.system.explain(&self.objective, &self.path)
+        self.system.explain(&self.objective, &self.path, self.so_far.as_ref())
     }
 }
 
@@ -211,7 +219,10 @@ fn from_any_state(
     plan.count(search.passed().len() + lassos.stored());
     let (system, search) = (System { control: &plan.control.with_grace(), ..system }, &search);
     let reached = nodes.into_iter().zip(objectives).map(|(node, &objective)| {
-        Finding::of(node.map(|node| Found { system, objective, path: search.path(node) }), stopped)
+        Finding::of(
+            node.map(|node| Found { system, objective, path: search.path(node), so_far: None }),
+            stopped,
+        )
     });
     let example = lasso
         .map(|(node, path)| move || system.path_example(&search.path(node).labels, path.clone()));

@@ -41,15 +41,29 @@ impl System<'_> {
     /// For a presence, any state that counts scores [`Score::Unbounded`].
     pub fn score<S: Valuations>(
         &self,
-        &Objective { among, quantity, end, .. }: &Objective,
-        (state, set): (&Discrete, &S),
+        objective: &Objective,
+        node: (&Discrete, &S),
         scratch: &mut Scratch,
     ) -> Result<(Score, Vec<Inequality>), Failure> {
-        let parts = match among.formula() {
+        self.score_within(objective, node, None, scratch)
+    }
+
+    /// The same among the values that satisfy an inequality, if one is given.
+    pub fn score_within<S: Valuations>(
+        &self,
+        &Objective { among, quantity, end, .. }: &Objective,
+        (state, set): (&Discrete, &S),
+        within: Option<Inequality>,
+        scratch: &mut Scratch,
+    ) -> Result<(Score, Vec<Inequality>), Failure> {
+        let mut parts = match among.formula() {
             _ if !state.running || !among.admits(state.arrived) => Vec::new(),
             Some(formula) => self.satisfy(state, set, formula, scratch)?,
             None => vec![Part::whole(set)],
         };
+        if let Some(within) = within {
+            parts = self.among(&parts, &[vec![within]])?;
+        }
         let mut best = (Score::Unreachable, Vec::new());
         for Part { set, cuts } in parts {
             let form = match quantity {

@@ -63,7 +63,12 @@ fn reaches(form: &Row, value: &Fraction, strict: bool) -> Inequality {
 
 impl<'a> System<'a> {
     /// A run that has the score at the end of the path, or the cause of an unbounded one.
-    pub fn explain(self, objective: &Objective, path: &Path) -> Result<Evidence, Failure> {
+    pub fn explain(
+        self,
+        objective: &Objective,
+        path: &Path,
+        so_far: Option<&Extremum>,
+    ) -> Result<Evidence, Failure> {
         let mut trace = self.trace(&path.labels)?;
         let holders = holders(objective.quantity, path);
         let raises_it = |pump: &&Pump| {
@@ -76,7 +81,7 @@ impl<'a> System<'a> {
         if let Some(pump) = path.pumps.iter().find(raises_it) {
             return self.lasso(path, pump, objective.end);
         }
-        let Some(cuts) = self.best_part(objective, &trace)? else {
+        let Some(cuts) = self.best_part(objective, &trace, so_far)? else {
             return self.idle(&holders, path, objective.end);
         };
         trace.operations.push(Operation::Cut(cuts));
@@ -85,15 +90,22 @@ impl<'a> System<'a> {
 
     /// What cuts out the values at the end of a trace that have its score, or come within 1 of it.
     /// `None` if the score is unbounded.
+    ///
+    /// A search splits the set of a path, and may be cut off before it has seen the best piece. Values
+    /// beyond its score `so_far` are then left out.
     fn best_part(
         self,
         objective: &Objective,
         trace: &Trace,
+        so_far: Option<&Extremum>,
     ) -> Result<Option<Vec<Inequality>>, Failure> {
-        let (score, mut cuts) =
-            self.score(objective, (&trace.state, &trace.set), &mut self.scratch())?;
         let axis = axis_of(objective.quantity, trace.set.axes());
-        match (score, axis.map(|axis| Row::new([(axis, sign(objective.end))], 0))) {
+        let form = axis.map(|axis| Row::new([(axis, sign(objective.end))], 0));
+        let beyond =
+            form.as_ref().zip(so_far).map(|(form, it)| reaches(form, &it.value, it.attained));
+        let (node, within) = ((&trace.state, &trace.set), beyond.map(|it| it.negated()));
+        let (score, mut cuts) = self.score_within(objective, node, within, &mut self.scratch())?;
+        match (score, form) {
             (Score::Finite(Extremum { value, attained: true }), Some(form)) => {
                 cuts.push(reaches(&form, &value, false));
             }
@@ -107,8 +119,14 @@ impl<'a> System<'a> {
     }
 
     /// A run along the path that has the objective's finite score there, and how it ends.
-    pub fn best_example(self, objective: &Objective, labels: &[Label]) -> Result<Example, Failure> {
-        let best = self.best_part(objective, &self.trace(labels)?)?.ok_or(Failure::Internal)?;
+    pub fn best_example(
+        self,
+        objective: &Objective,
+        labels: &[Label],
+        so_far: Option<&Extremum>,
+    ) -> Result<Example, Failure> {
+        let best =
+            self.best_part(objective, &self.trace(labels)?, so_far)?.ok_or(Failure::Internal)?;
         self.example(objective.among.formula().unwrap_or(&ANYWHERE), labels, &best)
     }
 

@@ -180,3 +180,28 @@ fn the_cheapest_deadlock_is_not_a_state_that_only_has_to_wait() {
     assert_eq!(results[0]["values"][0]["value"], 7);
     assert_eq!(results[1]["cheapest"]["value"], 7);
 }
+
+#[test]
+fn a_search_that_is_cut_off_shows_a_run_with_its_cost_so_far_though_the_path_has_cheaper_ones() {
+    let model = "clock x, y, z; process P() { state
+            a {x <= 2 && cost' == -2}, b {y <= 2 && x' == 0 && cost' == -2},
+            c {x' == 0 && z' == 0 && cost' == 1}, d {x' == -2 && z' == 0 && cost' == -2};
+            init a; trans a -> b {}, b -> c {}, c -> d {}; }
+        process Q() { state a {x >= -1 && y' == 0}, b {y <= 2}, c {z <= 2 && y' == -2};
+            init a; trans a -> b { assign x = 0; }, b -> c { guard x == 0; }; }
+        system P, Q;";
+    let mut shown = 0;
+    for most in 1..40 {
+        let done =
+            piped(&format!("verify - -q E<>deadlock --witness --json --max-states {most}"), model);
+        let result = &done.json()["results"][0];
+        assert!(result["error"].is_null(), "{most}: {result}");
+        if let so_far @ (Value::Number(_) | Value::String(_)) = &result["cheapest"]["so_far"] {
+            let cost =
+                &result["run"].as_array().unwrap().last().unwrap()["state"]["clocks"]["cost"];
+            assert_eq!(cost.as_str(), Some(so_far.to_string().trim_matches('"')));
+            shown += 1;
+        }
+    }
+    assert!(shown > 0);
+}

@@ -108,7 +108,8 @@ fn check_runs(net: &Net, (bounds, deadlock): &([Value; 8], Value)) {
 fn check_acyclic(family: Family, cases: u32) {
     Trial::plain(cases).run(nets(false, family), |net| {
         let found = answers(&net, "100000");
-        for (which, expected) in by_paths(&net, 6).into_iter().enumerate() {
+        let extremes = by_paths(&net, 6).ok_or(TestCaseError::reject("too hard for the oracle"))?;
+        for (which, expected) in extremes.into_iter().enumerate() {
             prop_assert_ne!(&found.0[which]["kind"], "unknown");
             prop_assert_eq!(upper(&found.0[which], SIGNS[which]), expected, "bound {}", which);
         }
@@ -125,7 +126,7 @@ fn check_cyclic(family: Family, cases: u32) {
         |(net, most_states)| {
             let found = answers(&net, most_states);
             let (whole, gets_stuck) = by_whole_runs(&net);
-            for (which, by_path) in by_paths(&net, 4).into_iter().enumerate() {
+            for (which, by_path) in by_paths(&net, 4).unwrap_or_default().into_iter().enumerate() {
                 let bound = &found.0[which];
                 prop_assert!(
                     upper(bound, SIGNS[which]) >= by_path.max(whole[which]),

@@ -11,6 +11,8 @@ const DELAYS: usize = 7;
 /// The place of the objective in a form, and then of the constant.
 const OBJECTIVE: usize = DELAYS;
 const CONSTANT: usize = DELAYS + 1;
+/// Each elimination can square the number of rows.
+const MOST_ROWS: usize = 2_000;
 /// Whole-number runs are followed for this long, or a third of it where clocks fall.
 const HORIZON: i64 = 16;
 
@@ -55,11 +57,14 @@ impl Program {
         }
     }
 
-    /// By Fourier–Motzkin elimination of every delay.
-    fn supremum(&self, objective: &Form) -> Supremum {
+    /// By Fourier–Motzkin elimination of every delay. `None` if that takes too many rows.
+    fn supremum(&self, objective: &Form) -> Option<Supremum> {
         let mut rows = self.0.clone();
         rows.push((mix(objective, 1, &unit(OBJECTIVE, 1), -1), false));
         for column in (0..DELAYS).rev() {
+            if rows.len() > MOST_ROWS {
+                return None;
+            }
             let mut next: Vec<_> = rows.iter().filter(|it| it.0[column] == 0).copied().collect();
             for (low, a) in rows.iter().filter(|it| it.0[column] > 0) {
                 for (high, b) in rows.iter().filter(|it| it.0[column] < 0) {
@@ -77,7 +82,7 @@ impl Program {
             0 => Supremum::Unbounded,
             slope => Supremum::Finite(Time::new(form[CONSTANT], -slope), !strict),
         };
-        rows.iter().map(limit).min().unwrap_or(Supremum::Unbounded)
+        Some(rows.iter().map(limit).min().unwrap_or(Supremum::Unbounded))
     }
 }
 
@@ -89,7 +94,8 @@ enum Phase {
 }
 
 /// The extremes over all paths of up to `most` steps. An acyclic network has none of more than six.
-pub fn by_paths(net: &Net, most: usize) -> Extremes {
+/// `None` if the program of a path is too hard.
+pub fn by_paths(net: &Net, most: usize) -> Option<Extremes> {
     let (mut extremes, zero) = (Extremes::default(), Form::default());
     let mut paths =
         vec![(net.start(1).at, [zero; CLOCKS], [zero; 2], Program::default(), 0, Phase::Pending)];
@@ -99,13 +105,13 @@ pub fn by_paths(net: &Net, most: usize) -> Extremes {
         net.invariant(&at).for_each(|bound| program.demand(&clocks, bound));
         clocks = std::array::from_fn(|k| mix(&clocks[k], 1, &delay, net.rate(&at, k)));
         net.invariant(&at).for_each(|bound| program.demand(&clocks, bound));
-        if program.supremum(&zero) == Supremum::Unreachable {
+        if program.supremum(&zero)? == Supremum::Unreachable {
             continue;
         }
         let (now, cost) = (mix(&entered, 1, &delay, 1), mix(&paid, 1, &delay, net.price(&at)));
         for (which, form) in readings(net, &at, phase, [[entered, now], [paid, cost]], clocks[0]) {
             extremes[which] =
-                extremes[which].max(program.supremum(&form.map(|it| it * SIGNS[which])));
+                extremes[which].max(program.supremum(&form.map(|it| it * SIGNS[which]))?);
         }
         let phase = if net.is_goal(&at) { Phase::Over } else { phase };
         for (_, _, edge, target) in net.exits(&at).into_iter().filter(|_| steps < most) {
@@ -116,7 +122,7 @@ pub fn by_paths(net: &Net, most: usize) -> Extremes {
             paths.push((target, after, [now, paid], program, steps + 1, phase));
         }
     }
-    extremes
+    Some(extremes)
 }
 
 /// What counts for each extreme in a state, given the time and the cost on entry and now, and `x[0]`.
