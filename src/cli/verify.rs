@@ -65,8 +65,13 @@ fn queries(network: &Network, args: &VerifyArgs) -> Result<Vec<QueryText>, Diagn
     queries.extend(args.query.iter().map(|text| QueryText::new("-q", text)));
     if queries.is_empty() {
         let name = input::name(args.file.as_ref().unwrap_or(&args.model.path));
-        return Err(Diagnostic::error(format!("{name} holds no queries"))
-            .help("give one with -q, for example -q 'A[] not deadlock'"));
+        let help = match args.model.path.with_extension("q") {
+            beside if args.file.is_none() && beside.is_file() => {
+                format!("name {} after the model, or give one with -q", beside.display())
+            }
+            _ => "give one with -q, for example -q 'A[] not deadlock'".into(),
+        };
+        return Err(Diagnostic::error(format!("{name} holds no queries")).help(help));
     }
     if let Some(place) = args.only.iter().find(|place| !(1..=queries.len()).contains(place)) {
         let count = counted(queries.len() as u64, "query");

@@ -74,9 +74,15 @@ impl Network {
     /// the factor of each parameter that is added to it.
     pub fn time(&self, origin: &str, text: &str) -> Result<(i32, Vec<(ClockId, i32)>), Diagnostic> {
         let source = Source::new(origin, text);
+        // Reports write times as fractions, which `/` would round down.
+        let parts = text.split_once('/').map(|it| [it.0, it.1].map(|it| it.trim().parse::<i64>()));
+        let is_fraction = matches!(parts, Some([Ok(above), Ok(below @ 1..)]) if above % below != 0);
         self.check(&source, |checker| {
             let expr = checker.parsed(syntax::parse_formula(&source, &Text::whole(&source)))?;
             let (lowerer, span) = (&mut checker.lowerer, expr.span);
+            if is_fraction {
+                return lowerer.blame(span, "is a fraction, and a deadline must be a whole number");
+            }
             let value = match lowerer.value(&expr)? {
                 value if lowerer.is_parametric(&value) => value,
                 value => Value::Int(lowerer.as_integer(value, span)?),

@@ -219,6 +219,9 @@ impl<'a> Report<'a> {
             }
             _ if !self.options.is_exact() => "claimed, not proved",
             (Which::Wcet, Bound::Unreachable) => "no run starts the measurement",
+            (_, Bound::Unreachable) if self.measurement.from.is_some() => {
+                "no measured run reaches the goal"
+            }
             (_, Bound::Unreachable) => "no run reaches the goal",
             _ if self.measurement.measure.is_some() => match (which, bound) {
                 (Which::Bcet, Bound::Unbounded) => "a run can arrive below any cost",

@@ -23,6 +23,8 @@ fn a_bound_can_be_a_fraction_and_its_run_is_replayed() {
         (&json!("3/2"), &json!("3/2"))
     );
     piped("bounds - --deadline 1", HALVES).exits(1).prints("3/2");
+    piped("bounds - --deadline 3/2", HALVES).refuses("`3/2` is a fraction");
+    piped("bounds - --deadline 4/2", HALVES).prints("yes  every run ends within 2");
 
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("run.json");
