@@ -209,6 +209,12 @@ impl Session {
         self.activity.request.take()
     }
 
+    /// Takes the outcome of a request, and makes the panels ready for what it has changed.
+    pub fn resume(&mut self, outcome: Outcome) {
+        self.conclude(outcome);
+        self.work_for(Duration::ZERO);
+    }
+
     /// Tells whether the caller is still writing a file, which a script waits for.
     pub fn set_writing(&mut self, is_writing: bool) {
         self.activity.is_writing = is_writing;

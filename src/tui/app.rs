@@ -176,7 +176,7 @@ impl App {
 
     fn act(&mut self, key: &str) {
         match keys::lookup(&self.session, key).map(|(_, action)| action) {
-            None if self.session.notices.overlay.is_some() => {
+            None if self.session.notices.overlay.is_some() && self.session.has_model() => {
                 self.session.say(format!("{key} does nothing on this page. Esc closes it."));
             }
             None => self.session.say(format!("{key} does nothing here. ? lists the keys.")),
@@ -271,7 +271,7 @@ impl App {
     fn serve(&mut self) -> bool {
         let Some(request) = self.session.take_request() else { return false };
         let outcome = self.fulfil(request);
-        self.session.conclude(outcome);
+        self.session.resume(outcome);
         true
     }
 
@@ -303,8 +303,8 @@ impl App {
 
     /// UPPAAL keeps the queries of `m.xta` in `m.q`.
     fn add_queries_beside(&mut self) {
-        let path = self.session.now.model.path.as_ref().map(|path| path.with_extension("q"));
-        let source = path.and_then(|path| files::read(&path).ok());
+        let Some(path) = &self.session.now.model.path else { return };
+        let source = files::read(&path.with_extension("q")).ok();
         if !self.session.is_stale() {
             self.session.queries.set_beside(source.iter().flat_map(read_queries).collect());
         }

@@ -6,7 +6,7 @@ use super::change::ModelChange;
 use crate::limits::Limits;
 use crate::report::{refusal_remark, time_remark};
 use crate::session::exploration::RunOrigin;
-use crate::session::scripts::Kind;
+use crate::session::scripts::{Kind, bundled_queries};
 use crate::session::{
     Command, Draft, Exploration, Flags, Model, Outcome, Overlay, Request, Script, Session,
     TaskTable, View, refuse, template,
@@ -94,6 +94,7 @@ impl Session {
             self.history = Default::default();
         }
         (self.notices.overlay, self.file) = (None, ModelFile::default());
+        self.queries.set_beside(bundled_queries(&self.now.network().source));
         self.welcome();
         Ok(())
     }
@@ -154,14 +155,20 @@ impl Session {
         !self.file.is_blank
     }
 
-    /// Refuses what needs a model while there is none.
+    /// Refuses what needs a model while there is none, or a table hides it.
     pub(super) fn needs_model(&self, command: &Command) -> Outcome {
-        use Command::{Back, Create, Edit, Enter, Help, Item, Move, Open, Quit, Tour};
-        let is_picking = self.notices.overlay != Some(Overlay::File);
+        use Command::{Back, Create, Edit, Enter, Help, Item, Move, Open, Quit, Script, Tour};
+        let (is_picking, is_table) =
+            (self.notices.overlay != Some(Overlay::File), self.table().is_some());
         match command {
-            _ if !self.file.is_blank || self.is_playing() => Ok(()),
+            _ if self.has_model() && !is_table || self.is_playing() => Ok(()),
             Create | Edit(_) | Help(_) | Move(_) | Open(_) | Quit | Tour(_) => Ok(()),
             Back | Enter | Item(_) if is_picking => Ok(()),
+            Back | Script(_) if self.has_model() => Ok(()),
+            Back if is_table => {
+                refuse("nothing lies behind the table: o lists models, and q quits")
+            }
+            _ if is_table => refuse("that needs a model: m opens the automata of this table"),
             _ => refuse("no model is open: o lists some, and q quits"),
         }
     }
@@ -216,7 +223,19 @@ impl Session {
         let Model { path, overrides, .. } = self.now.model.clone();
         (self.file.awaited, self.file.table) = (None, None);
         path.iter().for_each(|path| self.see_file(path, text.clone()));
-        let model = text.map_err(|it| vec![it]).and_then(|it| Model::read(it, path, overrides));
+        let mut dropped = Vec::new();
+        let model = text.map_err(|it| vec![it]).and_then(|source| {
+            let read = |set: &[_]| Model::read(source.clone(), path.clone(), set.into());
+            // The new text may have lost a constant that is set.
+            read(&overrides).or_else(|errors| {
+                let kept: Vec<_>;
+                (kept, dropped) = overrides
+                    .iter()
+                    .cloned()
+                    .partition(|it| read(std::slice::from_ref(it)).is_ok());
+                (!dropped.is_empty()).then(|| read(&kept).ok()).flatten().ok_or(errors)
+            })
+        });
         let next = match model.and_then(|it| self.now.on(it).map_err(|it| vec![it])) {
             Ok(next) => next,
             Err(errors) => {
@@ -242,7 +261,8 @@ impl Session {
             self.now.model.warnings.iter().all(|old| old.message() != new.message())
         };
         change.warning = next.model.warnings.iter().find(is_new).map(|it| it.message().into());
-        (change.cause, change.lost) = ("Reloaded".into(), None);
+        let without = dropped.iter().map(|(name, value)| format!(", without {name} = {value}"));
+        (change.cause, change.lost) = (format!("Reloaded{}", without.collect::<String>()), None);
         (change.needs_check, change.needs_solve) = (true, solves.then_some(was_finished));
         self.replace(next);
         self.notices.overlay.take_if(|overlay| matches!(overlay, Overlay::Error { .. }));

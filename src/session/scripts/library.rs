@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::model::{QueryText, read_queries};
 use crate::session::{Model, Outcome};
 use crate::syntax::Source;
 
@@ -25,6 +26,14 @@ impl Bundled {
 /// The bundled model with this name.
 pub fn bundled(name: &str) -> Option<Source> {
     MODELS.iter().find(|model| model.name == name).map(Bundled::source)
+}
+
+/// The queries that come with a model, if it is a bundled one.
+pub(in crate::session) fn bundled_queries(source: &Source) -> Vec<QueryText> {
+    let is_bundled = bundled(source.name()).is_some_and(|it| it.text() == source.text());
+    let name = Path::new(source.name()).with_extension("q");
+    let file = QUERIES.iter().find(|it| is_bundled && name == Path::new(it.name));
+    file.map(|it| read_queries(&it.source())).unwrap_or_default()
 }
 
 /// A small commented model to start from, in the format that the file's name suggests.
@@ -84,4 +93,10 @@ pub const MODELS: &[Bundled] = bundle! {
     "models/paper/" "three-cycles.xml": "three cycles, each finite alone",
     "models/paper/" "false-infinity.xml": "the method paper claims ∞ for a WCET of 9",
     "models/paper/" "plant.xml": "a manufacturing plant with two robots",
+};
+
+/// The files of queries that lie beside those models.
+const QUERIES: &[Bundled] = bundle! {
+    "models/" "fixed-priority.q": "deadlines and response times",
+    "models/" "crossing.q": "safety and liveness",
 };

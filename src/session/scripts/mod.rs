@@ -6,6 +6,7 @@ mod recorder;
 mod script;
 mod tracer;
 
+pub(super) use library::bundled_queries;
 pub use library::{MODELS, TOURS, bundled, template};
 pub use player::{Caption, Flags, Instruction, Kind, Origin, Player};
 pub use recorder::{Recorder, Scene};

@@ -204,3 +204,20 @@ fn a_simulation_goes_on_after_a_save_as_far_as_it_can() {
     desk.edit("N = 3", "N = 40").sees("time 5, step 2").sees("Sequence");
     desk.edit("x <= 9", "x <= 4").sees("time 2, step 1").sees("one branch lost");
 }
+
+#[test]
+fn a_setting_goes_with_its_constant_and_the_others_stay() {
+    let mut desk = Desk::retry();
+    desk.user.command("set LOSSES=1").command("set TIMEOUT=10");
+    desk.text = desk.text.replace("TIMEOUT", "PATIENCE");
+    let user = desk.edit("PATIENCE = 8", "PATIENCE = 9");
+    user.sees("Reloaded, without TIMEOUT = 10: WCET 19 → 18.").sees("LOSSES=1").misses("stale");
+}
+
+#[test]
+fn a_bundled_model_opens_with_the_zone_of_its_path_and_with_its_queries() {
+    let mut user = User::at_picker();
+    user.command("open retry.xml").sees("Zone #0 at");
+    user.command("open crossing.xta").sees("4 queries").press("v").sees("A<> Train.crossing");
+    user.command("open retry.xml").press("v").misses("Train");
+}

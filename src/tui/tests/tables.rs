@@ -49,3 +49,10 @@ fn the_model_of_a_table_opens_with_its_queries() {
         .press("v")
         .sees("sup");
 }
+
+#[test]
+fn a_command_does_not_reach_the_model_that_a_table_hides() {
+    let mut user = User::on_file("models/retry.xml");
+    user.command("open brake-by-wire.csv").command("say A table").sees("that needs a model");
+    assert!(!user.app.session.script().contains("A table"));
+}
