@@ -6,10 +6,13 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use rustc_hash::FxHashSet;
+
 use super::{Objective, Paths, Quantity, Task};
 use crate::limits::{Control, Setting, Shortcut, Tuning};
 use crate::model::{
     Conjunct, ConjunctKind, End, Fall, Forgetting, Formula, Group, Network, Observation, Obstacle,
+    Site,
 };
 use crate::semantics::{Failure, Learnt, Product, Refinement, Rules, Setup};
 
@@ -275,6 +278,19 @@ impl<'a> Plan<'a> {
     /// The permutations that keep both the network and the task, if symmetry applies.
     pub fn group(&self) -> Option<&Group> {
         self.group.as_ref()
+    }
+
+    /// Narrows those to the ones that keep a set of sites, for a network that has dropped them. Its
+    /// symmetry was proved with all of them.
+    pub fn keeping_sites(mut self, sites: &FxHashSet<Site>) -> Self {
+        self.group = self.group.and_then(|group| {
+            group.keeping(|group, permutation| {
+                let image =
+                    |it: &Site| Site { process: group.process(permutation, it.process), ..*it };
+                sites.iter().all(|it| sites.contains(&image(it)))
+            })
+        });
+        self
     }
 
     /// The cells that the task lets a search forget, if there are any.

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{piped, spelt, zonescope};
+use super::{command, feed, piped, spelt, zonescope};
 
 const PACKED: &str = "bounds models/bakery.xta --only bcet --json";
 const RESPONSE: &str = "bounds models/link.xta --set N=5 --only wcet --json \
@@ -128,4 +128,14 @@ fn a_run_time_error_counts_just_if_a_real_run_has_it() {
     // The error is in a bound that the relaxation drops.
     piped("verify - --tune relaxation -q A[]!P.b", model(5)).exits(2);
     piped("verify - --tune relaxation -q A[]!P.b", model(6)).exits(0);
+}
+
+#[test]
+fn a_relaxation_sets_aside_a_process_that_keeps_a_bound_which_its_likes_drop() {
+    let model = "typedef int[1,4] id_t; chan c; process T(const id_t p) { clock y;
+        state a {y <= 1}, b {y < 3}; init a; trans a -> b { assign y = 0; }, a -> b { sync c!; }; }
+        system T;";
+    let query = "sup{(forall (i : id_t) T(i).b) && exists (i : id_t) T(i).y <= 1}: T(2).y";
+    let done = feed(command("verify - --json --witness --tune relaxation -q").arg(query), model);
+    assert_eq!(spelt(&done.exits(0).json()["results"][0]["values"][0]), "2");
 }

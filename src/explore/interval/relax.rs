@@ -79,7 +79,7 @@ impl<'a> Refiner<'a> {
         let objectives = self.places.iter().map(alone).collect();
         let task = Task { goal: task.goal, from: task.from, ..Task::of(objectives) };
         let relaxed = network.without(&self.dropped);
-        let plan = Plan::new(&relaxed, &task, control);
+        let plan = Plan::new(&relaxed, &task, control).keeping_sites(&self.dropped);
         let counterexamples = plan.attempts(setup(&relaxed, &task), |product| {
             at_width!(product.rules.precision(), search(self, product, &plan))
         });
