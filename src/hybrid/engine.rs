@@ -10,8 +10,8 @@ use super::system::{Entry, System};
 use super::valuations::Operation;
 use super::values::values;
 use crate::engine::{
-    ANYWHERE, Conclude, DEADLOCK, Engine, Evidence, Example, Examples, Finding, Objective, Paths,
-    Plan, Quantity, Stats, Usage, Values, Witness, unless_stopped,
+    ANYWHERE, Conclude, DEADLOCK, Engine, Evidence, Example, Examples, Finding, Need, Objective,
+    Paths, Plan, Quantity, Stats, Usage, Values, Witness, unless_stopped,
 };
 use crate::limits::{Control, Shortcut, Stop};
 use crate::model::{ClockId, ConjunctKind, End, Network};
@@ -89,6 +89,18 @@ impl Engine for Polyhedra {
     }
 }
 
+/// Whether diagonal constraints can be hidden cells, as they are for zones. Their clocks are then
+/// dropped past their largest constants like any others, so that a search for a cost ends.
+fn records_differences(plan: &Plan) -> bool {
+    let (network, asked) = (plan.network, plan.task.setup().differences);
+    let all = || network.differences().chain(&asked);
+    let mut clocks = all().flat_map(|it| it.plus.among.clone().chain(it.minus.among.clone()));
+    plan.account().need == Some(Need::Cost)
+        && plan.task.paths.is_none()
+        && !network.copies_into(all())
+        && !clocks.any(|it| network.motion(ClockId(it)).is_cost)
+}
+
 /// Makes attempts until no limit that varies turns out larger than was assumed. Polyhedra are slow,
 /// so the first already allows for the model's largest constant.
 pub(super) fn attempts<T>(
@@ -104,7 +116,7 @@ pub(super) fn attempts<T>(
     let timed = objectives.iter().any(|it| it.is_timed() && it.clock().is_none());
     let setup = Setup {
         on_polyhedra: true,
-        plain_differences: true,
+        plain_differences: !records_differences(plan),
         one_sided: plan.applies(Shortcut::Simulation),
         parameters: parametric::ranges(plan.network)?,
         learnt,

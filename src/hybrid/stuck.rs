@@ -10,15 +10,22 @@ use crate::polyhedra::{Inequality, Integer, Polyhedron, Row};
 use crate::semantics::{Discrete, Evaluator, Failure, Run, Scratch, Simulator};
 
 impl System<'_> {
-    /// The run ends at stuck values that lie in `set`.
-    pub(super) fn why_stuck(self, run: &Run, set: &Polyhedron) -> Result<Stuck, Failure> {
+    /// The run ends at stuck values that lie in `set`. Its hidden cells are those of `last`.
+    pub(super) fn why_stuck(
+        self,
+        run: &Run,
+        last: &Discrete,
+        set: &Polyhedron,
+    ) -> Result<Stuck, Failure> {
         let (product, network) = (self.product, self.product.network);
         let mut end = Simulator::start(network, &run.initial).map_err(|_| Failure::Internal)?;
         for step in &run.steps {
             self.control.check()?;
             end.take(network, step).map_err(|_| Failure::Internal)?;
         }
-        let mut state = Discrete { cells: [end.cells(), &[1]].concat(), ..Discrete::default() };
+        let hidden = &last.cells[product.running_cell() + 1..];
+        let mut state =
+            Discrete { cells: [end.cells(), &[1], hidden].concat(), ..Discrete::default() };
         let evaluator = &mut Evaluator::new(self.control);
         product.complete(&mut state, evaluator)?;
 

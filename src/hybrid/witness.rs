@@ -224,9 +224,11 @@ impl<'a> System<'a> {
             None => Ending::Reached,
             Some(PathEnd::Loops) => Ending::Loops,
             Some(PathEnd::Idles) => Ending::Idles,
-            Some(PathEnd::Stuck) => {
-                Ending::Stuck(self.why_stuck(&run, &before_cut.ok_or(Failure::Internal)?)?)
-            }
+            Some(PathEnd::Stuck) => Ending::Stuck(self.why_stuck(
+                &run,
+                &trace.state,
+                &before_cut.ok_or(Failure::Internal)?,
+            )?),
         };
         Ok(Example { run, ending })
     }

@@ -75,6 +75,16 @@ impl<'a> Validator<'a> {
 
     /// Whether the run was checked to its end. One that breaks its promise is an error.
     pub fn passes(&mut self, run: &Run, promise: Promise) -> Result<bool, Error> {
+        match self.follow(run, promise) {
+            Err(Error::Unsound(Flaw::Refused { objection: Objection::BeyondLimit, .. })) => {
+                self.stopped = Some(Stop::TooComplex);
+                Ok(false)
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn follow(&mut self, run: &Run, promise: Promise) -> Result<bool, Error> {
         let refused = |step| {
             move |objection| match objection {
                 Objection::Fault { fault, firing } => Failure::Fault(Box::new(RunTimeError {

@@ -205,3 +205,32 @@ fn a_search_that_is_cut_off_shows_a_run_with_its_cost_so_far_though_the_path_has
     }
     assert!(shown > 0);
 }
+
+#[test]
+fn a_search_for_a_cost_ends_though_a_free_cycle_raises_a_difference_for_ever() {
+    let edges =
+        "a -> a { guard x == 1; assign x = 0; }, a -> b { guard y - x >= 2; assign cost += 1; },
+        b -> end { guard y - x <= 3; }";
+    let polling = model("clock y;", "a {x <= 1 && cost' == 0}, b {x <= 1}", edges);
+    assert_eq!(bounds("--measure cost --max-states 500", &polling), ["1", "1", "1"]);
+    let stuck = piped("verify - -q E<>deadlock&&P.b --witness --max-states 500", &polling).exits(0);
+    stuck.prints("`y - x <= 3` is false");
+    piped("verify - -q inf{P.b&&y-x>5}:cost --max-states 500", &polling).exits(0).prints("1  ");
+}
+
+#[test]
+fn the_run_of_a_bound_that_is_cut_off_has_the_value_so_far() {
+    let edges = "a -> b { assign cost += 10; }, b -> end { guard y >= 1; }";
+    let priced = model("clock y;", "a {x <= 5 && cost' == 1}, b", edges);
+    let done = piped("bounds - --measure cost --only wcet --witness --max-states 2", priced);
+    done.exits(3).prints("at least 11 so far");
+}
+
+#[test]
+fn a_run_that_costs_more_than_the_simulator_can_count_is_left_out() {
+    let states = "a {cost' == 2000000000}, b {cost' == 2000000000}";
+    let edges =
+        "a -> b { guard x >= 2000000000; assign x = 0; }, b -> end { guard x >= 2000000000; }";
+    let result = answer("E<> P.end", &model("", states, edges));
+    assert_eq!((&result["satisfied"], &result["unchecked"]), (&json!(true), &json!("too-complex")));
+}

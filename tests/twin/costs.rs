@@ -5,7 +5,7 @@ use proptest::prelude::*;
 
 use crate::bare;
 use crate::bounds::NAMES;
-use crate::generate::{self, Question, alike, laps};
+use crate::generate::{self, Question, alike, laps, nets};
 use crate::oracle::Oracle;
 use crate::trial::Trial;
 
@@ -46,8 +46,13 @@ impl Trial<'_> {
 
 #[test]
 fn a_cost_at_rate_one_is_the_time() {
-    Trial { edit: with_cost, tunings: &["priced-zones", "no-priced-zones"], ..Trial::plain(40) }
-        .costs();
+    let trial = Trial {
+        edit: with_cost,
+        tunings: &["priced-zones", "no-priced-zones"],
+        ..Trial::plain(40)
+    };
+    trial.costs();
+    Trial { nets: nets::diagonal, cases: 20, ..trial }.costs();
 }
 
 #[test]

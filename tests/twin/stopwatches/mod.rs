@@ -175,14 +175,10 @@ fn priced_zones_find_the_least_cost_that_polyhedra_find() {
             let is_served = (command, condition) != ("verify", "deadlock");
             prop_assert_eq!(priced["explain"][0]["engine"] == "priced zones", is_served);
             let [priced, plain] = [priced, plain].map(|it| it.pointer(key).unwrap().clone());
-            // Only a diagonal constraint keeps a search from ending.
-            if priced["kind"] != "unknown" && plain["kind"] != "unknown" || !condition.contains('-')
-            {
-                prop_assert_eq!(
-                    (&priced["kind"], upper(&priced, -1)),
-                    (&plain["kind"], upper(&plain, -1))
-                );
-            }
+            prop_assert_eq!(
+                (&priced["kind"], upper(&priced, -1)),
+                (&plain["kind"], upper(&plain, -1))
+            );
         }
         Ok(())
     });
