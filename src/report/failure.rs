@@ -22,12 +22,12 @@ pub fn error_diagnostic(network: &Network, error: &Error) -> Diagnostic {
             "`{}` can be stopped or copied into, so zones cannot follow a diagonal constraint on it",
             network.clocks[clock.index()].name
         ))
-        .help("the commands `bounds` and `verify` use polyhedra instead, under the method `exact`"),
+        .help("`bounds` and `verify` answer with polyhedra under the method `exact`, but a graph or a trace for UPPAAL needs zones"),
         Error::Search(Failure::Falls(clock)) => Diagnostic::error(format!(
             "`{}` can fall or is bounded in a sum, and zones cannot follow it in this model",
             network.clocks[clock.index()].name
         ))
-        .help("the commands `bounds` and `verify` use polyhedra instead, under the method `exact`"),
+        .help("`bounds` and `verify` answer with polyhedra under the method `exact`, but a graph or a trace for UPPAAL needs zones"),
         Error::Search(Failure::Internal | Failure::Coarse(_)) => {
             internal_diagnostic("the search's path has no concrete run, so its answer is withheld")
         }
@@ -115,7 +115,7 @@ fn unsupported_text(network: &Network, unsupported: Unsupported) -> String {
             "the zone graph does not support stopwatches; `bounds` and `verify` do".into()
         }
         Unsupported::EndlessIntervals(clock) => format!(
-            "`{0}` may take values in more intervals than can be listed; add a bound such as `{0} <= 1000` to the condition",
+            "`{0}` may take values in more intervals than can be listed, or above 2^31; add a bound such as `{0} <= 1000` to the condition",
             network.clocks[clock.index()].name
         ),
         Unsupported::SpuriousPath => {

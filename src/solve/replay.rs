@@ -22,12 +22,22 @@ pub struct Replay {
 
 impl Solver<'_> {
     /// Takes a run from the initial state that suits it best, whichever one it names.
-    pub fn replay(self, mut run: Run, goal: Option<&Predicate>) -> Result<Replay, Error> {
+    pub fn replay(self, run: Run, goal: Option<&Predicate>) -> Result<Replay, Error> {
+        self.replay_from(&starts(self.network, &run.steps), run, goal)
+    }
+
+    /// The same, where each process is to start in one of its `implied` locations.
+    pub(super) fn replay_from(
+        self,
+        implied: &[Vec<LocationId>],
+        mut run: Run,
+        goal: Option<&Predicate>,
+    ) -> Result<Replay, Error> {
         self.network.demand_symbolic()?;
-        let (implied, any) = (starts(self.network, &run.steps), starts(self.network, &[]));
+        let any = starts(self.network, &[]);
         let mut best = |options| best_attempt(self.network, options, &mut run, goal);
         // If the locations that the steps imply make no initial state, any other shows the failure.
-        let (taken, mut replay) = best(&implied).or_else(|_| best(&any))?;
+        let (taken, mut replay) = best(implied).or_else(|_| best(&any))?;
         run.initial = replay.run.initial;
         replay.run = if replay.objection.is_some() { run.prefix(taken) } else { run };
         Ok(replay)

@@ -98,7 +98,8 @@ impl Solver<'_> {
             nodes = next;
         }
         let run = graph.run_to(*nodes.first().ok_or(Error::NoInitialState(None))?)?;
-        let mut replay = self.replay(run, goal)?;
+        let initial: Vec<_> = run.initial.iter().map(|&it| vec![it]).collect();
+        let mut replay = self.replay_from(&initial, run, goal)?;
         if let (Some(firings), None) = (refused, &replay.objection) {
             replay.objection = Some(objection.map_or_else(|| self.why_not(&replay, firings), Ok)?);
         }

@@ -189,6 +189,15 @@ fn replay_names_the_step_that_an_edited_model_does_not_allow() {
 }
 
 #[test]
+fn a_trace_starts_in_the_initial_state_that_it_names() {
+    let model = "system:s\nprocess:P\nlocation:P:a{initial:}\nlocation:P:b{initial:}\n";
+    let folder = Folder::with(model, "E<> P.b");
+    folder.run("verify m q --xtr t").exits(0);
+    folder.run("replay m t").exits(0).prints("start in P.b");
+    folder.run("replay m t --goal P.a").exits(1);
+}
+
+#[test]
 fn a_malformed_trace_is_refused_at_its_line() {
     let folder = Folder::with(WAYS, "");
     let first = "0\n.\n.\n1\n.\n";

@@ -51,7 +51,7 @@ impl Lowerer<'_> {
         let Some(name) = self.parameter_name(clock) else { return Ok(()) };
         let error = self
             .error(span, format!("`{name}` cannot be a parameter, as it is needed here as a number"))
-            .note("a parameter can be added and multiplied by integers, in a constant or where a clock is bounded or set")
+            .note("a parameter can be added and multiplied by integers, in a constant or where a clock is bounded, or set by an edge")
             .help(format!("--vary {name}=LO..HI tries its whole values one by one"));
         self.reject(error.collective())
     }
