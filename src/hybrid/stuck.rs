@@ -10,7 +10,7 @@ use crate::polyhedra::{Inequality, Integer, Polyhedron, Row};
 use crate::semantics::{Discrete, Evaluator, Failure, Run, Scratch, Simulator};
 
 impl System<'_> {
-    /// The run ends at stuck values that lie in `set`. Its hidden cells are those of `last`.
+    /// The run ends at stuck values that lie in `set`. Its hidden cells, if any, are those of `last`.
     pub(super) fn why_stuck(
         self,
         run: &Run,
@@ -23,7 +23,7 @@ impl System<'_> {
             self.control.check()?;
             end.take(network, step).map_err(|_| Failure::Internal)?;
         }
-        let hidden = &last.cells[product.running_cell() + 1..];
+        let hidden = last.cells.get(product.running_cell() + 1..).unwrap_or_default();
         let mut state =
             Discrete { cells: [end.cells(), &[1], hidden].concat(), ..Discrete::default() };
         let evaluator = &mut Evaluator::new(self.control);
