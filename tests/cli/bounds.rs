@@ -117,3 +117,16 @@ fn a_lasso_that_misses_a_deadline_is_not_said_to_last_one_lap() {
     let outcome = piped("bounds - --goal P.end --deadline 1000000000", laps).exits(1);
     assert!(!outcome.stdout.contains("A run that lasts 5\n"), "{}", outcome.stdout);
 }
+
+#[test]
+fn a_cycle_is_the_cause_though_a_wait_in_its_last_lap_has_no_bound() {
+    let model = "clock x[4]; process P() { state a {x[3] <= 1}, b, end {x[3] <= 1}; init a; trans
+        a -> b { select k : int[0,1]; guard x[k] <= 0; assign x[3] = 0; },
+        b -> end {}, b -> b { assign x[0] = 0, x[1] = 1; }, b -> a {}; } system P;";
+    let report =
+        piped("bounds - --goal P.end --only latest --witness --json", model).exits(0).json();
+    let cause = &report["latest"]["cause"];
+    assert_eq!((&cause["kind"], cause["lap"].as_str()), (&"cycle".into(), Some("1")));
+    let lap = &cause["run"].as_array().unwrap()[cause["loop_from"].as_u64().unwrap() as usize..];
+    assert!(lap.iter().any(|step| step["delay"] == "1"), "{cause}");
+}

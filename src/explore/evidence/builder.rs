@@ -253,19 +253,22 @@ impl<'a> RunBuilder<'a> {
         };
         let mut run = self.along(prefix)?;
         run.state.zone.start_delta(0);
-        let mut slowest = [None; 2];
-        for time in &mut slowest {
+        let mut rows = [Vec::new(), Vec::new()];
+        for row in &mut rows {
             repeat(&mut run, laps)?;
-            *time = run.state.zone.row()[0].limit();
+            *row = run.state.zone.row().to_vec();
         }
-        let gain = slowest[0].zip(slowest[1]).map(|(first, second)| second - first);
+        // Such a wait may lie inside the lap too. The time at which a clock was set then tells.
+        let gain = |entry: usize| Some(rows[1][entry].limit()? - rows[0][entry].limit()?);
+        let entry = (0..rows[0].len()).find(|&it| gain(it) > Some(0) || gain(0).is_some());
+        let gain = entry.and_then(gain);
         let lap = gain.filter(|&gain| gain > 0).map(|gain| Time::new(gain.into(), laps as i128));
 
         // Of a slow run of a few laps, show the first that takes that long, or else any time.
         let mut run = self.along(prefix)?;
         let shown = laps.max(3);
         repeat(&mut run, shown + 1)?;
-        run.approach(End::Sup, run.state.zone.row()[0]);
+        run.approach_row(entry.unwrap_or(0));
         let mut run = run.run()?;
         let start = |lap: usize| prefix.len() + lap * cycle.len();
         let time = |lap: usize| {

@@ -20,6 +20,13 @@ struct Anchor {
     offset: i64,
 }
 
+/// The limit on the opposite difference that keeps one at its extreme, or less than 1 away from a
+/// strict one.
+fn near(extreme: Star) -> Option<Star> {
+    let limit = extreme.limit()?;
+    Some(if extreme.is_strict() { Star::below(1 - limit) } else { Star::at_most(-limit) })
+}
+
 /// Makes a concrete run of a symbolic path. Everything happens at the newest time stamp, and
 /// waiting makes a new one.
 pub struct Concretiser<'a> {
@@ -227,10 +234,17 @@ impl<'a> Concretiser<'a> {
     /// Asks that δ is now at its extreme, given as in [`Self::limit_delta`], or less than 1 away
     /// from it if that is strict.
     pub fn approach(&mut self, end: End, extreme: Star) {
-        if let Some(limit) = extreme.limit() {
-            let near =
-                if extreme.is_strict() { Star::below(1 - limit) } else { Star::at_most(-limit) };
+        if let Some(near) = near(extreme) {
             self.limit_delta(if end == End::Sup { End::Inf } else { End::Sup }, near);
+        }
+    }
+
+    /// Asks the same of an entry of δ's row, unless that is ∞.
+    pub fn approach_row(&mut self, entry: usize) {
+        let clock = entry.checked_sub(1).map(|it| self.state.discrete.clocks.ids()[it]);
+        let anchor = clock.map_or(self.now(), |it| self.anchors[it.index()]);
+        if let Some(near) = near(self.state.zone.row()[entry]) {
+            self.demand(anchor, self.delta, near, None);
         }
     }
 
