@@ -66,7 +66,8 @@ struct Explorer {
     keys: Box<dyn Write + Send>,
     output: Receiver<Vec<u8>>,
     parser: vt100::Parser,
-    is_between_frames: bool,
+    /// The last bytes that came. A read may end inside the mark of a frame's end.
+    tail: Vec<u8>,
 }
 
 impl Explorer {
@@ -81,14 +82,15 @@ impl Explorer {
     }
 
     fn finish_frame(&mut self) {
-        while !self.is_between_frames {
+        while self.tail != END_OF_FRAME {
             self.read();
         }
     }
 
     fn read(&mut self) {
         let bytes = self.output.recv_timeout(Duration::from_secs(60)).expect("no frame came");
-        self.is_between_frames = bytes.ends_with(END_OF_FRAME);
+        self.tail.extend(&bytes);
+        self.tail.drain(..self.tail.len() - END_OF_FRAME.len());
         self.parser.process(&bytes);
     }
 
@@ -165,7 +167,7 @@ fn start(model: &str, method: &str) -> Explorer {
     let keys = pty.master.take_writer().unwrap();
     let parser =
         vt100::Parser::new(size.rows.try_into().unwrap(), size.cols.try_into().unwrap(), 0);
-    let mut explorer = Explorer { child, folder, keys, output, parser, is_between_frames: true };
+    let mut explorer = Explorer { child, folder, keys, output, parser, tail: END_OF_FRAME.into() };
     explorer.wait_for("WCET");
     explorer
 }
