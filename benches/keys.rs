@@ -115,7 +115,7 @@ impl Explorer {
     fn time_during(&mut self, mut goes_on: impl FnMut(&Self) -> bool) -> Vec<(Duration, char)> {
         let mut times = Vec::new();
         while times.is_empty() || goes_on(self) {
-            for effect in ["Esc close", "WCET  "] {
+            for effect in ["┏ Help", "zonescope  model.xta"] {
                 let start = Instant::now();
                 self.keys.write_all(b"?").unwrap();
                 self.wait_for(effect);
