@@ -165,7 +165,8 @@ impl Trace<'_> {
     }
 
     /// The most whole time units that the edges of the lasso in `holder` can take, with so many
-    /// laps. `None` if they cannot be taken. A wait for ever counts as a very long one.
+    /// laps. `None` if they cannot be taken. A wait for ever counts as a very long one. The last lap
+    /// counts nothing, as it may wait in a way that no further lap follows.
     pub fn slowest(
         &self,
         holder: &Value,
@@ -180,7 +181,9 @@ impl Trace<'_> {
         // A wait is part of the next step. At the very end it could last for ever, whatever the laps do.
         let again = std::iter::repeat_n(cycle(holder), laps - 1).flatten();
         let again = again.filter(|step| !parts(net, step).is_empty());
-        for (index, step) in steps(holder).iter().chain(again).enumerate() {
+        let all: Vec<_> = steps(holder).iter().chain(again).collect();
+        let counted = all.len().saturating_sub(cycle(holder).len());
+        for (index, step) in all.into_iter().enumerate() {
             let (parts, kept) = (parts(net, step), kept.filter(|_| index >= steps(holder).len()));
             let is_inside = |region: &Region| {
                 kept.is_none_or(|(formula, holds)| {
@@ -194,7 +197,11 @@ impl Trace<'_> {
                     waited.insert(region, units);
                     let Some((later, wraps)) = region.later(net) else { break };
                     let is_lost = units > limit;
-                    units = if is_lost { limit + FOR_EVER } else { units + i64::from(wraps) };
+                    units = if is_lost {
+                        limit + FOR_EVER
+                    } else {
+                        units + i64::from(wraps && index < counted)
+                    };
                     region = later;
                 }
             }
