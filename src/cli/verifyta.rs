@@ -209,7 +209,9 @@ impl Front<'_> {
         let lines = lines.and_then(|it| uppaal::verdict_lines(self.dialect, it));
         out.lines(lines.clone().unwrap_or_else(|_| vec![" -- Aborted.".into()]));
         let traced = self.trace(number, answer.as_ref().ok(), out);
-        self.summarise(out);
+        if self.args.summary {
+            self.summarise(out);
+        }
         out.flush();
         let undecided =
             lines.err().map(|it| uppaal::error_line(&it, "The query was NOT decided: "));
@@ -224,14 +226,13 @@ impl Front<'_> {
         let now = [MONITOR.zones(), milliseconds];
         let [zones, time] = [0, 1].map(|it| now[it].saturating_sub(self.spent[it]));
         self.spent = now;
-        let facts = [
+        out.lines([
             format!(" -- States stored : {zones} states"),
             format!(" -- States explored : {zones} states"),
             format!(" -- CPU user time used : {time} ms"),
             format!(" -- Virtual memory used : {} KiB", addresses >> 10),
             format!(" -- Resident memory used : {} KiB", resident >> 10),
-        ];
-        out.lines(facts.into_iter().filter(|_| self.args.summary));
+        ]);
     }
 
     /// Clears the file of an earlier trace, and gives the answer's if it has one.

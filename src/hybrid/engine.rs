@@ -94,11 +94,10 @@ impl Engine for Polyhedra {
 fn records_differences(plan: &Plan) -> bool {
     let (network, asked) = (plan.network, plan.task.setup().differences);
     let all = || network.differences().chain(&asked);
-    let mut clocks = all().flat_map(|it| it.plus.among.clone().chain(it.minus.among.clone()));
     plan.account().need == Some(Need::Cost)
         && plan.task.paths.is_none()
         && !network.copies_into(all())
-        && !clocks.any(|it| network.motion(ClockId(it)).is_cost)
+        && !all().flat_map(|it| it.clocks()).any(|it| network.motion(it).is_cost)
 }
 
 /// Makes attempts until no limit that varies turns out larger than was assumed. Polyhedra are slow,

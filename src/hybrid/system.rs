@@ -253,7 +253,7 @@ impl System<'_> {
 
     fn beginning(&self, state: &Discrete) -> Vec<Operation> {
         let outset = &self.product.network.outset;
-        let open: Vec<_> = outset.parameters.iter().chain(&outset.open).copied().collect();
+        let open = outset.unknowns();
         let clocks = (0..).map(ClockId).zip(&self.product.network.clocks);
         let clocks = clocks.filter(|it| !open.contains(&it.0));
         let axes = clocks.filter_map(|(clock, it)| Some((self.home(state, clock)?, it.initial)));

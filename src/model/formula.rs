@@ -71,9 +71,7 @@ impl Formula {
                 let more = bound.more.iter().map(|it| it.clock);
                 bound.clock.among.clone().map(ClockId).chain(more).collect()
             }
-            Self::Difference(it) => {
-                it.plus.among.clone().chain(it.minus.among.clone()).map(ClockId).collect()
-            }
+            Self::Difference(it) => it.clocks().collect(),
             Self::All(parts) | Self::Any(parts) => parts.iter().flat_map(Self::clocks).collect(),
         }
     }

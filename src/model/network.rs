@@ -116,9 +116,7 @@ impl Network {
     pub fn copies_into<'a>(&self, differences: impl Iterator<Item = &'a Difference>) -> bool {
         let mut is_target = vec![false; self.clocks.len()];
         self.copies().for_each(|(target, _)| is_target[target.index()] = true);
-        let mut clocks =
-            differences.flat_map(|it| it.plus.among.clone().chain(it.minus.among.clone()));
-        clocks.any(|clock| is_target[clock as usize])
+        differences.flat_map(Difference::clocks).any(|clock| is_target[clock.index()])
     }
 }
 
@@ -369,6 +367,13 @@ pub struct Difference {
     pub limit: Expr,
     /// Holds every value of `limit` in a reachable state.
     pub limits: RangeInclusive<i32>,
+}
+
+impl Difference {
+    /// The clocks that either side can stand for.
+    pub fn clocks(&self) -> impl Iterator<Item = ClockId> {
+        self.plus.among.clone().chain(self.minus.among.clone()).map(ClockId)
+    }
 }
 
 /// `clock relation limit`. An equality is lowered to two bounds with the same span.

@@ -77,6 +77,13 @@ pub struct Outset {
     pub restrictions: Vec<Restriction>,
 }
 
+impl Outset {
+    /// All that has no value at time 0: the parameters, and then the open clocks.
+    pub fn unknowns(&self) -> Vec<ClockId> {
+        [&self.parameters[..], &self.open].concat()
+    }
+}
+
 impl Network {
     /// Whether something is open at time 0. Only [`super::load_parametric`] gives such a network.
     pub fn is_parametric(&self) -> bool {

@@ -160,8 +160,7 @@ impl Setup {
             Formula::Clock(it) if it.limit.as_constant().is_none() => self.varying.push(it.clone()),
             Formula::Clock(it) => self.asked.extend(lu_bounds::of_bound(it, it.ceiling, true)),
             Formula::Difference(it) if self.on_exact_zones => {
-                let clocks = it.plus.among.clone().chain(it.minus.among.clone());
-                self.asked.extend(clocks.map(|clock| (ClockId(clock), LuBounds::ZERO)));
+                self.asked.extend(it.clocks().map(|clock| (clock, LuBounds::ZERO)));
             }
             Formula::Difference(it) => self.differences.push(it.clone()),
             Formula::Deadlock { .. } => self.tests_deadlock = true,

@@ -207,10 +207,7 @@ impl<'a> Concretiser<'a> {
                     return Err(Failure::Internal);
                 }
                 let (plus, minus) = (constraint.plus, constraint.minus);
-                let clock =
-                    |k: usize| k.checked_sub(1).map(|k| self.state.discrete.clocks.ids()[k]);
-                let anchor = |k: usize| clock(k).map_or(self.now(), |it| self.anchors[it.index()]);
-                let atom = clock(plus).xor(clock(minus)).and_then(|clock| {
+                let atom = self.clock_at(plus).xor(self.clock_at(minus)).and_then(|clock| {
                     let value = i32::try_from(constraint.limit.limit()?.abs()).ok()?;
                     let strict = constraint.limit.is_strict();
                     let upper = if strict { Relation::Below } else { Relation::AtMost };
@@ -218,10 +215,19 @@ impl<'a> Concretiser<'a> {
                     let relation = if minus == 0 { upper } else { lower };
                     Some(Atom { clock, relation, value, origin: Atom::ASKED })
                 });
-                self.demand(anchor(plus), anchor(minus), constraint.limit, atom);
+                self.demand(self.anchor_at(plus), self.anchor_at(minus), constraint.limit, atom);
             }
         }
         Ok(())
+    }
+
+    /// The clock of a row of the zone. Row 0 has none.
+    fn clock_at(&self, row: usize) -> Option<ClockId> {
+        row.checked_sub(1).map(|it| self.state.discrete.clocks.ids()[it])
+    }
+
+    fn anchor_at(&self, row: usize) -> Anchor {
+        self.clock_at(row).map_or(self.now(), |it| self.anchors[it.index()])
     }
 
     /// Asks that `δ − 0` (for `End::Sup`) or `0 − δ` is now within the limit.
@@ -241,10 +247,8 @@ impl<'a> Concretiser<'a> {
 
     /// Asks the same of an entry of δ's row, unless that is ∞.
     pub fn approach_row(&mut self, entry: usize) {
-        let clock = entry.checked_sub(1).map(|it| self.state.discrete.clocks.ids()[it]);
-        let anchor = clock.map_or(self.now(), |it| self.anchors[it.index()]);
         if let Some(near) = near(self.state.zone.row()[entry]) {
-            self.demand(anchor, self.delta, near, None);
+            self.demand(self.anchor_at(entry), self.delta, near, None);
         }
     }
 

@@ -48,7 +48,7 @@ fn axes_of(clocks: &[ClockId]) -> Vec<Axis> {
 /// Each parameter, with two numbers that it stays between.
 pub(super) fn ranges(network: &Network) -> Result<Vec<(ClockId, [i64; 2])>, Failure> {
     let outset = &network.outset;
-    let all = Polyhedron::universe(&axes_of(&[&outset.parameters[..], &outset.open].concat()))?;
+    let all = Polyhedron::universe(&axes_of(&outset.unknowns()))?;
     let all = all.intersect(&restrictions(outset))?;
     let end = |clock, sign: i64| {
         let most = all.as_ref()?.supremum(&Row::new([(axis_of_clock(clock), sign)], 0))?.value;
@@ -61,7 +61,7 @@ pub(super) fn ranges(network: &Network) -> Result<Vec<(ClockId, [i64; 2])>, Fail
 /// The values of the parameters and the open clocks that the network can start with, if any.
 pub fn starts(plan: &Plan) -> Result<Option<Polyhedron>, Failure> {
     let outset = &plan.network.outset;
-    let kept = axes_of(&[&outset.parameters[..], &outset.open].concat());
+    let kept = axes_of(&outset.unknowns());
     attempts(plan, |system| {
         let Scratch { mut evaluator, mut target, .. } = system.scratch();
         let Some(initial) = system.product.initials()?.next() else { return Ok(None) };

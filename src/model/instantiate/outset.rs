@@ -279,7 +279,7 @@ impl Network {
 
     /// Fails if something is open at time 0.
     pub fn demand_values(&self) -> Result<(), Diagnostic> {
-        let open = self.outset.parameters.iter().chain(&self.outset.open);
+        let open = self.outset.unknowns().into_iter();
         let names: Vec<_> = open.map(|it| &*self.clocks[it.index()].name).collect();
         let Some(first) = names.first() else { return Ok(()) };
         Err(Diagnostic::error(format!(

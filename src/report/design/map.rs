@@ -64,6 +64,11 @@ impl Map {
         self.ends.len() == 1 && self.answer.end.is_some()
     }
 
+    /// Whether something runs upwards: a bound, or a second parameter.
+    pub fn has_height(&self) -> bool {
+        self.is_curve() || self.answer.space.names.len() == 2
+    }
+
     fn stride(&self, axis: usize) -> i64 {
         (self.ends[axis][1] - self.ends[axis][0]) / MOST_PLACES + 1
     }

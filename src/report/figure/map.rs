@@ -17,7 +17,7 @@ impl Figure {
         let (mut figure, patches, names) =
             (Self::new(&map.title), map.patches(), &map.answer.space.names);
         let (across, up) = (map.ends[0].map(|it| it as f64).into(), map.heights().into());
-        let has_height = map.is_curve() || names.len() == 2;
+        let has_height = map.has_height();
         let (top, height) = (2.0 * LINE, if has_height { 360.0 } else { 2.0 * LINE });
         let heading = names
             .get(1)

@@ -64,9 +64,12 @@ fn system(network: &Network, clocks: &[(usize, &str)], file: &mut String) -> std
     Ok(())
 }
 
+/// The identifiers of clocks or of variables, each with its place in a state.
+type Ids = Vec<(usize, String)>;
+
 fn state(
     network: &Network,
-    clocks: &[(usize, &str)],
+    (clocks, variables): &(Ids, Ids),
     (k, Station { cells, zone, .. }): (usize, &Station),
     file: &mut String,
 ) -> std::fmt::Result {
@@ -74,8 +77,8 @@ fn state(
     let places: String = places.map(|(it, &at)| location_id(it, at as usize) + " ").collect();
     writeln!(file, r#"<location_vector id="LocVec{k}" locations="{places}"/>"#)?;
     writeln!(file, r#"<variable_vector id="varvec.{k}">"#)?;
-    for (cell, name) in network.variables() {
-        let (id, value) = (id(network, &name), cells[cell]);
+    for (cell, id) in variables {
+        let value = cells[*cell];
         writeln!(file, r#"<variable_state variable="{id}" value="{value}"/>"#)?;
     }
     writeln!(file, "</variable_vector>")?;
@@ -84,8 +87,8 @@ fn state(
     );
     writeln!(file, r#"<node id="State{k}" {parts}/>"#)?;
     writeln!(file, r#"<dbm_instance id="DBM{k}">"#)?;
-    let ids: Vec<_> = clocks.iter().map(|it| (it.0, id(network, it.1))).collect();
-    for ((i, first), (j, second)) in ids.iter().flat_map(|a| ids.iter().map(move |b| (a, b))) {
+    for ((i, first), (j, second)) in clocks.iter().flat_map(|a| clocks.iter().map(move |b| (a, b)))
+    {
         let entry = zone[(*i, *j)];
         let bound = entry.limit().map_or("inf".into(), |it| it.to_string());
         let sign = if entry.is_strict() || !entry.is_finite() { "&lt;" } else { "&lt;=" };
@@ -104,7 +107,11 @@ pub fn xml_trace(network: &Network, dialect: Dialect, trace: &[Station]) -> Stri
     file += "<trace initial_node=\"State1\" trace_options=\"symbolic\">\n<system>\n";
     _ = system(network, &clocks, &mut file);
     file += "</system>\n";
-    (1..).zip(trace).for_each(|it| _ = state(network, &clocks, it, &mut file));
+    let ids = (
+        clocks.iter().map(|it| (it.0, id(network, it.1))).collect(),
+        network.variables().map(|it| (it.0, id(network, &it.1))).collect(),
+    );
+    (1..).zip(trace).for_each(|it| _ = state(network, &ids, it, &mut file));
     for (to, Station { firings, .. }) in (1..).zip(trace).skip(1) {
         let edges = firings.iter().map(|it| {
             format!(

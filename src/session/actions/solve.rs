@@ -231,13 +231,7 @@ impl Session {
             self.show_run(self.now.run_for(Some(Which::Wcet))?)?;
         }
         let study = self.study(Ask::Bounds(self.request()));
-        let thread = Background::start(study.options.clone(), move |options| {
-            Finding::Ranking(ranking(&Study { options: options.clone(), ..study }))
-        })?;
-        let verb = "Trying each constant".into();
-        self.activity.job = Some(Job { verb, method: Method::Exact, is_sampling: false, thread });
-        self.queries.waiting.clear();
-        Ok(())
+        self.start_study("Trying each constant", study, |it| Finding::Ranking(ranking(it)))
     }
 
     /// The bounds that the session asks for, as text.
@@ -258,10 +252,20 @@ impl Session {
     /// Works out the plot that this command asks for.
     pub(super) fn start_map(&mut self, command: String, mut study: Study) -> Outcome {
         study.options.limits.timeout.get_or_insert(PLOT_PATIENCE);
+        self.start_study("Solving for all values", study, |it| Finding::Map(command, map(it)))
+    }
+
+    /// Does some work on a study in the background.
+    fn start_study(
+        &mut self,
+        verb: &str,
+        study: Study,
+        work: impl FnOnce(&Study) -> Finding + Send + 'static,
+    ) -> Outcome {
         let thread = Background::start(study.options.clone(), move |options| {
-            Finding::Map(command, map(&Study { options: options.clone(), ..study }))
+            work(&Study { options: options.clone(), ..study })
         })?;
-        let verb = "Solving for all values".into();
+        let verb = verb.into();
         self.activity.job = Some(Job { verb, method: Method::Exact, is_sampling: false, thread });
         self.queries.waiting.clear();
         Ok(())

@@ -76,9 +76,9 @@ impl Study {
         let end = left.and_then(|it| Instant::now().checked_add(it));
         study.options.monitor =
             end.into_iter().fold(Monitor::new(), |monitor, end| monitor.until(end));
-        let open = network.outset.parameters.iter().chain(&network.outset.open);
+        let open = network.outset.unknowns().into_iter();
         let names: Vec<_> =
-            open.map(|&it| (axis_of_clock(it), &network.clocks[it.index()].name)).collect();
+            open.map(|it| (axis_of_clock(it), &network.clocks[it.index()].name)).collect();
         let (mut before, control) = (Region::default(), &Control::default());
         for piece in answer.pieces.iter_mut().filter(|it| it.claim != Claim::Bound(Level::Unknown))
         {

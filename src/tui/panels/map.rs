@@ -42,7 +42,7 @@ pub fn draw(canvas: &mut Canvas, session: &Session, area: Rect) {
     }
 
     let labels = map.heights().map(number);
-    let has_height = map.is_curve() || names.len() == 2;
+    let has_height = map.has_height();
     let (margin, plot) = split_columns(plot, 2 + labels.iter().map(String::len).max().unwrap_or(0));
     let height = usize::from(plot.height).saturating_sub(1);
     let (plot, _) = split_columns(plot, usize::from(plot.width).saturating_sub(1));
